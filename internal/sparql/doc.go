@@ -1,0 +1,7 @@
+// Package sparql parses SPARQL 1.1 queries and updates into syntax trees.
+//
+// A tree says what was written, less the abbreviations: IRIs are resolved,
+// prefixes expanded, and collections and [ ] lists spelled out as triples. It
+// obeys the specification's static rules, and is shallow enough to be walked
+// by recursion. The package knows nothing of algebra, evaluation or storage.
+package sparql
