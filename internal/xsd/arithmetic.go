@@ -1,0 +1,125 @@
+package xsd
+
+import (
+	"math"
+	"math/bits"
+
+	"github.com/cockroachdb/apd/v3"
+)
+
+// quotientDigits is the least precision of a decimal quotient: that of IEEE
+// decimal128, and well above the 18 digits that XPath demands.
+const quotientDigits = 34
+
+// Negate returns -n.
+func (n Number) Negate() Number {
+	switch {
+	case !n.typ.exact():
+		n.floating = -n.floating
+	case n.long == "":
+		n.units = -n.units
+	default:
+		negative, magnitude := cutSign(n.long)
+		n.long = magnitude
+		if !negative {
+			n.long = "-" + magnitude
+		}
+	}
+	return n
+}
+
+// Add returns n + m in their common type. Like the other operations it reports
+// overflow, as false, if an exact number reaches further than [apd.MaxExponent]
+// digits from the point.
+func (n Number) Add(m Number) (Number, bool) {
+	common := max(n.typ, m.typ)
+	if !common.exact() {
+		return rounded(n.promote(common)+m.promote(common), common), true
+	}
+	if x, y, scale, ok := align(n, m); ok {
+		if sum := x + y; (sum > x) == (y > 0) && sum != math.MinInt64 {
+			return Number{typ: common, units: sum, scale: scale}, true
+		}
+	}
+	return computeLong(apd.BaseContext.Add, n.decimal(), m.decimal(), common)
+}
+
+// Subtract returns n - m in their common type.
+func (n Number) Subtract(m Number) (Number, bool) {
+	// Promote first: an exact zero has no sign to carry into a float.
+	if common := max(n.typ, m.typ); !common.exact() {
+		return rounded(n.promote(common)-m.promote(common), common), true
+	}
+	return n.Add(m.Negate())
+}
+
+// Multiply returns n * m in their common type.
+func (n Number) Multiply(m Number) (Number, bool) {
+	common := max(n.typ, m.typ)
+	if !common.exact() {
+		return rounded(n.promote(common)*m.promote(common), common), true
+	}
+	if scale := n.scale + m.scale; n.long == "" && m.long == "" && scale <= shortDigits {
+		if product, ok := multiplyUnits(n.units, m.units); ok {
+			return Number{typ: common, units: product, scale: scale}, true
+		}
+	}
+	return computeLong(apd.BaseContext.Mul, n.decimal(), m.decimal(), common)
+}
+
+// Divide returns n / m in their common type, but a decimal for two integers. A
+// decimal is rounded half to even, to 34 significant digits or as many as the
+// operands have together, whichever is more. Dividing exact numbers by zero
+// reports false.
+func (n Number) Divide(m Number) (Number, bool) {
+	common := max(n.typ, m.typ, typeDecimal)
+	if !common.exact() {
+		return rounded(n.promote(common)/m.promote(common), common), true
+	}
+	x, y := n.decimal(), m.decimal()
+	context := apd.BaseContext.WithPrecision(uint32(max(quotientDigits, x.NumDigits()+y.NumDigits())))
+	context.Rounding = apd.RoundHalfEven
+	return computeLong(context.Quo, x, y, common)
+}
+
+// rounded narrows the result of an operation on doubles. For the four basic
+// operations on floats, that gives the same as computing in float precision.
+func rounded(f float64, typ numberType) Number {
+	if typ == typeFloat {
+		f = float64(float32(f))
+	}
+	return Number{typ: typ, floating: f}
+}
+
+// align returns the units of two exact numbers at one scale, if they fit.
+func align(n, m Number) (x, y int64, scale uint8, ok bool) {
+	if n.long != "" || m.long != "" {
+		return 0, 0, 0, false
+	}
+	scale = max(n.scale, m.scale)
+	x, xFits := multiplyUnits(n.units, powersOfTen[scale-n.scale])
+	y, yFits := multiplyUnits(m.units, powersOfTen[scale-m.scale])
+	return x, y, scale, xFits && yFits
+}
+
+func multiplyUnits(x, y int64) (product int64, fits bool) {
+	high, low := bits.Mul64(uint64(max(x, -x)), uint64(max(y, -y)))
+	return x * y, high == 0 && low <= math.MaxInt64
+}
+
+func (n Number) decimal() *apd.Decimal {
+	digits := n.numeral()
+	d := &apd.Decimal{Negative: digits.negative, Exponent: -int32(len(digits.fraction))}
+	d.Coeff.SetString("0"+digits.whole+digits.fraction, 10)
+	return d
+}
+
+type decimalOperation func(result, x, y *apd.Decimal) (apd.Condition, error)
+
+func computeLong(operation decimalOperation, x, y *apd.Decimal, typ numberType) (Number, bool) {
+	var result apd.Decimal
+	if _, err := operation(&result, x, y); err != nil {
+		return Number{}, false
+	}
+	return parseExact(result.Text('f'), typ)
+}
