@@ -63,10 +63,14 @@ func (p *parser) predicateObjectList(subject triples.Term) error {
 				return err
 			}
 		}
-		if p.kind == tokenDot || p.kind == tokenCloseBracket || p.kind == tokenCloseBrace {
+		if p.atEndOfPredicates() {
 			return nil
 		}
 	}
+}
+
+func (p *parser) atEndOfPredicates() bool {
+	return p.kind == tokenDot || p.kind == tokenCloseBracket || p.kind == tokenCloseBrace
 }
 
 func (p *parser) predicate() (triples.Term, error) {
@@ -94,6 +98,10 @@ func (p *parser) objectList(subject, predicate triples.Term) error {
 		}
 		if p.noteSyntax(); p.mayBeNQuads && p.atResource() {
 			return p.finishQuad(triples.Quad{Subject: subject, Predicate: predicate, Object: object})
+		}
+		if p.kind != tokenComma && p.kind != tokenSemicolon && !p.atEndOfPredicates() {
+			// The object may be cut short, so it is held back; the caller reports the token.
+			return nil
 		}
 		if err := p.triple(subject, predicate, object); err != nil || p.kind != tokenComma {
 			return err
