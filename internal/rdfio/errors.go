@@ -3,6 +3,7 @@ package rdfio
 import (
 	"errors"
 	"fmt"
+	"io"
 	"strconv"
 	"strings"
 )
@@ -31,6 +32,11 @@ func (at position) errorf(format string, args ...any) error {
 type readError struct{ error }
 
 func (e readError) Unwrap() error { return e.error }
+
+// isCleanEnd is false for a failure that merely wraps io.EOF.
+func isCleanEnd(err error) bool {
+	return err == io.EOF //nolint:errorlint // readers signal their end with io.EOF itself
+}
 
 // printable shortens input for a message, and escapes what a terminal would
 // act on or not show.

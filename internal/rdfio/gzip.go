@@ -31,7 +31,7 @@ func openArchive(packed *bufio.Reader) *archive {
 func (a *archive) Read(buffer []byte) (n int, err error) {
 	for n == 0 && a.err == nil && len(buffer) > 0 {
 		n, err = a.member.Read(buffer)
-		if err == io.EOF { //nolint:errorlint // an error that only wraps EOF is no clean end
+		if isCleanEnd(err) {
 			a.err = a.nextMember()
 		} else if err != nil {
 			a.err = archiveError(err)
@@ -82,7 +82,7 @@ func (a *archive) explain(syntax *SyntaxError) error {
 	switch {
 	case errors.Is(err, errDamaged), errors.Is(err, errCutOff):
 		return err
-	case err != io.EOF: //nolint:errorlint // an error that only wraps EOF is no clean end
+	case !isCleanEnd(err):
 		syntax.Cause += " (the rest of the gzip archive was not checked for damage)"
 	}
 	return syntax

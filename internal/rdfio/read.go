@@ -114,7 +114,7 @@ func parse(content *bufio.Reader, options Options, emit func(triples.Quad) error
 // head returns the first bytes of r without consuming them.
 func head(r *bufio.Reader) ([]byte, error) {
 	start, err := r.Peek(headBytes)
-	if err == io.EOF { //nolint:errorlint // an error that only wraps EOF is no clean end
+	if isCleanEnd(err) {
 		err = nil
 	}
 	return start, err
@@ -132,7 +132,7 @@ func (s *source) Read(buffer []byte) (n int, err error) {
 		return 0, s.err
 	}
 	n, s.err = s.reader.Read(buffer)
-	if s.err != nil && s.err != io.EOF {
+	if s.err != nil && !isCleanEnd(s.err) {
 		s.err = readError{s.err}
 	}
 	return n, s.err

@@ -39,7 +39,7 @@ func (s *scanner) fill(count int) bool {
 	}
 	for len(s.window)-s.next < count {
 		if s.ended != nil {
-			if s.ended != io.EOF { //nolint:errorlint // an error that only wraps EOF is no clean end
+			if !isCleanEnd(s.ended) {
 				s.failure = s.ended
 			}
 			return false
