@@ -1,0 +1,89 @@
+package expr
+
+import (
+	"fmt"
+
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// maxDepth is far beyond any written query, and far below the nesting that
+// would exhaust the stack, which no recover could catch.
+const maxDepth = 10_000
+
+// A Program is a compiled [Expr]. It is safe for concurrent use.
+type Program struct {
+	evaluate evaluator
+}
+
+// An evaluator computes one node of an expression.
+type evaluator func(row []triples.Term) value
+
+// Compile prepares e for rows of the given width. It returns an error for any
+// malformed e, so e may come straight from another peer.
+func Compile(e Expr, width int) (*Program, error) {
+	evaluate, err := compile(e, width, 1)
+	if err != nil {
+		return nil, fmt.Errorf("compile expression: %w", err)
+	}
+	return &Program{evaluate}, nil
+}
+
+// Eval returns the result for a row, which is indexed by slot and has the zero
+// Term where a variable is unbound. It reports false for an expression error.
+func (p *Program) Eval(row []triples.Term) (triples.Term, bool) {
+	result := p.evaluate(row).asTerm()
+	return result, !result.IsZero()
+}
+
+// Test reports whether a row passes the expression as a filter: the effective
+// boolean value of the result, and false for an expression error.
+func (p *Program) Test(row []triples.Term) bool {
+	return p.evaluate(row).truth() == yes
+}
+
+func compile(e Expr, width, depth int) (evaluator, error) {
+	if depth > maxDepth {
+		return nil, fmt.Errorf("nested deeper than %d levels", maxDepth)
+	}
+	if e.Op == Variable || e.Op == Constant {
+		return compileLeaf(e, width)
+	}
+	op, ok := operators[e.Op]
+	if !ok {
+		return nil, fmt.Errorf("unsupported operator %.40q", e.Op)
+	}
+	if len(e.Args) < op.minArgs || len(e.Args) > op.maxArgs {
+		return nil, fmt.Errorf("wrong number of arguments for %s: %d", e.Op, len(e.Args))
+	}
+	args := make([]evaluator, len(e.Args))
+	for i, arg := range e.Args {
+		var err error
+		if args[i], err = compile(arg, width, depth+1); err != nil {
+			return nil, err
+		}
+	}
+	return op.build(args), nil
+}
+
+func compileLeaf(e Expr, width int) (evaluator, error) {
+	if len(e.Args) > 0 {
+		return nil, fmt.Errorf("wrong number of arguments for %s: %d", e.Op, len(e.Args))
+	}
+	if e.Op == Constant {
+		return always(valueOf(e.Term)), nil
+	}
+	slot := e.Slot
+	if slot < 0 || slot >= width {
+		return nil, fmt.Errorf("slot %d is outside a row of width %d", slot, width)
+	}
+	return func(row []triples.Term) value {
+		if slot >= len(row) {
+			return failure
+		}
+		return valueOf(row[slot])
+	}, nil
+}
+
+func always(v value) evaluator {
+	return func([]triples.Term) value { return v }
+}

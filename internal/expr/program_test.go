@@ -1,0 +1,69 @@
+package expr
+
+import (
+	"reflect"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/fxamacker/cbor/v2"
+
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+func TestCompileRefusesMalformedExpressions(t *testing.T) {
+	deep := variable(0)
+	for range maxDepth {
+		deep = call("!", deep)
+	}
+	for _, c := range []struct {
+		e    Expr
+		want string
+	}{
+		{Expr{}, `unsupported operator ""`},
+		{parse("(! (str ?0))"), `unsupported operator "str"`},
+		{parse("(&& true)"), "arguments for &&: 1"},
+		{parse("(- 1 2 3)"), "arguments for -: 3"},
+		{parse("(IN)"), "arguments for IN: 0"},
+		{parse("(var 1)"), "arguments for var: 1"},
+		{parse("(unknown ?2)"), "slot 2 is outside"},
+		{parse("?-1"), "slot -1 is outside"},
+		{deep, "nested deeper"},
+	} {
+		if _, err := Compile(c.e, 2); err == nil || !strings.Contains(err.Error(), c.want) {
+			t.Errorf("got %v, want %s", err, c.want)
+		}
+	}
+}
+
+func TestSupports(t *testing.T) {
+	for op, want := range map[Op]bool{Variable: true, Constant: true, Unknown: true, "NOT IN": true, "str": false, "": false} {
+		if Supports(op) != want {
+			t.Errorf("Supports(%q) is not %v", op, want)
+		}
+	}
+}
+
+func TestSlots(t *testing.T) {
+	if got := parse("(|| (< ?5 ?2) (IN ?5 1 ?3))").Slots(); !slices.Equal(got, []int{2, 3, 5}) {
+		t.Errorf("got %v", got)
+	}
+}
+
+func TestSlotBeyondTheRowIsUnbound(t *testing.T) {
+	if !mustCompile(t, parse("(! (BOUND ?1))")).Test([]triples.Term{term("1")}) {
+		t.Error("it is bound")
+	}
+}
+
+func TestExprSurvivesCBOR(t *testing.T) {
+	sent := parse("(|| (IN ?0 007 'a'@en :b '') (unknown ?1))")
+	data, err := cbor.Marshal(sent)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var received Expr
+	if err := cbor.Unmarshal(data, &received); err != nil || !reflect.DeepEqual(received, sent) {
+		t.Errorf("got %v, %v", received, err)
+	}
+}

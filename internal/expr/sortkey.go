@@ -1,0 +1,50 @@
+package expr
+
+import (
+	"cmp"
+	"strings"
+
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A SortKey is a term's place in the order of ORDER BY. The zero SortKey is that
+// of an unbound variable.
+//
+// The order refines [triples.Term.Order], so a scan of the predicate index meets
+// terms in sort order except where their Order is the same.
+type SortKey struct {
+	order uint64
+	term  triples.Term
+}
+
+// NewSortKey returns the key of t.
+func NewSortKey(t triples.Term) SortKey { return SortKey{t.Order(), t} }
+
+// Compare is a total preorder: unbound, blank nodes, IRIs, numbers, instants,
+// strings, booleans, other literals. It agrees with the operator < wherever that
+// is true, and returns 0 for terms of the same value, such as 1 and 1.0.
+func (a SortKey) Compare(b SortKey) int {
+	if a.order != b.order || a.term == b.term {
+		return cmp.Compare(a.order, b.order)
+	}
+	if a.term.Kind() != triples.KindLiteral {
+		return cmp.Or(cmp.Compare(a.term.Kind(), b.term.Kind()), strings.Compare(a.term.Value(), b.term.Value()))
+	}
+	return compareWithinClass(valueOf(a.term), valueOf(b.term))
+}
+
+// compareWithinClass orders two literals that have the same Order.
+func compareWithinClass(a, b value) int {
+	switch {
+	case a.kind == kindNumber && !a.number.IsNaN():
+		return a.number.CompareTotal(b.number)
+	case a.kind == kindDateTime || a.kind == kindDate:
+		return a.instant.Compare(b.instant)
+	case a.isText():
+		return cmp.Or(strings.Compare(a.text, b.text), strings.Compare(a.term.Language(), b.term.Language()))
+	case a.kind == kindBoolean:
+		return 0 // true and false differ in their Order
+	default:
+		return cmp.Or(strings.Compare(a.term.Datatype(), b.term.Datatype()), strings.Compare(a.text, b.text))
+	}
+}
