@@ -1,0 +1,110 @@
+package sparql
+
+import (
+	"maps"
+	"strings"
+
+	"github.com/triplemesh/triplemesh/internal/iri"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+const (
+	rdfNamespace = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+	xsdNamespace = "http://www.w3.org/2001/XMLSchema#"
+)
+
+// wellKnownPrefixes are only suggested in errors. To assume them would make
+// queries work here and nowhere else.
+var wellKnownPrefixes = map[string]string{
+	"dbo":     "http://dbpedia.org/ontology/",
+	"dbr":     "http://dbpedia.org/resource/",
+	"dc":      "http://purl.org/dc/elements/1.1/",
+	"dcat":    "http://www.w3.org/ns/dcat#",
+	"dct":     "http://purl.org/dc/terms/",
+	"dcterms": "http://purl.org/dc/terms/",
+	"foaf":    "http://xmlns.com/foaf/0.1/",
+	"owl":     "http://www.w3.org/2002/07/owl#",
+	"prov":    "http://www.w3.org/ns/prov#",
+	"rdf":     rdfNamespace,
+	"rdfs":    "http://www.w3.org/2000/01/rdf-schema#",
+	"schema":  "http://schema.org/",
+	"sh":      "http://www.w3.org/ns/shacl#",
+	"skos":    "http://www.w3.org/2004/02/skos/core#",
+	"void":    "http://rdfs.org/ns/void#",
+	"wd":      "http://www.wikidata.org/entity/",
+	"wdt":     "http://www.wikidata.org/prop/direct/",
+	"xsd":     xsdNamespace,
+}
+
+func (p *parser) prologue() {
+	for {
+		switch {
+		case p.accept("BASE"):
+			p.base = p.bracketedIRI()
+		case p.accept("PREFIX"):
+			p.prefixDeclaration()
+		default:
+			return
+		}
+	}
+}
+
+func (p *parser) prefixDeclaration() {
+	prefix, local, _ := strings.Cut(p.token.value, ":")
+	if p.token.kind != tokenPrefixedName || local != "" {
+		p.unexpected(`a prefix with a colon at its end, such as "ex:"`)
+	}
+	p.advance()
+	namespace := p.bracketedIRI()
+	if p.prefixesShared {
+		p.expand(len(p.prefixes) * entrySize)
+		p.prefixes, p.prefixesShared = maps.Clone(p.prefixes), false
+	}
+	p.prefixes[prefix] = namespace
+}
+
+// sharePrefixes returns the prefixes in force, in a map that will not change.
+func (p *parser) sharePrefixes() map[string]string {
+	p.prefixesShared = true
+	return p.prefixes
+}
+
+func (p *parser) bracketedIRI() string {
+	if p.token.kind != tokenIRI {
+		p.unexpected("an IRI in angle brackets")
+	}
+	if p.base == "" || iri.IsAbsolute(p.token.value) {
+		return p.advance().value
+	}
+	p.expand(len(p.base))
+	return iri.Resolve(p.base, p.advance().value)
+}
+
+func (p *parser) atIRI() bool { return p.token.kind == tokenIRI || p.token.kind == tokenPrefixedName }
+
+func (p *parser) iri() triples.Term {
+	if !p.atIRI() {
+		p.unexpected("an IRI")
+	}
+	if p.token.kind == tokenIRI {
+		return triples.IRI(p.bracketedIRI())
+	}
+	prefix, local, _ := strings.Cut(p.token.value, ":")
+	namespace, declared := p.prefixes[prefix]
+	if !declared {
+		p.undeclaredPrefix(prefix, local)
+	}
+	p.expand(len(namespace))
+	p.advance()
+	return triples.IRI(namespace + local)
+}
+
+func (p *parser) undeclaredPrefix(prefix, local string) {
+	advice := "a PREFIX declaration before it"
+	if namespace, known := wellKnownPrefixes[prefix]; known {
+		advice += ": PREFIX " + prefix + ": <" + namespace + ">"
+	} else if local == "" && strings.HasPrefix(p.text[p.token.end:], "//") {
+		advice = "angle brackets round an IRI"
+	}
+	p.failf(p.token.start, "found the undeclared prefix %s, expected %s", quoted(prefix+":"), advice)
+}
