@@ -1,0 +1,90 @@
+package dht
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/libp2p/go-libp2p/p2p/net/swarm"
+)
+
+// Enter connects to a member, and through it finds this peer's neighbours.
+func (o *Overlay) Enter(ctx context.Context, member Contact) error {
+	if member.Peer == o.Self() {
+		return errors.New("the invitation is this peer's own: ask a peer that is already running for one")
+	}
+	info := member.info()
+	if err := o.dial(ctx, info); err != nil {
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		log.Debugw("dialling the inviter", "error", err)
+		return explainFailedEntry(info, err)
+	}
+	o.Meet(member.Peer)
+	return o.findNeighbours(ctx)
+}
+
+// Rejoin connects to the peers in the address book. It is no error if none
+// answers: they may start later, and will then find this one.
+func (o *Overlay) Rejoin(ctx context.Context) error {
+	o.redial(ctx, o.book.all())
+	return o.findNeighbours(ctx)
+}
+
+// Meet puts a connected member in the routing table at once. kad-dht would do
+// so a moment later, which is too late for the first lookup.
+func (o *Overlay) Meet(p peer.ID) {
+	if _, err := o.kad.RoutingTable().TryAddPeer(p, true, false); err != nil {
+		log.Debugw("no room in the routing table", "peer", p, "error", err)
+	}
+}
+
+// findNeighbours looks up this peer's own ID, which also makes it known to them.
+func (o *Overlay) findNeighbours(ctx context.Context) error {
+	if _, err := o.Closest(ctx, string(o.Self())); err != nil {
+		return err
+	}
+	return o.saveAddresses()
+}
+
+func (o *Overlay) redial(ctx context.Context, peers []peer.AddrInfo) {
+	var dials sync.WaitGroup
+	for _, info := range peers {
+		dials.Go(func() {
+			if o.dial(ctx, info) == nil {
+				o.Meet(info.ID)
+			}
+		})
+	}
+	dials.Wait()
+}
+
+// explainFailedEntry tells a peer that is not there from one that has another
+// secret. libp2p reports the latter as a handshake that makes no sense.
+func explainFailedEntry(inviter peer.AddrInfo, err error) error {
+	addresses := make([]string, len(inviter.Addrs))
+	for i, address := range inviter.Addrs {
+		addresses[i] = address.String()
+	}
+	where := strings.Join(addresses, ", ")
+
+	var failure *swarm.DialError
+	if errors.As(err, &failure) {
+		for _, attempt := range failure.DialErrors {
+			var socket *net.OpError
+			if errors.As(attempt.Cause, &socket) && socket.Op == "dial" || errors.Is(attempt.Cause, context.DeadlineExceeded) {
+				continue
+			}
+			return fmt.Errorf("the peer at %s does not accept this invitation: it is for another overlay or peer, so ask for a new one", attempt.Address)
+		}
+		return fmt.Errorf("the inviting peer cannot be reached at %s: check that it is running, and that no firewall is in the way", where)
+	}
+	return fmt.Errorf("the inviting peer did not answer at %s within %v: check that it is running and reachable, and that the invitation is a current one",
+		where, dialTimeout.Round(time.Second))
+}

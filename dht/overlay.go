@@ -1,0 +1,133 @@
+// Package dht runs the libp2p host and the Kademlia overlay of one peer:
+// identity, joining, closest peers and streams. It knows no RDF.
+//
+// An overlay is private. Every connection is encrypted with its secret, and
+// the DHT has a protocol name of its own, so a peer never meets the public
+// IPFS network.
+package dht
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	logging "github.com/ipfs/go-log/v2"
+	"github.com/libp2p/go-libp2p"
+	kad "github.com/libp2p/go-libp2p-kad-dht"
+	kbucket "github.com/libp2p/go-libp2p-kbucket"
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/libp2p/go-libp2p/core/host"
+	"github.com/libp2p/go-libp2p/core/peer"
+	"github.com/multiformats/go-multiaddr"
+)
+
+var log = logging.Logger("dht")
+
+// Config describes a peer's place on the network.
+type Config struct {
+	Identity crypto.PrivKey
+	Secret   Secret
+	Listen   []multiaddr.Multiaddr
+	// Announce, if set, is told to other peers in place of the Listen addresses.
+	Announce []multiaddr.Multiaddr
+	// AddressBook is the file in which other peers' addresses are kept.
+	AddressBook string
+	// Transport replaces TCP, for a simulated network.
+	Transport libp2p.Option
+}
+
+// An Overlay is one peer's view of the overlay.
+type Overlay struct {
+	host host.Host
+	kad  *kad.IpfsDHT
+	book *addressBook
+	lost chan peer.ID // peers that did not answer at their known addresses
+
+	stop    context.CancelFunc
+	running sync.WaitGroup
+}
+
+// lookupTimeout bounds a Kademlia lookup, which silent peers can hold up for
+// half a minute. What it has found by then is used.
+const lookupTimeout = 10 * time.Second
+
+// Open starts listening. It contacts no peer before Enter or Rejoin.
+func Open(config Config) (*Overlay, error) {
+	book, err := openAddressBook(config.AddressBook)
+	if err != nil {
+		return nil, err
+	}
+	h, err := newHost(config)
+	if err != nil {
+		return nil, err
+	}
+	table, err := kad.New(h,
+		kad.Mode(kad.ModeServer),
+		kad.ProtocolPrefix("/triplemesh"),
+		kad.DisableProviders(),
+		kad.DisableValues(),
+		// Its own refreshes come with every change of address or table, which
+		// swamps an overlay that is starting. See upkeep.
+		kad.DisableAutoRefresh())
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("starting the DHT: %w", err), h.Close())
+	}
+	ctx, stop := context.WithCancel(context.Background())
+	o := &Overlay{host: h, kad: table, book: book, lost: make(chan peer.ID, 16), stop: stop}
+	o.running.Go(func() { o.upkeep(ctx) })
+	o.running.Go(func() { o.searchForLost(ctx) })
+	return o, nil
+}
+
+// Close leaves the network.
+func (o *Overlay) Close() error {
+	o.stop()
+	o.running.Wait()
+	return errors.Join(o.saveAddresses(), o.kad.Close(), o.host.Close())
+}
+
+// Self returns this peer's ID.
+func (o *Overlay) Self() peer.ID { return o.host.ID() }
+
+// Bound returns the addresses that this peer listens on, with their real ports.
+func (o *Overlay) Bound() []multiaddr.Multiaddr { return o.host.Network().ListenAddresses() }
+
+// Connected returns the peers that this one has a connection to.
+func (o *Overlay) Connected() []peer.ID { return o.host.Network().Peers() }
+
+// Neighbours returns the peers in the Kademlia routing table, sorted by ID.
+func (o *Overlay) Neighbours() []peer.ID {
+	return slices.Sorted(slices.Values(o.kad.RoutingTable().ListPeers()))
+}
+
+// Closest looks up the peers closest to a name, this one included, the closest
+// first. Some of them may be dead.
+func (o *Overlay) Closest(ctx context.Context, name string) ([]peer.ID, error) {
+	bounded, cancel := context.WithTimeout(ctx, lookupTimeout)
+	defer cancel()
+	found, err := o.kad.GetClosestPeers(bounded, name)
+	alone := errors.Is(err, kbucket.ErrLookupFailure)
+	if ctx.Err() != nil || err != nil && !alone && len(found) == 0 {
+		return nil, fmt.Errorf("looking up the closest peers: %w", errors.Join(err, ctx.Err()))
+	}
+	return ByDistance(name, append(found, o.Self())), nil
+}
+
+// ByDistance returns the distinct peers sorted by Kademlia's distance to a
+// name, the closest first. All peers agree on this order.
+func ByDistance(name string, peers []peer.ID) []peer.ID {
+	return slices.Compact(kbucket.SortClosestPeers(peers, kbucket.ConvertKey(name)))
+}
+
+// Protect keeps the connection to a peer from being trimmed, or stops doing so.
+func (o *Overlay) Protect(p peer.ID, protect bool) {
+	const tag = "triplemesh"
+	if protect {
+		o.host.ConnManager().Protect(p, tag)
+	} else {
+		o.host.ConnManager().Unprotect(p, tag)
+	}
+}

@@ -1,0 +1,179 @@
+// Package ingest takes a write from its acceptance to its acknowledgement:
+// journal, stamp, cuts, delivery. It knows nothing of RDF syntax.
+package ingest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	logging "github.com/ipfs/go-log/v2"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/journal"
+	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+var log = logging.Logger("ingest")
+
+const (
+	// samplesPerShard estimate the size of a shard to within a few percent.
+	samplesPerShard = 256
+	// An interrupted write is tried again at growing intervals.
+	firstRetry, lastRetry = 250 * time.Millisecond, 10 * time.Second
+)
+
+// ErrPending reports a write that was accepted but is not acknowledged yet.
+var ErrPending = errors.New("the write is in this peer's journal, and will be finished as soon as that is possible; do not repeat it")
+
+// An Ingester carries out the writes that one peer accepts.
+type Ingester struct {
+	dir     string
+	keeper  *replica.Keeper
+	options journal.Options
+
+	life       context.Context // accepted writes outlast their callers
+	finishing  sync.WaitGroup
+	unfinished atomic.Int64
+
+	mu    sync.Mutex
+	clock block.Stamp // the last stamp given
+}
+
+// Start finishes, in the background, the writes whose journals are in dir.
+// Work goes on until life ends. RunSize is that of [journal.Options].
+func Start(life context.Context, dir string, keeper *replica.Keeper, runSize int) (*Ingester, error) {
+	interrupted, err := journal.Recover(dir)
+	if err != nil {
+		return nil, err
+	}
+	options := journal.Options{RunSize: runSize, Stride: max(1, keeper.ShardSize/samplesPerShard)}
+	in := &Ingester{dir: dir, keeper: keeper, options: options, life: life}
+	for _, j := range interrupted {
+		in.finish(j, func(triples.Index, int) {})
+	}
+	return in, nil
+}
+
+// Wait waits for the background work to end. No Write may start after it.
+func (in *Ingester) Wait() { in.finishing.Wait() }
+
+// Unfinished returns the number of writes under way.
+func (in *Ingester) Unfinished() int { return int(in.unfinished.Load()) }
+
+// Write applies changes to the overlay, and returns the number of distinct
+// quads in them. Unless an error wraps ErrPending, nothing has changed.
+// While Write runs, progress is told what share of the entries is stored.
+func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change, error], progress func(share float64)) (int, error) {
+	in.unfinished.Add(1)
+	defer in.unfinished.Add(-1)
+	draft, err := journal.Write(in.dir, changes, in.options)
+	if err != nil {
+		return 0, err
+	}
+	if err := in.accept(ctx, draft); err != nil {
+		return 0, errors.Join(err, draft.Remove())
+	}
+
+	var entries, quads atomic.Int64
+	advanced := make(chan struct{}, 1)
+	outcome := in.finish(draft.Journal, func(index triples.Index, delivered int) {
+		entries.Add(int64(delivered))
+		if index == triples.SubjectIndex {
+			quads.Add(int64(delivered))
+		}
+		select {
+		case advanced <- struct{}{}:
+		default:
+		}
+	})
+	for {
+		select {
+		case <-advanced:
+			progress(min(1, float64(entries.Load())/float64(max(1, draft.Entries))))
+			continue
+		case err = <-outcome:
+		case <-ctx.Done():
+			err = context.Cause(ctx)
+		}
+		if err != nil {
+			return 0, fmt.Errorf("%w: %w", ErrPending, err)
+		}
+		return int(quads.Load()), nil
+	}
+}
+
+// accept is the last point at which a write can be refused.
+func (in *Ingester) accept(ctx context.Context, draft *journal.Draft) error {
+	latest, err := in.keeper.Survey(ctx, draft.Unsorted())
+	if err != nil {
+		return err
+	}
+	if err := in.keeper.CutAhead(ctx, draft.Samples, in.options.Stride); err != nil {
+		return err
+	}
+	if err := draft.Commit(in.stamp(latest, draft.Span)); err != nil {
+		return fmt.Errorf("writing the journal: %w", err)
+	}
+	return nil
+}
+
+// stamp reserves a span of stamps that win over all that the holders have,
+// however slow this machine's clock is.
+func (in *Ingester) stamp(latest, span block.Stamp) block.Stamp {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	stamp := max(block.StampAt(time.Now()), latest.Next(), in.clock.Next())
+	in.clock = stamp + span
+	return stamp
+}
+
+// finish delivers a journal until that succeeds, and reports how the first try went.
+func (in *Ingester) finish(j *journal.Journal, delivered func(triples.Index, int)) <-chan error {
+	first := make(chan error, 1)
+	in.unfinished.Add(1)
+	in.finishing.Go(func() {
+		err := in.deliver(j, delivered)
+		if err == nil {
+			in.retire(j)
+			first <- nil
+			return
+		}
+		first <- err
+		for wait := firstRetry; err != nil; wait = min(2*wait, lastRetry) {
+			select {
+			case <-in.life.Done():
+				j.Close()
+				return
+			case <-time.After(wait):
+			}
+			log.Warnw("trying again to finish a write", "error", err)
+			err = in.deliver(j, delivered)
+		}
+		in.retire(j)
+	})
+	return first
+}
+
+func (in *Ingester) deliver(j *journal.Journal, delivered func(triples.Index, int)) error {
+	indexes, ctx := errgroup.WithContext(in.life)
+	for _, index := range triples.Indexes() {
+		indexes.Go(func() error {
+			return in.keeper.Deliver(ctx, j.Sorted(index), func(entries int) { delivered(index, entries) })
+		})
+	}
+	return indexes.Wait()
+}
+
+func (in *Ingester) retire(j *journal.Journal) {
+	if err := j.Remove(); err != nil {
+		log.Warnw("removing a finished journal; the next start will deliver it again, which is harmless", "error", err)
+	}
+	in.unfinished.Add(-1)
+}

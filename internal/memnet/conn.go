@@ -1,0 +1,116 @@
+package memnet
+
+import (
+	"io"
+	"net"
+	"os"
+	"slices"
+	"sync"
+	"time"
+)
+
+// A pipe carries one direction of a connection. Writes never block: the
+// multiplexer's windows already bound what is in flight.
+type pipe struct {
+	mu       sync.Mutex
+	packets  []packet
+	closed   bool
+	deadline time.Time
+	changed  chan struct{}
+}
+
+type packet struct {
+	bytes   []byte
+	arrival time.Time
+}
+
+func (p *pipe) change(do func()) {
+	p.mu.Lock()
+	do()
+	p.mu.Unlock()
+	select {
+	case p.changed <- struct{}{}:
+	default:
+	}
+}
+
+func (p *pipe) read(into []byte) (int, error) {
+	for {
+		n, retryAt, err := p.tryRead(into)
+		if n > 0 || err != nil || len(into) == 0 {
+			return n, err
+		}
+		var due <-chan time.Time
+		if !retryAt.IsZero() {
+			due = time.After(time.Until(retryAt))
+		}
+		select {
+		case <-p.changed:
+		case <-due:
+		}
+	}
+}
+
+// tryRead reads what has arrived, or says when there will be news.
+func (p *pipe) tryRead(into []byte) (n int, retryAt time.Time, err error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	now := time.Now()
+	switch {
+	case !p.deadline.IsZero() && !now.Before(p.deadline):
+		return 0, retryAt, os.ErrDeadlineExceeded
+	case len(p.packets) == 0 && p.closed:
+		return 0, retryAt, io.EOF
+	case len(p.packets) == 0:
+		return 0, p.deadline, nil
+	}
+	first := &p.packets[0]
+	if now.Before(first.arrival) {
+		return 0, first.arrival, nil
+	}
+	n = copy(into, first.bytes)
+	if first.bytes = first.bytes[n:]; len(first.bytes) == 0 {
+		*first, p.packets = packet{}, p.packets[1:]
+	}
+	return n, retryAt, nil
+}
+
+type conn struct {
+	in, out       *pipe
+	local, remote net.Addr
+	latency       time.Duration
+}
+
+func newConnection(from, to net.Addr, latency time.Duration) (near, far *conn) {
+	there, back := &pipe{changed: make(chan struct{}, 1)}, &pipe{changed: make(chan struct{}, 1)}
+	return &conn{back, there, from, to, latency}, &conn{there, back, to, from, latency}
+}
+
+func (c *conn) Read(into []byte) (int, error) { return c.in.read(into) }
+
+func (c *conn) Write(bytes []byte) (n int, err error) {
+	c.out.change(func() {
+		if c.out.closed {
+			err = io.ErrClosedPipe
+		} else if n = len(bytes); n > 0 {
+			c.out.packets = append(c.out.packets, packet{slices.Clone(bytes), time.Now().Add(c.latency)})
+		}
+	})
+	return n, err
+}
+
+func (c *conn) Close() error {
+	c.in.change(func() { c.in.closed, c.in.packets = true, nil })
+	c.out.change(func() { c.out.closed = true })
+	return nil
+}
+
+func (c *conn) SetReadDeadline(deadline time.Time) error {
+	c.in.change(func() { c.in.deadline = deadline })
+	return nil
+}
+
+func (c *conn) SetDeadline(deadline time.Time) error { return c.SetReadDeadline(deadline) }
+func (c *conn) SetWriteDeadline(time.Time) error     { return nil }
+func (c *conn) LocalAddr() net.Addr                  { return c.local }
+func (c *conn) RemoteAddr() net.Addr                 { return c.remote }

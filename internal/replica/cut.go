@@ -1,0 +1,141 @@
+package replica
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"sort"
+	"time"
+
+	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+const (
+	// maxKeysWeighed bounds the keys from which the cuts of a shard are chosen.
+	maxKeysWeighed = 1 << 17
+	// A load waits for the hand-overs of its cuts while they make progress.
+	handOverPatience = 2 * time.Second
+	handOverPoll     = 10 * time.Millisecond
+)
+
+func (k *Keeper) markGrown(ranges []triples.Range) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	for _, r := range ranges {
+		k.grown[r] = true
+	}
+}
+
+func (k *Keeper) nothingToCut() bool {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return len(k.grown) == 0 && !k.cutting
+}
+
+// cutGrown cuts the stewarded shards that are over the limit. Other holders keep
+// such a shard in mind until it has been cut, in case the steward falls silent.
+func (k *Keeper) cutGrown(ctx context.Context) (err error) {
+	k.mu.Lock()
+	grown := slices.Collect(maps.Keys(k.grown))
+	clear(k.grown)
+	k.cutting = len(grown) > 0
+	k.mu.Unlock()
+
+	var waiting []triples.Range
+	defer func() {
+		if err != nil {
+			waiting = grown
+		}
+		k.markGrown(waiting)
+		k.mu.Lock()
+		defer k.mu.Unlock()
+		k.cutting = false
+	}()
+
+	view := k.view()
+	defer view.Release()
+	var cuts []triples.Key
+	for _, record := range view.Table.Covering(grown) {
+		if record.Holder(k.self).State != routing.Complete {
+			continue
+		}
+		chosen, err := k.chooseCuts(view, record.Range)
+		if err != nil {
+			return err
+		}
+		if len(chosen) > 0 {
+			waiting = append(waiting, record.Range)
+			if k.stewards(record) {
+				cuts = append(cuts, chosen...)
+			}
+		}
+	}
+	return k.admitClosest(ctx, k.router.Table().Cut(cuts))
+}
+
+func (k *Keeper) chooseCuts(view View, shard triples.Range) ([]triples.Key, error) {
+	tally, err := view.Tally(shard)
+	if err != nil || tally.Entries <= k.ShardSize {
+		return nil, err
+	}
+	stride := 1 + tally.Entries/maxKeysWeighed
+	keys := make([]triples.Key, 0, tally.Entries/stride+1)
+	seen := 0
+	for b, err := range view.Scan(shard) {
+		if err != nil {
+			return nil, err
+		}
+		for i := range b.Len() {
+			if seen++; seen%stride == 0 {
+				keys = append(keys, b.At(i).Key())
+			}
+		}
+	}
+	return routing.ChooseCuts(keys, k.ShardSize/stride), nil
+}
+
+// CutAhead makes the cuts that a large write will need, and waits for their
+// hand-overs. These move next to nothing, so that the write's entries go
+// straight to the peers that keep them. Each of the sorted, distinct samples
+// stands for stride entries.
+func (k *Keeper) CutAhead(ctx context.Context, samples []triples.Key, stride int) error {
+	// Samples only estimate, and holders would cut again what comes out too large.
+	limit := k.ShardSize * 7 / 8 / stride
+	table := k.router.Table()
+	var cuts []triples.Key
+	for len(samples) > 0 {
+		shard := table.Overlapping(triples.Range{Start: samples[0], End: samples[0] + "\x00"})[0]
+		inShard := sort.Search(len(samples), func(i int) bool { return samples[i] >= shard.Range.End })
+		if inShard*stride > k.ShardSize {
+			cuts = append(cuts, routing.ChooseCuts(samples[:inShard], limit)...)
+		}
+		samples = samples[inShard:]
+	}
+	parts := table.Cut(cuts)
+	if err := k.admitClosest(ctx, parts); err != nil {
+		return err
+	}
+	return k.awaitHandOvers(ctx, parts.Ranges())
+}
+
+func (k *Keeper) awaitHandOvers(ctx context.Context, ranges []triples.Range) error {
+	var before routing.Records
+	progress, wait := time.Now(), handOverPoll
+	for {
+		moving := slices.DeleteFunc(k.router.Table().Covering(ranges), func(record *routing.Record) bool {
+			return record.AtRest(k.Replicas) || !k.responsive(record.Peers(routing.State.Present))
+		})
+		if !slices.Equal(moving, before) {
+			before, progress = moving, time.Now()
+		}
+		if len(moving) == 0 || time.Since(progress) > handOverPatience {
+			return nil
+		}
+		if err := pause(ctx, wait); err != nil {
+			return err
+		}
+		wait = min(2*wait, handOverPatience/8)
+		k.announce(ctx, moving.Ranges())
+	}
+}

@@ -1,0 +1,221 @@
+package replica
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/routing"
+)
+
+const (
+	// minCopies of a write survive the loss of any one disk.
+	minCopies = 2
+	// A write that finds too few holders tries again, for about a heartbeat and
+	// a half: one may be restarting, or catching up.
+	maxStalls  = 4
+	firstStall = 100 * time.Millisecond
+)
+
+// A delivery brings parcels to their holders.
+//
+// A parcel is done when every active holder has accepted it. A holder that
+// fails is recorded as Behind, provided that enough others have the parcel, and
+// those must then accept that record too. It will copy the range anew.
+type delivery struct {
+	*Keeper
+	// surveyed is nil unless this is a survey, which sends no entries and
+	// records nobody as Behind. It holds the shards that have answered.
+	surveyed map[*routing.Record]bool
+	parcels  []*parcel
+	failed   map[peer.ID]error
+	latest   block.Stamp
+}
+
+// A parcel is a block on its way.
+type parcel struct {
+	entries *block.Block
+	shard   *routing.Record // as last sent
+
+	stored   []tenure // have the entries
+	accepted []tenure // have them, and know who was skipped
+}
+
+// A tenure is one epoch of one holder. What it stored counts for no other.
+type tenure struct {
+	peer  peer.ID
+	epoch uint32
+}
+
+func tenureOf(h routing.Holder) tenure { return tenure{h.Peer, h.Epoch} }
+
+func (d *delivery) run(ctx context.Context) error {
+	d.failed = map[peer.ID]error{}
+	for stalls := 0; len(d.parcels) > 0; {
+		d.divide()
+		if err := d.send(ctx); err != nil {
+			return err
+		}
+		short, err := d.review()
+		if err != nil {
+			return err
+		}
+		if len(short) == 0 {
+			continue
+		}
+		if learned, err := d.router.Locate(ctx, short); err != nil {
+			return err
+		} else if learned {
+			continue
+		}
+		if stalls == maxStalls {
+			return d.failure(short)
+		}
+		if err := pause(ctx, firstStall<<stalls); err != nil {
+			return err
+		}
+		stalls++
+		clear(d.failed)
+	}
+	return nil
+}
+
+// divide makes each parcel lie in one shard of the present table.
+func (d *delivery) divide() {
+	table := d.router.Table()
+	var divided []*parcel
+	for _, whole := range d.parcels {
+		for _, shard := range table.Overlapping(whole.entries.Range()) {
+			if entries := whole.entries.Clip(shard.Range); entries != nil && !d.surveyed[shard] {
+				divided = append(divided, &parcel{entries, shard, slices.Clip(whole.stored), slices.Clip(whole.accepted)})
+			}
+		}
+	}
+	d.parcels = divided
+}
+
+// send makes one call to each holder that has yet to accept some parcel.
+func (d *delivery) send(ctx context.Context) error {
+	requests := map[peer.ID]writeRequest{}
+	sent := map[peer.ID][][]*parcel{} // for each record of the request
+	for _, p := range d.parcels {
+		for _, holder := range p.shard.Holders {
+			if !holder.State.Active() || d.failed[holder.Peer] != nil || slices.Contains(p.accepted, tenureOf(holder)) {
+				continue
+			}
+			request := requests[holder.Peer]
+			if n := len(request.Records); n == 0 || request.Records[n-1] != p.shard {
+				request.Records, sent[holder.Peer] = append(request.Records, p.shard), append(sent[holder.Peer], nil)
+			}
+			if d.surveyed == nil && !slices.Contains(p.stored, tenureOf(holder)) {
+				p.entries = p.entries.Encoded()
+				request.Blocks = append(request.Blocks, p.entries.Encode())
+			}
+			last := &sent[holder.Peer][len(request.Records)-1]
+			requests[holder.Peer], *last = request, append(*last, p)
+		}
+	}
+	for to, outcome := range d.callTwice(ctx, requests) {
+		if outcome.Err != nil {
+			d.failed[to] = outcome.Err
+			continue
+		}
+		if err := d.router.Hear(outcome.Response.News); err != nil {
+			return err
+		}
+		d.latest = max(d.latest, outcome.Response.Latest)
+		for i, parcels := range sent[to] {
+			if _, refused := slices.BinarySearch(outcome.Response.Refused, i); refused {
+				continue
+			}
+			for _, p := range parcels {
+				holder := tenureOf(p.shard.Holder(to))
+				p.stored, p.accepted = append(p.stored, holder), append(p.accepted, holder)
+			}
+		}
+	}
+	return context.Cause(ctx)
+}
+
+// callTwice repeats a call whose connection broke, since skipping a holder
+// costs it a copy of the shard.
+func (d *delivery) callTwice(ctx context.Context, requests map[peer.ID]writeRequest) map[peer.ID]rpc.Outcome[writeResponse] {
+	outcomes := write.CallEach(ctx, d.endpoint, requests)
+	again := map[peer.ID]writeRequest{}
+	for to, outcome := range outcomes {
+		if broken := (*rpc.UnreachableError)(nil); errors.As(outcome.Err, &broken) && broken.Sent {
+			again[to] = requests[to]
+		}
+	}
+	for to, outcome := range write.CallEach(ctx, d.endpoint, again) {
+		outcomes[to] = outcome
+	}
+	return outcomes
+}
+
+// review removes the parcels that are done, records skipped holders, and
+// returns the shards that have too few holders left.
+func (d *delivery) review() (short routing.Records, err error) {
+	var marks routing.Records
+	table := d.router.Table()
+	d.parcels = slices.DeleteFunc(d.parcels, func(p *parcel) bool {
+		copies, complete, refused, skipped := d.count(p)
+		switch {
+		case refused && table.Overlapping(p.shard.Range)[0] != p.shard:
+			return false // the refusal brought a newer record
+		case refused || complete == 0 || copies < min(minCopies, len(p.shard.Peers(countsAsCopy))):
+			short = append(short, p.shard)
+			return false
+		case d.surveyed != nil:
+			d.surveyed[p.shard] = true
+			return true
+		case len(skipped) == 0:
+			return true
+		}
+		mark := p.shard
+		for _, holder := range skipped {
+			mark = mark.With(holder, routing.Behind)
+		}
+		marks, p.accepted = append(marks, mark), nil
+		return false
+	})
+	return slices.Compact(short), d.router.Learn(marks)
+}
+
+func countsAsCopy(s routing.State) bool { return s.Active() || s == routing.Behind }
+
+// count says how the active holders of a parcel's shard have answered.
+func (d *delivery) count(p *parcel) (copies, complete int, refused bool, skipped []peer.ID) {
+	for _, holder := range p.shard.Holders {
+		switch {
+		case !holder.State.Active():
+		case slices.Contains(p.accepted, tenureOf(holder)):
+			copies++
+			if holder.State == routing.Complete {
+				complete++
+			}
+		case d.failed[holder.Peer] != nil:
+			skipped = append(skipped, holder.Peer)
+		default:
+			refused = true
+		}
+	}
+	return copies, complete, refused, skipped
+}
+
+// failure also gives a holder's own error, such as a full disk.
+func (d *delivery) failure(short routing.Records) error {
+	err := fmt.Errorf("a write needs two holders of each shard that has several, and %w", routing.Unavailable(short))
+	for _, holder := range short[0].Holders {
+		if cause, silent := d.failed[holder.Peer], (*rpc.UnreachableError)(nil); cause != nil && !errors.As(cause, &silent) {
+			return fmt.Errorf("%w (%w)", err, cause)
+		}
+	}
+	return err
+}

@@ -1,0 +1,146 @@
+package rpc
+
+import (
+	"context"
+	"fmt"
+	"sync/atomic"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/network"
+	"github.com/libp2p/go-libp2p/core/peer"
+)
+
+// An UnreachableError reports a call that got no response.
+type UnreachableError struct {
+	Peer peer.ID
+	// Sent is false only if the peer certainly never saw the request.
+	Sent  bool
+	Cause error
+}
+
+// Error leaves out the cause, which is libp2p's account of every address.
+func (e *UnreachableError) Error() string { return fmt.Sprintf("peer %s does not answer", e.Peer) }
+
+func (e *UnreachableError) Unwrap() error { return e.Cause }
+
+// A Meter counts the frames of calls, both ways, and their bytes.
+type Meter struct{ Messages, Bytes atomic.Int64 }
+
+type meterKey struct{}
+
+// WithMeter returns a context whose calls are counted.
+func WithMeter(ctx context.Context, meter *Meter) context.Context {
+	return context.WithValue(ctx, meterKey{}, meter)
+}
+
+func count(ctx context.Context, frameSize int) {
+	if meter, ok := ctx.Value(meterKey{}).(*Meter); ok {
+		meter.Messages.Add(1)
+		meter.Bytes.Add(int64(frameSize))
+	}
+}
+
+func (e *Endpoint) roundTrip(ctx context.Context, to peer.ID, frame []byte) ([]byte, error) {
+	unreachable := func(sent bool, cause error) error {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		e.setSilent(to, true)
+		return &UnreachableError{Peer: to, Sent: sent, Cause: cause}
+	}
+	stream, err := e.takeStream(ctx, to)
+	if err != nil {
+		return nil, unreachable(false, err)
+	}
+	// A reset is how the other peer learns that the caller gave up.
+	keep := context.AfterFunc(ctx, func() { _ = stream.Reset() })
+	kind, body, err := exchange(ctx, watched{stream}, frame)
+	if keep() && err == nil {
+		e.returnStream(to, stream)
+	} else {
+		_ = stream.Reset()
+	}
+	if err != nil {
+		return nil, unreachable(true, err)
+	}
+	e.setSilent(to, false)
+	if kind != kindResult {
+		text, _ := decode[string](body)
+		return nil, fmt.Errorf("peer %s: %s", to, text)
+	}
+	return body, nil
+}
+
+func exchange(ctx context.Context, stream watched, frame []byte) (kind byte, body []byte, err error) {
+	if err := stream.write(frame); err != nil {
+		return 0, nil, err
+	}
+	count(ctx, len(frame))
+	for {
+		if kind, body, err = readFrame(stream); err != nil {
+			return 0, nil, err
+		}
+		if kind != kindKeepAlive {
+			count(ctx, frameHeadSize+len(body))
+			return kind, body, nil
+		}
+	}
+}
+
+func (e *Endpoint) takeStream(ctx context.Context, to peer.ID) (network.Stream, error) {
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	for stream := e.takeIdle(to); stream != nil; stream = e.takeIdle(to) {
+		if !stream.Conn().IsClosed() {
+			return stream, nil
+		}
+		_ = stream.Reset()
+	}
+	return e.overlay.NewStream(ctx, to, Protocol)
+}
+
+func (e *Endpoint) takeIdle(to peer.ID) network.Stream {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	streams := e.idle[to]
+	if len(streams) == 0 {
+		delete(e.idle, to)
+		return nil
+	}
+	e.idle[to] = streams[:len(streams)-1]
+	return streams[len(streams)-1]
+}
+
+func (e *Endpoint) returnStream(to peer.ID, stream network.Stream) {
+	e.mu.Lock()
+	room := len(e.idle[to]) < idleStreamsPerPeer
+	if room {
+		e.idle[to] = append(e.idle[to], stream)
+	}
+	e.mu.Unlock()
+	if !room {
+		_ = stream.Close()
+	}
+}
+
+// A watched stream fails once it has made no progress for silenceLimit.
+type watched struct{ stream network.Stream }
+
+func (w watched) Read(into []byte) (int, error) {
+	_ = w.stream.SetReadDeadline(time.Now().Add(silenceLimit))
+	return w.stream.Read(into)
+}
+
+func (w watched) write(frame []byte) error {
+	const piece = 64 << 10 // so that a slow link counts as progress
+	for len(frame) > 0 {
+		_ = w.stream.SetWriteDeadline(time.Now().Add(silenceLimit))
+		written, err := w.stream.Write(frame[:min(len(frame), piece)])
+		if err != nil {
+			return err
+		}
+		frame = frame[written:]
+	}
+	return nil
+}

@@ -1,0 +1,45 @@
+// Package rpc carries calls between peers over reused libp2p streams. It knows
+// the names of the calls, and nothing of what they say.
+package rpc
+
+import (
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/protocol"
+)
+
+// Protocol ends in the version of the peer protocol, which covers every
+// message, and the encodings of terms, keys and blocks inside them.
+const Protocol protocol.ID = protocolFamily + "1"
+
+const protocolFamily = "/triplemesh/peer/"
+
+// A Name identifies a call on the wire.
+type Name byte
+
+// The calls of the peer protocol.
+const (
+	Welcome  Name = 1  // node: the overlay's settings, for a peer that joins
+	Locate   Name = 2  // routing: the records that a peer knows for some ranges
+	Exchange Name = 3  // replica: two peers merge their records
+	Compare  Name = 4  // replica: the heartbeat; do our shared records agree?
+	Arrive   Name = 5  // replica: a peer that starts asks which shards it is due
+	Copy     Name = 6  // replica: a newcomer reads ranges from a holder
+	Confirm  Name = 7  // replica: a holder that leaves checks its successors' copies
+	Write    Name = 8  // replica: entries for the shards of one holder
+	Run      Name = 9  // operators: a plan and its rows
+	Reply    Name = 10 // operators: results and credit for the initiator
+)
+
+const (
+	// maxMessageSize leaves room for a batch that holds the largest term.
+	maxMessageSize = 256 << 20
+	// A peer that works on a call says so every keepAliveInterval. The caller
+	// can thus tell a long call from a peer that froze or was cut off.
+	keepAliveInterval = time.Second
+	// silenceLimit is generous, since a busy machine must not look dead.
+	silenceLimit = 10 * time.Second
+	// idleStreamsPerPeer are kept, since a call on a new stream costs five
+	// times as much as on a used one.
+	idleStreamsPerPeer = 8
+)

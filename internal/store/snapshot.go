@@ -1,0 +1,143 @@
+package store
+
+import (
+	"fmt"
+	"iter"
+	"sync/atomic"
+
+	"github.com/dgraph-io/badger/v4"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A Snapshot is the store at one moment. It is safe for concurrent use.
+type Snapshot struct {
+	reader
+	slots directory
+	users atomic.Int32
+}
+
+// Release ends the use of a snapshot.
+func (s *Snapshot) Release() {
+	if s.users.Add(-1) == 0 {
+		s.txn.Discard()
+	}
+}
+
+// Scan yields the entries in r, tombstones included, in key order.
+func (s *Snapshot) Scan(r triples.Range) iter.Seq2[*block.Block, error] {
+	return func(yield func(*block.Block, error) bool) {
+		i, j := s.slots.overlapping(r)
+		for _, slot := range s.slots[i:j] {
+			b, err := s.read(slot, r)
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			if b != nil && !yield(b, nil) {
+				return
+			}
+		}
+	}
+}
+
+// Export yields the entries in r as encoded blocks, each with the key that
+// follows it. Only the blocks at the two ends are decoded.
+func (s *Snapshot) Export(r triples.Range, visit func(encoded []byte, next triples.Key) bool) error {
+	i, j := s.slots.overlapping(r)
+	for _, slot := range s.slots[i:j] {
+		encoded, err := s.export(slot, r)
+		if err != nil {
+			return err
+		}
+		if encoded != nil && !visit(encoded, min(slot.keys.End, r.End)) {
+			break
+		}
+	}
+	return nil
+}
+
+func (s *Snapshot) export(slot *slot, r triples.Range) ([]byte, error) {
+	if slot.within(r) {
+		return s.encoded(slot)
+	}
+	b, err := s.read(slot, r)
+	if b == nil {
+		return nil, err
+	}
+	return b.Encode(), nil
+}
+
+// Tally sums up the entries in r. Only the blocks at the two ends are decoded.
+func (s *Snapshot) Tally(r triples.Range) (Tally, error) {
+	var sum Tally
+	i, j := s.slots.overlapping(r)
+	for _, slot := range s.slots[i:j] {
+		if slot.within(r) {
+			sum.add(slot.tally)
+			continue
+		}
+		b, err := s.read(slot, r)
+		if err != nil {
+			return Tally{}, err
+		}
+		if b != nil {
+			sum.add(tallyOf(b))
+		}
+	}
+	return sum, nil
+}
+
+// Total sums up all entries.
+func (s *Snapshot) Total() Tally {
+	var sum Tally
+	for _, slot := range s.slots {
+		sum.add(slot.tally)
+	}
+	return sum
+}
+
+func (s *slot) within(r triples.Range) bool { return r.Start <= s.keys.Start && s.keys.End <= r.End }
+
+// A reader gets blocks through a transaction.
+type reader struct {
+	txn   *badger.Txn
+	cache *cache
+}
+
+// read returns the entries of a block that lie in keys, or nil if none does.
+func (r reader) read(slot *slot, keys triples.Range) (*block.Block, error) {
+	b := r.cache.get(slot.number)
+	if b == nil {
+		var err error
+		if b, err = r.decode(slot); err != nil {
+			return nil, err
+		}
+		r.cache.put(slot.number, b)
+	}
+	if slot.within(keys) {
+		return b, nil
+	}
+	return b.Clip(keys), nil
+}
+
+func (r reader) decode(slot *slot) (*block.Block, error) {
+	encoded, err := r.encoded(slot)
+	if err != nil {
+		return nil, err
+	}
+	b, err := block.Decode(encoded)
+	if err != nil {
+		return nil, fmt.Errorf("reading the block at %v: %w", slot.keys.Start, err)
+	}
+	return b, nil
+}
+
+func (r reader) encoded(slot *slot) ([]byte, error) {
+	item, err := r.txn.Get(numberedKey(blockPrefix, slot.number))
+	if err != nil {
+		return nil, fmt.Errorf("reading the block at %v: %w", slot.keys.Start, err)
+	}
+	return item.ValueCopy(nil)
+}

@@ -1,0 +1,198 @@
+package store
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sort"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// Apply merges entries into the store; where a key exists, the greater stamp
+// stays. They are on disk when it returns. After a failure some of them may
+// have been applied, and applying them again does no harm.
+func (s *Store) Apply(blocks []*block.Block) error {
+	return s.change(func(c *change) error {
+		for len(blocks) > 0 {
+			// Small neighbours go in together, or each would rewrite the same block.
+			run, entries := 1, blocks[0].Len()
+			for run < len(blocks) && entries+blocks[run].Len() <= block.MaxEntries && follows(blocks[run-1], blocks[run]) {
+				entries += blocks[run].Len()
+				run++
+			}
+			if err := c.insert(blocks[:run]); err != nil {
+				return err
+			}
+			blocks = blocks[run:]
+		}
+		return nil
+	})
+}
+
+func follows(before, after *block.Block) bool {
+	return before.Index() == after.Index() && before.At(before.Len()-1).Compare(after.At(0)) < 0
+}
+
+// Drop removes all entries in the given ranges, leaving no tombstones.
+func (s *Store) Drop(ranges []triples.Range) error {
+	return s.change(func(c *change) error {
+		for _, r := range ranges {
+			i, j := c.slots.overlapping(r)
+			for place := j - 1; place >= i; place-- {
+				if err := c.remove(place, r); err != nil {
+					return err
+				}
+			}
+		}
+		return nil
+	})
+}
+
+// A change replaces blocks, in as many transactions as Badger needs. No
+// replacement is divided between two, so a crash leaves a valid store.
+type change struct {
+	reader
+	store *Store
+	slots directory
+	// What the open transaction holds.
+	bytes, items int64
+}
+
+func (s *Store) change(do func(*change) error) error {
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	c := &change{reader: reader{s.db.NewTransaction(true), s.cache}, store: s, slots: slices.Clone(s.current.slots)}
+	defer func() { c.txn.Discard() }()
+	if err := do(c); err != nil {
+		return err
+	}
+	return c.commit()
+}
+
+func (c *change) commit() error {
+	if c.items == 0 {
+		return nil
+	}
+	if err := c.txn.Commit(); err != nil {
+		return fmt.Errorf("writing to the store: %w", err)
+	}
+	c.store.publish(slices.Clone(c.slots))
+	c.txn, c.bytes, c.items = c.store.db.NewTransaction(true), 0, 0
+	return nil
+}
+
+// insert adds blocks that follow each other in one index.
+func (c *change) insert(run []*block.Block) error {
+	if only := run[0]; len(run) == 1 && only.Len() >= block.MaxEntries/2 {
+		if i, j := c.slots.overlapping(only.Range()); i == j {
+			return c.replace(i, i, run) // it fills a gap as it is
+		}
+	}
+	var entries []block.Entry
+	for _, b := range run {
+		entries = append(entries, b.Entries()...)
+	}
+	for len(entries) > 0 {
+		taken, err := c.mergeFirst(entries)
+		if err != nil {
+			return err
+		}
+		entries = entries[taken:]
+	}
+	return nil
+}
+
+// mergeFirst merges the first entries into the block that they belong in, and
+// returns how many those were.
+func (c *change) mergeFirst(entries []block.Entry) (int, error) {
+	key := entries[0].Key()
+	inIndex := func(place int) bool {
+		return place >= 0 && place < len(c.slots) && c.slots[place].keys.Start.Index() == key.Index()
+	}
+	place := sort.Search(len(c.slots), func(n int) bool { return c.slots[n].keys.Start > key })
+	if inIndex(place - 1) {
+		place--
+	}
+	if !inIndex(place) {
+		return len(entries), c.replace(place, place, block.Pack(entries))
+	}
+	if inIndex(place + 1) {
+		next := c.slots[place+1].keys.Start
+		entries = entries[:sort.Search(len(entries), func(n int) bool { return entries[n].Key() >= next })]
+	}
+	old, err := c.entries(c.slots[place])
+	if err != nil {
+		return 0, err
+	}
+	merged, changed := block.Union(old, entries)
+	if !changed {
+		return len(entries), nil
+	}
+	return len(entries), c.replace(place, place+1, block.Pack(merged))
+}
+
+// remove takes the entries that lie in r out of one block.
+func (c *change) remove(place int, r triples.Range) error {
+	if c.slots[place].within(r) {
+		return c.replace(place, place+1, nil)
+	}
+	entries, err := c.entries(c.slots[place])
+	if err != nil {
+		return err
+	}
+	all := len(entries)
+	entries = slices.DeleteFunc(entries, func(e block.Entry) bool { return r.Contains(e.Key()) })
+	if len(entries) == all {
+		return nil
+	}
+	return c.replace(place, place+1, block.Pack(entries))
+}
+
+// entries reads a block that is about to go, so it does not fill the cache.
+func (c *change) entries(slot *slot) ([]block.Entry, error) {
+	if b := c.cache.get(slot.number); b != nil {
+		return b.Entries(), nil
+	}
+	b, err := c.decode(slot)
+	if err != nil {
+		return nil, err
+	}
+	return b.Entries(), nil
+}
+
+// replace puts blocks in the place of the slots from i up to j.
+func (c *change) replace(i, j int, blocks []*block.Block) error {
+	const itemOverhead = 256 // a Badger key, and at most a slot
+	encoded := make([][]byte, len(blocks))
+	items := int64(2 * (j - i + len(blocks)))
+	bytes := items * itemOverhead
+	for n, b := range blocks {
+		encoded[n] = b.Encode()
+		bytes += int64(min(len(encoded[n]), largestInlineBlock))
+	}
+	if db := c.store.db; c.bytes+bytes >= db.MaxBatchSize() || c.items+items >= db.MaxBatchCount()-1 {
+		if err := c.commit(); err != nil {
+			return err
+		}
+	}
+	c.bytes, c.items = c.bytes+bytes, c.items+items
+
+	var err error
+	for _, old := range c.slots[i:j] {
+		c.cache.remove(old.number)
+		err = errors.Join(err, c.txn.Delete(numberedKey(blockPrefix, old.number)), c.txn.Delete(numberedKey(slotPrefix, old.number)))
+	}
+	added := make([]*slot, len(blocks))
+	for n, b := range blocks {
+		added[n] = &slot{number: c.store.nextNumber, keys: b.Range(), tally: tallyOf(b)}
+		c.store.nextNumber++
+		c.store.noteStamp(added[n].tally.Latest)
+		err = errors.Join(err,
+			c.txn.Set(numberedKey(blockPrefix, added[n].number), encoded[n]),
+			c.txn.Set(numberedKey(slotPrefix, added[n].number), added[n].encode()))
+	}
+	c.slots = slices.Replace(c.slots, i, j, added...)
+	return err
+}

@@ -1,0 +1,137 @@
+package operators
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/routing"
+)
+
+const (
+	// maxCopiesInFlight bounds the rows that one task has on their way. Tasks
+	// share no queue, so peers that feed each other cannot deadlock.
+	maxCopiesInFlight = 32
+	// A shard with no usable holder gets a second chance, and a third: one may
+	// be just about to finish a copy.
+	maxStalls = 2
+	stallTime = 150 * time.Millisecond
+)
+
+// errReported ends a task whose failure the initiator has been told of.
+var errReported = errors.New("the attempt has failed")
+
+func (t *task) choice(excluded []peer.ID) routing.Choice {
+	return routing.Choice{Self: t.endpoint.Self(), Excluded: slices.Concat(t.Lost, excluded), Silent: t.endpoint.Silent, Turn: t.Attempt}
+}
+
+// assign finds a complete holder for all that a job reads, or fails: a shard
+// that cannot be read must never pass for an empty one.
+func (t *task) assign(j job, wanted probes, excluded []peer.ID) (replica.View, []*routing.Share, error) {
+	for stalls := 0; ; {
+		view, err := t.keeper.View(t.ctx)
+		if err != nil {
+			return view, nil, err
+		}
+		shares := view.Table.Assign(wanted.ranges, j.Within, t.choice(excluded))
+		orphans := slices.IndexFunc(shares, func(share *routing.Share) bool { return share.Peer == "" })
+		if orphans < 0 {
+			return view, shares, nil
+		}
+		view.Release()
+		shards := view.Table.Covering(shares[orphans].Ranges)
+		if learned, err := t.router.Locate(t.ctx, shards); err != nil {
+			return view, nil, err
+		} else if learned {
+			continue
+		}
+		if stalls++; stalls > maxStalls {
+			return view, nil, routing.Unavailable(shards)
+		}
+		select {
+		case <-t.ctx.Done():
+		case <-time.After(stallTime):
+		}
+	}
+}
+
+// send sends a copy of the plan. If the caller has nothing more to do for its
+// job, and the task neither, the copy takes all the credit, which saves a reply.
+func (t *task) send(to peer.ID, j job, excluded []peer.ID, lastOfJob bool) error {
+	select {
+	case t.room <- struct{}{}:
+	case <-t.ctx.Done():
+		return context.Cause(t.ctx)
+	}
+	c := planCopy{Journey: t.journey, Job: j, Credit: t.credit, Hops: t.hops + 1, Stale: t.stale}
+	t.spent = lastOfJob && t.unfinished == 0 && !slices.ContainsFunc(t.output, func(rows *batch) bool { return rows != nil })
+	if !t.spent {
+		c.Credit = t.credit.split()
+	}
+	t.sending.Go(func() {
+		defer func() { <-t.room }()
+		if err := t.watch(to, c, excluded); err != nil && !errors.Is(err, errEnough) {
+			t.fail(err)
+		}
+	})
+	return nil
+}
+
+// watch waits for the receiver of a copy, and finds others if it did nothing.
+func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
+	response, err := runPlan.Call(t.ctx, t.endpoint, to, c)
+	unreachable, isUnreachable := errors.AsType[*rpc.UnreachableError](err)
+	switch {
+	case isUnreachable && unreachable.Sent:
+		// Some of its rows may have arrived, so only the initiator can start anew.
+		return &failure{Text: fmt.Sprintf("peer %s was lost in the middle of the query; ask again", to), Unavailable: true, Lost: &to}
+	case err != nil && !isUnreachable:
+		return err
+	}
+	if err := t.router.Hear(response.News); err != nil {
+		return err
+	}
+	if isUnreachable || response.Refused {
+		if c.Hops = t.hops; response.Refused {
+			c.Hops += 2
+		}
+		retry := t.newTask(t.ctx, c)
+		defer retry.cancel(nil)
+		_, err := retry.run(c.Job, retry.probes(c.Job), append(slices.Clip(excluded), to), false)
+		t.noteTrace(retry.finishTrace())
+		return err
+	}
+	t.noteTrace(response.Trace)
+	if response.Reply != nil {
+		return t.reply(*response.Reply)
+	}
+	return nil
+}
+
+func (t *task) reply(r reply) error {
+	more, err := sendReply.Call(t.ctx, t.endpoint, t.Initiator.Peer, r)
+	if err != nil {
+		return fmt.Errorf("sending results to the initiator: %w", err)
+	}
+	if t.noteReply(); !more {
+		return errEnough
+	}
+	return nil
+}
+
+// fail ends the attempt, since this task's credit will never come back.
+func (t *task) fail(err error) {
+	if t.ctx.Err() != nil {
+		return
+	}
+	if failed := t.reply(reply{Attempt: t.Attempt, Failure: failureOf(err)}); failed == nil || errors.Is(failed, errEnough) {
+		err = errReported
+	}
+	t.cancel(err)
+}

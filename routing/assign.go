@@ -1,0 +1,122 @@
+package routing
+
+import (
+	"cmp"
+	"slices"
+	"sort"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A Share is the part of some reads that falls to one peer.
+type Share struct {
+	// Peer is empty for the reads that have no usable holder.
+	Peer peer.ID
+	// Ranges are the keys that the peer answers for, and no other does.
+	Ranges Ranges
+	// Probes are the places of the probes that reach into Ranges.
+	Probes []int
+}
+
+// Ranges are sorted and do not overlap.
+type Ranges []triples.Range
+
+// Overlapping returns those of the ranges that overlap r.
+func (ranges Ranges) Overlapping(r triples.Range) Ranges {
+	first := sort.Search(len(ranges), func(i int) bool { return ranges[i].End > r.Start })
+	end := first
+	for end < len(ranges) && ranges[end].Start < r.End {
+		end++
+	}
+	return ranges[first:end]
+}
+
+// Valid reports whether the ranges are sorted, apart, and each within an index.
+func (ranges Ranges) Valid() bool {
+	for i, r := range ranges {
+		if !r.Valid() || i > 0 && ranges[i-1].End > r.Start {
+			return false
+		}
+	}
+	return true
+}
+
+// A Choice says whom a peer would rather ask.
+type Choice struct {
+	// Self is preferred to any other holder.
+	Self peer.ID
+	// Excluded peers are never chosen.
+	Excluded []peer.ID
+	// Silent peers are chosen only if there is no other.
+	Silent func(peer.ID) bool
+	// Turn spreads different queries over the holders of a shard.
+	Turn uint64
+}
+
+// Assign divides probes, the ranges that a step wants to read, among complete
+// holders. It considers only keys within the given ranges, and gives each shard
+// to one peer. Shares come in the order of their first keys.
+func (t *Table) Assign(probes, within Ranges, choice Choice) []*Share {
+	var shares []*Share
+	byPeer := map[peer.ID]*Share{}
+	var shard *Record
+	var share *Share
+	for place, probe := range probes {
+		for _, bounds := range within.Overlapping(probe) {
+			for _, record := range t.Overlapping(probe.Intersect(bounds)) {
+				if record != shard {
+					holder := choice.holder(record, byPeer)
+					if shard, share = record, byPeer[holder]; share == nil {
+						share = &Share{Peer: holder}
+						shares, byPeer[holder] = append(shares, share), share
+					}
+				}
+				share.Ranges = appendNew(share.Ranges, record.Range.Intersect(bounds))
+				share.Probes = appendNew(share.Probes, place)
+			}
+		}
+	}
+	return shares
+}
+
+func appendNew[List ~[]Item, Item comparable](list List, item Item) List {
+	if len(list) > 0 && list[len(list)-1] == item {
+		return list
+	}
+	return append(list, item)
+}
+
+// holder prefers a peer that already has a share, which saves a message.
+func (c Choice) holder(record *Record, chosen map[peer.ID]*Share) peer.ID {
+	if record.Holder(c.Self).State == Complete {
+		return c.Self
+	}
+	holders := slices.DeleteFunc(record.Complete(), func(p peer.ID) bool { return slices.Contains(c.Excluded, p) })
+	if responsive := slices.DeleteFunc(slices.Clone(holders), c.Silent); len(responsive) > 0 {
+		holders = responsive
+	}
+	if len(holders) == 0 {
+		return ""
+	}
+	for _, holder := range holders {
+		if chosen[holder] != nil {
+			return holder
+		}
+	}
+	return holders[c.Turn%uint64(len(holders))]
+}
+
+// Chain joins shares into one for the first of their peers, which does its own
+// part and passes on the rest. That is sequential routing.
+func Chain(shares []*Share) *Share {
+	chain := &Share{Peer: shares[0].Peer}
+	for _, share := range shares {
+		chain.Ranges, chain.Probes = append(chain.Ranges, share.Ranges...), append(chain.Probes, share.Probes...)
+	}
+	slices.SortFunc(chain.Ranges, func(a, b triples.Range) int { return cmp.Compare(a.Start, b.Start) })
+	slices.Sort(chain.Probes)
+	chain.Probes = slices.Compact(chain.Probes)
+	return chain
+}

@@ -1,0 +1,77 @@
+package routing
+
+import (
+	"slices"
+
+	"github.com/cespare/xxhash/v2"
+
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// ChooseCuts divides the distinct, sorted keys of one shard into parts of at
+// most limit keys. Each cut comes before those that fall in its two parts.
+//
+// A cut goes near the middle, where the leading term changes if there is such
+// a place. Among those the one with the lowest hash wins, so peers that have
+// nearly the same keys tend to choose the same. A subject is never divided,
+// even if it alone is over the limit: a star must find all of it on one peer.
+func ChooseCuts(keys []triples.Key, limit int) []triples.Key {
+	if len(keys) <= max(limit, 1) {
+		return nil
+	}
+	at := chooseCut(keys)
+	if at == 0 {
+		return nil
+	}
+	return slices.Concat([]triples.Key{separator(keys, at)}, ChooseCuts(keys[:at], limit), ChooseCuts(keys[at:], limit))
+}
+
+// chooseCut returns the place of the first key of the right part, or 0.
+func chooseCut(keys []triples.Key) int {
+	low, high := (len(keys)+2)/3, 2*len(keys)/3
+	if at := lowestHash(keys, low, high, triples.LeadSize); at != 0 {
+		return at
+	}
+	if keys[0].Index() != triples.SubjectIndex {
+		return lowestHash(keys, low, high, triples.MaxKeySize)
+	}
+	for ; low >= 1 || high < len(keys); low, high = low-1, high+1 {
+		for _, at := range []int{low, high} {
+			if at >= 1 && at < len(keys) && len(separator(keys, at)) <= triples.LeadSize {
+				return at
+			}
+		}
+	}
+	return 0
+}
+
+// lowestHash picks among the places from low to high whose separator is short enough.
+func lowestHash(keys []triples.Key, low, high, longest int) int {
+	var best int
+	var lowest uint64
+	for at := low; at <= high; at++ {
+		if cut := separator(keys, at); len(cut) <= longest {
+			if hash := xxhash.Sum64String(string(cut)); best == 0 || hash < lowest {
+				best, lowest = at, hash
+			}
+		}
+	}
+	return best
+}
+
+// separator returns the shortest prefix of keys[at] that sorts after the key before.
+func separator(keys []triples.Key, at int) triples.Key {
+	before, key := keys[at-1], keys[at]
+	shared := 0
+	for shared < len(before) && before[shared] == key[shared] {
+		shared++
+	}
+	return key[:shared+1]
+}
+
+func validCut(key triples.Key) bool {
+	if key.Index() == triples.SubjectIndex {
+		return len(key) <= triples.LeadSize
+	}
+	return key.Index().Valid() && len(key) <= triples.MaxKeySize
+}

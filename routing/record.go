@@ -1,0 +1,199 @@
+// Package routing says which shard holds a key and which peers hold a shard,
+// and divides work among those peers. It knows nothing of entries or queries.
+//
+// Kademlia says who should hold a shard, and two peers may get different
+// answers. A [Record] says who does. Records need no consensus because they
+// only grow: the cuts are a set, and for any key, each holder's epoch and state
+// only advance. Two peers that have seen the same records, in any order, have
+// the same [Table].
+package routing
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A State is how far a holder has come within one epoch.
+type State uint8
+
+// The states, in the order in which they replace each other. To return to an
+// earlier one, a holder starts a new epoch.
+const (
+	Absent   State = iota // never a holder
+	Joining               // takes writes, and is copying the range
+	Complete              // takes writes, and answers
+	Behind                // a write had to skip it
+	Leaving               // is passing the range on
+	Gone                  // has dropped the range
+)
+
+// Active reports whether writes must include a holder in this state.
+func (s State) Active() bool { return s == Joining || s == Complete }
+
+// Present reports whether a holder in this state may have entries.
+func (s State) Present() bool { return s != Absent && s != Gone }
+
+// A Holder is one peer's part in a shard.
+type Holder struct {
+	_    struct{} `cbor:",toarray"`
+	Peer peer.ID
+	// Epoch counts the times that the peer has begun to copy the range.
+	Epoch uint32
+	State State
+}
+
+func (h Holder) newer(than Holder) bool {
+	return cmp.Or(cmp.Compare(h.Epoch, than.Epoch), cmp.Compare(h.State, than.State)) > 0
+}
+
+// A Record is what one peer knows of a shard. It does not change once made.
+// The shard is named by the start of its range; the end may be out of date.
+type Record struct {
+	_       struct{} `cbor:",toarray"`
+	Range   triples.Range
+	Holders []Holder // sorted by peer
+	// Cuts are the names of the shards that were cut from this one, sorted.
+	// They lead from the first shard of an index to any key in few steps.
+	Cuts []triples.Key
+}
+
+// Holder returns a peer's entry, in state Absent if it has none.
+func (r *Record) Holder(p peer.ID) Holder {
+	for _, holder := range r.Holders {
+		if holder.Peer == p {
+			return holder
+		}
+	}
+	return Holder{Peer: p}
+}
+
+// Peers returns the holders whose state passes a test.
+func (r *Record) Peers(test func(State) bool) []peer.ID {
+	var peers []peer.ID
+	for _, holder := range r.Holders {
+		if test(holder.State) {
+			peers = append(peers, holder.Peer)
+		}
+	}
+	return peers
+}
+
+// Complete returns the holders that answer, the closest to the shard's name first.
+func (r *Record) Complete() []peer.ID {
+	return r.byDistance(r.Peers(func(s State) bool { return s == Complete }))
+}
+
+func (r *Record) byDistance(peers []peer.ID) []peer.ID {
+	return dht.ByDistance(string(r.Range.Start), peers)
+}
+
+// With returns the record with a peer moved on to a state. Joining starts a new epoch.
+func (r *Record) With(p peer.ID, state State) *Record {
+	holder := r.Holder(p)
+	if holder.State = state; state == Joining {
+		holder.Epoch++
+	}
+	return r.mergeHolders([]Holder{holder})
+}
+
+// Due returns the candidates that are among the closest peers but do not hold the shard.
+func (r *Record) Due(candidates []peer.ID, replicas int) []peer.ID {
+	closest := r.byDistance(append(r.Peers(State.Present), candidates...))
+	closest = closest[:min(len(closest), replicas)]
+	return slices.DeleteFunc(closest, func(p peer.ID) bool { return r.Holder(p).State.Present() })
+}
+
+// Successors returns the complete holders that make p's copy surplus, or nil if it is needed.
+func (r *Record) Successors(p peer.ID, replicas int) []peer.ID {
+	closest := r.byDistance(append(r.Complete(), p))
+	if slices.Index(closest, p) < replicas {
+		return nil
+	}
+	return closest[:replicas]
+}
+
+// AtRest reports whether no hand-over is under way.
+func (r *Record) AtRest(replicas int) bool {
+	moving := func(h Holder) bool { return h.State.Present() && h.State != Complete }
+	return !slices.ContainsFunc(r.Holders, moving) && len(r.Peers(State.Present)) <= replicas
+}
+
+// Includes reports whether a write made by r reaches every active holder of
+// other, in its current epoch. This is the fence: a holder refuses a write
+// that does not include all whom it knows of.
+func (r *Record) Includes(other *Record) bool {
+	return !slices.ContainsFunc(other.Holders, func(theirs Holder) bool {
+		mine := r.Holder(theirs.Peer)
+		return theirs.State.Active() && (mine.Epoch != theirs.Epoch || !mine.State.Active())
+	})
+}
+
+// Equal reports whether two records say the same.
+func (r *Record) Equal(other *Record) bool {
+	return r.Range == other.Range && slices.Equal(r.Holders, other.Holders) && slices.Equal(r.Cuts, other.Cuts)
+}
+
+// mergeHolders returns r itself if the holders bring nothing new.
+func (r *Record) mergeHolders(holders []Holder) *Record {
+	merged := r
+	for _, holder := range holders {
+		if !holder.newer(merged.Holder(holder.Peer)) {
+			continue
+		}
+		if merged == r {
+			merged = &Record{Range: r.Range, Holders: slices.Clone(r.Holders), Cuts: r.Cuts}
+		}
+		if at, found := slices.BinarySearchFunc(merged.Holders, holder, byPeer); found {
+			merged.Holders[at] = holder
+		} else {
+			merged.Holders = slices.Insert(merged.Holders, at, holder)
+		}
+	}
+	return merged
+}
+
+func byPeer(a, b Holder) int { return cmp.Compare(a.Peer, b.Peer) }
+
+// mergeCuts returns r itself if the cuts bring nothing new.
+func (r *Record) mergeCuts(cuts ...triples.Key) *Record {
+	all := slices.Concat(r.Cuts, cuts)
+	slices.Sort(all)
+	if all = slices.Compact(all); len(all) == len(r.Cuts) {
+		return r
+	}
+	return &Record{Range: r.Range, Holders: r.Holders, Cuts: all}
+}
+
+// Records is a list of records, as peers send it.
+type Records []*Record
+
+// Ranges returns the range of each record.
+func (records Records) Ranges() []triples.Range {
+	ranges := make([]triples.Range, len(records))
+	for i, record := range records {
+		ranges[i] = record.Range
+	}
+	return ranges
+}
+
+// Check refuses records that no peer could have made.
+func (records Records) Check() error {
+	for _, r := range records {
+		if r == nil || !r.Range.Valid() || !validCut(r.Range.Start) || r.Range.End != r.Range.Start.Index().Range().End && !validCut(r.Range.End) {
+			return errors.New("a holder record has no valid range")
+		}
+		if slices.ContainsFunc(r.Holders, func(h Holder) bool { return h.Peer == "" || h.Epoch == 0 || h.State == Absent || h.State > Gone }) {
+			return errors.New("a holder record has an invalid holder")
+		}
+		if slices.ContainsFunc(r.Cuts, func(cut triples.Key) bool { return !validCut(cut) }) {
+			return errors.New("a holder record has an invalid cut")
+		}
+	}
+	return nil
+}

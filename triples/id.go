@@ -1,0 +1,75 @@
+package triples
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"strings"
+)
+
+// IDSize is the length of an encoded ID in bytes.
+const IDSize = 16
+
+// An ID stands for a term in keys and rows. Any peer computes it alone: short
+// numbers and dates are spelled out in it, and any other term is hashed. The
+// zero ID belongs to the zero Term.
+type ID struct{ high, low uint64 }
+
+const (
+	hashedBit = 1 << 63
+
+	// Numbers and dates are written with sixteen characters, so half a byte
+	// holds one. The first two bytes of such an ID hold the tag and the length.
+	inlineAlphabet  = "0123456789+-.:TZ"
+	maxInlineLength = 2 * (IDSize - 2)
+)
+
+// ID returns the ID of t.
+func (t Term) ID() ID {
+	if t.IsZero() {
+		return ID{}
+	}
+	if id, ok := t.inlineID(); ok {
+		return id
+	}
+	var short [256]byte // keeps ordinary terms off the heap
+	sum := sha256.Sum256(append(short[:0], t.encoded...))
+	id := ReadID(sum[:])
+	id.high |= hashedBit
+	return id
+}
+
+func (t Term) inlineID() (ID, bool) {
+	lexical := t.encoded[1:]
+	if t.tag() <= tagString || len(lexical) > maxInlineLength {
+		return ID{}, false
+	}
+	var id ID
+	for i := range len(lexical) {
+		digit := strings.IndexByte(inlineAlphabet, lexical[i])
+		if digit < 0 {
+			return ID{}, false
+		}
+		id = ID{id.high<<4 | id.low>>60, id.low<<4 | uint64(digit)}
+	}
+	id.high |= uint64(t.tag())<<56 | uint64(len(lexical))<<48
+	return id, true
+}
+
+// Compare orders IDs as their encodings sort.
+func (id ID) Compare(other ID) int {
+	if id.high != other.high {
+		return cmp.Compare(id.high, other.high)
+	}
+	return cmp.Compare(id.low, other.low)
+}
+
+// Append appends the IDSize bytes of id.
+func (id ID) Append(to []byte) []byte {
+	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(to, id.high), id.low)
+}
+
+// ReadID decodes the first IDSize bytes of from.
+func ReadID(from []byte) ID {
+	return ID{binary.BigEndian.Uint64(from), binary.BigEndian.Uint64(from[8:])}
+}
