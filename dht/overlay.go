@@ -24,7 +24,7 @@ import (
 	"github.com/multiformats/go-multiaddr"
 )
 
-var log = logging.Logger("dht")
+var log = logging.Logger("overlay") // kad-dht has "dht"
 
 // Config describes a peer's place on the network.
 type Config struct {
@@ -94,6 +94,9 @@ func (o *Overlay) Self() peer.ID { return o.host.ID() }
 
 // Bound returns the addresses that this peer listens on, with their real ports.
 func (o *Overlay) Bound() []multiaddr.Multiaddr { return o.host.Network().ListenAddresses() }
+
+// Addresses returns the addresses that other peers are told.
+func (o *Overlay) Addresses() []multiaddr.Multiaddr { return o.host.Addrs() }
 
 // Connected returns the peers that this one has a connection to.
 func (o *Overlay) Connected() []peer.ID { return o.host.Network().Peers() }

@@ -49,7 +49,7 @@ func (o *Overlay) Learn(contacts ...Contact) {
 
 func (o *Overlay) addresses(p peer.ID) peer.AddrInfo {
 	if p == o.Self() {
-		return peer.AddrInfo{ID: p, Addrs: o.host.Addrs()}
+		return peer.AddrInfo{ID: p, Addrs: o.Addresses()}
 	}
 	if info := o.host.Peerstore().PeerInfo(p); len(info.Addrs) > 0 {
 		return info

@@ -6,6 +6,7 @@ package iri
 import (
 	"bytes"
 	"strings"
+	"unicode/utf8"
 )
 
 // IsAbsolute reports whether iri starts with a scheme.
@@ -105,4 +106,12 @@ func removeDotSegments(path string) string {
 		path = rest
 	}
 	return string(kept)
+}
+
+// IsBanned reports whether a character may not stand in an IRI, in RDF's syntaxes and in SPARQL.
+func IsBanned(r rune) bool { return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r) }
+
+// IsValid reports whether text that did not come through a parser will do as an absolute IRI.
+func IsValid(iri string) bool {
+	return IsAbsolute(iri) && utf8.ValidString(iri) && !strings.ContainsFunc(iri, IsBanned)
 }

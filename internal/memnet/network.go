@@ -138,3 +138,10 @@ func (l *listener) Close() error {
 	}
 	return nil
 }
+
+// A Seat is what makes a peer a simulated one.
+type Seat struct {
+	Network *Network
+	// Seed determines the identity of a new peer, and so the shards that it is due.
+	Seed [32]byte
+}

@@ -1,8 +1,9 @@
 package rdfio
 
 import (
-	"strings"
 	"unicode/utf8"
+
+	"github.com/triplemesh/triplemesh/internal/iri"
 )
 
 // A byteSet holds the ASCII characters that a token takes in bulk. No set holds
@@ -18,7 +19,7 @@ func setOf(belongs func(rune) bool) *byteSet {
 }
 
 var (
-	iriBytes          = setOf(func(r rune) bool { return !isBannedInIRI(r) })
+	iriBytes          = setOf(func(r rune) bool { return !iri.IsBanned(r) })
 	doubleQuotedBytes = setOf(func(r rune) bool { return r != '"' && r != '\\' })
 	singleQuotedBytes = setOf(func(r rune) bool { return r != '\'' && r != '\\' })
 	commentBytes      = setOf(func(rune) bool { return true })
@@ -32,8 +33,6 @@ func isLineEnd(r rune) bool      { return r == '\n' || r == '\r' }
 func isDigit(r rune) bool        { return '0' <= r && r <= '9' }
 func isLetter(r rune) bool       { return 'a' <= r && r <= 'z' || 'A' <= r && r <= 'Z' }
 func isAlphanumeric(r rune) bool { return isLetter(r) || isDigit(r) }
-
-func isBannedInIRI(r rune) bool { return r <= ' ' || strings.ContainsRune("<>\"{}|^`\\", r) }
 
 func hexValue(r rune) (value rune, ok bool) {
 	switch {

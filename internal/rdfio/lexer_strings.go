@@ -5,6 +5,8 @@ import (
 	"strings"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/triplemesh/triplemesh/internal/iri"
 )
 
 func (l *lexer) scanIRI() error {
@@ -44,7 +46,7 @@ func (l *lexer) takeIRIEscape() error {
 	if err != nil {
 		return err
 	}
-	if isBannedInIRI(r) {
+	if iri.IsBanned(r) {
 		return at.errorf("found an escape for U+%04X, which no IRI may hold; write it as %%%02X", r, r)
 	}
 	l.text = utf8.AppendRune(l.text, r)

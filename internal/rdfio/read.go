@@ -35,7 +35,7 @@ type Options struct {
 }
 
 func (o Options) validate() error {
-	if o.Base != "" && (!iri.IsAbsolute(o.Base) || strings.ContainsFunc(o.Base, isBannedInIRI)) {
+	if o.Base != "" && !iri.IsValid(o.Base) {
 		return fmt.Errorf("the base %s is not an absolute IRI", quoted(o.Base))
 	}
 	if strings.ContainsFunc(o.BlankPrefix, func(r rune) bool { return !isAlphanumeric(r) }) {

@@ -1,8 +1,9 @@
 package sparql
 
 import (
-	"strings"
 	"unicode"
+
+	"github.com/triplemesh/triplemesh/internal/iri"
 )
 
 // nonASCIILetters is the grammar's PN_CHARS_BASE beyond ASCII.
@@ -48,4 +49,4 @@ func continuesName(r rune) bool { return continuesVariable(r) || r == '-' }
 
 func continuesDottedName(r rune) bool { return continuesName(r) || r == '.' }
 
-func allowedInIRI(r rune) bool { return r > ' ' && !strings.ContainsRune("<>\"{}|^`\\", r) }
+func allowedInIRI(r rune) bool { return !iri.IsBanned(r) }

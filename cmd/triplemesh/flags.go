@@ -1,0 +1,79 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+
+	"github.com/triplemesh/triplemesh/internal/client"
+	"github.com/triplemesh/triplemesh/node"
+)
+
+const (
+	defaultData = "triplemesh-data"
+	defaultHTTP = "127.0.0.1:7878"
+)
+
+func addDataFlag(command *cobra.Command, dir *string) {
+	command.Flags().StringVar(dir, "data", defaultData, "the peer's data `folder`")
+}
+
+// withPeer gives a command the flags that name a running peer, and a client for it.
+func withPeer(command *cobra.Command, run func(*cobra.Command, []string, *client.Client) error) *cobra.Command {
+	endpoint := command.Flags().String("endpoint", "http://"+defaultHTTP, "the `URL` of a running peer")
+	token := command.Flags().String("token", "", "the peer's token, for writing")
+	command.RunE = func(command *cobra.Command, args []string) error {
+		peer, err := client.New(*endpoint, *token)
+		if err != nil {
+			return err
+		}
+		return run(command, args, peer)
+	}
+	return command
+}
+
+// founding holds the settings that are fixed when an overlay is founded.
+type founding struct{ replicas, shardSize int }
+
+func (f *founding) addFlags(command *cobra.Command) {
+	command.Flags().IntVar(&f.replicas, "replicas", node.DefaultReplicas, "holders of each shard, in a new overlay")
+	command.Flags().IntVar(&f.shardSize, "shard-size", node.DefaultShardSize, "`entries` beyond which a shard is cut, in a new overlay")
+}
+
+func (f *founding) check() error {
+	if f.replicas < 1 || f.shardSize < 1 {
+		return errors.New("--replicas and --shard-size must be above zero")
+	}
+	return nil
+}
+
+// readText returns SPARQL that is given directly, or in a file; "-" is standard input.
+func readText(command *cobra.Command, direct []string, file string) (string, error) {
+	if (len(direct) == 1) == (file != "") {
+		return "", fmt.Errorf("give the text in quotes, or its file with -f: see '%s --help'", command.CommandPath())
+	}
+	if file == "" {
+		return direct[0], nil
+	}
+	source := command.InOrStdin()
+	if file != "-" {
+		opened, err := os.Open(file)
+		if err != nil {
+			return "", err
+		}
+		defer opened.Close()
+		source = opened
+	}
+	return decodeText(source)
+}
+
+// decodeText reads UTF-8, or the UTF-16 that Windows writes.
+func decodeText(source io.Reader) (string, error) {
+	text, err := io.ReadAll(transform.NewReader(source, unicode.BOMOverride(transform.Nop)))
+	return string(text), err
+}

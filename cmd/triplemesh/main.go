@@ -1,0 +1,88 @@
+// Command triplemesh runs a peer of a peer-to-peer RDF database, talks to one,
+// or simulates many.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+
+	logging "github.com/ipfs/go-log/v2"
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/triplemesh/triplemesh/internal/results"
+)
+
+const environmentPrefix = "TRIPLEMESH_"
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+	setUpLogs()
+	if err := newRootCommand().ExecuteContext(ctx); err != nil {
+		if ctx.Err() != nil && errors.Is(err, context.Cause(ctx)) {
+			err = errors.New("interrupted")
+		}
+		// Messages quote files and other peers, so they are made safe line by line.
+		lines := strings.Split(err.Error(), "\n")
+		for i, line := range lines {
+			lines[i] = results.Printable(line)
+		}
+		fmt.Fprintln(os.Stderr, "triplemesh:", strings.Join(lines, "\n"))
+		os.Exit(1)
+	}
+}
+
+// setUpLogs shows our own warnings, and of the libraries only what is fatal:
+// they call it an error when a peer is away. GOLOG_LOG_LEVEL overrides this.
+func setUpLogs() {
+	if os.Getenv("GOLOG_LOG_LEVEL") != "" {
+		return
+	}
+	config := logging.GetConfig()
+	config.Level = logging.LevelFatal
+	for _, subsystem := range []string{"node", "overlay", "replica", "ingest", "http", "badger"} {
+		config.SubsystemLevels[subsystem] = logging.LevelWarn
+	}
+	logging.SetupLogging(config)
+}
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "triplemesh",
+		Short: "A peer-to-peer RDF database",
+		Long: `triplemesh is a peer-to-peer RDF database. Each peer holds a share of the
+triples, and any peer answers SPARQL over all of them.
+
+Every flag can also be set in the environment: --shard-size is ` + environmentPrefix + `SHARD_SIZE.`,
+		SilenceErrors:     true,
+		SilenceUsage:      true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error { return readEnvironment(command.Flags()) },
+	}
+	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
+		return fmt.Errorf("%w: see '%s --help'", err, command.CommandPath())
+	})
+	root.AddCommand(
+		newServeCommand(), newInviteCommand(), newTokenCommand(),
+		newLoadCommand(), newQueryCommand(), newUpdateCommand(), newStatusCommand(), newHealthCommand(),
+		newSimulateCommand())
+	return root
+}
+
+// readEnvironment sets the flags that the command line has left out.
+func readEnvironment(flags *pflag.FlagSet) (err error) {
+	flags.VisitAll(func(flag *pflag.Flag) {
+		name := environmentPrefix + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
+		if value := os.Getenv(name); value != "" && !flag.Changed && err == nil {
+			if err = flags.Set(flag.Name, value); err != nil {
+				err = fmt.Errorf("%s: %w", name, err)
+			}
+		}
+	})
+	return err
+}

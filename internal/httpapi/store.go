@@ -1,0 +1,68 @@
+package httpapi
+
+import (
+	"cmp"
+	"io"
+	"net/http"
+	"strconv"
+	"time"
+
+	"github.com/triplemesh/triplemesh/internal/rdfio"
+	"github.com/triplemesh/triplemesh/node"
+)
+
+// ProgressHeader, if a load's request has it, asks for 102 responses that carry
+// it too, with the share of the data that is stored.
+const ProgressHeader = "Triplemesh-Progress"
+
+const (
+	progressInterval = 100 * time.Millisecond
+	// maxDrained bounds what is read of a document after its error.
+	maxDrained = 256 << 20
+)
+
+// Loaded is the response to a load.
+type Loaded struct {
+	Quads int `json:"quads"`
+}
+
+func (s *Server) store(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
+	if err := s.authorize(r); err != nil {
+		return err
+	}
+	parameters := r.URL.Query()
+	options := node.LoadOptions{Name: parameters.Get("name"), Graph: parameters.Get("graph")}
+	if parameters.Has("graph") && (options.Graph == "" || parameters.Has("default")) {
+		return badRequest("give either ?default or ?graph=IRI")
+	}
+	format, err := rdfio.FormatOfMediaType(r.Header.Get("Content-Type"))
+	if err != nil {
+		return err
+	}
+	options.Format = string(format)
+	options.Base = cmp.Or(parameters.Get("base"), options.Graph, "http://"+r.Host+r.URL.Path)
+	if r.Header.Get(ProgressHeader) != "" {
+		options.Progress = reportProgress(w)
+	}
+
+	quads, err := peer.Load(r.Context(), r.Body, options)
+	w.Header().Del(ProgressHeader)
+	if err != nil {
+		// Many clients read no response until they have sent everything.
+		_, _ = io.CopyN(io.Discard, r.Body, maxDrained)
+		return err
+	}
+	writeJSON(w, Loaded{Quads: quads})
+	return nil
+}
+
+func reportProgress(w http.ResponseWriter) func(float64) {
+	var last time.Time
+	return func(share float64) {
+		if time.Since(last) >= progressInterval {
+			last = time.Now()
+			w.Header().Set(ProgressHeader, strconv.FormatFloat(share, 'f', 3, 64))
+			w.WriteHeader(http.StatusProcessing)
+		}
+	}
+}

@@ -1,0 +1,93 @@
+package node
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/multiformats/go-multiaddr"
+
+	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/memnet"
+	"github.com/triplemesh/triplemesh/internal/store"
+)
+
+const (
+	// DefaultReplicas lets a shard lose one holder and still be written.
+	DefaultReplicas = 3
+	// DefaultShardSize, in entries, makes a shard that moves in a fraction of a
+	// second, and that is still worth a message.
+	DefaultShardSize = 32000
+
+	// maxReplicas is the number of peers that a Kademlia lookup returns.
+	maxReplicas  = 20
+	minShardSize = 2
+
+	defaultListen = "/ip4/0.0.0.0/tcp/0"
+)
+
+// Config says how to open a peer. Only Dir is needed.
+type Config struct {
+	// Dir is the data folder. It is made if it does not exist.
+	Dir string
+	// Join is an invitation. It is needed only at the first start.
+	Join string
+
+	// Listen and Announce are multiaddrs, and are kept for later starts. The
+	// default is TCP on all interfaces; a port 0 becomes a free port, which is
+	// kept too. Announce, if set, is what other peers are told to dial.
+	Listen, Announce []string
+
+	// Replicas and ShardSize count only when an overlay is founded. Zero means the default.
+	Replicas, ShardSize int
+
+	// Simulated is set by package simulate.
+	Simulated *memnet.Seat
+}
+
+// check finds what can be found wrong before the folder is touched.
+func (c Config) check() (*dht.Invitation, error) {
+	switch {
+	case c.Dir == "":
+		return nil, errors.New("a peer needs a data folder")
+	case c.Replicas < 0 || c.Replicas > maxReplicas:
+		return nil, fmt.Errorf("replicas must be between 1 and %d", maxReplicas)
+	case c.ShardSize != 0 && c.ShardSize < minShardSize:
+		return nil, fmt.Errorf("the shard size must be at least %d entries", minShardSize)
+	}
+	for _, addresses := range [][]string{c.Listen, c.Announce} {
+		if _, err := parseAddresses(addresses); err != nil {
+			return nil, err
+		}
+	}
+	if c.Join == "" {
+		return nil, nil
+	}
+	invitation, err := dht.ParseInvitation(c.Join)
+	return &invitation, err
+}
+
+func parseAddresses(texts []string) ([]multiaddr.Multiaddr, error) {
+	addresses := make([]multiaddr.Multiaddr, len(texts))
+	for i, text := range texts {
+		address, err := multiaddr.NewMultiaddr(text)
+		if err != nil || len(address) != 2 || address[1].Code() != multiaddr.P_TCP {
+			return nil, fmt.Errorf("%q is not a TCP multiaddr, such as /ip4/127.0.0.1/tcp/4001", text)
+		}
+		addresses[i] = address
+	}
+	return addresses, nil
+}
+
+// A budget divides a peer's memory, in bytes.
+type budget struct {
+	store   store.Options
+	sortRun int
+}
+
+func (c Config) budget() budget {
+	if c.Simulated != nil {
+		// Many peers share one machine, and none outlives the process.
+		return budget{store.Options{Memory: 24 << 20, NoSync: true}, 32 << 20}
+	}
+	return budget{store.Options{Memory: 256 << 20}, 32 << 20}
+}

@@ -1,0 +1,29 @@
+package node
+
+import (
+	"errors"
+
+	"github.com/triplemesh/triplemesh/internal/ingest"
+	"github.com/triplemesh/triplemesh/plan"
+	"github.com/triplemesh/triplemesh/routing"
+)
+
+// The kinds of error, to be told apart with [errors.Is].
+var (
+	// ErrInvalid marks a query, an option or a document that is wrong. Nothing has changed.
+	ErrInvalid = errors.New("invalid input")
+	// ErrUnsupported marks valid SPARQL that this version does not evaluate.
+	ErrUnsupported = plan.ErrUnsupported
+	// ErrUnavailable marks shards that are needed and have too few holders within reach.
+	ErrUnavailable = routing.ErrUnavailable
+	// ErrPending marks a write that is accepted but not finished. The peer
+	// finishes it by itself. After any other error, a write has changed nothing.
+	ErrPending = ingest.ErrPending
+	// ErrClosed is returned once Close has been called.
+	ErrClosed = errors.New("the peer is stopping")
+)
+
+// invalid marks an error as ErrInvalid, and keeps its text.
+type invalid struct{ error }
+
+func (e invalid) Unwrap() []error { return []error{e.error, ErrInvalid} }

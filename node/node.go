@@ -1,0 +1,151 @@
+// Package node is a triplemesh peer: open one, load RDF through it, and ask it
+// SPARQL queries over everything in its overlay.
+//
+// A peer is these parts, each of which uses only those above it:
+//
+//	dht.Overlay       identity, connections, closest peers
+//	rpc.Endpoint      calls between peers
+//	store.Store       this peer's entries, in Badger
+//	routing.Router    which peers hold which shard
+//	replica.Keeper    cuts, hand-overs, and writing to all holders
+//	ingest.Ingester   the journal of accepted writes
+//	operators.Engine  plans that start here, or pass through
+package node
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+
+	logging "github.com/ipfs/go-log/v2"
+
+	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/folder"
+	"github.com/triplemesh/triplemesh/internal/ingest"
+	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/store"
+	"github.com/triplemesh/triplemesh/operators"
+	"github.com/triplemesh/triplemesh/routing"
+)
+
+var log = logging.Logger("node")
+
+// A Node is a running peer. It is safe for concurrent use.
+type Node struct {
+	folder     folder.Folder
+	membership membership
+	overlay    *dht.Overlay
+	endpoint   *rpc.Endpoint
+	router     *routing.Router
+	keeper     *replica.Keeper
+	ingester   *ingest.Ingester
+	engine     *operators.Engine
+
+	life    context.Context
+	end     context.CancelCauseFunc
+	closers []func() error // run last to first
+
+	mu      sync.Mutex
+	calls   sync.WaitGroup
+	closing sync.Once
+}
+
+// Open starts a peer. On a new folder it founds an overlay, or joins the one of
+// Config.Join; later it returns to that overlay. The context bounds only the start.
+func Open(ctx context.Context, config Config) (*Node, error) {
+	n := &Node{folder: folder.Folder(config.Dir)}
+	n.life, n.end = context.WithCancelCause(context.Background())
+	if err := n.open(ctx, config); err != nil {
+		return nil, errors.Join(err, n.Close())
+	}
+	return n, nil
+}
+
+func (n *Node) open(ctx context.Context, config Config) error {
+	invitation, err := config.check()
+	if err != nil {
+		return err
+	}
+	unlock, err := n.folder.Lock()
+	if err != nil {
+		return err
+	}
+	n.onClose(unlock)
+	if err := n.connect(ctx, config, invitation); err != nil {
+		return err
+	}
+
+	budget := config.budget()
+	entries, err := store.Open(n.folder.Path(folder.Store), budget.store)
+	if err != nil {
+		return err
+	}
+	n.onClose(entries.Close)
+	if n.router, err = routing.NewRouter(n.overlay, n.endpoint, entries, n.membership.Founder); err != nil {
+		return err
+	}
+	n.onClose(n.router.Save)
+	settings := replica.Settings{Replicas: n.membership.Replicas, ShardSize: n.membership.ShardSize}
+	if n.keeper, err = replica.NewKeeper(settings, n.overlay, n.endpoint, n.router, entries); err != nil {
+		return err
+	}
+	n.engine = operators.NewEngine(n.life, n.overlay, n.endpoint, n.router, n.keeper)
+	welcome.Handle(n.endpoint, n.serveWelcome)
+
+	n.endpoint.Serve()
+	n.waitOnClose(n.endpoint.Close, n.keeper.Wait, n.engine.Wait)
+	if err := n.enter(ctx, invitation); err != nil {
+		return err
+	}
+	if err := n.keeper.Start(ctx, n.life); err != nil {
+		return err
+	}
+	if n.ingester, err = ingest.Start(n.life, n.folder.Path(folder.Journals), n.keeper, budget.sortRun); err != nil {
+		return err
+	}
+	n.waitOnClose(n.ingester.Wait)
+	return n.publishInvitation()
+}
+
+func (n *Node) onClose(closer func() error) { n.closers = append(n.closers, closer) }
+
+func (n *Node) waitOnClose(waits ...func()) {
+	for _, wait := range waits {
+		n.onClose(func() error { wait(); return nil })
+	}
+}
+
+// Close stops the peer. It cancels the calls under way and waits for them, so
+// it must not be called from within a loop over results. The peer stays a
+// holder of its shards, and unfinished writes go on at its next start.
+func (n *Node) Close() (err error) {
+	n.closing.Do(func() {
+		n.mu.Lock()
+		n.end(ErrClosed)
+		n.mu.Unlock()
+		n.calls.Wait()
+		for _, closer := range slices.Backward(n.closers) {
+			err = errors.Join(err, closer())
+		}
+	})
+	return err
+}
+
+// begin admits a call. Its context ends with the peer, and Close waits for done.
+func (n *Node) begin(ctx context.Context) (_ context.Context, done func(), _ error) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	if n.life.Err() != nil {
+		return nil, nil, ErrClosed
+	}
+	n.calls.Add(1)
+	ctx, cancel := context.WithCancelCause(ctx)
+	stop := context.AfterFunc(n.life, func() { cancel(ErrClosed) })
+	return ctx, func() {
+		stop()
+		cancel(nil)
+		n.calls.Done()
+	}, nil
+}

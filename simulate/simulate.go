@@ -1,0 +1,178 @@
+// Package simulate runs many real peers in one process, on a network in memory.
+//
+// Each is a whole [node.Node], with its own libp2p host, Kademlia table and
+// Badger database. Only TCP is replaced, and writes do not wait for the disk.
+package simulate
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/triplemesh/triplemesh/internal/memnet"
+	"github.com/triplemesh/triplemesh/node"
+)
+
+const (
+	// joinsAtOnce hides the latency of joining, and is few enough for two cores.
+	joinsAtOnce = 16
+	settlePoll  = 20 * time.Millisecond
+)
+
+// Config describes a simulated overlay.
+type Config struct {
+	Peers int
+	// Latency is the time that a message takes one way.
+	Latency time.Duration
+	// Seed determines the peers' identities, and so where each shard lies.
+	Seed uint64
+	// Replicas and ShardSize are those of [node.Config].
+	Replicas, ShardSize int
+}
+
+// An Overlay is a set of simulated peers, numbered from 0. It is safe for concurrent use.
+type Overlay struct {
+	config  Config
+	dir     string
+	network *memnet.Network
+
+	mu    sync.Mutex
+	peers []*node.Node // nil while stopped
+}
+
+// Start founds an overlay and lets the other peers join it. Their data lies in
+// a temporary folder until Close.
+func Start(ctx context.Context, config Config) (*Overlay, error) {
+	if config.Peers < 1 || config.Latency < 0 {
+		return nil, errors.New("a simulation needs at least one peer, and a latency that is not negative")
+	}
+	dir, err := os.MkdirTemp("", "triplemesh-simulation-")
+	if err != nil {
+		return nil, err
+	}
+	o := &Overlay{config: config, dir: dir, network: memnet.New(config.Latency), peers: make([]*node.Node, config.Peers)}
+	err = o.open(ctx, 0, nil)
+	// In waves, each of which joins through the peers of the waves before.
+	for joined := 1; joined < config.Peers && err == nil; {
+		wave := min(joined, joinsAtOnce, config.Peers-joined)
+		joins, ctx := errgroup.WithContext(ctx)
+		for i := range wave {
+			inviter := o.Peer(joined - 1 - i)
+			joins.Go(func() error { return o.open(ctx, joined+i, inviter) })
+		}
+		err = joins.Wait()
+		joined += wave
+	}
+	if err != nil {
+		return nil, errors.Join(err, o.Close())
+	}
+	return o, nil
+}
+
+func (o *Overlay) open(ctx context.Context, i int, inviter *node.Node) (err error) {
+	config := node.Config{
+		Dir: filepath.Join(o.dir, strconv.Itoa(i)), Listen: []string{memnet.Address(i)},
+		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize,
+		Simulated: &memnet.Seat{Network: o.network, Seed: sha256.Sum256(fmt.Appendf(nil, "%d/%d", o.config.Seed, i))},
+	}
+	if inviter != nil {
+		if config.Join, err = inviter.Invitation(); err != nil {
+			return err
+		}
+	}
+	peer, err := node.Open(ctx, config)
+	if err != nil {
+		return fmt.Errorf("starting peer %d: %w", i, err)
+	}
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	o.peers[i] = peer
+	return nil
+}
+
+// Peer returns the i-th peer, or nil while it is stopped.
+func (o *Overlay) Peer(i int) *node.Node {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return o.peers[i]
+}
+
+// Running returns the peers that are running, in order.
+func (o *Overlay) Running() []*node.Node {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	return slices.DeleteFunc(slices.Clone(o.peers), func(peer *node.Node) bool { return peer == nil })
+}
+
+// Join adds a peer, which gets the next number.
+func (o *Overlay) Join(ctx context.Context) error {
+	running := o.Running()
+	if len(running) == 0 {
+		return errors.New("no peer is running that could invite another")
+	}
+	o.mu.Lock()
+	i := len(o.peers)
+	o.peers = append(o.peers, nil)
+	o.mu.Unlock()
+	return o.open(ctx, i, running[i%len(running)])
+}
+
+// Stop stops the i-th peer, and keeps its folder.
+func (o *Overlay) Stop(i int) error {
+	o.mu.Lock()
+	peer := o.peers[i]
+	o.peers[i] = nil
+	o.mu.Unlock()
+	if peer == nil {
+		return nil
+	}
+	return peer.Close()
+}
+
+// Restart starts a stopped peer from its folder.
+func (o *Overlay) Restart(ctx context.Context, i int) error { return o.open(ctx, i, nil) }
+
+// Settle waits until no running peer has work outstanding, and returns the status of each.
+func (o *Overlay) Settle(ctx context.Context) ([]node.Status, error) {
+	// Peers are asked one by one, so work could hide from a single round.
+	var before []node.Status
+	for {
+		var statuses []node.Status
+		for _, peer := range o.Running() {
+			status, err := peer.Status()
+			if err != nil {
+				return nil, err
+			}
+			statuses = append(statuses, status)
+		}
+		if slices.EqualFunc(before, statuses, func(a, b node.Status) bool {
+			return a.Settled && b.Settled && a.Entries == b.Entries && a.Shards == b.Shards
+		}) {
+			return statuses, nil
+		}
+		before = statuses
+		select {
+		case <-ctx.Done():
+			return statuses, fmt.Errorf("waiting for the peers to settle: %w", context.Cause(ctx))
+		case <-time.After(settlePoll):
+		}
+	}
+}
+
+// Close stops all peers and removes their data.
+func (o *Overlay) Close() error {
+	var stops errgroup.Group
+	for _, peer := range o.Running() {
+		stops.Go(peer.Close)
+	}
+	return errors.Join(stops.Wait(), os.RemoveAll(o.dir))
+}
