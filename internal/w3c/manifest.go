@@ -1,5 +1,6 @@
 // Package w3c supports tests that run the W3C conformance suites: it reads
-// their manifests and compares sets of quads. Only tests import it.
+// their manifests and expected answers, and compares sets of quads and answers.
+// Only tests import it.
 package w3c
 
 import (
@@ -85,8 +86,7 @@ func readGraph(path string) (graph, error) {
 		return g, err
 	}
 	defer file.Close()
-	base := url.URL{Scheme: "file", Path: filepath.ToSlash(path)}
-	for quad, err := range rdfio.Read(file, rdfio.Options{Name: path, Base: base.String()}) {
+	for quad, err := range rdfio.Read(file, rdfio.Options{Name: path, Base: FileIRI(path)}) {
 		if err != nil {
 			return g, err
 		}
