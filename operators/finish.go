@@ -21,6 +21,8 @@ type finisher struct {
 	values []triples.Term // by slot
 	held   []result
 
+	streamed replay
+
 	seen    map[string]struct{}
 	skipped int64
 	yielded int64
@@ -53,11 +55,13 @@ func newFinisher(q *plan.Query, yield func([]triples.Term) bool) (*finisher, err
 
 func (f *finisher) add(rows *batch) {
 	for row := 0; row < rows.rows && !f.enough; row++ {
-		r := f.project(rows, row)
 		if len(f.sortBy) == 0 {
-			f.emit(r)
+			if f.streamed.isNew(rows, row) {
+				f.emit(f.project(rows, row))
+			}
 			continue
 		}
+		r := f.project(rows, row)
 		for i, column := range f.layout {
 			f.values[column.Slot] = rows.columns[i].term(row)
 		}
@@ -133,6 +137,12 @@ func (f *finisher) emit(r result) {
 		f.yielded++
 		f.enough = !f.yield(r.terms) || f.yielded == f.query.Limit
 	}
+}
+
+// restart prepares for all rows to come once more, and reports whether it could.
+func (f *finisher) restart() bool {
+	f.held = nil
+	return f.streamed.rewind()
 }
 
 // finish hands on the rows that were held back for sorting.

@@ -53,11 +53,11 @@ func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term
 		return nil
 	}
 	j := journey{Initiator: e.overlay.Contact(e.overlay.Self()), Plan: q.Plan, Sequential: run.Sequential, Analyze: run.Trace != nil}
+	results, err := newFinisher(q, yield)
+	if err != nil {
+		return err
+	}
 	for {
-		results, err := newFinisher(q, yield)
-		if err != nil {
-			return err
-		}
 		if len(q.Plan.Steps) == 0 {
 			results.add(&batch{rows: 1})
 		} else {
@@ -67,9 +67,8 @@ func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term
 			results.finish()
 			return nil
 		}
-		// Rows that the caller has seen cannot be taken back, or told from their repeats.
 		lost := failureOf(err).Lost
-		if lost == nil || results.yielded > 0 || len(j.Lost) == maxAttempts-1 {
+		if lost == nil || len(j.Lost) == maxAttempts-1 || !results.restart() {
 			return err
 		}
 		j.Lost = append(j.Lost, *lost)
@@ -121,10 +120,10 @@ func (e *Engine) attempt(ctx context.Context, run *Run, j journey, results *fini
 			run.Trace.add(t.finishTrace())
 		}
 	}()
-	return a.collect(run, results, returned, ended)
+	return a.collect(ctx, run, results, returned, ended)
 }
 
-func (a *attempt) collect(run *Run, results *finisher, returned ledger, ended <-chan error) error {
+func (a *attempt) collect(ctx context.Context, run *Run, results *finisher, returned ledger, ended <-chan error) error {
 	layout := run.Query.Plan.Input(len(run.Query.Plan.Steps))
 	for {
 		select {
@@ -149,6 +148,9 @@ func (a *attempt) collect(run *Run, results *finisher, returned ledger, ended <-
 			}
 			if results.enough || returned.whole() {
 				return nil
+			}
+			if ctx.Err() != nil {
+				return context.Cause(ctx)
 			}
 			close(r.used)
 		}

@@ -134,7 +134,10 @@ func (k *Keeper) heartbeat(ctx context.Context) {
 		calls.Go(func() {
 			same, err := compare.Call(ctx, k.endpoint, p, shared.digests[p])
 			if err == nil && !same {
-				err = k.exchangeWith(ctx, p, records)
+				if err = k.exchangeWith(ctx, p, records); err == nil {
+					// So that the other learns at once that it is up to date.
+					_, err = compare.Call(ctx, k.endpoint, p, k.sharing().digests[p])
+				}
 			}
 			if err != nil {
 				log.Debugw("heartbeat", "peer", p, "error", err)

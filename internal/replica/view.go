@@ -103,7 +103,8 @@ func (k *Keeper) Health() Health {
 		if state == routing.Complete {
 			health.Shards++
 		}
-		if !record.AtRest(k.Replicas) {
+		// Until it has heard from its co-holders, a hand-over may be due without its knowing.
+		if !record.AtRest(k.Replicas) || k.MayBeStale(record) {
 			health.Moving++
 		}
 		if len(slices.DeleteFunc(record.Peers(isComplete), k.endpoint.Silent)) < k.Replicas {

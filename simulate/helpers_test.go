@@ -1,0 +1,173 @@
+package simulate_test
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/triplemesh/triplemesh/internal/oracle"
+	"github.com/triplemesh/triplemesh/node"
+	"github.com/triplemesh/triplemesh/simulate"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+var seed = flag.Uint64("seed", 1, "determines the peers, the data and the queries of all tests")
+
+var bothRoutings = []node.Routing{node.Parallel, node.Sequential}
+
+// A trial is an overlay together with the data that it should have.
+type trial struct {
+	*testing.T
+	*simulate.Overlay
+	ctx    context.Context // turns a hang into a failure
+	config simulate.Config
+	random oracle.Random
+	data   oracle.Dataset
+}
+
+func start(t *testing.T, config simulate.Config) *trial {
+	t.Helper()
+	ctx, cancel := context.WithTimeout(t.Context(), 4*time.Minute)
+	t.Cleanup(cancel)
+	config.Seed = *seed
+	overlay, err := simulate.Start(ctx, config)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := overlay.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return &trial{T: t, Overlay: overlay, ctx: ctx, config: config, random: oracle.NewRandom(config.Seed, 0)}
+}
+
+func (t *trial) must(err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// anyPeer draws one number however many peers have joined, so a seed's queries stay the same.
+func (t *trial) anyPeer() *node.Node {
+	running := t.Running()
+	return running[int(t.random.Uint32()>>1)%len(running)]
+}
+
+func load(ctx context.Context, peer *node.Node, quads []triples.Quad) error {
+	var document strings.Builder
+	for _, quad := range quads {
+		fmt.Fprintln(&document, quad)
+	}
+	_, err := peer.Load(ctx, strings.NewReader(document.String()), node.LoadOptions{Format: "nquads"})
+	return err
+}
+
+func (t *trial) insert(quads []triples.Quad) {
+	t.Helper()
+	t.must(load(t.ctx, t.anyPeer(), quads))
+	t.data.Insert(quads...)
+}
+
+// change deletes some quads, and inserts new ones and some of those just deleted.
+func (t *trial) change(count int) {
+	t.Helper()
+	var deleted []triples.Quad
+	for range count {
+		deleted = append(deleted, t.data.Quads[t.random.IntN(len(t.data.Quads))])
+	}
+	inserted := append(t.random.Quads(count), deleted[:count/4]...)
+	t.must(t.anyPeer().Update(t.ctx, "DELETE DATA "+quadData(deleted)+"; INSERT DATA "+quadData(inserted)))
+	t.data.Delete(deleted...)
+	t.data.Insert(inserted...)
+}
+
+func quadData(quads []triples.Quad) string {
+	var text strings.Builder
+	for _, quad := range quads {
+		if graph := quad.Graph; graph.IsZero() {
+			fmt.Fprintln(&text, quad)
+		} else {
+			quad.Graph = triples.Term{}
+			fmt.Fprintf(&text, "GRAPH %v { %v }\n", graph, quad)
+		}
+	}
+	return "{\n" + text.String() + "}"
+}
+
+func ask(ctx context.Context, peer *node.Node, text string, routing node.Routing) (rows [][]triples.Term, stale bool, err error) {
+	query, err := peer.Query(text, node.QueryOptions{Routing: routing})
+	if err != nil {
+		return nil, false, err
+	}
+	for row, err := range query.Rows(ctx) {
+		if err != nil {
+			return nil, false, err
+		}
+		rows = append(rows, row)
+	}
+	return rows, query.Stale(), nil
+}
+
+// check holds one peer's answers against the oracle, and returns the number of rows.
+func (t *trial) check(peer *node.Node, query string) (count int) {
+	t.Helper()
+	for _, routing := range bothRoutings {
+		rows, _, err := ask(t.ctx, peer, query, routing)
+		if err == nil {
+			err = t.data.Check(query, rows)
+		}
+		if err != nil {
+			t.Fatalf("%s routing: %v\n%s", routing, err, query)
+		}
+		count = len(rows)
+	}
+	return count
+}
+
+// checkRandomQueries also fails if the queries were too empty to show anything.
+func (t *trial) checkRandomQueries(count int) {
+	t.Helper()
+	answered := 0
+	for range count {
+		answered += min(1, t.check(t.anyPeer(), t.random.Query(&t.data)))
+	}
+	if count >= 40 && answered < count/3 {
+		t.Errorf("only %d of %d random queries had any rows", answered, count)
+	}
+}
+
+// checkEverything reads all data through each of the three indexes.
+func (t *trial) checkEverything(peer *node.Node) {
+	t.Helper()
+	patterns := map[string]bool{"?s ?p ?o": true}
+	for _, quad := range t.data.Quads {
+		patterns[fmt.Sprintf("?s %v ?o", quad.Predicate)] = true
+		patterns[fmt.Sprintf("?s ?p %v", quad.Object)] = true
+	}
+	for pattern := range patterns {
+		t.check(peer, "SELECT * { "+pattern+" }")
+		t.check(peer, "SELECT * { GRAPH ?g { "+pattern+" } }")
+	}
+}
+
+// checkCopies waits for rest, and counts: each entry is on its holders, and nowhere else.
+func (t *trial) checkCopies() []node.Status {
+	t.Helper()
+	statuses, err := t.Settle(t.ctx)
+	if err != nil {
+		t.Fatalf("%v: %+v", err, statuses)
+	}
+	entries := 0
+	for _, status := range statuses {
+		entries += status.Entries
+	}
+	if want := min(len(statuses), statuses[0].Replicas) * len(triples.Indexes()) * len(t.data.Quads); entries != want {
+		t.Fatalf("the peers hold %d entries, want %d", entries, want)
+	}
+	return statuses
+}

@@ -1,0 +1,80 @@
+package simulate_test
+
+import (
+	"fmt"
+	"testing"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/triplemesh/triplemesh/internal/oracle"
+	"github.com/triplemesh/triplemesh/simulate"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+func eachOverlay(t *testing.T, property func(*trial)) {
+	for _, peers := range []int{1, 3, 8} {
+		t.Run(fmt.Sprint("peers=", peers), func(t *testing.T) {
+			property(start(t, simulate.Config{Peers: peers, ShardSize: 8}))
+		})
+	}
+}
+
+func TestAnswersAreTheOracles(t *testing.T) {
+	eachOverlay(t, func(t *trial) {
+		t.insert(t.random.Quads(300))
+		t.checkRandomQueries(150)
+		for range 10 {
+			t.change(8)
+			t.checkRandomQueries(10)
+		}
+		t.checkCopies()
+		t.checkEverything(t.anyPeer())
+	})
+}
+
+// Each query must see every write acknowledged before it, while shards are cut
+// and handed over under it.
+func TestAnswersAreTheOraclesWhilePeersJoinAndWritesGoOn(t *testing.T) {
+	eachOverlay(t, func(t *trial) {
+		t.insert(t.random.Quads(150))
+
+		var background errgroup.Group
+		defer background.Wait() //nolint:errcheck // reported below, unless the test has failed
+		background.Go(func() error {
+			for range 3 {
+				if err := t.Join(t.ctx); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+		scratch := make([][]triples.Quad, 2)
+		for writer := range scratch {
+			random := oracle.NewRandom(t.config.Seed, uint64(1+writer))
+			background.Go(func() error {
+				for range 20 {
+					quads, running := random.Quads(5), t.Running()
+					for i := range quads {
+						quads[i].Graph = oracle.Scratch
+					}
+					scratch[writer] = append(scratch[writer], quads...)
+					if err := load(t.ctx, running[len(scratch[writer])%len(running)], quads); err != nil {
+						return err
+					}
+				}
+				return nil
+			})
+		}
+		for range 25 {
+			t.change(4)
+			t.checkRandomQueries(4)
+		}
+		t.must(background.Wait())
+
+		for _, quads := range scratch {
+			t.data.Insert(quads...)
+		}
+		t.checkEverything(t.anyPeer())
+		t.checkCopies()
+	})
+}

@@ -1,0 +1,152 @@
+package simulate_test
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"testing"
+
+	"github.com/triplemesh/triplemesh/node"
+	"github.com/triplemesh/triplemesh/simulate"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+const blurbSize = 2000
+
+// startWithBooks loads books that each have a number, a long blurb and a sequel.
+func startWithBooks(tt *testing.T, books int, config simulate.Config) *trial {
+	tt.Helper()
+	t := start(tt, config)
+	book := func(i int) triples.Term { return triples.IRI(fmt.Sprint("urn:book", i%books)) }
+	for i := range books {
+		blurb := fmt.Sprintf("%x", t.random.Perm(blurbSize))[:blurbSize]
+		t.data.Quads = append(t.data.Quads,
+			triples.Quad{Subject: book(i), Predicate: triples.IRI("urn:number"), Object: triples.Typed(fmt.Sprint(i), "http://www.w3.org/2001/XMLSchema#integer")},
+			triples.Quad{Subject: book(i), Predicate: triples.IRI("urn:blurb"), Object: triples.String(blurb)},
+			triples.Quad{Subject: book(i), Predicate: triples.IRI("urn:sequel"), Object: book(i + 1)})
+	}
+	t.must(load(t.ctx, t.Peer(0), t.data.Quads))
+	t.checkCopies()
+	return t
+}
+
+// analyze asks the last peer twice, so that it knows the holders when it counts.
+func (t *trial) analyze(text string, routing node.Routing) (explanation *node.Explanation) {
+	t.Helper()
+	query, err := t.Peer(t.config.Peers-1).Query(text, node.QueryOptions{Routing: routing})
+	t.must(err)
+	for range 2 {
+		explanation, err = query.Analyze(t.ctx, func([]triples.Term) {})
+		t.must(err)
+	}
+	return explanation
+}
+
+func TestPlansTravelToTheData(tt *testing.T) {
+	const books = 600
+	t := startWithBooks(tt, books, simulate.Config{Peers: 12, Replicas: 1, ShardSize: 32})
+
+	t.Run("a star runs on its subject's holder", func(tt *testing.T) {
+		e := t.analyze("SELECT * { <urn:book7> <urn:number> ?n ; <urn:blurb> ?b ; <urn:sequel> ?s }", node.Parallel)
+		if e.Rows != 1 || e.Messages > 2 || e.Peers > 2 {
+			tt.Errorf("want one round trip at most, got %+v", e.Analysis)
+		}
+	})
+	t.Run("a value range reads only its shards", func(tt *testing.T) {
+		e := t.analyze("SELECT * { ?book <urn:number> ?n FILTER(?n >= 100 && ?n <= 109) }", node.Parallel)
+		if step := e.Plan[0]; e.Rows != 10 || step.Entries != 10 || step.Shards > 2 {
+			tt.Errorf("got %d rows from %+v", e.Rows, step.StepWork)
+		}
+	})
+	t.Run("what a join and its filter use up never travels", func(tt *testing.T) {
+		for _, routing := range bothRoutings {
+			e := t.analyze(`SELECT ?book { ?book <urn:sequel> ?next . ?next <urn:blurb> ?blurb FILTER(CONTAINS(?blurb, "no such text")) }`, routing)
+			if e.Plan[1].Entries != books || len(e.Plan[1].Peers) < 6 {
+				tt.Errorf("%s: the second step did %+v", routing, e.Plan[1].StepWork)
+			}
+			if e.Bytes > books*blurbSize/4 {
+				tt.Errorf("%s: %d bytes travelled, and the blurbs have %d", routing, e.Bytes, books*blurbSize)
+			}
+		}
+	})
+	t.Run("parallel routing saves hops, and sequential routing ends early", func(tt *testing.T) {
+		const scan = "SELECT * { ?book <urn:number> ?n }"
+		if parallel, sequential := t.analyze(scan, node.Parallel), t.analyze(scan, node.Sequential); parallel.Hops != 2 || sequential.Hops < sequential.Peers {
+			tt.Errorf("parallel: %+v\nsequential: %+v", parallel.Analysis, sequential.Analysis)
+		}
+		if e := t.analyze(scan+" LIMIT 1", node.Sequential); e.Rows != 1 || e.Peers > 2 {
+			tt.Errorf("with a limit: %+v", e.Analysis)
+		}
+	})
+}
+
+func TestOnePeerSendsNoMessages(tt *testing.T) {
+	t := startWithBooks(tt, 100, simulate.Config{Peers: 1, ShardSize: 32})
+	for _, routing := range bothRoutings {
+		e := t.analyze("SELECT * { ?a <urn:sequel> ?b . ?b <urn:sequel> ?c }", routing)
+		if e.Rows != 100 || e.Messages != 0 || e.Bytes != 0 || e.Hops != 0 || e.Peers != 1 {
+			t.Errorf("%s: %+v", routing, e.Analysis)
+		}
+	}
+}
+
+// Every pair of books: many batches, which all peers feed each other.
+const pairs = "SELECT ?x ?y { ?a <urn:sequel> ?b . ?b <urn:number> ?x . ?c <urn:sequel> ?d . ?d <urn:number> ?y }"
+
+func TestAnAnswerOfManyBatchesHasEachRowOnce(tt *testing.T) {
+	const books = 400
+	t := startWithBooks(tt, books, simulate.Config{Peers: 4, Replicas: 1, ShardSize: 64})
+	for _, routing := range bothRoutings {
+		rows, _, err := ask(t.ctx, t.Peer(3), pairs, routing)
+		t.must(err)
+		if len(rows) != books*books || distinctPairs(rows) != books*books {
+			t.Errorf("%s: %d rows, %d of them distinct", routing, len(rows), distinctPairs(rows))
+		}
+	}
+}
+
+func distinctPairs(rows [][]triples.Term) int {
+	seen := map[[2]triples.Term]bool{}
+	for _, row := range rows {
+		seen[[2]triples.Term(row)] = true
+	}
+	return len(seen)
+}
+
+// interrupted reads the pairs on the first peer, and calls interrupt at the first row.
+func (t *trial) interrupted(ctx context.Context, routing node.Routing, interrupt func()) (rows [][]triples.Term, err error) {
+	query, err := t.Peer(0).Query(pairs, node.QueryOptions{Routing: routing})
+	t.must(err)
+	for row, err := range query.Rows(ctx) {
+		if err != nil {
+			return rows, err
+		}
+		if rows = append(rows, row); len(rows) == 1 {
+			interrupt()
+		}
+	}
+	return rows, nil
+}
+
+func TestACancelledQueryEndsInItsError(tt *testing.T) {
+	t := startWithBooks(tt, 600, simulate.Config{Peers: 4, Replicas: 1, ShardSize: 64})
+	for _, routing := range bothRoutings {
+		ctx, cancel := context.WithCancel(t.ctx)
+		if rows, err := t.interrupted(ctx, routing, cancel); !errors.Is(err, context.Canceled) {
+			t.Errorf("%s: %d rows, and the error %v", routing, len(rows), err)
+		}
+		t.check(t.Peer(0), "SELECT * { ?book <urn:number> ?n }")
+	}
+}
+
+func TestAPeerLostInMidQueryLosesAndDoublesNoRow(tt *testing.T) {
+	const books = 400
+	t := startWithBooks(tt, books, simulate.Config{Peers: 5, Replicas: 2, ShardSize: 64})
+	for lost := 1; lost < t.config.Peers; lost++ {
+		rows, err := t.interrupted(t.ctx, bothRoutings[lost%2], func() { t.must(t.Stop(lost)) })
+		if err != nil || len(rows) != books*books || distinctPairs(rows) != books*books {
+			t.Errorf("without peer %d: %d rows, %d of them distinct, and the error %v", lost, len(rows), distinctPairs(rows), err)
+		}
+		t.must(t.Restart(t.ctx, lost))
+	}
+}
