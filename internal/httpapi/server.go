@@ -19,6 +19,13 @@ import (
 
 var log = logging.Logger("http")
 
+// PeerHeader is on the responses of every route, so that a client can tell a
+// peer from another server that says 200 to anything.
+const PeerHeader = "Triplemesh-Peer"
+
+// maxDrained bounds what is read of a request after its error.
+const maxDrained = 256 << 20
+
 // A Server answers 503 until it is given its peer, so that the port can be
 // claimed before the peer joins an overlay.
 type Server struct {
@@ -44,11 +51,15 @@ func NewServer(token string) *Server {
 	} {
 		s.routes.HandleFunc(pattern, func(w http.ResponseWriter, r *http.Request) {
 			w.Header().Set("X-Content-Type-Options", "nosniff")
+			w.Header().Set(PeerHeader, "true")
 			err := error(refusal{http.StatusServiceUnavailable, "the peer is still starting"})
 			if peer := s.peer.Load(); peer != nil {
 				err = serve(w, r, peer)
 			}
 			if err != nil {
+				if !awaitsContinue(r) {
+					drain(r)
+				}
 				writeError(w, r, err)
 			}
 		})
@@ -64,7 +75,10 @@ func (s *Server) SetHealthy() { s.healthy.Store(true) }
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.routes.ServeHTTP(w, r) }
 
-func (s *Server) health(w http.ResponseWriter, _ *http.Request, _ *node.Node) error {
+func (s *Server) health(w http.ResponseWriter, _ *http.Request, peer *node.Node) error {
+	if _, err := peer.Status(); err != nil {
+		return err
+	}
 	if !s.healthy.Load() {
 		return refusal{http.StatusServiceUnavailable, "the peer is still loading the files named at its start"}
 	}
@@ -90,6 +104,13 @@ func index(w http.ResponseWriter, _ *http.Request, _ *node.Node) error {
 `)
 	return nil
 }
+
+// awaitsContinue reports whether the client holds its body back until it is first read.
+func awaitsContinue(r *http.Request) bool { return r.Header.Get("Expect") != "" }
+
+// drain lets an error reach the many clients that read no response until they
+// have sent everything.
+func drain(r *http.Request) { _, _ = io.CopyN(io.Discard, r.Body, maxDrained) }
 
 // These ignore the error of a client that has gone away.
 

@@ -61,6 +61,8 @@ func (s *Server) sparql(w http.ResponseWriter, r *http.Request, peer *node.Node)
 		return query(w, r.WithContext(ctx), peer, parameters)
 	case r.Method != http.MethodPost:
 		return badRequest("an update needs POST")
+	case parameters.Get("explain") != "":
+		return badRequest("explain is for queries: leave it out to run the update")
 	default:
 		if err := s.authorize(r); err != nil {
 			return err
@@ -93,13 +95,19 @@ func readParameters(w http.ResponseWriter, r *http.Request) (url.Values, error) 
 			return nil, refusal{http.StatusUnsupportedMediaType, "send application/sparql-query, application/sparql-update or application/x-www-form-urlencoded"}
 		}
 	}
+	parameters, err := parseParameters(encoded)
+	if err == nil && name != "" {
+		parameters.Add(name, body)
+	}
+	return parameters, err
+}
+
+// parseParameters, unlike [url.URL.Query], drops no parameter in silence.
+func parseParameters(encoded string) (url.Values, error) {
 	// People leave semicolons unescaped, and SPARQL is full of them.
 	parameters, err := url.ParseQuery(strings.ReplaceAll(encoded, ";", "%3B"))
 	if err != nil {
 		return nil, badRequest("the parameters are not URL-encoded: %v", err)
-	}
-	if name != "" {
-		parameters.Add(name, body)
 	}
 	return parameters, nil
 }

@@ -2,7 +2,6 @@ package httpapi
 
 import (
 	"cmp"
-	"io"
 	"net/http"
 	"strconv"
 	"time"
@@ -11,15 +10,11 @@ import (
 	"github.com/triplemesh/triplemesh/node"
 )
 
-// ProgressHeader, if a load's request has it, asks for 102 responses that carry
-// it too, with the share of the data that is stored.
+// ProgressHeader in a load's request asks for 102 responses that carry it
+// too, with the share of the data that is stored.
 const ProgressHeader = "Triplemesh-Progress"
 
-const (
-	progressInterval = 100 * time.Millisecond
-	// maxDrained bounds what is read of a document after its error.
-	maxDrained = 256 << 20
-)
+const progressInterval = 100 * time.Millisecond
 
 // Loaded is the response to a load.
 type Loaded struct {
@@ -30,10 +25,13 @@ func (s *Server) store(w http.ResponseWriter, r *http.Request, peer *node.Node) 
 	if err := s.authorize(r); err != nil {
 		return err
 	}
-	parameters := r.URL.Query()
+	parameters, err := parseParameters(r.URL.RawQuery)
+	if err != nil {
+		return err
+	}
 	options := node.LoadOptions{Name: parameters.Get("name"), Graph: parameters.Get("graph")}
-	if parameters.Has("graph") && (options.Graph == "" || parameters.Has("default")) {
-		return badRequest("give either ?default or ?graph=IRI")
+	if parameters.Has("graph") && (options.Graph == "" || parameters.Has("default") || len(parameters["graph"]) > 1) {
+		return badRequest("give either ?default or one ?graph=IRI")
 	}
 	format, err := rdfio.FormatOfMediaType(r.Header.Get("Content-Type"))
 	if err != nil {
@@ -48,8 +46,9 @@ func (s *Server) store(w http.ResponseWriter, r *http.Request, peer *node.Node) 
 	quads, err := peer.Load(r.Context(), r.Body, options)
 	w.Header().Del(ProgressHeader)
 	if err != nil {
-		// Many clients read no response until they have sent everything.
-		_, _ = io.CopyN(io.Discard, r.Body, maxDrained)
+		if awaitsContinue(r) {
+			drain(r) // Load has asked for the body, so it is on its way
+		}
 		return err
 	}
 	writeJSON(w, Loaded{Quads: quads})
