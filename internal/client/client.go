@@ -69,11 +69,11 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 		return nil, c.explain(ctx, err)
 	}
 	defer response.Body.Close()
+	if response.Header.Get(httpapi.PeerHeader) == "" {
+		return nil, fmt.Errorf("%s answers %s, and does not seem to be a triplemesh peer: check --endpoint", c.endpoint, response.Status)
+	}
 	if response.StatusCode >= http.StatusMultipleChoices {
 		text, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorSize))
-		if response.StatusCode == http.StatusNotFound || !strings.HasPrefix(response.Header.Get("Content-Type"), "text/plain") {
-			return nil, fmt.Errorf("%s answers %s, and does not seem to be a triplemesh peer: check --endpoint", c.endpoint, response.Status)
-		}
 		return nil, errors.New(strings.TrimRight(string(text), "\n"))
 	}
 	if err = read(response.Body); err == nil {
