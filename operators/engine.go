@@ -53,19 +53,17 @@ func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (recei
 	t := e.newTask(ctx, c)
 	defer t.cancel(nil)
 
-	var response receipt
 	wanted := t.probes(c.Job)
 	shares := e.router.Table().Assign(wanted.ranges, c.Job.Within, t.choice(nil))
-	response.Refused = !slices.ContainsFunc(shares, t.isOwn)
-	if response.Refused || len(shares) > 1 && !c.Journey.Sequential {
-		response.News = e.router.About(c.Job.Within)
-	}
-	if response.Refused {
-		return response, nil
+	if !slices.ContainsFunc(shares, t.isOwn) {
+		return receipt{Refused: true, News: e.router.About(c.Job.Within)}, nil
 	}
 
-	var err error
-	response.Reply, err = t.run(c.Job, wanted, nil, from == c.Journey.Initiator.Peer)
-	response.Trace = t.finishTrace()
+	last, err := t.run(c.Job, wanted, nil, from == c.Journey.Initiator.Peer)
+	response := receipt{Reply: last, Trace: t.finishTrace()}
+	if len(shares) > 1 && !c.Journey.Sequential {
+		// After the run, to pass on what the peers further along have told this one.
+		response.News = e.router.About(c.Job.Within)
+	}
 	return response, err
 }

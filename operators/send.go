@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -14,15 +13,9 @@ import (
 	"github.com/triplemesh/triplemesh/routing"
 )
 
-const (
-	// maxCopiesInFlight bounds the rows that one task has on their way. Tasks
-	// share no queue, so peers that feed each other cannot deadlock.
-	maxCopiesInFlight = 32
-	// A shard with no usable holder gets a second chance, and a third: one may
-	// be just about to finish a copy.
-	maxStalls = 2
-	stallTime = 150 * time.Millisecond
-)
+// maxCopiesInFlight bounds the rows that one task has on their way. Tasks
+// share no queue, so peers that feed each other cannot deadlock.
+const maxCopiesInFlight = 32
 
 // errReported ends a task whose failure the initiator has been told of.
 var errReported = errors.New("the attempt has failed")
@@ -34,7 +27,8 @@ func (t *task) choice(excluded []peer.ID) routing.Choice {
 // assign finds a complete holder for all that a job reads, or fails: a shard
 // that cannot be read must never pass for an empty one.
 func (t *task) assign(j job, wanted probes, excluded []peer.ID) (replica.View, []*routing.Share, error) {
-	for stalls := 0; ; {
+	var patience routing.Patience
+	for {
 		view, err := t.keeper.View(t.ctx)
 		if err != nil {
 			return view, nil, err
@@ -45,18 +39,8 @@ func (t *task) assign(j job, wanted probes, excluded []peer.ID) (replica.View, [
 			return view, shares, nil
 		}
 		view.Release()
-		shards := view.Table.Covering(shares[orphans].Ranges)
-		if learned, err := t.router.Locate(t.ctx, shards); err != nil {
+		if err := patience.Seek(t.ctx, t.router, view.Table.Covering(shares[orphans].Ranges)); err != nil {
 			return view, nil, err
-		} else if learned {
-			continue
-		}
-		if stalls++; stalls > maxStalls {
-			return view, nil, routing.Unavailable(shards)
-		}
-		select {
-		case <-t.ctx.Done():
-		case <-time.After(stallTime):
 		}
 	}
 }
@@ -85,6 +69,7 @@ func (t *task) send(to peer.ID, j job, excluded []peer.ID, lastOfJob bool) error
 
 // watch waits for the receiver of a copy, and finds others if it did nothing.
 func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
+	before := t.router.Table()
 	response, err := runPlan.Call(t.ctx, t.endpoint, to, c)
 	unreachable, isUnreachable := errors.AsType[*rpc.UnreachableError](err)
 	switch {
@@ -101,9 +86,13 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 		if c.Hops = t.hops; response.Refused {
 			c.Hops += 2
 		}
+		// With newer records, one that refused may well be the right peer again.
+		if isUnreachable || t.router.Table() == before {
+			excluded = append(slices.Clip(excluded), to)
+		}
 		retry := t.newTask(t.ctx, c)
 		defer retry.cancel(nil)
-		_, err := retry.run(c.Job, retry.probes(c.Job), append(slices.Clip(excluded), to), false)
+		_, err := retry.run(c.Job, retry.probes(c.Job), excluded, false)
 		t.noteTrace(retry.finishTrace())
 		return err
 	}

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -14,14 +13,8 @@ import (
 	"github.com/triplemesh/triplemesh/routing"
 )
 
-const (
-	// minCopies of a write survive the loss of any one disk.
-	minCopies = 2
-	// A write that finds too few holders tries again, for about a heartbeat and
-	// a half: one may be restarting, or catching up.
-	maxStalls  = 4
-	firstStall = 100 * time.Millisecond
-)
+// minCopies of a write survive the loss of any one disk.
+const minCopies = 2
 
 // A delivery brings parcels to their holders.
 //
@@ -57,7 +50,8 @@ func tenureOf(h routing.Holder) tenure { return tenure{h.Peer, h.Epoch} }
 
 func (d *delivery) run(ctx context.Context) error {
 	d.failed = map[peer.ID]error{}
-	for stalls := 0; len(d.parcels) > 0; {
+	var patience routing.Patience
+	for len(d.parcels) > 0 {
 		d.divide()
 		if err := d.send(ctx); err != nil {
 			return err
@@ -69,19 +63,13 @@ func (d *delivery) run(ctx context.Context) error {
 		if len(short) == 0 {
 			continue
 		}
-		if learned, err := d.router.Locate(ctx, short); err != nil {
-			return err
-		} else if learned {
-			continue
+		waited := patience.Waited
+		if err := patience.Seek(ctx, d.router, short); err != nil {
+			return d.explain(err, short)
 		}
-		if stalls == maxStalls {
-			return d.failure(short)
+		if patience.Waited > waited {
+			clear(d.failed)
 		}
-		if err := pause(ctx, firstStall<<stalls); err != nil {
-			return err
-		}
-		stalls++
-		clear(d.failed)
 	}
 	return nil
 }
@@ -209,9 +197,12 @@ func (d *delivery) count(p *parcel) (copies, complete int, refused bool, skipped
 	return copies, complete, refused, skipped
 }
 
-// failure also gives a holder's own error, such as a full disk.
-func (d *delivery) failure(short routing.Records) error {
-	err := fmt.Errorf("a write needs two holders of each shard that has several, and %w", routing.Unavailable(short))
+// explain adds a holder's own error, such as a full disk.
+func (d *delivery) explain(err error, short routing.Records) error {
+	if !errors.Is(err, routing.ErrUnavailable) {
+		return err
+	}
+	err = fmt.Errorf("a write needs two holders of each shard that has several, and %w", err)
 	for _, holder := range short[0].Holders {
 		if cause, silent := d.failed[holder.Peer], (*rpc.UnreachableError)(nil); cause != nil && !errors.As(cause, &silent) {
 			return fmt.Errorf("%w (%w)", err, cause)

@@ -81,11 +81,12 @@ func (k *Keeper) fenced(record *routing.Record, reached map[peer.ID]bool) bool {
 	return len(unaware) <= 1
 }
 
-// salvage mends a shard in which each holder has missed some write. Together
-// they still have all.
+// salvage mends a shard that has no complete holder. Each may have missed some
+// write or begun to leave, but together they still have all. So does one that
+// is left alone, since the others dropped the range only once it had it.
 func (k *Keeper) salvage(ctx context.Context, record *routing.Record) error {
 	others := slices.DeleteFunc(record.Peers(routing.State.Present), func(p peer.ID) bool { return p == k.self })
-	if len(others) == 0 || !k.responsive(others) {
+	if !k.responsive(others) {
 		return nil
 	}
 	return k.copyAndComplete(ctx, others, copyRequest{Records: routing.Records{record}, Salvage: true})

@@ -1,0 +1,49 @@
+package routing
+
+import (
+	"context"
+	"slices"
+	"time"
+)
+
+const (
+	// absenceLimit is a heartbeat and a half: a holder may be just restarting.
+	absenceLimit = 1500 * time.Millisecond
+	// handOverLimit is generous, since it applies only while every holder
+	// answers, and a hand-over among those will end.
+	handOverLimit = 20 * time.Second
+
+	firstPause, longestPause = 25 * time.Millisecond, 500 * time.Millisecond
+)
+
+// Patience paces one request that finds too few holders. The zero value is ready for use.
+type Patience struct {
+	// Waited is the sum of its pauses.
+	Waited time.Duration
+}
+
+// Seek returns nil when the shards are worth another try: there are newer
+// records, or some time has passed. In the end it returns [Unavailable].
+func (p *Patience) Seek(ctx context.Context, r *Router, shards Records) error {
+	if learned, err := r.Locate(ctx, shards); learned || err != nil {
+		return err
+	}
+	limit := handOverLimit
+	if slices.ContainsFunc(shards, func(shard *Record) bool {
+		present := shard.Peers(State.Present)
+		return len(shard.Complete()) == len(present) || slices.ContainsFunc(present, r.endpoint.Silent)
+	}) {
+		limit = absenceLimit
+	}
+	if p.Waited >= limit {
+		return Unavailable(shards)
+	}
+	pause := min(max(p.Waited, firstPause), longestPause)
+	p.Waited += pause
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case <-time.After(pause):
+		return nil
+	}
+}
