@@ -14,8 +14,8 @@ import (
 const (
 	// DefaultReplicas lets a shard lose one holder and still be written.
 	DefaultReplicas = 3
-	// DefaultShardSize, in entries, makes a shard that moves in a fraction of a
-	// second, and that is still worth a message.
+	// DefaultShardSize is in entries. Such a shard moves in a fraction of a
+	// second, and is still worth a message.
 	DefaultShardSize = 32000
 
 	// maxReplicas is the number of peers that a Kademlia lookup returns.

@@ -16,6 +16,7 @@ import (
 	"github.com/triplemesh/triplemesh/dht"
 	"github.com/triplemesh/triplemesh/internal/folder"
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -26,6 +27,8 @@ type membership struct {
 	// Founder held the first shards. It has no other part to play.
 	Founder             peer.ID
 	Replicas, ShardSize int
+	// HasStore is set once this peer could have become a holder.
+	HasStore bool `cbor:"-"`
 
 	roots routing.News // for a peer that has just joined
 }
@@ -107,6 +110,25 @@ func (n *Node) secret(isMember bool, invitation *dht.Invitation) (dht.Secret, er
 		return secret, fmt.Errorf("the peer in %s belongs to another overlay than the invitation: leave out --join, or give another --data", n.folder)
 	}
 	return secret, nil
+}
+
+// openStore refuses to start afresh where entries have vanished: other peers
+// count on this one as a holder, and it would answer that there is nothing.
+func (n *Node) openStore(options store.Options) (*store.Store, error) {
+	dir := n.folder.Path(folder.Store)
+	if files, _ := os.ReadDir(dir); n.membership.HasStore && len(files) == 0 {
+		return nil, fmt.Errorf("%s is missing or empty, so this peer has lost its entries: join anew with an empty folder", dir)
+	}
+	entries, err := store.Open(dir, options)
+	if err != nil {
+		return nil, err
+	}
+	n.onClose(entries.Close)
+	if n.membership.HasStore {
+		return entries, nil
+	}
+	n.membership.HasStore = true
+	return entries, n.folder.Write(folder.Overlay, n.membership)
 }
 
 func exists(path string) bool {

@@ -25,7 +25,6 @@ import (
 	"github.com/triplemesh/triplemesh/internal/ingest"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
-	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/operators"
 	"github.com/triplemesh/triplemesh/routing"
 )
@@ -78,11 +77,10 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	}
 
 	budget := config.budget()
-	entries, err := store.Open(n.folder.Path(folder.Store), budget.store)
+	entries, err := n.openStore(budget.store)
 	if err != nil {
 		return err
 	}
-	n.onClose(entries.Close)
 	if n.router, err = routing.NewRouter(n.overlay, n.endpoint, entries, n.membership.Founder); err != nil {
 		return err
 	}
