@@ -1,0 +1,48 @@
+package main
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/triplemesh/triplemesh/node"
+)
+
+type simulated struct {
+	Peers   []peerReport
+	Answer  struct{ Results struct{ Bindings []map[string]any } }
+	Explain node.Explanation
+}
+
+func TestTheExampleIsSpreadOverAllPeersAndJoinedAcrossThem(t *testing.T) {
+	got := decode[simulated](t, run(t, "simulate", "--json"))
+	if len(got.Peers) != 8 || slices.ContainsFunc(got.Peers, func(p peerReport) bool { return p.Entries == 0 }) {
+		t.Errorf("peers: %+v", got.Peers)
+	}
+	if e := got.Explain; e.Rows == 0 || e.Rows != len(got.Answer.Results.Bindings) || e.Messages == 0 || e.Hops < 2 || e.Bytes == 0 {
+		t.Errorf("%d rows, and %+v", len(got.Answer.Results.Bindings), e.Analysis)
+	}
+	text := run(t, "simulate")
+	for _, want := range []string{"entries", "messages", "hops", "bytes"} {
+		if !strings.Contains(text, want) {
+			t.Errorf("no %s in\n%s", want, text)
+		}
+	}
+}
+
+func TestTheSeedDeterminesWhereEntriesLie(t *testing.T) {
+	place := func(seed string) []peerReport {
+		return decode[simulated](t, run(t, "simulate", "--json", "--peers", "5", "--seed", seed)).Peers
+	}
+	if first := place("7"); !slices.Equal(first, place("7")) || slices.Equal(first, place("8")) {
+		t.Errorf("seed 7 gave %+v", first)
+	}
+}
+
+// A lower bound holds on any machine: a message cannot come early.
+func TestEveryHopTakesTheLatency(t *testing.T) {
+	e := decode[simulated](t, run(t, "simulate", "--json", "--peers", "4", "--replicas", "1", "--latency", "10ms")).Explain
+	if e.Hops < 2 || e.Milliseconds < float64(10*e.Hops) {
+		t.Errorf("%+v", e.Analysis)
+	}
+}
