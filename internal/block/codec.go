@@ -1,9 +1,11 @@
 package block
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"io"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -26,19 +28,25 @@ const (
 	earlierTerm
 )
 
-// maxDecodedSize bounds what a block may unpack to. Only one that holds a huge
-// literal comes near it.
-const maxDecodedSize = 512 << 20
+const (
+	// maxDecodedSize bounds what a block may unpack to. Only one that holds a
+	// huge literal comes near it.
+	maxDecodedSize = 512 << 20
+	// maxTrustedSize is the most that is allocated on the word of a frame's
+	// header, which the checksum does not cover.
+	maxTrustedSize = 4 << 20
+	windowSize     = 256 << 10
+)
 
 // ErrDamaged reports bytes that are not a block.
 var ErrDamaged = errors.New("damaged block")
 
 var (
 	compressor = sync.OnceValue(func() *zstd.Encoder {
-		return must(zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithWindowSize(1<<18)))
+		return must(zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithWindowSize(windowSize)))
 	})
 	decompressor = sync.OnceValue(func() *zstd.Decoder {
-		return must(zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxDecodedSize), zstd.WithDecoderConcurrency(0)))
+		return must(zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxTrustedSize), zstd.WithDecoderConcurrency(0)))
 	})
 	scratch = sync.Pool{New: func() any { return new([]byte) }}
 )
@@ -59,7 +67,8 @@ func (b *Block) Encode() []byte {
 	defer scratch.Put(buffer)
 
 	references, terms := b.references()
-	plain := append((*buffer)[:0], byte(b.index))
+	plain := (*buffer)[:0]
+	plain = append(plain, byte(b.index))
 	plain = binary.AppendUvarint(plain, uint64(len(b.rows)))
 	plain = binary.AppendUvarint(plain, uint64(len(terms)))
 	plain = b.appendStamps(plain)
@@ -131,7 +140,7 @@ func appendTerms(to []byte, terms []string) []byte {
 func Decode(encoded []byte) (*Block, error) {
 	buffer := scratch.Get().(*[]byte)
 	defer scratch.Put(buffer)
-	plain, err := decompressor().DecodeAll(encoded, (*buffer)[:0])
+	plain, err := decompress(encoded, (*buffer)[:0])
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrDamaged, err)
 	}
@@ -141,6 +150,24 @@ func Decode(encoded []byte) (*Block, error) {
 		return nil, ErrDamaged
 	}
 	return b, nil
+}
+
+// decompress reads a frame that claims to be large as a stream, so that memory
+// grows with what is really in it.
+func decompress(encoded, into []byte) ([]byte, error) {
+	plain, err := decompressor().DecodeAll(encoded, into)
+	if !errors.Is(err, zstd.ErrDecoderSizeExceeded) {
+		return plain, err
+	}
+	stream := must(zstd.NewReader(nil, zstd.WithDecoderMaxWindow(windowSize), zstd.WithDecoderConcurrency(1)))
+	defer stream.Close()
+	if err := stream.Reset(bytes.NewReader(encoded)); err != nil {
+		return nil, err
+	}
+	if plain, err = io.ReadAll(io.LimitReader(stream, maxDecodedSize+1)); len(plain) > maxDecodedSize {
+		return nil, zstd.ErrDecoderSizeExceeded
+	}
+	return plain, err
 }
 
 // DecodeAndKeep decodes a block that may be stored or sent on, and keeps its
