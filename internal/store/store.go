@@ -39,6 +39,9 @@ const (
 	minMemtable, maxMemtable = 4 << 20, 16 << 20
 	// Larger blocks hold long literals, and go to Badger's value log.
 	largestInlineBlock = 32 << 10
+	// maxRunSize bounds the memory of blocks that are merged in one replacement.
+	// Long literals make many blocks of few entries, and all must fit a transaction.
+	maxRunSize = 1 << 20
 )
 
 // A Store is safe for concurrent use.

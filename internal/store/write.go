@@ -16,12 +16,7 @@ import (
 func (s *Store) Apply(blocks []*block.Block) error {
 	return s.change(func(c *change) error {
 		for len(blocks) > 0 {
-			// Small neighbours go in together, or each would rewrite the same block.
-			run, entries := 1, blocks[0].Len()
-			for run < len(blocks) && entries+blocks[run].Len() <= block.MaxEntries && follows(blocks[run-1], blocks[run]) {
-				entries += blocks[run].Len()
-				run++
-			}
+			run := runLength(blocks)
 			if err := c.insert(blocks[:run]); err != nil {
 				return err
 			}
@@ -29,6 +24,21 @@ func (s *Store) Apply(blocks []*block.Block) error {
 		}
 		return nil
 	})
+}
+
+// runLength returns how many of the first blocks go in together. Small
+// neighbours do, or each would rewrite the same block.
+func runLength(blocks []*block.Block) int {
+	entries, size := blocks[0].Len(), blocks[0].Size()
+	for run := 1; run < len(blocks); run++ {
+		if entries += blocks[run].Len(); entries > block.MaxEntries || !follows(blocks[run-1], blocks[run]) {
+			return run
+		}
+		if size += blocks[run].Size(); size > maxRunSize {
+			return run
+		}
+	}
+	return len(blocks)
 }
 
 func follows(before, after *block.Block) bool {

@@ -1,0 +1,102 @@
+package store
+
+import (
+	"errors"
+	"maps"
+	"math/rand/v2"
+	"sync"
+	"testing"
+
+	"github.com/dgraph-io/badger/v4"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+func TestSnapshotOutlivesWritesAndDrops(t *testing.T) {
+	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	f.apply(randomWrite(random, 1500))
+	snapshot, then := f.Snapshot(), maps.Clone(f.model)
+	defer snapshot.Release()
+
+	f.apply(randomWrite(random, 1500))
+	then.check(t, snapshot, everything)
+	f.drop(everything)
+	then.check(t, snapshot, everything)
+	f.check(everything)
+}
+
+func TestReadersSeeWholeSmallWrites(t *testing.T) {
+	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	var writing sync.WaitGroup
+	defer writing.Wait()
+	done := make(chan struct{})
+	writing.Go(func() {
+		defer close(done)
+		for range 60 {
+			if err := f.Apply(randomWrite(random, 20)); err != nil {
+				t.Error(err)
+			}
+		}
+	})
+	for last := false; !last; {
+		select {
+		case <-done:
+			last = true
+		default:
+		}
+		snapshot, entries := f.Snapshot(), map[triples.Index]int{}
+		for b, err := range snapshot.Scan(everything) {
+			f.must(err)
+			entries[b.Index()] += b.Len()
+		}
+		snapshot.Release()
+		if n := entries[triples.SubjectIndex]; n != entries[triples.PredicateIndex] || n != entries[triples.ObjectIndex] {
+			t.Fatalf("the indexes disagree: %v", entries)
+		}
+	}
+}
+
+func TestExportResumesWhereItStopped(t *testing.T) {
+	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	f.apply(randomWrite(random, 3000))
+	snapshot := f.Snapshot()
+	defer snapshot.Release()
+	for range 40 {
+		r := f.model.randomRange(random)
+		var got []block.Entry
+		for rest, more := r, true; more; {
+			more = false
+			f.must(snapshot.Export(rest, func(encoded []byte, next triples.Key) bool {
+				b, err := block.Decode(encoded)
+				f.must(err)
+				got, rest.Start, more = append(got, b.Entries()...), next, true
+				return false
+			}))
+		}
+		if want, _ := f.model.within(r); !sameEntries(got, want) {
+			t.Fatalf("%v: the %d entries are not the %d wanted", r, len(got), len(want))
+		}
+	}
+}
+
+func TestDamagedBlockIsAnErrorAndNotAGap(t *testing.T) {
+	f := newFixture(t)
+	f.apply(oneChange(block.Tick))
+	f.must(f.db.Update(func(txn *badger.Txn) error { return txn.Set(numberedKey(blockPrefix, 1), []byte("noise")) }))
+	f.reopen()
+
+	snapshot := f.Snapshot()
+	defer snapshot.Release()
+	var last error
+	for _, err := range snapshot.Scan(everything) {
+		last = err
+	}
+	if !errors.Is(last, block.ErrDamaged) {
+		t.Errorf("a scan ends with %v", last)
+	}
+	before := f.total()
+	if err := f.Apply(oneChange(2 * block.Tick)); !errors.Is(err, block.ErrDamaged) || f.total() != before {
+		t.Errorf("a write gives %v, and turns %+v into %+v", err, before, f.total())
+	}
+}

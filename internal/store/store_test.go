@@ -1,0 +1,187 @@
+package store
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"slices"
+	"strconv"
+	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+var everything = triples.Range{Start: triples.SubjectIndex.Range().Start, End: triples.ObjectIndex.Range().End}
+
+// A fixture is a store beside the map that it must agree with.
+type fixture struct {
+	*Store
+	t     *testing.T
+	dir   string
+	model model
+}
+
+type model map[triples.Key]block.Entry
+
+func newFixture(t *testing.T) *fixture {
+	f := &fixture{t: t, dir: t.TempDir(), model: model{}}
+	f.open()
+	t.Cleanup(func() { f.must(f.Close()) })
+	return f
+}
+
+func (f *fixture) must(err error) {
+	f.t.Helper()
+	if err != nil {
+		f.t.Fatal(err)
+	}
+}
+
+// open gives the cache room for a few blocks, and Badger its smallest transactions.
+func (f *fixture) open() {
+	s, err := Open(f.dir, Options{Memory: 256 << 10, NoSync: true})
+	f.must(err)
+	f.Store = s
+}
+
+func (f *fixture) reopen() {
+	f.must(f.Close())
+	f.open()
+}
+
+func (f *fixture) apply(blocks []*block.Block) {
+	f.t.Helper()
+	f.must(f.Apply(blocks))
+	for _, b := range blocks {
+		for _, entry := range b.Entries() {
+			if old, found := f.model[entry.Key()]; !found || entry.Stamp() > old.Stamp() {
+				f.model[entry.Key()] = entry
+			}
+		}
+	}
+}
+
+func (f *fixture) drop(ranges ...triples.Range) {
+	f.t.Helper()
+	f.must(f.Drop(ranges))
+	for _, r := range ranges {
+		maps.DeleteFunc(f.model, func(key triples.Key, _ block.Entry) bool { return r.Contains(key) })
+	}
+}
+
+func (f *fixture) check(r triples.Range) {
+	f.t.Helper()
+	snapshot := f.Snapshot()
+	defer snapshot.Release()
+	f.model.check(f.t, snapshot, r)
+}
+
+func (m model) within(r triples.Range) (entries []block.Entry, tally Tally) {
+	for _, key := range slices.Sorted(maps.Keys(m)) {
+		if entry := m[key]; r.Contains(key) {
+			entries = append(entries, entry)
+			tally.Entries++
+			tally.Latest = max(tally.Latest, entry.Stamp())
+			tally.Digest += entry.Hash()
+			if !entry.Stamp().Deleted() {
+				tally.Live++
+			}
+		}
+	}
+	return entries, tally
+}
+
+func sameEntries(a, b []block.Entry) bool {
+	return slices.EqualFunc(a, b, func(x, y block.Entry) bool { return x.Key() == y.Key() && x.Stamp() == y.Stamp() })
+}
+
+func (m model) check(t *testing.T, snapshot *Snapshot, r triples.Range) {
+	t.Helper()
+	want, wantTally := m.within(r)
+	var got []block.Entry
+	for b, err := range snapshot.Scan(r) {
+		if err != nil {
+			t.Fatal(err)
+		}
+		got = append(got, b.Entries()...)
+	}
+	if !sameEntries(got, want) {
+		t.Fatalf("%v: the %d entries are not the %d wanted", r, len(got), len(want))
+	}
+	if tally, err := snapshot.Tally(r); err != nil || tally != wantTally {
+		t.Fatalf("%v: tally %+v, %v; want %+v", r, tally, err, wantTally)
+	}
+	if r == everything && snapshot.Total() != wantTally {
+		t.Fatalf("total %+v, want %+v", snapshot.Total(), wantTally)
+	}
+}
+
+// randomRange has ends that are keys of the model, or prefixes of them.
+func (m model) randomRange(random *rand.Rand) triples.Range {
+	keys := append(slices.Sorted(maps.Keys(m)), everything.End)
+	bound := func(at int) triples.Key { return keys[at][:len(keys[at])-random.IntN(2)*random.IntN(len(keys[at]))] }
+	first := random.IntN(len(keys))
+	return triples.Range{Start: bound(first), End: bound(min(first+random.IntN(1<<random.IntN(12)), len(keys)-1))}
+}
+
+func quad(subject int, object triples.Term) triples.Quad {
+	return triples.Quad{Subject: triples.IRI(fmt.Sprint("urn:s", subject)), Predicate: triples.IRI("urn:p"), Object: object}
+}
+
+func blocksOf(sorter *block.Sorter) []*block.Block {
+	var blocks []*block.Block
+	for _, index := range triples.Indexes() {
+		blocks = append(blocks, block.Pack(sorter.Sorted(index))...)
+	}
+	return blocks
+}
+
+// randomWrite inserts and deletes some of 2,000 quads.
+func randomWrite(random *rand.Rand, count int) []*block.Block {
+	var sorter block.Sorter
+	for range count {
+		object := triples.Typed(strconv.Itoa(random.IntN(20)), "http://www.w3.org/2001/XMLSchema#integer")
+		sorter.Add(quad(random.IntN(100), object), block.Stamp(random.IntN(1000)))
+	}
+	return blocksOf(&sorter)
+}
+
+func TestStoreAgreesWithAMap(t *testing.T) {
+	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	for range 120 {
+		switch choice := random.IntN(20); {
+		case choice == 0:
+			f.reopen()
+		case choice < 7:
+			f.drop(f.model.randomRange(random), f.model.randomRange(random))
+		default:
+			// A write may come in pieces, and in any order.
+			var pieces []*block.Block
+			for _, b := range randomWrite(random, 1+random.IntN(2<<random.IntN(11))) {
+				at := random.IntN(b.Len())
+				if at > 0 {
+					pieces = append(pieces, b.Slice(0, at))
+				}
+				pieces = append(pieces, b.Slice(at, b.Len()))
+			}
+			if choice%2 == 0 {
+				random.Shuffle(len(pieces), func(i, j int) { pieces[i], pieces[j] = pieces[j], pieces[i] })
+			}
+			f.apply(pieces)
+		}
+		f.check(everything)
+		f.check(f.model.randomRange(random))
+	}
+}
+
+func TestLatestStampSurvivesReopening(t *testing.T) {
+	f := newFixture(t)
+	f.apply(randomWrite(rand.New(rand.NewPCG(1, 2)), 100))
+	_, want := f.model.within(everything)
+	before := f.Latest()
+	f.reopen()
+	if before != want.Latest || f.Latest() != want.Latest {
+		t.Errorf("%d before and %d after, want %d", before, f.Latest(), want.Latest)
+	}
+}

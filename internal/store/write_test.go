@@ -1,0 +1,88 @@
+package store
+
+import (
+	"encoding/hex"
+	"math/rand/v2"
+	"strings"
+	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+func oneChange(stamp block.Stamp) []*block.Block {
+	var sorter block.Sorter
+	sorter.Add(quad(0, triples.String("o")), stamp)
+	return blocksOf(&sorter)
+}
+
+func (f *fixture) total() Tally {
+	snapshot := f.Snapshot()
+	defer snapshot.Release()
+	return snapshot.Total()
+}
+
+func TestDeletedQuadStaysDeleted(t *testing.T) {
+	f := newFixture(t)
+	f.apply(oneChange(2*block.Tick + block.Tombstone))
+	f.reopen()
+	f.apply(oneChange(block.Tick))
+	if total := f.total(); total.Entries != 3 || total.Live != 0 {
+		t.Errorf("%+v, want a tombstone in each index", total)
+	}
+}
+
+func TestDropLeavesNoTombstones(t *testing.T) {
+	f := newFixture(t)
+	f.apply(oneChange(2 * block.Tick))
+	f.drop(triples.SubjectIndex.Range(), triples.ObjectIndex.Range())
+	f.reopen()
+	if total := f.total(); total.Entries != 1 {
+		t.Errorf("%+v, want the entry of the predicate index alone", total)
+	}
+	f.apply(oneChange(block.Tick))
+	if total := f.total(); total.Live != 3 {
+		t.Errorf("%+v, want the older entries taken back", total)
+	}
+}
+
+func TestRepeatedWriteRewritesNothing(t *testing.T) {
+	f, write := newFixture(t), randomWrite(rand.New(rand.NewPCG(1, 2)), 1500)
+	f.apply(write)
+	written := f.nextNumber
+	f.apply(write)
+	if f.nextNumber != written {
+		t.Errorf("%d blocks were written again", f.nextNumber-written)
+	}
+}
+
+func TestSmallWritesShareABlock(t *testing.T) {
+	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	for range 50 {
+		f.apply(randomWrite(random, 1))
+	}
+	if blocks := len(f.current.slots); blocks != 3 {
+		t.Errorf("%d blocks, want one for each index", blocks)
+	}
+}
+
+func TestWriteMayBeLargerThanATransaction(t *testing.T) {
+	for name, c := range map[string]struct{ quads, noise, repeats int }{
+		"short literals":                   {6000, 50, 1},
+		"long literals that compress well": {400, 2000, 5},
+		"long literals, for the value log": {20, 50000, 1},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f, noise := newFixture(t), rand.NewChaCha8([32]byte{})
+			var sorter block.Sorter
+			for i := range c.quads {
+				text := make([]byte, c.noise)
+				_, _ = noise.Read(text)
+				sorter.Add(quad(i, triples.String(strings.Repeat(hex.EncodeToString(text), c.repeats))), block.Tick)
+			}
+			f.apply(blocksOf(&sorter))
+			f.reopen()
+			f.check(everything)
+		})
+	}
+}
