@@ -10,6 +10,7 @@ import (
 	"encoding/binary"
 	"errors"
 	"fmt"
+	"hash/crc32"
 	"io"
 	"iter"
 	"os"
@@ -27,8 +28,10 @@ const (
 	draftSuffix     = ".draft"
 	committedSuffix = ".journal"
 	// Blocks and the manifest have their length in this many bytes: before a
-	// block, and after the manifest.
+	// block, and after the manifest and its checksum.
 	lengthSize = 4
+	// maxManifestSize has room for far more runs than can be merged.
+	maxManifestSize = 16 << 20
 )
 
 type manifest struct {
@@ -54,6 +57,7 @@ func (j *Journal) Commit(stamp block.Stamp) error {
 	if err != nil {
 		return err
 	}
+	encoded = binary.BigEndian.AppendUint32(encoded, crc32.ChecksumIEEE(encoded))
 	if _, err := j.file.Write(binary.BigEndian.AppendUint32(encoded, uint32(len(encoded)))); err != nil {
 		return err
 	}
@@ -64,6 +68,10 @@ func (j *Journal) Commit(stamp block.Stamp) error {
 	draft := j.path
 	j.path = strings.TrimSuffix(draft, draftSuffix) + committedSuffix
 	if err := durable.Rename(draft, j.path); err != nil {
+		// Either the rename failed or the sync after it. Remove must find the file.
+		if _, statErr := os.Stat(draft); statErr == nil {
+			j.path = draft
+		}
 		return err
 	}
 	j.file, err = os.Open(j.path)
@@ -113,7 +121,18 @@ func (j *Journal) open() (err error) {
 	if err != nil {
 		return err
 	}
-	return cbor.NewDecoder(io.NewSectionReader(j.file, max(end-length, 0), length)).Decode(&j.manifest)
+	if length < crc32.Size || length > min(end, maxManifestSize) {
+		return errors.New("it does not end in a manifest")
+	}
+	encoded := make([]byte, length)
+	if _, err := j.file.ReadAt(encoded, end-length); err != nil {
+		return err
+	}
+	encoded, checksum := encoded[:length-crc32.Size], encoded[length-crc32.Size:]
+	if crc32.ChecksumIEEE(encoded) != binary.BigEndian.Uint32(checksum) {
+		return errors.New("its manifest fails the checksum")
+	}
+	return cbor.Unmarshal(encoded, &j.manifest)
 }
 
 func (j *Journal) lengthAt(offset int64) (int64, error) {

@@ -1,0 +1,133 @@
+package journal
+
+import (
+	"bytes"
+	"maps"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+const stamp = 1000 * block.Tick
+
+// outcome is what changes amount to: the later step wins, and within a step the delete.
+func outcome(changes []Change) map[triples.Quad]block.Stamp {
+	stamps := map[triples.Quad]block.Stamp{}
+	for _, change := range changes {
+		own := stamp + block.Stamp(change.Step)*block.Tick
+		if change.Delete {
+			own += block.Tombstone
+		}
+		stamps[change.Quad] = max(stamps[change.Quad], own)
+	}
+	return stamps
+}
+
+// replay returns the first error in reading j. Without one, each index must hold the changes.
+func replay(t *testing.T, j *Journal, changes []Change) error {
+	t.Helper()
+	for _, index := range triples.Indexes() {
+		got := map[triples.Quad]block.Stamp{}
+		var before triples.Key
+		for b, err := range j.Sorted(index) {
+			if err != nil {
+				return err
+			}
+			for _, e := range b.Entries() {
+				if e.Key() <= before || b.Index() != index {
+					t.Fatalf("%v index: %v follows %v", index, e.Key(), before)
+				}
+				before = e.Key()
+				got[triples.Quad{Subject: e.Term(0), Predicate: e.Term(1), Object: e.Term(2), Graph: e.Term(3)}] = e.Stamp()
+			}
+		}
+		if want := outcome(changes); !maps.Equal(got, want) {
+			t.Fatalf("%v index: the %d entries are not the %d written", index, len(got), len(want))
+		}
+	}
+	return nil
+}
+
+func TestCommittedJournalLastsUntilItIsRemoved(t *testing.T) {
+	for name, c := range map[string]struct {
+		changes []Change
+		options Options
+	}{
+		"no changes":     {nil, oneRun},
+		"one run":        {randomChanges(3000), oneRun},
+		"many runs":      {randomChanges(3000), manyRuns},
+		"a run a change": {randomChanges(20), Options{RunSize: 1, Stride: 1}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			dir := t.TempDir()
+			j := draftOf(t, dir, c.changes, c.options).Journal
+			must(t, j.Commit(stamp))
+			for range 2 {
+				must(t, replay(t, j, c.changes))
+				j.Close()
+				journals, err := Recover(dir)
+				if err != nil || len(journals) != 1 {
+					t.Fatalf("recovered %d journals, error %v", len(journals), err)
+				}
+				j = journals[0]
+			}
+			must(t, j.Remove())
+			wantEmpty(t, dir)
+		})
+	}
+}
+
+func TestRecoverMakesTheFolder(t *testing.T) {
+	dir := filepath.Join(t.TempDir(), "journal")
+	_, err := Recover(dir)
+	must(t, err)
+	wantEmpty(t, dir)
+}
+
+func TestFailedCommitCanBeCleanedUp(t *testing.T) {
+	dir := t.TempDir()
+	draft := draftOf(t, dir, randomChanges(3), oneRun)
+	obstacle := strings.TrimSuffix(draft.path, draftSuffix) + committedSuffix
+	must(t, os.MkdirAll(filepath.Join(obstacle, "full"), 0o700))
+	if draft.Commit(stamp) == nil {
+		t.Fatal("committed")
+	}
+	must(t, os.RemoveAll(obstacle))
+	must(t, draft.Remove())
+	wantEmpty(t, dir)
+}
+
+// A journal that read as a different write would leave the indexes in disagreement.
+func TestDamageIsNeverReadAsAnotherWrite(t *testing.T) {
+	dir, changes := t.TempDir(), randomChanges(3)
+	draft := draftOf(t, dir, changes, oneRun)
+	must(t, draft.Commit(stamp))
+	draft.Close()
+	whole, err := os.ReadFile(draft.path)
+	must(t, err)
+
+	read := func(content []byte) error {
+		must(t, os.WriteFile(draft.path, content, 0o600))
+		journals, err := Recover(dir)
+		if err == nil {
+			defer journals[0].Close()
+			err = replay(t, journals[0], changes)
+		}
+		if err != nil && !strings.Contains(err.Error(), draft.path) {
+			t.Fatalf("the error does not name the file: %v", err)
+		}
+		return err
+	}
+	for at := range whole {
+		if read(whole[:at]) == nil {
+			t.Fatalf("accepted %d of %d bytes", at, len(whole))
+		}
+		damaged := bytes.Clone(whole)
+		damaged[at] ^= 1 << (at % 8)
+		_ = read(damaged) // an error, or else the same changes
+	}
+}
