@@ -108,6 +108,7 @@ func appendTerm(out []byte, term triples.Term) []byte {
 func appendString(out []byte, text string) []byte {
 	const short, escaped = "\"\\\n\r\t", `"\nrt`
 	out = append(out, '"')
+	text = strings.ToValidUTF8(text, "\uFFFD")
 	written := 0
 	for at, r := range text {
 		if r >= ' ' && r != '"' && r != '\\' && (r < 0x7f || r > 0x9f) {
