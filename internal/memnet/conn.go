@@ -66,6 +66,9 @@ func (p *pipe) tryRead(into []byte) (n int, retryAt time.Time, err error) {
 	}
 	first := &p.packets[0]
 	if now.Before(first.arrival) {
+		if !p.deadline.IsZero() && p.deadline.Before(first.arrival) {
+			return 0, p.deadline, nil
+		}
 		return 0, first.arrival, nil
 	}
 	n = copy(into, first.bytes)
