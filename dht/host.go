@@ -3,6 +3,7 @@ package dht
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 
 	logging "github.com/ipfs/go-log/v2"
@@ -52,9 +53,7 @@ func newHost(config Config) (host.Host, error) {
 		libp2p.DisableIdentifyAddressDiscovery(),
 		libp2p.Ping(false),
 		libp2p.SwarmOpts(swarm.WithDialRanker(swarm.NoDelayDialRanker)),
-	}
-	if len(config.Announce) > 0 {
-		options = append(options, libp2p.AddrsFactory(func([]multiaddr.Multiaddr) []multiaddr.Multiaddr { return config.Announce }))
+		libp2p.AddrsFactory(addressesToTell(config.Announce)),
 	}
 	h, err := libp2p.New(options...)
 	if err != nil {
@@ -67,6 +66,21 @@ func newHost(config Config) (host.Host, error) {
 		}
 	}
 	return h, nil
+}
+
+// addressesToTell never takes all addresses back. A host that stops closes its
+// listeners first, and would make other peers forget where to find it again.
+func addressesToTell(announce []multiaddr.Multiaddr) func(bound []multiaddr.Multiaddr) []multiaddr.Multiaddr {
+	var mu sync.Mutex
+	told := announce
+	return func(bound []multiaddr.Multiaddr) []multiaddr.Multiaddr {
+		mu.Lock()
+		defer mu.Unlock()
+		if len(announce) == 0 && len(bound) > 0 {
+			told = slices.Clone(bound)
+		}
+		return slices.Clone(told)
+	}
 }
 
 // A ListenError reports an address that cannot be listened on.

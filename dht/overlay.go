@@ -46,6 +46,9 @@ type Overlay struct {
 	book *addressBook
 	lost chan peer.ID // peers that did not answer at their known addresses
 
+	secret  Secret
+	overTCP bool // false on a simulated network, where no socket may be opened
+
 	stop    context.CancelFunc
 	running sync.WaitGroup
 }
@@ -77,6 +80,7 @@ func Open(config Config) (*Overlay, error) {
 	}
 	ctx, stop := context.WithCancel(context.Background())
 	o := &Overlay{host: h, kad: table, book: book, lost: make(chan peer.ID, 16), stop: stop}
+	o.secret, o.overTCP = config.Secret, config.Transport == nil
 	o.running.Go(func() { o.upkeep(ctx) })
 	o.running.Go(func() { o.searchForLost(ctx) })
 	return o, nil
