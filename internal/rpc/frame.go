@@ -29,7 +29,7 @@ func newModes() (cbor.UserBufferEncMode, cbor.DecMode) {
 	}
 	dec, err := cbor.DecOptions{
 		ByteStringToString: cbor.ByteStringToStringAllowed,
-		MaxNestedLevels:    8192, // two for each level of an expression
+		MaxNestedLevels:    1 << 15, // two for each level of the deepest expression that parses
 		MaxArrayElements:   1 << 22,
 	}.DecMode()
 	if err != nil {
@@ -49,7 +49,11 @@ func newFrame(kind byte, body any) ([]byte, error) {
 	if err := encoding.MarshalToBuffer(body, buffer); err != nil {
 		return nil, err
 	}
-	frame := buffer.Bytes()
+	return withHead(kind, buffer.Bytes())
+}
+
+// withHead fills in the room that was left before a body.
+func withHead(kind byte, frame []byte) ([]byte, error) {
 	size := len(frame) - frameHeadSize
 	if size > maxMessageSize {
 		return nil, tooLarge(size)
