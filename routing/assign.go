@@ -1,7 +1,6 @@
 package routing
 
 import (
-	"cmp"
 	"slices"
 	"sort"
 
@@ -115,7 +114,7 @@ func Chain(shares []*Share) *Share {
 	for _, share := range shares {
 		chain.Ranges, chain.Probes = append(chain.Ranges, share.Ranges...), append(chain.Probes, share.Probes...)
 	}
-	slices.SortFunc(chain.Ranges, func(a, b triples.Range) int { return cmp.Compare(a.Start, b.Start) })
+	slices.SortFunc(chain.Ranges, byStart)
 	slices.Sort(chain.Probes)
 	chain.Probes = slices.Compact(chain.Probes)
 	return chain

@@ -1,6 +1,7 @@
 package routing
 
 import (
+	"cmp"
 	"slices"
 	"sort"
 
@@ -45,12 +46,17 @@ func (t *Table) Overlapping(r triples.Range) Records {
 // Covering returns the records that overlap any of the ranges, each once, in key order.
 func (t *Table) Covering(ranges []triples.Range) Records {
 	var records Records
-	for _, r := range ranges {
+	for _, r := range slices.SortedFunc(slices.Values(ranges), byStart) {
+		// Many ranges may overlap the same shards, so skip those already listed.
+		if len(records) > 0 {
+			r.Start = max(r.Start, records[len(records)-1].Range.End)
+		}
 		records = append(records, t.Overlapping(r)...)
 	}
-	sort.Slice(records, func(i, j int) bool { return records[i].Range.Start < records[j].Range.Start })
-	return slices.Compact(records)
+	return records
 }
+
+func byStart(a, b triples.Range) int { return cmp.Compare(a.Start, b.Start) }
 
 func (t *Table) place(key triples.Key) int {
 	return sort.Search(len(t.records), func(i int) bool { return t.records[i].Range.End > key })
