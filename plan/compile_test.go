@@ -1,0 +1,112 @@
+package plan
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+	"testing"
+
+	"github.com/cockroachdb/datadriven"
+
+	"github.com/triplemesh/triplemesh/internal/sparql"
+)
+
+const (
+	xsdNamespace = "http://www.w3.org/2001/XMLSchema#"
+	prologue     = "PREFIX : <urn:> PREFIX xsd: <" + xsdNamespace + "> "
+)
+
+var abbreviations = strings.NewReplacer(xsdNamespace, "xsd:", rdfType.Value(), "rdf:type")
+
+func compile(t *testing.T, text string) (*Query, error) {
+	t.Helper()
+	parsed, err := sparql.ParseQuery(prologue+text, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return Compile(parsed)
+}
+
+func mustCompile(t *testing.T, text string) *Query {
+	t.Helper()
+	q, err := compile(t, text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := q.Plan.Check(); err != nil {
+		t.Fatalf("%s: %v", text, err)
+	}
+	return q
+}
+
+// TestGolden runs the files in testdata/golden, whose commands are "plan", and
+// "refuse" with a query on each line. Run it with -rewrite to renew them.
+func TestGolden(t *testing.T) {
+	datadriven.Walk(t, "testdata/golden", func(t *testing.T, path string) {
+		datadriven.RunTest(t, path, func(t *testing.T, d *datadriven.TestData) string {
+			if d.Cmd == "plan" {
+				return abbreviations.Replace(outline(mustCompile(t, d.Input)))
+			}
+			if d.Cmd != "refuse" {
+				d.Fatalf(t, "unknown command %q", d.Cmd)
+			}
+			var refusals strings.Builder
+			for text := range strings.Lines(d.Input) {
+				_, err := compile(t, text)
+				if !errors.Is(err, ErrUnsupported) {
+					d.Fatalf(t, "%s gives %v", text, err)
+				}
+				fmt.Fprintln(&refusals, err)
+			}
+			return refusals.String()
+		})
+	})
+}
+
+// outline writes the guards, the steps, and then what the initiator does.
+func outline(q *Query) string {
+	var out strings.Builder
+	for _, guard := range q.Guards {
+		fmt.Fprintln(&out, "guard", q.expression(guard))
+	}
+	for i, step := range q.Describe() {
+		fmt.Fprintf(&out, "%d. %s\n   %s\n", i+1, step.Pattern, step.Access)
+		for _, filter := range step.Filters {
+			fmt.Fprintln(&out, "   filter", filter)
+		}
+		if len(step.Carries) > 0 {
+			fmt.Fprintln(&out, "   carries", strings.Join(step.Carries, " "))
+		}
+	}
+	for _, key := range q.Order {
+		fmt.Fprintln(&out, map[bool]string{false: "ascending", true: "descending"}[key.Descending], q.expression(key.Expr))
+	}
+	words := append([]string{map[bool]string{false: "select", true: "ask"}[q.Ask]}, q.Variables()...)
+	if q.Distinct {
+		words = append(words, "distinct")
+	}
+	if q.Offset > 0 {
+		words = append(words, fmt.Sprint("offset ", q.Offset))
+	}
+	if q.Limit >= 0 {
+		words = append(words, fmt.Sprint("limit ", q.Limit))
+	}
+	return out.String() + strings.Join(words, " ")
+}
+
+func TestHugeQueriesAreRefused(t *testing.T) {
+	patterns := strings.Repeat("?s :p ?o . ", maxPatterns)
+	mustCompile(t, "ASK { "+patterns+"}")
+	var variables strings.Builder
+	for i := range maxWidth + 1 {
+		fmt.Fprintf(&variables, "?v%d ", i)
+	}
+	for want, text := range map[string]string{
+		"more than 1000 triple patterns": "ASK { " + patterns + "?s :p ?o }",
+		"more than 65536 variables":      "SELECT " + variables.String() + "{}",
+	} {
+		if _, err := compile(t, text); !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
