@@ -59,7 +59,8 @@ func TestComposeRunsFivePeersThatKeepTheirData(t *testing.T) {
 			t.Log(compose("logs"))
 		}
 		compose("down", "--volumes", "--rmi", "local")
-		output(t, exec.Command("docker", "rmi", goImage))
+		// The build stage inherits the label of the image that it starts from.
+		output(t, exec.Command("docker", "image", "prune", "--all", "--force", "--filter", "label=triplemesh.go-image="+goImage))
 	})
 	endpoint := up()
 	if !strings.HasPrefix(endpoint, "http://127.0.0.1:") {

@@ -36,7 +36,7 @@ func TestMain(m *testing.M) {
 	os.Exit(m.Run())
 }
 
-func command(t *testing.T, args ...string) *exec.Cmd {
+func command(t testing.TB, args ...string) *exec.Cmd {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	t.Cleanup(cancel)
 	cmd := exec.CommandContext(ctx, os.Args[0], args...)
@@ -50,7 +50,7 @@ func command(t *testing.T, args ...string) *exec.Cmd {
 }
 
 // output runs a command that must succeed, and returns its standard output.
-func output(t *testing.T, cmd *exec.Cmd) string {
+func output(t testing.TB, cmd *exec.Cmd) string {
 	t.Helper()
 	var stderr bytes.Buffer
 	cmd.Stderr = &stderr
@@ -61,13 +61,13 @@ func output(t *testing.T, cmd *exec.Cmd) string {
 	return string(stdout)
 }
 
-func run(t *testing.T, args ...string) string {
+func run(t testing.TB, args ...string) string {
 	t.Helper()
 	return output(t, command(t, args...))
 }
 
 // refused runs a command that must fail with one line that has the given text.
-func refused(t *testing.T, want string, args ...string) {
+func refused(t testing.TB, want string, args ...string) {
 	t.Helper()
 	var stderr bytes.Buffer
 	cmd := command(t, args...)
@@ -79,7 +79,7 @@ func refused(t *testing.T, want string, args ...string) {
 	}
 }
 
-func await(t *testing.T, what string, condition func() bool) {
+func await(t testing.TB, what string, condition func() bool) {
 	t.Helper()
 	for deadline := time.Now().Add(patience); !condition(); time.Sleep(10 * time.Millisecond) {
 		if time.Now().After(deadline) {
@@ -88,7 +88,7 @@ func await(t *testing.T, what string, condition func() bool) {
 	}
 }
 
-func writeFile(t *testing.T, name, content string) string {
+func writeFile(t testing.TB, name, content string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
 	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
@@ -99,7 +99,7 @@ func writeFile(t *testing.T, name, content string) string {
 
 // A process is a command that stays up.
 type process struct {
-	t        *testing.T
+	t        testing.TB
 	dir      string
 	endpoint string
 	cmd      *exec.Cmd
@@ -124,7 +124,7 @@ func (p *process) log() string {
 var endpointLine = regexp.MustCompile(`SPARQL: +(http://\S+)/sparql`)
 
 // start runs a command, and waits until it is ready.
-func start(t *testing.T, args ...string) *process {
+func start(t testing.TB, args ...string) *process {
 	t.Helper()
 	p := &process{t: t, cmd: command(t, args...), ended: make(chan struct{})}
 	p.cmd.Stdout, p.cmd.Stderr = p, p
@@ -149,13 +149,13 @@ func start(t *testing.T, args ...string) *process {
 }
 
 // serve starts a peer on a new folder.
-func serve(t *testing.T, args ...string) *process {
+func serve(t testing.TB, args ...string) *process {
 	t.Helper()
 	return serveOn(t, t.TempDir(), append(args, "--listen", loopback)...)
 }
 
 // serveOn asks for a free HTTP port each time, since another test may take the last one.
-func serveOn(t *testing.T, dir string, args ...string) *process {
+func serveOn(t testing.TB, dir string, args ...string) *process {
 	t.Helper()
 	p := start(t, append([]string{"serve", "--data", dir, "--http", "127.0.0.1:0"}, args...)...)
 	p.dir = dir
@@ -201,7 +201,7 @@ func (p *process) rows(query string) int {
 	return len(decode[struct{ Results struct{ Bindings []struct{} } }](p.t, p.run("query", "--format", "json", query)).Results.Bindings)
 }
 
-func decode[T any](t *testing.T, text string) (value T) {
+func decode[T any](t testing.TB, text string) (value T) {
 	t.Helper()
 	if err := json.Unmarshal([]byte(text), &value); err != nil {
 		t.Fatalf("%v\n%s", err, text)
@@ -211,7 +211,7 @@ func decode[T any](t *testing.T, text string) (value T) {
 
 // settledEntries waits for two rounds in which all peers are settled and the
 // same, since work could hide from one, and returns the entries of each.
-func settledEntries(t *testing.T, peers int, status func(i int) node.Status) (entries []int) {
+func settledEntries(t testing.TB, peers int, status func(i int) node.Status) (entries []int) {
 	t.Helper()
 	entries = make([]int, peers)
 	quiet := 0

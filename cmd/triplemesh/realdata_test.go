@@ -15,7 +15,7 @@ import (
 // realTriples is the number of distinct triples in realData.
 const realTriples = 665_142
 
-func realData(t *testing.T) []string {
+func realData(t testing.TB) []string {
 	if testing.Short() {
 		t.Skip("loads real data")
 	}
