@@ -11,6 +11,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/peerstore"
 	"github.com/libp2p/go-libp2p/core/protocol"
+	"github.com/libp2p/go-libp2p/p2p/net/swarm"
 )
 
 // dialTimeout allows for the four round trips of a handshake between continents.
@@ -84,7 +85,14 @@ func (o *Overlay) dial(ctx context.Context, info peer.AddrInfo) error {
 	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
 	defer cancel()
 	// Without this, one failure would block dials to a restarted peer for seconds.
-	return o.host.Connect(network.WithForceDirectDial(ctx, "no backoff"), info)
+	ctx = network.WithForceDirectDial(ctx, "no backoff")
+	err := o.host.Connect(ctx, info)
+	if errors.Is(err, swarm.ErrDialBackoff) {
+		// It shared a dial that kad-dht had begun, which does back off.
+		o.host.Network().(*swarm.Swarm).Backoff().Clear(info.ID)
+		err = o.host.Connect(ctx, info)
+	}
+	return err
 }
 
 // search asks the DHT for a peer's addresses, and dials them.

@@ -46,7 +46,7 @@ func (ranges Ranges) Valid() bool {
 type Choice struct {
 	// Self is preferred to any other holder.
 	Self peer.ID
-	// Excluded peers are never chosen.
+	// Excluded peers, other than Self, are never chosen.
 	Excluded []peer.ID
 	// Silent peers are chosen only if there is no other.
 	Silent func(peer.ID) bool

@@ -19,6 +19,8 @@ const (
 	// MaxEntries balances compression against the cost of decoding a whole
 	// block to read one entry.
 	MaxEntries = 512
+	// MaxJoined is the limit for a block made by Join, and for one that is decoded.
+	MaxJoined = MaxEntries + MaxEntries/4
 	// fullText ends a block early where literals are long.
 	fullText = 128 << 10
 )
@@ -124,6 +126,12 @@ func (e Entry) Key() triples.Key {
 func (e Entry) Hash() uint64 {
 	var buffer [triples.MaxKeySize + 8]byte
 	return xxhash.Sum64(binary.BigEndian.AppendUint64(e.appendKey(buffer[:0]), uint64(e.Stamp())))
+}
+
+// Fingerprint is a short hash of the entry's key.
+func (e Entry) Fingerprint() uint16 {
+	var buffer [triples.MaxKeySize]byte
+	return uint16(xxhash.Sum64(e.appendKey(buffer[:0])))
 }
 
 func (e Entry) appendKey(to []byte) []byte {

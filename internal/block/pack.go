@@ -22,6 +22,13 @@ func (p *Packer) Add(e Entry) *Block {
 	if p.block == nil {
 		p.begin(e.block.index, limit)
 	}
+	if p.append(e); p.block.Len() < limit && p.text < fullText {
+		return nil
+	}
+	return p.Flush()
+}
+
+func (p *Packer) append(e Entry) {
 	b := p.block
 	added := row{stamp: e.Stamp() + p.Shift}
 	for position := range triples.Position(len(added.terms)) {
@@ -32,10 +39,6 @@ func (p *Packer) Add(e Entry) *Block {
 		b.orders[added.terms[triples.Object]] = e.order()
 	}
 	b.rows = append(b.rows, added)
-	if len(b.rows) < limit && p.text < fullText {
-		return nil
-	}
-	return p.Flush()
 }
 
 func (p *Packer) begin(index triples.Index, entries int) {
@@ -93,4 +96,14 @@ func Pack(entries []Entry) []*Block {
 		blocks = append(blocks, rest)
 	}
 	return blocks
+}
+
+// Join makes one block of 1 to MaxJoined entries, which are in key order.
+func Join(entries []Entry) *Block {
+	var packer Packer
+	packer.begin(entries[0].block.index, len(entries))
+	for _, entry := range entries {
+		packer.append(entry)
+	}
+	return packer.Flush()
 }

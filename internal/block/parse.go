@@ -30,7 +30,7 @@ func (p *parser) count(most int) int { return int(p.number(uint64(most))) }
 func parse(plain []byte) (*Block, bool) {
 	p := parser{rest: plain}
 	b := &Block{index: triples.Index(p.count(math.MaxInt8))}
-	b.rows = make([]row, p.count(MaxEntries))
+	b.rows = make([]row, p.count(MaxJoined))
 	b.terms = make([]triples.Term, p.count(4*len(b.rows)))
 	if !b.index.Valid() || len(b.rows) == 0 || !p.stamps(b) || !p.references(b) || !p.terms(b) {
 		return nil, false

@@ -105,7 +105,14 @@ func (k *Keeper) Start(ctx, life context.Context) error {
 	k.running.Go(func() { k.work(life) })
 	k.running.Go(func() { every(life, heartbeatInterval, k.heartbeat) })
 	k.running.Go(func() { every(life, sweepInterval, k.sweep) })
+	k.running.Go(func() { every(life, sweepInterval, k.reclaim) })
 	return nil
+}
+
+func (k *Keeper) reclaim(context.Context) {
+	if err := k.store.Reclaim(); err != nil {
+		log.Warnw("reclaiming disk space", "error", err)
+	}
 }
 
 // Wait waits for the background work to end.

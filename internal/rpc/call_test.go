@@ -112,7 +112,6 @@ func TestStoppedPeerIsSilentUntilItIsHeardAgain(t *testing.T) {
 					t.Error("not silent while stopped")
 				}
 
-				synctest.Wait() // or the next call shares the dial of the overlay's search, which backs off
 				p.server = startPeer(t, p.memory, 1)
 				p.server.Serve()
 				if p.server.learn(p.caller); speaker == "server" {

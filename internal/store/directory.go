@@ -14,12 +14,16 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A slot describes one block, so that most questions need not decode it.
+// A slot describes one block with its delta, so that most questions need not decode them.
 type slot struct {
-	number uint64
-	keys   triples.Range
-	tally  Tally
+	number  uint64 // new with each change of either
+	base    uint64 // names the block
+	pending int    // entries in the delta
+	keys    triples.Range
+	tally   Tally
 }
+
+func (s *slot) baseEntries() int { return s.tally.Entries - s.pending }
 
 // A Tally sums up some entries.
 type Tally struct {
@@ -66,13 +70,13 @@ func numberedKey(prefix byte, number uint64) []byte {
 	return binary.BigEndian.AppendUint64([]byte{prefix}, number)
 }
 
-// A stored slot is four 64-bit numbers, then the length of its first key, then
+// A stored slot is six 64-bit numbers, then the length of its first key, then
 // both ends of its range.
-const slotHeadSize = 4*8 + 1
+const slotHeadSize = 6*8 + 1
 
 func (s *slot) encode() []byte {
 	var encoded []byte
-	for _, n := range []uint64{uint64(s.tally.Entries), uint64(s.tally.Live), uint64(s.tally.Latest), s.tally.Digest} {
+	for _, n := range []uint64{uint64(s.tally.Entries), uint64(s.tally.Live), uint64(s.tally.Latest), s.tally.Digest, s.base, uint64(s.pending)} {
 		encoded = binary.BigEndian.AppendUint64(encoded, n)
 	}
 	return append(append(encoded, byte(len(s.keys.Start))), s.keys.Start+s.keys.End...)
@@ -85,9 +89,11 @@ func decodeSlot(key, value []byte) (*slot, error) {
 	field := func(i int) uint64 { return binary.BigEndian.Uint64(value[8*i:]) }
 	keys, split := triples.Key(value[slotHeadSize:]), value[slotHeadSize-1]
 	return &slot{
-		number: binary.BigEndian.Uint64(key[1:]),
-		keys:   triples.Range{Start: keys[:split], End: keys[split:]},
-		tally:  Tally{Entries: int(field(0)), Live: int(field(1)), Latest: block.Stamp(field(2)), Digest: field(3)},
+		number:  binary.BigEndian.Uint64(key[1:]),
+		base:    field(4),
+		pending: int(field(5)),
+		keys:    triples.Range{Start: keys[:split], End: keys[split:]},
+		tally:   Tally{Entries: int(field(0)), Live: int(field(1)), Latest: block.Stamp(field(2)), Digest: field(3)},
 	}, nil
 }
 

@@ -43,7 +43,7 @@ func (s *Snapshot) Scan(r triples.Range) iter.Seq2[*block.Block, error] {
 }
 
 // Export yields the entries in r as encoded blocks, each with the key that
-// follows it. Only the blocks at the two ends are decoded.
+// follows it. Only blocks that have a delta, or lie at an end, are decoded.
 func (s *Snapshot) Export(r triples.Range, visit func(encoded []byte, next triples.Key) bool) error {
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
@@ -59,12 +59,15 @@ func (s *Snapshot) Export(r triples.Range, visit func(encoded []byte, next tripl
 }
 
 func (s *Snapshot) export(slot *slot, r triples.Range) ([]byte, error) {
-	if slot.within(r) {
-		return s.encoded(slot)
+	if slot.within(r) && slot.pending == 0 {
+		return s.value(blockPrefix, slot.base, slot)
 	}
-	b, err := s.read(slot, r)
-	if b == nil {
+	b, err := s.decode(slot) // past the cache, which is for queries
+	if err != nil {
 		return nil, err
+	}
+	if b = b.Clip(r); b == nil {
+		return nil, nil
 	}
 	return b.Encode(), nil
 }
@@ -122,22 +125,50 @@ func (r reader) read(slot *slot, keys triples.Range) (*block.Block, error) {
 	return b.Clip(keys), nil
 }
 
+// decode returns a slot's base with its delta merged in.
 func (r reader) decode(slot *slot) (*block.Block, error) {
-	encoded, err := r.encoded(slot)
+	if slot.pending == 0 {
+		return r.block(blockPrefix, slot.base, slot)
+	}
+	entries, err := r.decodeEntries(slot)
+	if err != nil {
+		return nil, err
+	}
+	return block.Join(entries), nil
+}
+
+func (r reader) decodeEntries(slot *slot) ([]block.Entry, error) {
+	base, err := r.block(blockPrefix, slot.base, slot)
+	if err != nil {
+		return nil, err
+	}
+	if slot.pending == 0 {
+		return base.Entries(), nil
+	}
+	delta, err := r.block(deltaPrefix, slot.number, slot)
+	if err != nil {
+		return nil, err
+	}
+	entries, _ := block.Union(base.Entries(), delta.Entries())
+	return entries, nil
+}
+
+func (r reader) block(prefix byte, number uint64, of *slot) (*block.Block, error) {
+	encoded, err := r.value(prefix, number, of)
 	if err != nil {
 		return nil, err
 	}
 	b, err := block.Decode(encoded)
 	if err != nil {
-		return nil, fmt.Errorf("reading the block at %v: %w", slot.keys.Start, err)
+		return nil, fmt.Errorf("reading the block at %v: %w", of.keys.Start, err)
 	}
 	return b, nil
 }
 
-func (r reader) encoded(slot *slot) ([]byte, error) {
-	item, err := r.txn.Get(numberedKey(blockPrefix, slot.number))
+func (r reader) value(prefix byte, number uint64, of *slot) ([]byte, error) {
+	item, err := r.txn.Get(numberedKey(prefix, number))
 	if err != nil {
-		return nil, fmt.Errorf("reading the block at %v: %w", slot.keys.Start, err)
+		return nil, fmt.Errorf("reading the block at %v: %w", of.keys.Start, err)
 	}
 	return item.ValueCopy(nil)
 }

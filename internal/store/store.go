@@ -20,9 +20,11 @@ import (
 
 // The first byte of a Badger key says what it holds.
 const (
-	blockPrefix  = 'b' // + block number: the block
-	slotPrefix   = 'd' // + block number: its slot in the directory
-	recordPrefix = 'r' // + shard name: a holder record
+	blockPrefix       = 'b' // + base number: a block
+	fingerprintPrefix = 'f' // + base number: the fingerprints of its keys
+	slotPrefix        = 'd' // + slot number: a slot of the directory
+	deltaPrefix       = 'e' // + slot number: the entries that its base does not have yet
+	recordPrefix      = 'r' // + shard name: a holder record
 )
 
 // Options size a store.
@@ -93,6 +95,16 @@ func Open(dir string, o Options) (*Store, error) {
 func (s *Store) Close() error {
 	s.current.Release()
 	return s.db.Close()
+}
+
+// Reclaim returns the disk space of large blocks that were replaced or dropped.
+// Badger's compaction does so only for the others.
+func (s *Store) Reclaim() error {
+	const worthRewriting = 0.5 // the share of a file that is garbage
+	if err := s.db.RunValueLogGC(worthRewriting); !errors.Is(err, badger.ErrNoRewrite) {
+		return err
+	}
+	return nil
 }
 
 // Latest returns a stamp that no stored one exceeds.

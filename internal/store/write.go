@@ -16,25 +16,22 @@ import (
 func (s *Store) Apply(blocks []*block.Block) error {
 	return s.change(func(c *change) error {
 		for len(blocks) > 0 {
-			run := runLength(blocks)
-			if err := c.insert(blocks[:run]); err != nil {
+			taken, err := c.insertFirst(blocks)
+			if err != nil {
 				return err
 			}
-			blocks = blocks[run:]
+			blocks = blocks[taken:]
 		}
 		return nil
 	})
 }
 
-// runLength returns how many of the first blocks go in together. Small
-// neighbours do, or each would rewrite the same block.
+// runLength returns how many of the first blocks are merged in together. One by
+// one, each would rewrite what the one before it has written.
 func runLength(blocks []*block.Block) int {
-	entries, size := blocks[0].Len(), blocks[0].Size()
+	size := blocks[0].Size()
 	for run := 1; run < len(blocks); run++ {
-		if entries += blocks[run].Len(); entries > block.MaxEntries || !follows(blocks[run-1], blocks[run]) {
-			return run
-		}
-		if size += blocks[run].Size(); size > maxRunSize {
+		if size += blocks[run].Size(); size > maxRunSize || !follows(blocks[run-1], blocks[run]) {
 			return run
 		}
 	}
@@ -93,13 +90,12 @@ func (c *change) commit() error {
 	return nil
 }
 
-// insert adds blocks that follow each other in one index.
-func (c *change) insert(run []*block.Block) error {
-	if only := run[0]; len(run) == 1 && only.Len() >= block.MaxEntries/2 {
-		if i, j := c.slots.overlapping(only.Range()); i == j {
-			return c.replace(i, i, run) // it fills a gap as it is
-		}
+// insertFirst adds the first blocks, and returns how many those were.
+func (c *change) insertFirst(blocks []*block.Block) (int, error) {
+	if i, j := c.slots.overlapping(blocks[0].Range()); i == j && blocks[0].Len() >= block.MaxEntries/2 {
+		return 1, c.replace(i, i, blocks[:1]) // it fills a gap as it is
 	}
+	run := blocks[:runLength(blocks)]
 	var entries []block.Entry
 	for _, b := range run {
 		entries = append(entries, b.Entries()...)
@@ -107,11 +103,11 @@ func (c *change) insert(run []*block.Block) error {
 	for len(entries) > 0 {
 		taken, err := c.mergeFirst(entries)
 		if err != nil {
-			return err
+			return 0, err
 		}
 		entries = entries[taken:]
 	}
-	return nil
+	return len(run), nil
 }
 
 // mergeFirst merges the first entries into the block that they belong in, and
@@ -131,6 +127,9 @@ func (c *change) mergeFirst(entries []block.Entry) (int, error) {
 	if inIndex(place + 1) {
 		next := c.slots[place+1].keys.Start
 		entries = entries[:sort.Search(len(entries), func(n int) bool { return entries[n].Key() >= next })]
+	}
+	if added, err := c.addToDelta(place, entries); added || err != nil {
+		return len(entries), err
 	}
 	old, err := c.entries(c.slots[place])
 	if err != nil {
@@ -165,22 +164,41 @@ func (c *change) entries(slot *slot) ([]block.Entry, error) {
 	if b := c.cache.get(slot.number); b != nil {
 		return b.Entries(), nil
 	}
-	b, err := c.decode(slot)
-	if err != nil {
-		return nil, err
-	}
-	return b.Entries(), nil
+	return c.decodeEntries(slot)
 }
 
 // replace puts blocks in the place of the slots from i up to j.
 func (c *change) replace(i, j int, blocks []*block.Block) error {
-	const itemOverhead = 256 // a Badger key, and at most a slot
-	encoded := make([][]byte, len(blocks))
-	items := int64(2 * (j - i + len(blocks)))
-	bytes := items * itemOverhead
+	var values [][]byte // for each block, its bytes and its fingerprints
+	for _, b := range blocks {
+		values = append(values, b.Encode(), fingerprintsOf(b))
+	}
+	err := c.reserve(j-i, values)
+	if err != nil {
+		return err
+	}
+	for _, old := range c.slots[i:j] {
+		err = errors.Join(err, c.forget(old), c.txn.Delete(numberedKey(blockPrefix, old.base)), c.txn.Delete(numberedKey(fingerprintPrefix, old.base)))
+	}
+	added := make([]*slot, len(blocks))
 	for n, b := range blocks {
-		encoded[n] = b.Encode()
-		bytes += int64(min(len(encoded[n]), largestInlineBlock))
+		number := c.nextNumber()
+		added[n] = &slot{number: number, base: number, keys: b.Range(), tally: tallyOf(b)}
+		err = errors.Join(err, c.list(added[n]),
+			c.txn.Set(numberedKey(blockPrefix, number), values[2*n]),
+			c.txn.Set(numberedKey(fingerprintPrefix, number), values[2*n+1]))
+	}
+	c.slots = slices.Replace(c.slots, i, j, added...)
+	return err
+}
+
+// reserve makes room in the transaction for removing some slots, and for new values with theirs.
+func (c *change) reserve(removed int, values [][]byte) error {
+	const keysPerSlot, itemOverhead = 4, 256 // the overhead is a Badger key, and at most a slot
+	items := int64(keysPerSlot*removed + 2*len(values))
+	bytes := items * itemOverhead
+	for _, value := range values {
+		bytes += int64(min(len(value), largestInlineBlock))
 	}
 	if db := c.store.db; c.bytes+bytes >= db.MaxBatchSize() || c.items+items >= db.MaxBatchCount()-1 {
 		if err := c.commit(); err != nil {
@@ -188,21 +206,26 @@ func (c *change) replace(i, j int, blocks []*block.Block) error {
 		}
 	}
 	c.bytes, c.items = c.bytes+bytes, c.items+items
+	return nil
+}
 
-	var err error
-	for _, old := range c.slots[i:j] {
-		c.cache.remove(old.number)
-		err = errors.Join(err, c.txn.Delete(numberedKey(blockPrefix, old.number)), c.txn.Delete(numberedKey(slotPrefix, old.number)))
+func (c *change) nextNumber() uint64 {
+	c.store.nextNumber++
+	return c.store.nextNumber - 1
+}
+
+// list enters a slot in the directory on disk.
+func (c *change) list(s *slot) error {
+	c.store.noteStamp(s.tally.Latest)
+	return c.txn.Set(numberedKey(slotPrefix, s.number), s.encode())
+}
+
+// forget removes a slot and its delta, but not its base.
+func (c *change) forget(s *slot) error {
+	c.cache.remove(s.number)
+	err := c.txn.Delete(numberedKey(slotPrefix, s.number))
+	if s.pending > 0 {
+		err = errors.Join(err, c.txn.Delete(numberedKey(deltaPrefix, s.number)))
 	}
-	added := make([]*slot, len(blocks))
-	for n, b := range blocks {
-		added[n] = &slot{number: c.store.nextNumber, keys: b.Range(), tally: tallyOf(b)}
-		c.store.nextNumber++
-		c.store.noteStamp(added[n].tally.Latest)
-		err = errors.Join(err,
-			c.txn.Set(numberedKey(blockPrefix, added[n].number), encoded[n]),
-			c.txn.Set(numberedKey(slotPrefix, added[n].number), added[n].encode()))
-	}
-	c.slots = slices.Replace(c.slots, i, j, added...)
 	return err
 }
