@@ -97,13 +97,13 @@ func (e *Engine) attempt(ctx context.Context, run *Run, j journey, results *fini
 	// order and their streams can be used again.
 	t := e.newTask(e.life, planCopy{Journey: j})
 	defer context.AfterFunc(ctx, func() { t.cancel(context.Cause(ctx)) })()
-	ended := make(chan error, 1)
+	ended, finished := make(chan error, 1), make(chan struct{})
 	e.running.Go(func() {
 		defer t.cancel(nil)
 		first := wholeJob(&j, 0, &batch{rows: 1})
 		_, err := t.run(first, t.probes(first), nil, false)
 		ended <- err
-		close(ended)
+		close(finished)
 	})
 
 	returned := ledger{}
@@ -116,7 +116,7 @@ func (e *Engine) attempt(ctx context.Context, run *Run, j journey, results *fini
 			t.cancel(errEnough)
 		}
 		if run.Trace != nil {
-			<-ended
+			<-finished
 			run.Trace.add(t.finishTrace())
 		}
 	}()

@@ -155,7 +155,7 @@ func (t *trial) checkEverything(peer *node.Node) {
 	}
 }
 
-// checkCopies waits for rest, and counts: each entry is on its holders, and nowhere else.
+// checkCopies waits for rest, and counts: each of a quad's three entries is on its holders, and nowhere else.
 func (t *trial) checkCopies() []node.Status {
 	t.Helper()
 	statuses, err := t.Settle(t.ctx)
@@ -166,7 +166,7 @@ func (t *trial) checkCopies() []node.Status {
 	for _, status := range statuses {
 		entries += status.Entries
 	}
-	if want := min(len(statuses), statuses[0].Replicas) * len(triples.Indexes()) * len(t.data.Quads); entries != want {
+	if want := min(len(statuses), statuses[0].Replicas) * 3 * len(t.data.Quads); entries != want {
 		t.Fatalf("the peers hold %d entries, want %d", entries, want)
 	}
 	return statuses

@@ -71,11 +71,11 @@ func TestComposeRunsFivePeersThatKeepTheirData(t *testing.T) {
 	refused(t, "token", load...)
 	run(t, append(load, "--token", compose("exec", "-T", "peer1", "triplemesh", "token"))...)
 	checkRealAnswers(t, endpoint)
-	checkCopies(t, settledEntries(t, peers, status), realTriples)
+	checkCopies(t, settledEntries(t, peers, status))
 
 	compose("kill", "peer3")
 	checkRealAnswers(t, endpoint)
 	compose("down")
 	checkRealAnswers(t, up())
-	checkCopies(t, settledEntries(t, peers, status), realTriples)
+	checkCopies(t, settledEntries(t, peers, status))
 }

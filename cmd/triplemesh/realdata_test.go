@@ -37,13 +37,13 @@ func checkRealAnswers(t *testing.T, endpoint string) {
 	}
 }
 
-func checkCopies(t *testing.T, entries []int, triples int) {
+func checkCopies(t *testing.T, entries []int) {
 	t.Helper()
 	sum := 0
 	for _, held := range entries {
 		sum += held
 	}
-	if want := 3 * node.DefaultReplicas * triples; sum != want || slices.Contains(entries, 0) {
+	if want := 3 * node.DefaultReplicas * realTriples; sum != want || slices.Contains(entries, 0) {
 		t.Errorf("the peers hold %v entries, %d in all; want some each, and %d in all", entries, sum, want)
 	}
 }
@@ -60,11 +60,11 @@ func TestRealDataOutlastsAJoinAndKills(t *testing.T) {
 	}
 	peers[0].run(append([]string{"load"}, data...)...)
 	checkRealAnswers(t, peers[4].endpoint)
-	checkCopies(t, settled(), realTriples)
+	checkCopies(t, settled())
 
 	join()
 	checkRealAnswers(t, peers[5].endpoint)
-	checkCopies(t, settled(), realTriples)
+	checkCopies(t, settled())
 
 	for i, peer := range peers {
 		peer.stop(os.Kill)
@@ -78,7 +78,7 @@ func TestRealDataOutlastsAJoinAndKills(t *testing.T) {
 		peers[i] = serveOn(t, peer.dir)
 	}
 	checkRealAnswers(t, peers[4].endpoint)
-	checkCopies(t, settled(), realTriples)
+	checkCopies(t, settled())
 }
 
 func TestRealDataOnFiftySimulatedPeers(t *testing.T) {

@@ -8,6 +8,7 @@ import (
 	"net"
 	"net/http"
 	"strconv"
+	"sync"
 	"syscall"
 	"time"
 
@@ -29,6 +30,7 @@ type server struct {
 	address string // as asked for, with the port that it got
 	token   string
 	http    *http.Server
+	serving sync.WaitGroup
 	failed  chan error
 }
 
@@ -51,10 +53,7 @@ func startServer(address, token string) (*server, error) {
 	}
 	s := &server{Server: httpapi.NewServer(token), address: net.JoinHostPort(host, strconv.Itoa(bound.Port)), token: token, failed: make(chan error, 1)}
 	s.http = &http.Server{Handler: s.Server, ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout}
-	go func() {
-		s.failed <- s.http.Serve(listener)
-		close(s.failed)
-	}()
+	s.serving.Go(func() { s.failed <- s.http.Serve(listener) })
 	return s, nil
 }
 
@@ -86,5 +85,5 @@ func (s *server) stop() {
 	if s.http.Shutdown(ctx) != nil {
 		_ = s.http.Close() // it only repeats the listener's error
 	}
-	<-s.failed
+	s.serving.Wait()
 }

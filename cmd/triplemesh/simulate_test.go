@@ -9,8 +9,10 @@ import (
 )
 
 type simulated struct {
-	Peers   []peerReport
-	Answer  struct{ Results struct{ Bindings []map[string]any } }
+	Peers  []peerReport
+	Answer struct {
+		Results struct{ Bindings []map[string]any }
+	}
 	Explain node.Explanation
 }
 

@@ -58,11 +58,11 @@ func evaluate(e *sparql.Expr, s solution) triples.Term {
 	case "STRSTARTS":
 		return startsWith(args[0], args[1])
 	case "=", "!=":
-		order, comparable := compare(args[0], args[1])
-		return boolean((args[0] == args[1] || comparable && order == 0) == (e.Name == "="))
+		order, defined := compare(args[0], args[1])
+		return boolean((args[0] == args[1] || defined && order == 0) == (e.Name == "="))
 	case "<", "<=", ">", ">=":
-		order, comparable := compare(args[0], args[1])
-		if !comparable {
+		order, defined := compare(args[0], args[1])
+		if !defined {
 			return failure
 		}
 		return boolean(strings.Contains(e.Name, [...]string{"<", "=", ">"}[order+1]))
@@ -109,7 +109,7 @@ func classOf(t triples.Term) class {
 }
 
 // compare is the operator <, which is not defined for all pairs of terms.
-func compare(a, b triples.Term) (order int, comparable bool) {
+func compare(a, b triples.Term) (order int, defined bool) {
 	return sortOrder(a, b), classOf(a) == classOf(b) && classOf(a) != iris && a.Language() == "" && b.Language() == ""
 }
 
