@@ -30,16 +30,20 @@ func startWithBooks(tt *testing.T, books int, config simulate.Config) *trial {
 	return t
 }
 
-// analyze asks the last peer twice, so that it knows the holders when it counts.
-func (t *trial) analyze(text string, routing node.Routing) (explanation *node.Explanation) {
+// analyze returns the cost of a query once the last peer knows the holders. Each
+// run that picks a former holder corrects that record, so the cheapest has picked none.
+func (t *trial) analyze(text string, routing node.Routing) (cheapest *node.Explanation) {
 	t.Helper()
 	query, err := t.Peer(t.config.Peers-1).Query(text, node.QueryOptions{Routing: routing})
 	t.must(err)
-	for range 2 {
-		explanation, err = query.Analyze(t.ctx, func([]triples.Term) {})
+	for range t.config.Peers {
+		explanation, err := query.Analyze(t.ctx, func([]triples.Term) {})
 		t.must(err)
+		if cheapest == nil || explanation.Messages <= cheapest.Messages {
+			cheapest = explanation
+		}
 	}
-	return explanation
+	return cheapest
 }
 
 func TestPlansTravelToTheData(tt *testing.T) {

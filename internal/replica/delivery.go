@@ -52,7 +52,9 @@ func (d *delivery) run(ctx context.Context) error {
 	d.failed = map[peer.ID]error{}
 	var patience routing.Patience
 	for len(d.parcels) > 0 {
-		d.divide()
+		if d.divide(); patience.Waited == 0 {
+			d.passOverSilent()
+		}
 		if err := d.send(ctx); err != nil {
 			return err
 		}
@@ -86,6 +88,20 @@ func (d *delivery) divide() {
 		}
 	}
 	d.parcels = divided
+}
+
+// passOverSilent spares a write the wait for a holder that has just failed to
+// answer. Of a co-holder, the heartbeat keeps that fresh. Of another it may be
+// old news, which will do for a survey but not for recording it as Behind.
+func (d *delivery) passOverSilent() {
+	coHolders := d.sharing().with
+	for _, p := range d.parcels {
+		for _, holder := range p.shard.Holders {
+			if (d.surveyed != nil || coHolders[holder.Peer] != nil) && d.endpoint.Silent(holder.Peer) {
+				d.failed[holder.Peer] = &rpc.UnreachableError{Peer: holder.Peer}
+			}
+		}
+	}
 }
 
 // send makes one call to each holder that has yet to accept some parcel.
@@ -132,12 +148,12 @@ func (d *delivery) send(ctx context.Context) error {
 }
 
 // callTwice repeats a call whose connection broke, since skipping a holder
-// costs it a copy of the shard.
+// costs it a copy of the shard. One that timed out has had its chance.
 func (d *delivery) callTwice(ctx context.Context, requests map[peer.ID]writeRequest) map[peer.ID]rpc.Outcome[writeResponse] {
 	outcomes := write.CallEach(ctx, d.endpoint, requests)
 	again := map[peer.ID]writeRequest{}
 	for to, outcome := range outcomes {
-		if broken := (*rpc.UnreachableError)(nil); errors.As(outcome.Err, &broken) && broken.Sent {
+		if broken := (*rpc.UnreachableError)(nil); errors.As(outcome.Err, &broken) && broken.Sent && !broken.TimedOut() {
 			again[to] = requests[to]
 		}
 	}

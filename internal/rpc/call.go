@@ -2,7 +2,9 @@ package rpc
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"net"
 	"sync/atomic"
 	"time"
 
@@ -22,6 +24,12 @@ type UnreachableError struct {
 func (e *UnreachableError) Error() string { return fmt.Sprintf("peer %s does not answer", e.Peer) }
 
 func (e *UnreachableError) Unwrap() error { return e.Cause }
+
+// TimedOut reports whether the peer stayed silent, as against breaking the connection.
+func (e *UnreachableError) TimedOut() bool {
+	cause, ok := errors.AsType[net.Error](e.Cause)
+	return ok && cause.Timeout()
+}
 
 // A Meter counts the frames of calls, both ways, and their bytes.
 type Meter struct{ Messages, Bytes atomic.Int64 }

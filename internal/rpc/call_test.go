@@ -89,6 +89,9 @@ func TestFrozenPeerIsGivenUpAfterTheSilenceLimit(t *testing.T) {
 				start := time.Now()
 				_, err := p.call(t.Context(), string(make([]byte, size)))
 				wantUnreachable(t, err, true)
+				if failure, _ := errors.AsType[*UnreachableError](err); !failure.TimedOut() {
+					t.Errorf("%v is not taken for a timeout", failure.Cause)
+				}
 				if took := time.Since(start); took < silenceLimit || took > silenceLimit+time.Second || !p.caller.Silent(p.server.Self()) {
 					t.Errorf("after %v, silent is %v", took, p.caller.Silent(p.server.Self()))
 				}
