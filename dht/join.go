@@ -4,18 +4,14 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net"
-	"slices"
 	"strings"
 	"sync"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
-	"github.com/libp2p/go-libp2p/p2p/net/pnet"
 	"github.com/libp2p/go-libp2p/p2p/net/swarm"
 	"github.com/multiformats/go-multiaddr"
-	manet "github.com/multiformats/go-multiaddr/net"
 )
 
 // Enter connects to a member, and through it finds this peer's neighbours.
@@ -88,7 +84,7 @@ func (o *Overlay) explainFailedEntry(ctx context.Context, inviter peer.AddrInfo,
 			}
 		}
 	}
-	if address := o.findOtherSecret(ctx, stalled); address != nil {
+	if address := o.findGreeting(ctx, stalled, otherSecret); address != nil {
 		return notAcceptedAt(address)
 	}
 
@@ -112,43 +108,4 @@ func neverConnected(cause error) bool {
 
 func notAcceptedAt(address multiaddr.Multiaddr) error {
 	return fmt.Errorf("the peer at %s does not accept this invitation: it is for another overlay or peer, so ask for a new one", address)
-}
-
-// findOtherSecret returns one of the addresses whose peer has another secret, or nil.
-func (o *Overlay) findOtherSecret(ctx context.Context, addresses []multiaddr.Multiaddr) multiaddr.Multiaddr {
-	if !o.overTCP {
-		return nil
-	}
-	// A greeting takes two round trips, and a dial four.
-	ctx, cancel := context.WithTimeout(ctx, dialTimeout/2)
-	defer cancel()
-	garbled := make([]bool, len(addresses))
-	var probes sync.WaitGroup
-	for i, address := range addresses {
-		probes.Go(func() { garbled[i] = o.greetingIsGarbled(ctx, address) })
-	}
-	probes.Wait()
-	if i := slices.Index(garbled, true); i >= 0 {
-		return addresses[i]
-	}
-	return nil
-}
-
-// greetingIsGarbled reads what a libp2p host says first on every connection.
-// Under another secret, that is noise.
-func (o *Overlay) greetingIsGarbled(ctx context.Context, address multiaddr.Multiaddr) bool {
-	const greeting = "\x13/multistream/1.0.0\n"
-	raw, err := new(manet.Dialer).DialContext(ctx, address)
-	if err != nil {
-		return false
-	}
-	defer raw.Close()
-	defer context.AfterFunc(ctx, func() { _ = raw.Close() })()
-	conn, err := pnet.NewProtectedConn(o.secret[:], raw)
-	if err != nil {
-		return false
-	}
-	heard := make([]byte, len(greeting))
-	_, err = io.ReadFull(conn, heard)
-	return err == nil && string(heard) != greeting
 }

@@ -12,17 +12,17 @@ import (
 	"github.com/triplemesh/triplemesh/internal/memnet"
 )
 
-const greeting = "/test/greeting"
+const testProtocol = "/test/greeting"
 
 func (m member) greet() {
-	m.Handle(greeting, func(stream network.Stream) {
+	m.Handle(testProtocol, func(stream network.Stream) {
 		_, _ = io.WriteString(stream, "hello")
 		_ = stream.Close()
 	})
 }
 
 func (m member) reaches(ctx context.Context, p peer.ID) bool {
-	stream, err := m.NewStream(ctx, p, greeting)
+	stream, err := m.NewStream(ctx, p, testProtocol)
 	if err != nil {
 		return false
 	}

@@ -33,11 +33,12 @@ type membership struct {
 	roots routing.News // for a peer that has just joined
 }
 
-const welcome = rpc.Method[struct{}, greeting](rpc.Welcome)
+const welcome = rpc.Method[dht.Contact, greeting](rpc.Welcome)
 
 type greeting struct {
 	Membership membership
 	Roots      routing.News // the first shard of each index
+	Dialled    bool         // the joiner could be dialled back
 }
 
 func (g greeting) Check() error { return errors.Join(g.Membership.check(), g.Roots.Check()) }
@@ -49,13 +50,13 @@ func (m membership) check() error {
 	return nil
 }
 
-func (n *Node) serveWelcome(context.Context, peer.ID, struct{}) (greeting, error) {
+func (n *Node) serveWelcome(ctx context.Context, _ peer.ID, joiner dht.Contact) (greeting, error) {
 	var roots []triples.Range
 	for _, index := range triples.Indexes() {
 		first := index.Range().Start
 		roots = append(roots, triples.Range{Start: first, End: first + "\x00"})
 	}
-	return greeting{n.membership, n.router.About(roots)}, nil
+	return greeting{n.membership, n.router.About(roots), n.overlay.CanDial(ctx, joiner)}, nil
 }
 
 // connect puts the peer on the network. On a new folder, it founds or joins an overlay.
@@ -165,12 +166,15 @@ func (n *Node) join(ctx context.Context, inviter dht.Contact) error {
 	if err := n.overlay.Enter(ctx, inviter); err != nil {
 		return err
 	}
-	greeted, err := welcome.Call(ctx, n.endpoint, inviter.Peer, struct{}{})
+	greeted, err := welcome.Call(ctx, n.endpoint, inviter.Peer, n.overlay.Contact(n.overlay.Self()))
 	if err != nil && n.endpoint.OtherVersion(inviter.Peer) {
 		return fmt.Errorf("the inviting peer does not speak %s: run the same release of triplemesh on both", rpc.Protocol)
 	}
 	if err != nil {
 		return fmt.Errorf("joining: %w", err)
+	}
+	if !greeted.Dialled {
+		return fmt.Errorf("the inviting peer cannot dial this one back at %v: open that port, or forward one and give its outer address with --announce", n.overlay.Addresses())
 	}
 	n.membership = greeted.Membership
 	n.membership.roots = greeted.Roots

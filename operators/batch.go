@@ -9,11 +9,11 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A batch is sent on when it reaches either limit. Large batches save messages,
-// since each is divided among the holders of the next step.
+// Large batches save messages, since each is divided among the holders of the
+// next step. Where terms are longer than textPerRow, a batch has fewer rows.
 const (
 	maxBatchRows = 8192
-	maxBatchText = 1 << 20
+	textPerRow   = 128
 )
 
 // A batch is rows, kept by column.
@@ -36,8 +36,6 @@ func newBatch(layout []plan.Column) *batch {
 	}
 	return b
 }
-
-func (b *batch) full() bool { return b.rows >= maxBatchRows || b.text >= maxBatchText }
 
 func (b *batch) fits(layout []plan.Column) bool {
 	return b != nil && slices.EqualFunc(b.columns, layout, func(c column, want plan.Column) bool { return c.hasText == want.Text })

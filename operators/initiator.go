@@ -95,7 +95,7 @@ func (e *Engine) attempt(ctx context.Context, run *Run, j journey, results *fini
 
 	// The task outlives a whole answer by a moment, so that its calls end in
 	// order and their streams can be used again.
-	t := e.newTask(e.life, planCopy{Journey: j})
+	t := e.newTask(e.life, planCopy{Journey: j, Window: queryWindow})
 	defer context.AfterFunc(ctx, func() { t.cancel(context.Cause(ctx)) })()
 	ended, finished := make(chan error, 1), make(chan struct{})
 	e.running.Go(func() {

@@ -48,6 +48,7 @@ type planCopy struct {
 	Journey journey
 	Job     job
 	Credit  credit
+	Window  int
 	Hops    int
 	Stale   bool
 }
@@ -58,7 +59,7 @@ func (c planCopy) Check() error {
 		return err
 	}
 	if j.Step < 0 || j.Step >= len(p.Steps) || !j.Rows.fits(p.Input(j.Step)) || !j.Within.Valid() ||
-		j.Gathered != nil && (j.Gathered.full() || !j.Gathered.fits(p.Steps[p.StarEnd(j.Step)].Output)) {
+		j.Gathered != nil && (j.Gathered.rows >= maxBatchRows || !j.Gathered.fits(p.Steps[p.StarEnd(j.Step)].Output)) {
 		return errors.New("the rows do not fit the plan")
 	}
 	return nil

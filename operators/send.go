@@ -1,7 +1,6 @@
 package operators
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -12,10 +11,6 @@ import (
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/routing"
 )
-
-// maxCopiesInFlight bounds the rows that one task has on their way. Tasks
-// share no queue, so peers that feed each other cannot deadlock.
-const maxCopiesInFlight = 32
 
 // errReported ends a task whose failure the initiator has been told of.
 var errReported = errors.New("the attempt has failed")
@@ -47,19 +42,18 @@ func (t *task) assign(j job, wanted probes, excluded []peer.ID) (replica.View, [
 
 // send sends a copy of the plan. If the caller has nothing more to do for its
 // job, and the task neither, the copy takes all the credit, which saves a reply.
-func (t *task) send(to peer.ID, j job, excluded []peer.ID, lastOfJob bool) error {
-	select {
-	case t.room <- struct{}{}:
-	case <-t.ctx.Done():
-		return context.Cause(t.ctx)
+func (t *task) send(to peer.ID, j job, window int, excluded []peer.ID, lastOfJob bool) error {
+	window, err := t.window.take(t.ctx, window)
+	if err != nil {
+		return err
 	}
-	c := planCopy{Journey: t.journey, Job: j, Credit: t.credit, Hops: t.hops + 1, Stale: t.stale}
+	c := planCopy{Journey: t.journey, Job: j, Credit: t.credit, Window: window, Hops: t.hops + 1, Stale: t.stale}
 	t.spent = lastOfJob && t.unfinished == 0 && !slices.ContainsFunc(t.output, func(rows *batch) bool { return rows != nil })
 	if !t.spent {
 		c.Credit = t.credit.split()
 	}
 	t.sending.Go(func() {
-		defer func() { <-t.room }()
+		defer t.window.give(window)
 		if err := t.watch(to, c, excluded); err != nil && !errors.Is(err, errEnough) {
 			t.fail(err)
 		}

@@ -35,7 +35,7 @@ type task struct {
 	// unfinished counts the callers that have more to do after the present job.
 	unfinished int
 
-	room    chan struct{} // one for each copy in flight
+	window  *window
 	sending sync.WaitGroup
 
 	meter rpc.Meter
@@ -47,11 +47,8 @@ func (e *Engine) newTask(ctx context.Context, c planCopy) *task {
 	steps := len(c.Journey.Plan.Steps)
 	t := &task{
 		Engine: e, journey: c.Journey, hops: c.Hops, stale: c.Stale, credit: c.Credit,
-		joiners: make([]*joiner, steps), output: make([]*batch, steps), room: make(chan struct{}, maxCopiesInFlight),
+		joiners: make([]*joiner, steps), output: make([]*batch, steps), window: newWindow(c.Window),
 		trace: Trace{Hops: c.Hops, Steps: make([]StepTrace, steps)},
-	}
-	if t.Sequential {
-		t.room = make(chan struct{}, 1)
 	}
 	t.ctx, t.cancel = context.WithCancelCause(rpc.WithMeter(ctx, &t.meter))
 	return t
@@ -64,7 +61,7 @@ func (e *Engine) newTask(ctx context.Context, c planCopy) *task {
 func (t *task) run(j job, wanted probes, excluded []peer.ID, mayReturn bool) (*reply, error) {
 	last, err := t.work(j, wanted, excluded)
 	if err == nil && last != nil {
-		if mayReturn && len(t.room) == 0 && t.ctx.Err() == nil {
+		if mayReturn && t.window.idle() && t.ctx.Err() == nil {
 			t.noteReply()
 		} else {
 			last, err = nil, t.reply(*last)
@@ -114,6 +111,7 @@ func (t *task) advance(j job, wanted probes, excluded []peer.ID) error {
 	}
 	defer view.Release()
 	joinOwn := func() error { return nil }
+	windowOf := t.divideWindow(shares)
 	own := slices.IndexFunc(shares, t.isOwn)
 	if own >= 0 {
 		share := shares[own]
@@ -128,11 +126,26 @@ func (t *task) advance(j job, wanted probes, excluded []peer.ID) error {
 	}
 	for i, share := range shares {
 		part := job{Step: j.Step, Rows: j.Rows.pick(wanted.rowsOf(share)), Within: share.Ranges}
-		if err := t.send(share.Peer, part, excluded, own < 0 && i == len(shares)-1); err != nil {
+		if err := t.send(share.Peer, part, windowOf(share), excluded, own < 0 && i == len(shares)-1); err != nil {
 			return err
 		}
 	}
 	return joinOwn()
+}
+
+// divideWindow gives each share of a job a part of the window by its size. The
+// part for this peer's own share stays here, for the steps that follow.
+func (t *task) divideWindow(shares []*routing.Share) func(*routing.Share) int {
+	size := func(share *routing.Share) int64 { return int64(len(share.Probes) + len(share.Ranges)) }
+	var total int64
+	for _, share := range shares {
+		total += size(share)
+	}
+	allowed := t.window.free()
+	if t.unfinished > 0 {
+		allowed = t.window.size / pipelined
+	}
+	return func(share *routing.Share) int { return int(int64(allowed) * size(share) / total) }
 }
 
 // passAlong hands a sequence to its next peer. The star is finished here first.
@@ -151,7 +164,7 @@ func (t *task) passAlong(j job, wanted probes, rest *routing.Share, excluded []p
 	t.unfinished--
 	next := job{Step: j.Step, Rows: j.Rows.pick(wanted.rowsOf(rest)), Within: rest.Ranges, Gathered: t.output[end]}
 	t.output[end] = nil
-	return t.send(rest.Peer, next, excluded, true)
+	return t.send(rest.Peer, next, t.window.size, excluded, true)
 }
 
 // flush passes the output of a step to the next, or to the initiator.
@@ -219,7 +232,7 @@ func (t *task) joinRange(view replica.View, j job, keys triples.Range, rows []in
 					t.output[j.Step] = newBatch(joiner.step.Output)
 				}
 				work.Rows++
-				if joiner.emit(t.output[j.Step], entry, j.Rows, row); t.output[j.Step].full() {
+				if joiner.emit(t.output[j.Step], entry, j.Rows, row); t.window.fills(t.output[j.Step]) {
 					if err := t.flush(j.Step); err != nil {
 						return err
 					}

@@ -79,17 +79,21 @@ func (r *Router) ask(ctx context.Context, questions map[peer.ID][]triples.Range)
 // ErrUnavailable reports that needed shards have too few holders within reach.
 var ErrUnavailable = errors.New("needed shards cannot be reached")
 
-// Unavailable returns an ErrUnavailable that names the shards and their holders.
-func Unavailable(shards Records) error {
+// unavailable returns an ErrUnavailable that names a shard, and those of its holders that are missed.
+func (r *Router) unavailable(shards Records) error {
 	first := shards[0]
-	var holders []string
+	var silent []string
 	for _, holder := range first.Peers(State.Present) {
-		holders = append(holders, holder.String())
+		if r.endpoint.Silent(holder) {
+			silent = append(silent, holder.String())
+		}
 	}
 	others := ""
 	if len(shards) > 1 {
-		others = fmt.Sprintf(", and %d more", len(shards)-1)
+		others = fmt.Sprintf(" and %d more", len(shards)-1)
 	}
-	return fmt.Errorf("%w: shard %v, held by %s%s; start those peers again",
-		ErrUnavailable, first.Range.Start, strings.Join(holders, ", "), others)
+	if len(silent) == 0 {
+		return fmt.Errorf("%w: shard %v%s; its holders answer but are not ready, so try again", ErrUnavailable, first.Range.Start, others)
+	}
+	return fmt.Errorf("%w: shard %v%s; start %s again", ErrUnavailable, first.Range.Start, others, strings.Join(silent, " or "))
 }

@@ -3,8 +3,6 @@ package routing
 import (
 	"context"
 	"errors"
-	"fmt"
-	"strings"
 	"testing"
 	"testing/synctest"
 
@@ -85,13 +83,4 @@ func TestNewsOfAWideRangeIsBounded(t *testing.T) {
 			t.Errorf("%d records, %d contacts", len(news.Records), len(news.Contacts))
 		}
 	})
-}
-
-func TestUnavailableNamesAShardAndWhoHoldsIt(t *testing.T) {
-	shards := NewTable("founder").All()
-	err := Unavailable(shards)
-	want := fmt.Sprintf("shard subject, held by %v, and 2 more", shards[0].Holders[0].Peer)
-	if !errors.Is(err, ErrUnavailable) || !strings.Contains(err.Error(), want) {
-		t.Errorf("got %v", err)
-	}
 }

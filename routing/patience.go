@@ -23,7 +23,7 @@ type Patience struct {
 }
 
 // Seek returns nil when the shards are worth another try: there are newer
-// records, or some time has passed. In the end it returns [Unavailable].
+// records, or some time has passed. In the end it returns [ErrUnavailable].
 func (p *Patience) Seek(ctx context.Context, r *Router, shards Records) error {
 	if learned, err := r.Locate(ctx, shards); learned || err != nil {
 		return err
@@ -36,7 +36,7 @@ func (p *Patience) Seek(ctx context.Context, r *Router, shards Records) error {
 		limit = absenceLimit
 	}
 	if p.Waited >= limit {
-		return Unavailable(shards)
+		return r.unavailable(shards)
 	}
 	pause := min(max(p.Waited, firstPause), longestPause)
 	p.Waited += pause

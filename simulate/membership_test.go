@@ -147,3 +147,26 @@ func TestHoldersThatEachMissedAWriteEndUpWithAll(tt *testing.T) {
 		t.checkEverything(peer)
 	}
 }
+
+func TestNewcomersDoNotTakeAStaleHolderForComplete(tt *testing.T) {
+	t := start(tt, simulate.Config{Peers: 3})
+	t.checkCopies()
+	t.must(t.Stop(2))
+	t.insert(t.random.Quads(20))
+	t.must(errors.Join(t.Stop(0), t.Stop(1), t.Restart(t.ctx, 2)))
+
+	// Among so many, each shard finds a newcomer that makes a second copy.
+	for range 12 {
+		t.must(t.Join(t.ctx))
+	}
+	t.insert(t.random.Quads(20))
+	for _, peer := range t.Running() {
+		if rows, stale, err := ask(t.ctx, peer, everything, node.Auto); err == nil && !stale {
+			t.Errorf("%d rows, with no word of those that are missing", len(rows))
+		}
+	}
+
+	t.must(errors.Join(t.Restart(t.ctx, 0), t.Restart(t.ctx, 1)))
+	t.checkCopies()
+	t.checkEverything(t.anyPeer())
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/node"
@@ -152,5 +153,33 @@ func TestAPeerLostInMidQueryLosesAndDoublesNoRow(tt *testing.T) {
 			t.Errorf("without peer %d: %d rows, %d of them distinct, and the error %v", lost, len(rows), distinctPairs(rows), err)
 		}
 		t.must(t.Restart(t.ctx, lost))
+	}
+}
+
+func TestAJoinThatFansOutKeepsItsWorkBounded(tt *testing.T) {
+	const nodes, edges = 1000, 20
+	t := start(tt, simulate.Config{Peers: 16, Replicas: 1, ShardSize: 1000})
+	quads := make([]triples.Quad, nodes*edges)
+	for i := range quads {
+		quads[i] = triples.Quad{Subject: triples.IRI(fmt.Sprint("urn:", i/edges)), Predicate: triples.IRI("urn:p"), Object: triples.IRI(fmt.Sprint("urn:", t.random.IntN(nodes)))}
+	}
+	t.must(load(t.ctx, t.Peer(0), quads))
+	query, err := t.Peer(0).Query("SELECT ?a ?g { ?a <urn:p> ?b . ?b <urn:p> ?c . ?c <urn:p> ?d . ?d <urn:p> ?e . ?e <urn:p> ?f . ?f <urn:p> ?g }", node.QueryOptions{Routing: node.Parallel})
+	t.must(err)
+
+	// The answer has 64 billion rows. What is live after a collection is what is under way.
+	rows := 0
+	for _, err := range query.Rows(t.ctx) {
+		t.must(err)
+		if rows++; rows%100_000 == 0 {
+			var memory runtime.MemStats
+			runtime.GC()
+			if runtime.ReadMemStats(&memory); memory.HeapAlloc > 1<<30 {
+				t.Fatalf("after %d rows, %d MiB are in use", rows, memory.HeapAlloc>>20)
+			}
+		}
+		if rows == 500_000 {
+			break
+		}
 	}
 }

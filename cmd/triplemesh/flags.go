@@ -54,7 +54,7 @@ func (f *founding) check() error {
 
 // readText returns SPARQL that is given directly, or in a file; "-" is standard input.
 func readText(command *cobra.Command, direct []string, file string) (string, error) {
-	if (len(direct) == 1) == (file != "") {
+	if len(direct) > 1 || (len(direct) == 1) == (file != "") {
 		return "", fmt.Errorf("give the text in quotes, or its file with -f: see '%s --help'", command.CommandPath())
 	}
 	if file == "" {

@@ -31,6 +31,9 @@ an error ends the command.`,
 		if len(paths) == 0 {
 			return errors.New("name the files or folders to load, or - for standard input")
 		}
+		if _, err := rdfio.ParseFormat(options.Format); err != nil && options.Format != "" {
+			return fmt.Errorf("--format or %sFORMAT: %w", environmentPrefix, err)
+		}
 		documents, err := findDocuments(paths)
 		if err != nil {
 			return err

@@ -54,7 +54,7 @@ func chooseDisplay(out io.Writer, format string, isExplanation bool) (func(io.Re
 			return err
 		}, nil
 	case format != "" && format != "table":
-		return nil, fmt.Errorf("this version writes --format table or json, not %s", format)
+		return nil, fmt.Errorf("--format or %sFORMAT: this version writes table or json, not %s", environmentPrefix, format)
 	case isExplanation:
 		return func(body io.Reader) error {
 			var explanation node.Explanation

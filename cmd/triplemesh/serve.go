@@ -3,13 +3,10 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"os"
-	"slices"
+	"path/filepath"
 
 	"github.com/spf13/cobra"
 
@@ -69,11 +66,11 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
-	documents, err := findDocuments(paths)
+	// All that can fail comes first: a peer that joined and then ended would be missed.
+	files, err := checkStartFiles(command, paths, kept)
 	if err != nil {
 		return err
 	}
-	// The port comes first: a peer that joined and then failed would be missed.
 	server, err := startServer(cmp.Or(f.http, kept.HTTP, defaultHTTP), cmp.Or(f.token, kept.Token))
 	if err != nil {
 		return err
@@ -88,15 +85,16 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 		err = errors.Join(err, peer.Close())
 	}()
 
+	isRestart := kept.HTTP != ""
 	kept.HTTP, kept.Token = server.address, server.token
 	if err := data.Write(folder.Serving, kept); err != nil {
 		return err
 	}
 	server.SetPeer(peer)
-	if err := f.introduce(command, peer, server); err != nil {
+	if err := f.introduce(command, peer, server, isRestart); err != nil {
 		return err
 	}
-	if err := loadOnce(command, peer, documents, data, kept); err != nil {
+	if err := loadStartFiles(command, peer, files, data, kept); err != nil {
 		return err
 	}
 	return server.run(command)
@@ -118,6 +116,15 @@ func (f *serveFlags) prepare(data folder.Folder) (kept serving, err error) {
 			return kept, errors.Join(fmt.Errorf("%s holds no invitation", f.joinFile), err)
 		}
 	}
+	if f.inviteFile != "" {
+		trial, err := os.CreateTemp(filepath.Dir(f.inviteFile), ".triplemesh-*")
+		if err != nil {
+			return kept, fmt.Errorf("cannot write the invitation to %s: %w", f.inviteFile, errors.Unwrap(err))
+		}
+		if err := errors.Join(trial.Close(), os.Remove(trial.Name())); err != nil {
+			return kept, err
+		}
+	}
 	if data.InUse() {
 		return kept, data.ErrInUse()
 	}
@@ -129,7 +136,7 @@ func (f *serveFlags) prepare(data folder.Folder) (kept serving, err error) {
 }
 
 // introduce says where the peer is, and how others join it.
-func (f *serveFlags) introduce(command *cobra.Command, peer *node.Node, server *server) error {
+func (f *serveFlags) introduce(command *cobra.Command, peer *node.Node, server *server, isRestart bool) error {
 	status, err := peer.Status()
 	if err != nil {
 		return err
@@ -149,50 +156,18 @@ func (f *serveFlags) introduce(command *cobra.Command, peer *node.Node, server *
 		}
 	}
 	out, dir := command.OutOrStdout(), shellWord(f.config.Dir)
-	fmt.Fprintf(out, "Peer:           %s (%s known)\n", status.ID, count(status.Peers, "peer"))
+	overlay := "founded just now"
+	if isRestart {
+		overlay = "as at the last start"
+	} else if f.config.Join != "" {
+		overlay = "joined"
+	}
+	fmt.Fprintf(out, "Peer:           %s\n", status.ID)
+	fmt.Fprintf(out, "Overlay:        %s, with %s known\n", overlay, count(status.Peers, "live peer"))
 	fmt.Fprintf(out, "SPARQL:         %s/sparql\n", server.url())
 	fmt.Fprintf(out, "Invite others:  triplemesh invite --data %s\n", dir)
 	if server.token != "" {
 		fmt.Fprintf(out, "Write token:    triplemesh token --data %s\n", dir)
 	}
 	return nil
-}
-
-// loadOnce loads the documents whose content no earlier start has loaded.
-func loadOnce(command *cobra.Command, peer *node.Node, documents []string, data folder.Folder, kept serving) error {
-	loading := newLoading(command, peer.Load)
-	for _, path := range documents {
-		digest, err := digestOf(path)
-		if err != nil {
-			return err
-		}
-		if slices.Contains(kept.Loaded, digest) {
-			command.PrintErrf("%s was loaded before.\n", printable(path))
-			continue
-		}
-		// With the scope, a crash before the digest is kept doubles no blank node.
-		if err := loading.load(path, node.LoadOptions{Scope: digest}); err != nil {
-			return err
-		}
-		kept.Loaded = append(kept.Loaded, digest)
-		if err := data.Write(folder.Serving, kept); err != nil {
-			return err
-		}
-	}
-	loading.summarize(command.ErrOrStderr())
-	return nil
-}
-
-func digestOf(path string) (string, error) {
-	if info, err := os.Stat(path); path == standardInput || err == nil && !info.Mode().IsRegular() {
-		return "", fmt.Errorf("serve reads its files twice, so %s will not do: use 'triplemesh load' for a pipe", path)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return hex.EncodeToString(hash.Sum(nil)), err
 }

@@ -81,7 +81,7 @@ func TestEachMistakeAtTheStartGetsOnePlainMessage(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	toStopped := other.invitation()
+	toStopped, closed := other.invitation(), other.status().Addresses[0]
 	other.stop(os.Interrupt)
 
 	for _, c := range []struct {
@@ -96,6 +96,9 @@ func TestEachMistakeAtTheStartGetsOnePlainMessage(t *testing.T) {
 		{"cut short or mistyped", []string{"--join", invitation[:len(invitation)-5]}},
 		{"invitation", []string{"--join", wrongSecret}},
 		{"check that it is running", []string{"--join", toStopped}},
+		{"broken.ttl:1:", []string{"--join", invitation, writeFile(t, "broken.ttl", "<urn:a> <urn:p> .")}},
+		{"cannot write the invitation", []string{"--join", invitation, "--invite-file", filepath.Join(t.TempDir(), "absent", "line")}},
+		{"cannot dial this one back", []string{"--join", invitation, "--announce", closed}},
 		{"belongs to another overlay", []string{"--join", invitation, "--data", other.dir}},
 		{"is not a TCP multiaddr", []string{"--listen", "127.0.0.1:4001"}},
 		{"there is no file or folder", []string{"absent.ttl"}},
@@ -103,9 +106,10 @@ func TestEachMistakeAtTheStartGetsOnePlainMessage(t *testing.T) {
 		refused(t, c.want, slices.Concat([]string{"serve", "--data", t.TempDir(), "--http", "127.0.0.1:0", "--listen", loopback}, c.flags)...)
 	}
 	refused(t, "no peer is running on the folder", "invite", "--data", other.dir)
-	if status := running.status(); !status.Settled {
-		t.Errorf("a peer that failed to join has left its mark: %+v", status)
-	}
+
+	// Both would fail if a peer that failed to start had become a holder.
+	running.run("update", "INSERT DATA { <urn:a> <urn:p> 1 }")
+	await(t, "the inviter to settle", func() bool { return running.status().Settled })
 }
 
 func TestAPeerThatIsNotRunningGetsOnePlainMessage(t *testing.T) {

@@ -173,7 +173,7 @@ func (d *delivery) review() (short routing.Records, err error) {
 		switch {
 		case refused && table.Overlapping(p.shard.Range)[0] != p.shard:
 			return false // the refusal brought a newer record
-		case refused || complete == 0 || copies < min(minCopies, len(p.shard.Peers(countsAsCopy))):
+		case refused || complete == 0 || copies < min(minCopies, d.Replicas, len(p.shard.Peers(countsAsCopy))):
 			short = append(short, p.shard)
 			return false
 		case d.surveyed != nil:

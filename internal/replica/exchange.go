@@ -149,11 +149,7 @@ func (k *Keeper) heartbeat(ctx context.Context) {
 	calls.Wait()
 }
 
-func (k *Keeper) heardFrom(p peer.ID) {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	delete(k.unheard, p)
-}
+func (k *Keeper) heardFrom(p peer.ID) { k.doubts.hear(k.self, p, k.router.Table()) }
 
 // responsive reports whether none of the peers is silent.
 func (k *Keeper) responsive(peers []peer.ID) bool {

@@ -137,3 +137,26 @@ func TestTheRightPartOfACutGoesToItsOwnClosestPeers(t *testing.T) {
 		t.Errorf("%d entries in %d shards", held, shards)
 	}
 }
+
+func TestAHolderThatComesBackBringsTheWritesOfItsSide(t *testing.T) {
+	actors := cast(t, 2, 2)
+	returning, founder := actors[0], actors[1]
+	must(t, founder.writes(1))
+	founder.admits(returning)
+	returning.joins()
+	must(t, returning.store.Apply(numbered([]int{2})))
+	must(t, founder.store.Apply(numbered([]int{3})))
+	returning.notes(routing.Behind)
+
+	returning.joins()
+	returning.want(routing.Complete, 3)
+	founder.want(routing.Complete, 3)
+}
+
+func TestANewcomerThatDiesDoesNotStopWritesToAnOnlyCopy(t *testing.T) {
+	actors := cast(t, 2, 1)
+	actors[1].admits(actors[0])
+	actors[0].stop()
+	must(t, actors[1].writes(1))
+	actors[1].want(routing.Complete, 1)
+}

@@ -98,11 +98,40 @@ func (k *Keeper) copyAndComplete(ctx context.Context, sources []peer.ID, request
 			return unlessPassing(err)
 		}
 	}
+	if !request.Salvage {
+		if err := k.contribute(ctx, sources[0], request.Records); err != nil {
+			return unlessPassing(err)
+		}
+	}
 	k.markGrown(request.Records.Ranges())
 	if _, err := k.become(routing.Complete, request.Records); err != nil {
 		return err
 	}
 	k.announce(ctx, request.Records.Ranges())
+	return nil
+}
+
+// contribute passes on what a holder that comes back has beyond its source:
+// writes that were acknowledged on its side of a partition.
+func (k *Keeper) contribute(ctx context.Context, source peer.ID, copied routing.Records) error {
+	returning := slices.DeleteFunc(slices.Clone(copied), func(record *routing.Record) bool { return record.Holder(k.self).Epoch == 1 })
+	if len(returning) == 0 {
+		return nil
+	}
+	theirs, err := confirm.Call(ctx, k.endpoint, source, returning)
+	if err != nil {
+		return err
+	}
+	if len(theirs.Copies) != len(returning) {
+		return errRefused
+	}
+	view := k.view()
+	defer view.Release()
+	for i, record := range returning {
+		if err := k.passOn(ctx, view, record, []uint64{theirs.Copies[i].Digest}); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
@@ -170,7 +199,10 @@ func (k *Keeper) serveCopy(_ context.Context, _ peer.ID, request copyRequest) (c
 	if request.Salvage {
 		usable = routing.State.Present
 	}
-	if slices.ContainsFunc(request.Records, func(record *routing.Record) bool { return !view.is(k.self, usable, record) }) {
+	if slices.ContainsFunc(request.Records, func(record *routing.Record) bool {
+		// A copy would answer without the mark that this peer's answers have.
+		return !view.is(k.self, usable, record) || k.MayBeStale(record)
+	}) {
 		response.Refused = true
 		return response, nil
 	}

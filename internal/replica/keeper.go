@@ -61,12 +61,12 @@ type Keeper struct {
 	// has changed a record takes it alone, to wait for those checked before.
 	fence sync.RWMutex
 
+	doubts  *doubts
 	started chan struct{} // closed once the co-holders have been asked for news
 	wake    chan struct{}
 	running sync.WaitGroup
 
 	mu      sync.Mutex
-	unheard map[peer.ID]bool       // co-holders not reached since this peer started
 	grown   map[triples.Range]bool // ranges that may have outgrown a shard
 	cutting bool                   // ranges taken from grown are being looked at
 	shared  *sharing
@@ -78,10 +78,7 @@ func NewKeeper(settings Settings, overlay *dht.Overlay, endpoint *rpc.Endpoint, 
 	k := &Keeper{
 		Settings: settings, self: overlay.Self(), overlay: overlay, endpoint: endpoint, router: router, store: entries,
 		started: make(chan struct{}), wake: make(chan struct{}, 1),
-		unheard: map[peer.ID]bool{}, grown: map[triples.Range]bool{},
-	}
-	for p := range k.sharing().with {
-		k.unheard[p] = true
+		doubts: newDoubts(overlay.Self(), router.Table()), grown: map[triples.Range]bool{},
 	}
 	k.markGrown(k.own(routing.State.Present).Ranges())
 	exchange.Handle(endpoint, k.serveExchange)

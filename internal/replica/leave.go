@@ -11,7 +11,7 @@ import (
 	"github.com/triplemesh/triplemesh/routing"
 )
 
-// confirm brings records in which the caller is Leaving.
+// confirm brings records, and returns the state of the other peer's copies.
 const confirm = rpc.Method[routing.Records, confirmation](rpc.Confirm)
 
 type confirmation struct {

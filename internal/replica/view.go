@@ -54,25 +54,6 @@ func (v View) is(p peer.ID, test func(routing.State) bool, record *routing.Recor
 	})
 }
 
-// MayBeStale reports whether this peer could have missed writes to a shard
-// while it was stopped, and not know. Two other holders know of such a write.
-func (k *Keeper) MayBeStale(record *routing.Record) bool {
-	k.mu.Lock()
-	defer k.mu.Unlock()
-	if len(k.unheard) == 0 {
-		return false
-	}
-	heard, unheard := 0, 0
-	for _, p := range record.Peers(routing.State.Present) {
-		if k.unheard[p] {
-			unheard++
-		} else if p != k.self {
-			heard++
-		}
-	}
-	return unheard > 1 || unheard == 1 && heard == 0
-}
-
 // Health sums up the shards of one peer.
 type Health struct {
 	Entries    int

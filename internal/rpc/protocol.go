@@ -25,7 +25,7 @@ const (
 	Compare  Name = 4  // replica: the heartbeat; do our shared records agree?
 	Arrive   Name = 5  // replica: a peer that starts asks which shards it is due
 	Copy     Name = 6  // replica: a newcomer reads ranges from a holder
-	Confirm  Name = 7  // replica: a holder that leaves checks its successors' copies
+	Confirm  Name = 7  // replica: a holder that leaves or returns checks others' copies
 	Write    Name = 8  // replica: entries for the shards of one holder
 	Run      Name = 9  // operators: a plan and its rows
 	Reply    Name = 10 // operators: results and credit for the initiator

@@ -1,0 +1,71 @@
+package operators
+
+import (
+	"context"
+	"sync"
+)
+
+// A window is how many rows a task and all that it causes may have under way.
+// Each copy of the plan takes a part of its sender's window along, so a query
+// needs bounded memory however wide its joins fan out.
+const (
+	queryWindow = 1 << 18
+	// minWindow keeps batches worth a message. A task with no more than that
+	// sends one copy at a time; it always may, so peers cannot deadlock.
+	minWindow = 512
+	// pipelined is the number of a task's batches that may be under way at once.
+	pipelined = 4
+)
+
+// A window has one goroutine that takes from it.
+type window struct {
+	size     int
+	returned chan struct{}
+
+	mu   sync.Mutex
+	lent int
+}
+
+func newWindow(size int) *window {
+	return &window{size: min(max(size, minWindow), queryWindow), returned: make(chan struct{}, 1)}
+}
+
+func (w *window) free() int {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	return w.size - w.lent
+}
+
+func (w *window) idle() bool { return w.free() == w.size }
+
+// take waits for about the wanted part, and returns its size.
+func (w *window) take(ctx context.Context, wanted int) (int, error) {
+	part := min(max(wanted, minWindow), w.size)
+	for w.free() < part {
+		select {
+		case <-w.returned:
+		case <-ctx.Done():
+			return 0, context.Cause(ctx)
+		}
+	}
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.lent += part
+	return part, nil
+}
+
+func (w *window) give(part int) {
+	w.mu.Lock()
+	w.lent -= part
+	w.mu.Unlock()
+	select {
+	case w.returned <- struct{}{}:
+	default:
+	}
+}
+
+// fills reports whether a batch is as large as a task with this window may keep.
+func (w *window) fills(b *batch) bool {
+	rows := min(w.size, maxBatchRows)
+	return b.rows >= rows || b.text >= rows*textPerRow
+}
