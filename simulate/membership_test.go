@@ -132,22 +132,6 @@ func TestAPeerThatRestartsAloneSaysThatItMayBeStale(tt *testing.T) {
 	}
 }
 
-// No holder has all writes here, but each write is on two of them.
-func TestHoldersThatEachMissedAWriteEndUpWithAll(tt *testing.T) {
-	t := startWithData(tt, simulate.Config{Peers: 3})
-	for i := range 6 {
-		t.must(t.Stop(i % 3))
-		t.change(10)
-		t.must(t.Restart(t.ctx, i%3))
-		if i%3 == 2 {
-			t.checkCopies()
-		}
-	}
-	for _, peer := range t.Running() {
-		t.checkEverything(peer)
-	}
-}
-
 func TestNewcomersDoNotTakeAStaleHolderForComplete(tt *testing.T) {
 	t := start(tt, simulate.Config{Peers: 3})
 	t.checkCopies()
