@@ -14,6 +14,9 @@ import (
 func eachOverlay(t *testing.T, property func(*trial)) {
 	for _, peers := range []int{1, 3, 8} {
 		t.Run(fmt.Sprint("peers=", peers), func(t *testing.T) {
+			if testing.Short() && peers != 3 {
+				t.Skip("one size of overlay will do")
+			}
 			property(start(t, simulate.Config{Peers: peers, ShardSize: 8}))
 		})
 	}

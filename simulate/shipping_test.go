@@ -157,6 +157,9 @@ func TestAPeerLostInMidQueryLosesAndDoublesNoRow(tt *testing.T) {
 }
 
 func TestAJoinThatFansOutKeepsItsWorkBounded(tt *testing.T) {
+	if testing.Short() {
+		tt.Skip("makes millions of rows")
+	}
 	const nodes, edges = 1000, 20
 	t := start(tt, simulate.Config{Peers: 16, Replicas: 1, ShardSize: 1000})
 	quads := make([]triples.Quad, nodes*edges)
