@@ -146,3 +146,23 @@ func TestALoadThatWasJournalledIsFinishedAfterAKill(t *testing.T) {
 		t.Errorf("%d triples are in all three indexes", rows)
 	}
 }
+
+func TestQueryWarnsOfAnAnswerThatMayBeStale(t *testing.T) {
+	first := serve(t)
+	peers := []*process{first, serve(t, "--join", first.invitation())}
+	settledEntries(t, len(peers), func(i int) node.Status { return peers[i].status() })
+	ask := func(peer *process) string {
+		printed, err := command(t, "query", everything, "--endpoint", peer.endpoint).CombinedOutput()
+		if err != nil {
+			t.Fatalf("%v\n%s", err, printed)
+		}
+		return string(printed)
+	}
+	together := ask(first)
+	for _, peer := range peers {
+		peer.stop(os.Kill)
+	}
+	if alone := ask(serveOn(t, first.dir)); alone != together+staleWarning+"\n" {
+		t.Errorf("together:\n%salone:\n%s", together, alone)
+	}
+}
