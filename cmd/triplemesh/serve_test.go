@@ -35,7 +35,10 @@ func TestAColleagueJoinsAndEitherAnswersAJoinOverBothFiles(t *testing.T) {
 
 func TestASignalStopsAPeerCleanlyAndItsFolderBringsItBack(t *testing.T) {
 	file := writeFile(t, "a.ttl", "[] <urn:p> 1 .")
-	peer := serve(t, "--token", "sesame", "--replicas", "2", file)
+	peer := serve(t, "--token", "sesame", "--replicas", "2", file, file)
+	if !strings.Contains(peer.log(), "from 1 file ") {
+		t.Errorf("the same content was loaded twice:\n%s", peer.log())
+	}
 	before := peer.status()
 	for _, signal := range []os.Signal{os.Interrupt, syscall.SIGTERM} {
 		if code := peer.stop(signal); code != 0 {

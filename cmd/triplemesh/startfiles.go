@@ -27,19 +27,20 @@ func checkStartFiles(command *cobra.Command, paths []string, kept serving) ([]st
 		return nil, err
 	}
 	var files []startFile
+	known := slices.Clone(kept.Loaded)
 	for _, path := range documents {
 		digest, err := digestOf(path)
 		if err != nil {
 			return nil, err
 		}
-		if slices.Contains(kept.Loaded, digest) {
+		if slices.Contains(known, digest) {
 			command.PrintErrf("%s was loaded before.\n", printable(path))
 			continue
 		}
 		if err := checkSyntax(command.Context(), path); err != nil {
 			return nil, err
 		}
-		files = append(files, startFile{path, digest})
+		files, known = append(files, startFile{path, digest}), append(known, digest)
 	}
 	return files, nil
 }

@@ -13,7 +13,7 @@ import (
 func (s *Server) authorize(r *http.Request) error {
 	if s.token == "" {
 		// Any web page can post to loopback, directly or by pointing its own name there.
-		if new(http.CrossOriginProtection).Check(r) != nil || !IsLoopback((&url.URL{Host: r.Host}).Hostname()) {
+		if new(http.CrossOriginProtection).Check(r) != nil || !isLoopback((&url.URL{Host: r.Host}).Hostname()) {
 			return refusal{http.StatusUnauthorized, "a write from another site, or under another name than localhost, needs a token: start the peer with --token"}
 		}
 		return nil
@@ -33,8 +33,8 @@ func (s *Server) authorize(r *http.Request) error {
 	return nil
 }
 
-// IsLoopback reports whether a host name or address stands for this machine alone.
-func IsLoopback(host string) bool {
+// isLoopback reports whether a host name or address stands for this machine alone.
+func isLoopback(host string) bool {
 	address, err := netip.ParseAddr(host)
 	return strings.EqualFold(host, "localhost") || err == nil && address.Unmap().IsLoopback()
 }

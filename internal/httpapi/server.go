@@ -75,9 +75,16 @@ func (s *Server) SetHealthy() { s.healthy.Store(true) }
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.routes.ServeHTTP(w, r) }
 
-func (s *Server) health(w http.ResponseWriter, _ *http.Request, peer *node.Node) error {
-	if _, err := peer.Status(); err != nil {
+func (s *Server) health(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
+	// Not Status, which holds up writes while it walks all shards.
+	probe, err := peer.Query("ASK {}", node.QueryOptions{})
+	if err != nil {
 		return err
+	}
+	for _, err := range probe.Rows(r.Context()) {
+		if err != nil {
+			return err
+		}
 	}
 	if !s.healthy.Load() {
 		return refusal{http.StatusServiceUnavailable, "the peer is still loading the files named at its start"}

@@ -22,11 +22,10 @@ const (
 )
 
 func fingerprintsOf(b *block.Block) []byte {
-	fingerprints := make([]uint16, b.Len())
-	for i := range fingerprints {
-		fingerprints[i] = b.At(i).Fingerprint()
+	encoded := make([]byte, 0, 2*b.Len())
+	for i := range b.Len() {
+		encoded = binary.LittleEndian.AppendUint16(encoded, b.At(i).Fingerprint())
 	}
-	encoded, _ := binary.Append(nil, binary.LittleEndian, fingerprints) // fails only for other types
 	return encoded
 }
 
@@ -81,7 +80,9 @@ func (c *change) addToDelta(place int, entries []block.Entry) (bool, error) {
 	added := *old
 	added.number, added.pending = c.nextNumber(), delta.Len()
 	added.keys.Start, added.keys.End = min(old.keys.Start, delta.Range().Start), max(old.keys.End, delta.Range().End)
-	added.tally.add(tallyOf(block.Join(entries)))
+	for _, entry := range entries {
+		added.tally.count(entry)
+	}
 	c.slots[place] = &added
 	return true, errors.Join(c.forget(old), c.txn.Set(numberedKey(deltaPrefix, added.number), encoded), c.list(&added))
 }

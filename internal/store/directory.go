@@ -40,15 +40,19 @@ func (t *Tally) add(other Tally) {
 	t.Digest += other.Digest
 }
 
+func (t *Tally) count(entry block.Entry) {
+	t.Entries++
+	if !entry.Stamp().Deleted() {
+		t.Live++
+	}
+	t.Latest = max(t.Latest, entry.Stamp())
+	t.Digest += entry.Hash()
+}
+
 func tallyOf(b *block.Block) Tally {
-	tally := Tally{Entries: b.Len()}
+	var tally Tally
 	for i := range b.Len() {
-		entry := b.At(i)
-		if !entry.Stamp().Deleted() {
-			tally.Live++
-		}
-		tally.Latest = max(tally.Latest, entry.Stamp())
-		tally.Digest += entry.Hash()
+		tally.count(b.At(i))
 	}
 	return tally
 }
