@@ -27,9 +27,9 @@ func detect(start []byte, options Options) (Format, error) {
 		if htmlTag.Match(start) && !rdfXMLTag.Match(start) {
 			return "", top.errorf("found an HTML page, expected RDF; download the raw file, not the page that shows it")
 		}
-		return rdfXML.supported()
+		return RDFXML.supported()
 	case jsonStart.Match(start):
-		return jsonLD.supported()
+		return JSONLD.supported()
 	case lfsStart.Match(start):
 		return "", top.errorf("found a Git LFS pointer, expected RDF; fetch the file with git lfs pull")
 	case options.Format != "":

@@ -16,6 +16,8 @@ type SyntaxError struct {
 	Name         string
 	Line, Column int // from 1; columns count characters
 	Cause        string
+	// Skippable says that lenient reading gets past this error.
+	Skippable bool
 }
 
 func (e *SyntaxError) Error() string {

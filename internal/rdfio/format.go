@@ -16,16 +16,17 @@ const (
 	NQuads   Format = "nquads"
 	Turtle   Format = "turtle"
 	TriG     Format = "trig"
+	RDFXML   Format = "rdfxml"
+	JSONLD   Format = "jsonld"
 )
 
-const (
-	// Recognised only to be refused by name.
-	rdfXML Format = "rdfxml"
-	jsonLD Format = "jsonld"
+// anyFormat is whichever of Turtle's family the text turns out to be.
+const anyFormat Format = ""
 
-	// anyFormat is whichever of the readable formats the text turns out to be.
-	anyFormat Format = ""
-)
+// Accept is an HTTP Accept header for the formats that are read. Those that
+// stream come first, and anything else is taken too, as its content may tell.
+const Accept = "text/turtle, application/trig, application/n-quads, application/n-triples, " +
+	"application/rdf+xml;q=0.9, application/ld+json;q=0.8, */*;q=0.1"
 
 type formatInfo struct {
 	format     Format
@@ -41,14 +42,15 @@ var formats = []formatInfo{
 	// Most .n3 files use nothing of Notation3 beyond Turtle.
 	{Turtle, "Turtle", true, []string{"ttl", "turtle", "n3"}, []string{"text/turtle", "application/x-turtle", "application/turtle", "text/n3", "text/rdf+n3"}},
 	{TriG, "TriG", true, []string{"trig"}, []string{"application/trig", "application/x-trig"}},
-	{rdfXML, "RDF/XML", false, []string{"rdf", "owl", "rdfs"}, []string{"application/rdf+xml"}},
-	{jsonLD, "JSON-LD", false, []string{"jsonld"}, []string{"application/ld+json"}},
+	{RDFXML, "RDF/XML", false, []string{"rdf", "owl", "rdfs"}, []string{"application/rdf+xml"}},
+	{JSONLD, "JSON-LD", false, []string{"jsonld"}, []string{"application/ld+json"}},
 }
 
 // vagueMediaTypes are what clients send when nobody told them the format.
 var vagueMediaTypes = []string{
 	"", "text/plain", "application/octet-stream", "application/gzip", "application/x-gzip",
-	"application/x-www-form-urlencoded",
+	"application/x-www-form-urlencoded", "binary/octet-stream", "application/x-bzip2", "application/x-xz", "application/zstd",
+	"application/xml", "text/xml", "application/json",
 }
 
 // findFormat returns the first format that matches, or the zero formatInfo.
@@ -88,9 +90,6 @@ func ParseFormat(name string) (Format, error) {
 	if info.format == "" {
 		return "", unknownFormat(name)
 	}
-	if !info.readable {
-		return "", fmt.Errorf("%s is %w; choose one of %s", info.title, ErrUnsupported, choices(formatName))
-	}
 	return info.format, nil
 }
 
@@ -103,9 +102,7 @@ func formatName(f Format) string { return string(f) }
 func choices(spell func(Format) string) string {
 	var spelled []string
 	for _, info := range formats {
-		if info.readable {
-			spelled = append(spelled, spell(info.format))
-		}
+		spelled = append(spelled, spell(info.format))
 	}
 	return strings.Join(spelled, ", ")
 }
@@ -123,7 +120,7 @@ func FormatOfMediaType(contentType string) (Format, error) {
 	if info.format == "" {
 		return "", fmt.Errorf("the media type %s is %w; send one of %s", quoted(mediaType), ErrUnsupported, choices(Format.MediaType))
 	}
-	return info.format.supported()
+	return info.format, nil
 }
 
 // IsRDFFileName reports whether name has the extension of an RDF format, read

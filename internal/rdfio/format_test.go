@@ -9,13 +9,13 @@ import (
 func TestParseFormat(t *testing.T) {
 	for name, want := range map[string]Format{
 		"ntriples": NTriples, "N-Triples": NTriples, ".nt": NTriples, "nq": NQuads, "TTL": Turtle, "n3": Turtle, "TriG": TriG,
-		"": "", "csv": "", "RDF/XML": "", "json-ld": "",
+		"": "", "csv": "", "RDF/XML": RDFXML, "json-ld": JSONLD,
 	} {
 		got, err := ParseFormat(name)
 		if got != want || (err != nil) != (want == "") {
 			t.Errorf("ParseFormat(%q) = %q, %v; want %q", name, got, err, want)
 		}
-		if err != nil && !strings.HasSuffix(err.Error(), "ntriples, nquads, turtle, trig") {
+		if err != nil && !strings.HasSuffix(err.Error(), "ntriples, nquads, turtle, trig, rdfxml, jsonld") {
 			t.Errorf("ParseFormat(%q) does not list the choices: %v", name, err)
 		}
 	}
@@ -24,6 +24,7 @@ func TestParseFormat(t *testing.T) {
 func TestFormatOfMediaType(t *testing.T) {
 	for contentType, want := range map[string]Format{
 		NTriples.MediaType(): NTriples, NQuads.MediaType(): NQuads, TriG.MediaType(): TriG, "Text/Turtle ; charset=UTF-8": Turtle,
+		"application/rdf+xml": RDFXML, "application/ld+json;profile=x": JSONLD, "text/xml": "", "application/json": "",
 		"": "", "text/plain; charset=utf-8": "", "application/gzip": "", "application/x-www-form-urlencoded": "",
 	} {
 		if got, err := FormatOfMediaType(contentType); got != want || err != nil {
@@ -31,7 +32,7 @@ func TestFormatOfMediaType(t *testing.T) {
 		}
 	}
 	for contentType, want := range map[string]string{
-		"application/rdf+xml": "RDF/XML", "application/ld+json": "JSON-LD", "image/png": "image/png",
+		"text/html": "text/html", "image/png": "image/png",
 	} {
 		if _, err := FormatOfMediaType(contentType); !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), want) {
 			t.Errorf("FormatOfMediaType(%q): got %v, want %s refused", contentType, err, want)

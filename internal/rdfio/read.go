@@ -27,11 +27,19 @@ type Options struct {
 	Name string
 	// Format is the syntax; "" takes it from the extension, else from the content.
 	Format Format
-	// Base is the IRI that relative IRIs in Turtle and TriG are resolved against.
+	// MediaType is a Content-Type header: a hint like the extension, and with
+	// its charset parameter the encoding of text that shows none itself.
+	MediaType string
+	// Base is the IRI that relative IRIs are resolved against.
 	Base string
 	// BlankPrefix, of letters and digits, starts every blank node label.
 	// Documents read with different prefixes share no blank node.
 	BlankPrefix string
+	// Skip, if set, makes reading lenient. It is told of each bad statement
+	// that is left out.
+	Skip func(*SyntaxError)
+	// Fetch gets a remote JSON-LD context. If it is nil, they are refused.
+	Fetch func(url string) (io.ReadCloser, error)
 }
 
 func (o Options) validate() error {
