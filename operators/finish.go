@@ -66,10 +66,7 @@ func (f *finisher) add(rows *batch) {
 			f.values[column.Slot] = rows.columns[i].term(row)
 		}
 		for _, program := range f.sortBy {
-			value, ok := program.Eval(f.values)
-			if !ok {
-				value = triples.Term{} // an error sorts as unbound
-			}
+			value, _ := program.Eval(f.values) // an error sorts as unbound
 			r.keys = append(r.keys, expr.NewSortKey(value))
 		}
 		f.held = append(f.held, r)

@@ -45,7 +45,10 @@ func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term
 	}
 	for _, guard := range q.Guards {
 		program, err := expr.Compile(guard, 0)
-		if err != nil || !program.Test(nil) {
+		if err != nil {
+			return err
+		}
+		if passes, err := program.Test(nil); !passes {
 			return err
 		}
 	}

@@ -103,7 +103,7 @@ func (j *joiner) joins(entry block.Entry, rows *batch, row int) bool {
 		_, j.values[from.slot] = from.value(entry, rows, row)
 	}
 	for _, filter := range j.filters {
-		if !filter.Test(j.values) {
+		if passes, _ := filter.Test(j.values); !passes {
 			return false
 		}
 	}

@@ -169,8 +169,8 @@ func fold(call expr.Expr) expr.Expr {
 			return call
 		}
 	}
-	if program, err := expr.Compile(call, 0); err == nil {
-		if value, ok := program.Eval(nil); ok {
+	if program, err := expr.Compile(call, 0); err == nil && !call.Volatile() {
+		if value, _ := program.Eval(nil); !value.IsZero() {
 			return expr.Expr{Op: expr.Constant, Term: value}
 		}
 	}

@@ -27,9 +27,9 @@ func TestEval(t *testing.T) {
 					continue
 				}
 				expression, result, _ := strings.Cut(line, " => ")
-				got, ok := mustCompile(t, parse(expression)).Eval(make([]triples.Term, 2))
-				if want := term(result); got != want || ok == want.IsZero() {
-					t.Errorf("%s: got %v, %v", line, got, ok)
+				got, err := mustCompile(t, parse(expression)).Eval(make([]triples.Term, 2))
+				if want := term(result); got != want || err != nil {
+					t.Errorf("%s: got %v, %v", line, got, err)
 				}
 			}
 		})
@@ -45,8 +45,8 @@ func TestEffectiveBooleanValue(t *testing.T) {
 	} {
 		for _, v := range terms(list) {
 			row := []triples.Term{v}
-			if filter.Test(row) != (want == yes) || negated.Test(row) != (want == no) {
-				t.Errorf("%v: passes %v, negation passes %v", v, filter.Test(row), negated.Test(row))
+			if passes(t, filter, row) != (want == yes) || passes(t, negated, row) != (want == no) {
+				t.Errorf("%v: passes %v, negation passes %v", v, passes(t, filter, row), passes(t, negated, row))
 			}
 		}
 	}
@@ -69,7 +69,7 @@ func TestEqualityInAnOpenWorld(t *testing.T) {
 	for i, a := range all {
 		for j, b := range all {
 			row, want := []triples.Term{a, b}, matrix[i][j]
-			if equals.Test(row) != (want == '=') || differs.Test(row) != (want == '!') {
+			if passes(t, equals, row) != (want == '=') || passes(t, differs, row) != (want == '!') {
 				t.Errorf("%v and %v: want %c", a, b, want)
 			}
 		}
@@ -91,7 +91,7 @@ func TestOrdinaryFiltersDoNotAllocate(t *testing.T) {
 	for _, c := range ordinaryFilters {
 		program, row := mustCompile(t, parse(c.filter)), terms(c.row)
 		var passed bool
-		if n := testing.AllocsPerRun(10, func() { passed = program.Test(row) }); n != 0 || !passed {
+		if n := testing.AllocsPerRun(10, func() { passed = passes(t, program, row) }); n != 0 || !passed {
 			t.Errorf("%s: passed %v with %v allocations", c.filter, passed, n)
 		}
 	}
@@ -102,7 +102,7 @@ func BenchmarkFilter(b *testing.B) {
 		program, row := mustCompile(b, parse(c.filter)), terms(c.row)
 		b.Run(c.filter, func(b *testing.B) {
 			for b.Loop() {
-				program.Test(row)
+				_, _ = program.Test(row)
 			}
 		})
 	}

@@ -8,12 +8,20 @@ package expr
 
 import (
 	"slices"
+	"strings"
+	"time"
 
+	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
 // Op says what an [Expr] does. Apart from the constants below, it is an operator
-// such as "<=" or "NOT IN", or the upper-case name of a built-in function.
+// such as "<=" or "NOT IN", the upper-case name of a built-in function, or what
+// [Function] returns.
+//
+// Three built-ins differ from their SPARQL form. IRI takes the base as a second
+// argument. BNODE takes, after a string, a blank node that stands for the
+// solution. NOW is no op: see [Now].
 type Op string
 
 // The ops that are neither operators nor built-in functions.
@@ -35,6 +43,31 @@ type Expr struct {
 func Supports(op Op) bool {
 	_, ok := operators[op]
 	return ok || op == Variable || op == Constant
+}
+
+// Function returns the op of a cast or of another function that is named by an
+// IRI, and Unknown if there is none. Calling it with a wrong number of arguments
+// is an expression error.
+func Function(iri string) Op {
+	if op := Op(iri); strings.Contains(iri, ":") && Supports(op) {
+		return op
+	}
+	return Unknown
+}
+
+// Volatile reports whether e may give another result for the same row.
+func (e Expr) Volatile() bool {
+	switch e.Op {
+	case "RAND", "UUID", "STRUUID", "BNODE":
+		return true
+	default:
+		return slices.ContainsFunc(e.Args, Expr.Volatile)
+	}
+}
+
+// Now returns the constant that stands for NOW() throughout a query.
+func Now(at time.Time) triples.Term {
+	return triples.Typed(at.UTC().Format(time.RFC3339Nano), xsd.Namespace+"dateTime")
 }
 
 // Slots returns the distinct slots that e reads, ascending.

@@ -89,3 +89,27 @@ func membership(ifFound truth) func([]evaluator) evaluator {
 func bound(args []evaluator) evaluator {
 	return func(row []triples.Term) value { return booleanValue(args[0](row).kind != kindFailure) }
 }
+
+func conditional(args []evaluator) evaluator {
+	return func(row []triples.Term) value {
+		switch args[0](row).truth() {
+		case yes:
+			return args[1](row)
+		case no:
+			return args[2](row)
+		default:
+			return failure
+		}
+	}
+}
+
+func coalesce(args []evaluator) evaluator {
+	return func(row []triples.Term) value {
+		for _, arg := range args {
+			if v := arg(row); v.kind != kindFailure {
+				return v
+			}
+		}
+		return failure
+	}
+}

@@ -87,3 +87,11 @@ func mustCompile(t testing.TB, e Expr) *Program {
 	}
 	return program
 }
+
+func passes(t *testing.T, program *Program, row []triples.Term) bool {
+	passed, err := program.Test(row)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return passed
+}

@@ -2,7 +2,10 @@ package expr
 
 import (
 	"math"
+	"math/rand/v2"
 	"strings"
+
+	"github.com/google/uuid"
 
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
@@ -19,11 +22,13 @@ const anyNumber = math.MaxInt
 // operators has one entry for each operator and function.
 var operators = map[Op]operator{
 	// Forms that may succeed although an argument fails.
-	"||":     {2, anyNumber, connective(yes)},
-	"&&":     {2, anyNumber, connective(no)},
-	"IN":     {1, anyNumber, membership(yes)},
-	"NOT IN": {1, anyNumber, membership(no)},
-	"BOUND":  {1, 1, bound},
+	"||":       {2, anyNumber, connective(yes)},
+	"&&":       {2, anyNumber, connective(no)},
+	"IN":       {1, anyNumber, membership(yes)},
+	"NOT IN":   {1, anyNumber, membership(no)},
+	"BOUND":    {1, 1, bound},
+	"IF":       {3, 3, conditional},
+	"COALESCE": {0, anyNumber, coalesce},
 
 	"!":  unary(func(a value) value { return a.truth().not().value() }),
 	"=":  binary(func(a, b value) value { return equal(a, b).value() }),
@@ -46,6 +51,12 @@ var operators = map[Op]operator{
 	"STR":       unary(str),
 	"LANG":      unary(lang),
 	"DATATYPE":  unary(datatype),
+	"IRI":       overloaded(unary(func(a value) value { return makeIRI(a, stringValue("")) }), binary(makeIRI)),
+	"BNODE":     overloaded(nullary(freshBlank), overloaded(unary(func(a value) value { return namedBlank(a, freshBlank()) }), binary(namedBlank))),
+	"STRDT":     binary(makeTyped),
+	"UUID":      nullary(func() value { return iriValue("urn:uuid:" + uuid.NewString()) }),
+	"STRUUID":   nullary(func() value { return stringValue(uuid.NewString()) }),
+	"RAND":      nullary(func() value { return numberValue(xsd.Double(rand.Float64())) }),
 
 	"LANGMATCHES": binary(langMatches),
 	"STRSTARTS":   textTest(strings.HasPrefix),
@@ -53,6 +64,12 @@ var operators = map[Op]operator{
 	"CONTAINS":    textTest(strings.Contains),
 
 	Unknown: {0, anyNumber, func([]evaluator) evaluator { return always(failure) }},
+}
+
+func nullary(f func() value) operator {
+	return operator{0, 0, func([]evaluator) evaluator {
+		return func([]triples.Term) value { return f() }
+	}}
 }
 
 // unary makes an operator that fails if its argument does.

@@ -20,7 +20,7 @@ func TestOrderRangeLosesNoAnswer(t *testing.T) {
 		}
 		program, row := mustCompile(t, filter), []triples.Term{{}, pick(random, pool...)}
 		for _, row[0] = range pool {
-			if order := row[0].Order(); (order < low || order > high) && program.Test(row) {
+			if order := row[0].Order(); (order < low || order > high) && passes(t, program, row) {
 				t.Fatalf("%v passes %v, but %#x is outside %#x..%#x", row, filter, order, low, high)
 			}
 		}

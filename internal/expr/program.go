@@ -29,16 +29,19 @@ func Compile(e Expr, width int) (*Program, error) {
 }
 
 // Eval returns the result for a row, which is indexed by slot and has the zero
-// Term where a variable is unbound. It reports false for an expression error.
-func (p *Program) Eval(row []triples.Term) (triples.Term, bool) {
-	result := p.evaluate(row).asTerm()
-	return result, !result.IsZero()
+// Term where a variable is unbound. An expression error gives the zero Term. An
+// error wraps [ErrUnsupported] or [ErrTooLarge], and must fail the query.
+func (p *Program) Eval(row []triples.Term) (result triples.Term, err error) {
+	defer catchAbort(&err)
+	return p.evaluate(row).asTerm(), nil
 }
 
 // Test reports whether a row passes the expression as a filter: the effective
-// boolean value of the result, and false for an expression error.
-func (p *Program) Test(row []triples.Term) bool {
-	return p.evaluate(row).truth() == yes
+// boolean value of the result, and false for an expression error. Its errors
+// are those of [Program.Eval].
+func (p *Program) Test(row []triples.Term) (passes bool, err error) {
+	defer catchAbort(&err)
+	return p.evaluate(row).truth() == yes, nil
 }
 
 func compile(e Expr, width, depth int) (evaluator, error) {

@@ -51,7 +51,7 @@ func TestSlots(t *testing.T) {
 }
 
 func TestSlotBeyondTheRowIsUnbound(t *testing.T) {
-	if !mustCompile(t, parse("(! (BOUND ?1))")).Test([]triples.Term{term("1")}) {
+	if !passes(t, mustCompile(t, parse("(! (BOUND ?1))")), []triples.Term{term("1")}) {
 		t.Error("it is bound")
 	}
 }

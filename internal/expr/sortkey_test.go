@@ -49,7 +49,7 @@ func TestSortKeysAreATotalPreorderThatAgreesWithLessThan(t *testing.T) {
 				if got != cmp.Compare(ranks[i], ranks[j]) {
 					t.Fatalf("seed %d: %v against %v gives %d, against their ranks", seed, a, b, got)
 				}
-				if less.Test([]triples.Term{a, b}) && (got >= 0 || a.Order() > b.Order()) {
+				if passes(t, less, []triples.Term{a, b}) && (got >= 0 || a.Order() > b.Order()) {
 					t.Fatalf("seed %d: %v < %v, but it does not sort first", seed, a, b)
 				}
 			}

@@ -11,6 +11,10 @@ import (
 // decimal128, and well above the 18 digits that XPath demands.
 const quotientDigits = 34
 
+// MaxDigits is how far from the point the digits of an exact number may reach in
+// arithmetic. Longer numbers can still be compared.
+const MaxDigits = apd.MaxExponent
+
 // Negate returns -n.
 func (n Number) Negate() Number {
 	switch {
@@ -29,7 +33,7 @@ func (n Number) Negate() Number {
 }
 
 // Add returns n + m in their common type. Like the other operations it reports
-// overflow, as false, if an exact number reaches further than [apd.MaxExponent]
+// overflow, as false, if an exact number reaches further than [MaxDigits]
 // digits from the point.
 func (n Number) Add(m Number) (Number, bool) {
 	common := max(n.typ, m.typ)

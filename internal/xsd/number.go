@@ -57,6 +57,9 @@ type Number struct {
 // Double returns f as an xsd:double.
 func Double(f float64) Number { return Number{typ: typeDouble, floating: f} }
 
+// Integer returns i, which must not be [math.MinInt64], as an xsd:integer.
+func Integer(i int64) Number { return Number{units: i} }
+
 // Datatype returns the IRI of n's type. It is xsd:integer for all types derived
 // from that.
 func (n Number) Datatype() string { return numberDatatypes[n.typ] }

@@ -1,0 +1,36 @@
+package expr
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/triplemesh/triplemesh/internal/xsd"
+)
+
+// The errors that fail a query. As expression errors they would leave rows out
+// of an answer that looks whole.
+var (
+	ErrUnsupported = errors.New("unsupported regular expression")
+	ErrTooLarge    = errors.New("a computed value is too large")
+)
+
+// maxTextBytes bounds a computed string, which nested calls can double at each level.
+const maxTextBytes = 16 << 20
+
+var (
+	errLongText   = fmt.Errorf("%w: a string of more than %d MiB", ErrTooLarge, maxTextBytes>>20)
+	errLongNumber = fmt.Errorf("%w: a number with more than %d digits on one side of the point", ErrTooLarge, xsd.MaxDigits)
+)
+
+// An abort is panicked with, so that no operator can take it for an expression error.
+type abort struct{ err error }
+
+func catchAbort(err *error) {
+	switch caught := recover().(type) {
+	case nil:
+	case abort:
+		*err = caught.err
+	default:
+		panic(caught)
+	}
+}
