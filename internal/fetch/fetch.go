@@ -1,0 +1,57 @@
+// Package fetch gets documents over HTTP(S), from the addresses that a policy
+// allows and within limits. It knows nothing of what the documents hold.
+package fetch
+
+import (
+	"context"
+	"io"
+	"net/http"
+)
+
+// A Fetcher gets documents, any number at a time.
+type Fetcher struct {
+	policy    Policy
+	limits    Limits
+	transport *http.Transport
+}
+
+// A Document is a body that is still arriving. It reads to [io.EOF] only if it
+// is whole, and must be closed.
+type Document struct {
+	io.ReadCloser
+	URL       string // after redirects, with no user or password: the base IRI
+	MediaType string // the whole Content-Type
+	Size      int64  // -1 if the server does not say
+}
+
+// New returns a Fetcher, which must be closed.
+func New(policy Policy, limits Limits) *Fetcher {
+	f := &Fetcher{policy: policy, limits: limits.withDefaults()}
+	f.transport = &http.Transport{
+		DialContext:            f.dial,
+		ForceAttemptHTTP2:      true,
+		TLSHandshakeTimeout:    f.limits.Connect,
+		IdleConnTimeout:        idleTime,
+		MaxResponseHeaderBytes: maxHeaderBytes,
+	}
+	if policy.anywhere {
+		f.transport.Proxy = http.ProxyFromEnvironment
+	}
+	return f
+}
+
+// Close drops the connections that are kept for later documents.
+func (f *Fetcher) Close() { f.transport.CloseIdleConnections() }
+
+// Get asks for the document at url, with accept as the Accept header. The
+// context also governs reading it.
+func (f *Fetcher) Get(ctx context.Context, url, accept string) (*Document, error) {
+	t := f.newTransfer(ctx, url)
+	document, err := t.open(accept)
+	if err != nil {
+		err = t.explain(err)
+		_ = t.Close() // the first error says more
+		return nil, err
+	}
+	return document, nil
+}
