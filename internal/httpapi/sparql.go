@@ -23,9 +23,6 @@ const StaleTrailer = "Triplemesh-Stale"
 const (
 	// maxRequestSize bounds a query or an update. Bulk data goes to /store, which streams.
 	maxRequestSize = 16 << 20
-	// An answer is sent in pieces of this size. A failure within the first
-	// still gets its status code.
-	pieceSize = 64 << 10
 	// maxTimeout keeps a timeout within what a Duration holds.
 	maxTimeout = 365 * 24 * time.Hour
 )
@@ -166,24 +163,13 @@ func acceptsJSON(accept []string) bool {
 }
 
 func streamRows(ctx context.Context, w http.ResponseWriter, q *node.Query) error {
-	encoder := results.JSONEncoder{IsAsk: q.IsAsk(), Variables: q.Variables()}
-	piece, begun := encoder.AppendHead(nil), false
-	send := func() error {
-		if !begun {
-			w.Header().Set("Content-Type", results.JSONMediaType)
-			w.Header().Set("Trailer", StaleTrailer)
-		}
-		_, err := w.Write(piece)
-		piece, begun = piece[:0], true
-		return err
-	}
+	body := &answerBody{w: w}
+	out := results.NewWriter(body, results.JSON, q.Variables(), q.IsAsk())
 	for row, err := range q.Rows(ctx) {
 		if err == nil {
-			if piece = encoder.AppendRow(piece, row); len(piece) >= pieceSize {
-				err = send()
-			}
+			err = out.Write(row)
 		}
-		if err != nil && begun {
+		if err != nil && body.begun {
 			log.Infow("breaking off an answer", "error", err)
 			panic(http.ErrAbortHandler) // so that no client takes it for whole
 		}
@@ -191,9 +177,24 @@ func streamRows(ctx context.Context, w http.ResponseWriter, q *node.Query) error
 			return err
 		}
 	}
-	piece = encoder.AppendEnd(piece)
-	if send() == nil && q.Stale() {
+	if out.Close() == nil && q.Stale() {
 		w.Header().Set(StaleTrailer, "true")
 	}
 	return nil
+}
+
+// An answerBody sets the headers with its first piece. A failure before that
+// still gets its status code.
+type answerBody struct {
+	w     http.ResponseWriter
+	begun bool
+}
+
+func (b *answerBody) Write(piece []byte) (int, error) {
+	if !b.begun {
+		b.begun = true
+		b.w.Header().Set("Content-Type", results.JSONMediaType)
+		b.w.Header().Set("Trailer", StaleTrailer)
+	}
+	return b.w.Write(piece)
 }

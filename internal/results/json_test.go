@@ -12,7 +12,7 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-func xsd(lexical, name string) triples.Term {
+func typed(lexical, name string) triples.Term {
 	return triples.Typed(lexical, "http://www.w3.org/2001/XMLSchema#"+name)
 }
 
@@ -21,7 +21,7 @@ var (
 	everyKind = Answer{Variables: []string{"a", "b"}, Rows: [][]triples.Term{
 		{triples.IRI("urn:a"), triples.Blank("b")},
 		{{}, triples.Tagged("chat", "fr")},
-		{triples.String("{"), xsd("007", "integer")},
+		{triples.String("{"), typed("007", "integer")},
 		{{}, {}},
 	}}
 )

@@ -4,7 +4,6 @@ import (
 	"bufio"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,6 +11,7 @@ import (
 
 	"github.com/mattn/go-runewidth"
 
+	"github.com/triplemesh/triplemesh/internal/spell"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -38,21 +38,13 @@ func (a Answer) WriteTable(to io.Writer, width int) error {
 	return WriteTable(to, width, a.Variables, rows)
 }
 
-// bareLiterals are those that Turtle writes with no quotes and no datatype.
-var bareLiterals = map[string]*regexp.Regexp{
-	"integer": regexp.MustCompile(`^[+-]?\d+$`),
-	"decimal": regexp.MustCompile(`^[+-]?\d*\.\d+$`),
-	"double":  regexp.MustCompile(`^[+-]?(\d+\.?\d*|\.\d+)[eE][+-]?\d+$`),
-	"boolean": regexp.MustCompile(`^(true|false)$`),
-}
-
 // cell writes a term as Turtle does, so that no two terms look alike.
 func cell(term triples.Term) string {
 	datatype, isXSD := strings.CutPrefix(term.Datatype(), "http://www.w3.org/2001/XMLSchema#")
 	if !isXSD || datatype == "string" {
 		return term.String()
 	}
-	if bare := bareLiterals[datatype]; bare != nil && bare.MatchString(term.Value()) {
+	if spell.IsBare(term) {
 		return term.Value()
 	}
 	return triples.String(term.Value()).String() + "^^xsd:" + datatype

@@ -21,7 +21,7 @@ func wantTable(t *testing.T, answer Answer, width int, want string) {
 
 func TestTableAlignsColumnsAsATerminalShowsThem(t *testing.T) {
 	wantTable(t, Answer{Variables: []string{"name", "n"}, Rows: [][]triples.Term{
-		{triples.Tagged("東京", "ja"), xsd("1", "integer")},
+		{triples.Tagged("東京", "ja"), typed("1", "integer")},
 		{{}, triples.Blank("b")},
 		{triples.IRI("urn:a"), {}},
 	}}, 0, `
@@ -40,15 +40,15 @@ func TestAskIsOneWord(t *testing.T) {
 
 func TestCellsAreTurtle(t *testing.T) {
 	for term, want := range map[triples.Term]string{
-		xsd("007", "integer"):         `007`,
-		xsd("1.0", "decimal"):         `1.0`,
-		xsd("1e0", "double"):          `1e0`,
-		xsd("true", "boolean"):        `true`,
-		xsd("1", "string"):            `"1"`,
-		xsd("1", "decimal"):           `"1"^^xsd:decimal`,
-		xsd("1.0", "double"):          `"1.0"^^xsd:double`,
-		xsd("1", "boolean"):           `"1"^^xsd:boolean`,
-		xsd("1\n", "integer"):         `"1\n"^^xsd:integer`,
+		typed("007", "integer"):       `007`,
+		typed("1.0", "decimal"):       `1.0`,
+		typed("1e0", "double"):        `1e0`,
+		typed("true", "boolean"):      `true`,
+		typed("1", "string"):          `"1"`,
+		typed("1", "decimal"):         `"1"^^xsd:decimal`,
+		typed("1.0", "double"):        `"1.0"^^xsd:double`,
+		typed("1", "boolean"):         `"1"^^xsd:boolean`,
+		typed("1\n", "integer"):       `"1\n"^^xsd:integer`,
 		triples.Typed("1", "urn:own"): `"1"^^<urn:own>`,
 	} {
 		if got := cell(term); got != want {
