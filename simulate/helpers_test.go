@@ -81,22 +81,9 @@ func (t *trial) change(count int) {
 		deleted = append(deleted, t.data.Quads[t.random.IntN(len(t.data.Quads))])
 	}
 	inserted := append(t.random.Quads(count), deleted[:count/4]...)
-	t.must(t.anyPeer().Update(t.ctx, "DELETE DATA "+quadData(deleted)+"; INSERT DATA "+quadData(inserted)))
+	t.must(t.anyPeer().Update(t.ctx, "DELETE DATA "+oracle.QuadData(deleted)+"; INSERT DATA "+oracle.QuadData(inserted)))
 	t.data.Delete(deleted...)
 	t.data.Insert(inserted...)
-}
-
-func quadData(quads []triples.Quad) string {
-	var text strings.Builder
-	for _, quad := range quads {
-		if graph := quad.Graph; graph.IsZero() {
-			fmt.Fprintln(&text, quad)
-		} else {
-			quad.Graph = triples.Term{}
-			fmt.Fprintf(&text, "GRAPH %v { %v }\n", graph, quad)
-		}
-	}
-	return "{\n" + text.String() + "}"
 }
 
 func ask(ctx context.Context, peer *node.Node, text string, routing node.Routing) (rows [][]triples.Term, stale bool, err error) {
@@ -116,10 +103,12 @@ func ask(ctx context.Context, peer *node.Node, text string, routing node.Routing
 // check holds one peer's answers against the oracle, and returns the number of rows.
 func (t *trial) check(peer *node.Node, query string) (count int) {
 	t.Helper()
+	want, err := t.data.Answer(oracle.Request{Text: query})
+	t.must(err)
 	for _, routing := range bothRoutings {
 		rows, _, err := ask(t.ctx, peer, query, routing)
 		if err == nil {
-			err = t.data.Check(query, rows)
+			err = want.Check(rows)
 		}
 		if err != nil {
 			t.Fatalf("%s routing: %v\n%s", routing, err, query)
@@ -134,7 +123,7 @@ func (t *trial) checkRandomQueries(count int) {
 	t.Helper()
 	answered := 0
 	for range count {
-		answered += min(1, t.check(t.anyPeer(), t.random.Query(&t.data)))
+		answered += min(1, t.check(t.anyPeer(), t.random.Join(&t.data).Text))
 	}
 	if count >= 40 && answered < count/3 {
 		t.Errorf("only %d of %d random queries had any rows", answered, count)

@@ -2,80 +2,145 @@ package oracle
 
 import (
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/internal/w3c"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A candidate is a row of the answer before OFFSET and LIMIT. ORDER BY lets
-// rows of the same rank come in any order.
-type candidate struct {
-	row  string
-	rank int
+// An Answer stands for all the answers to a query that SPARQL allows.
+type Answer struct {
+	query      *sparql.Query
+	candidates []row // of SELECT and ASK, before OFFSET and LIMIT
+	graph      graph // of CONSTRUCT and DESCRIBE
+}
+
+// Answer evaluates a query.
+func (d *Dataset) Answer(request Request) (*Answer, error) { return d.answer(request, math.MaxInt) }
+
+func (d *Dataset) answer(request Request, budget int) (_ *Answer, err error) {
+	defer catchDecline(&err)
+	q, err := sparql.ParseQuery(request.Text, "")
+	if err != nil {
+		return nil, err
+	}
+	e := d.newEvaluation(request, q.Dataset, &budget)
+	rows := e.rows(q)
+	switch q.Form {
+	case sparql.Construct:
+		template := each(q.Template, func(triple sparql.Triple) sparql.Quad { return sparql.Quad{Triple: triple} })
+		return &Answer{query: q, graph: d.instantiate(template, triples.Term{}, slice(q, rows))}, nil
+	case sparql.Describe:
+		return &Answer{query: q, graph: e.describe(q.Described, slice(q, rows))}, nil
+	case sparql.Ask:
+		if q.Limit != 0 {
+			q.Limit = 1
+		}
+	}
+	return &Answer{query: q, candidates: rows}, nil
+}
+
+func (e evaluation) describe(nodes []sparql.Node, solutions []solution) (description graph) {
+	var resources []triples.Term
+	for _, s := range append(solutions, nil) { // an IRI is described even with no solution
+		resources = append(resources, each(nodes, s.at)...)
+	}
+	resources = distinct(resources)
+	for i := 0; i < len(resources); i++ {
+		for _, triple := range keep(e.active, func(triple triples.Quad) bool { return triple.Subject == resources[i] }) {
+			description = append(description, triple)
+			if triple.Object.Kind() == triples.KindBlank && !slices.Contains(resources, triple.Object) {
+				resources = append(resources, triple.Object)
+			}
+		}
+	}
+	return description
+}
+
+// Len returns the number of rows or triples.
+func (a *Answer) Len() int {
+	start, end := window(a.query, len(a.candidates))
+	return end - start + len(a.graph)
 }
 
 // Check returns an error unless rows are an answer that SPARQL allows. For ASK,
-// one empty row means yes.
-func (d *Dataset) Check(query string, rows [][]triples.Term) error {
-	q, err := sparql.ParseQuery(query, "")
-	if err != nil {
-		return err
+// one empty row means yes. The rows of a graph are subject, predicate, object
+// and graph. A blank node of the data must have the label that it has there.
+func (a *Answer) Check(rows [][]triples.Term) (err error) {
+	defer catchDecline(&err)
+	if form := a.query.Form; form == sparql.Construct || form == sparql.Describe {
+		return sameQuads(each(rows, func(r []triples.Term) triples.Quad {
+			return triples.Quad{Subject: r[0], Predicate: r[1], Object: r[2], Graph: r[3]}
+		}), a.graph)
 	}
-	candidates := d.candidates(q)
-	unused := map[candidate]int{}
-	for _, c := range candidates {
-		unused[c]++
+	type ranked struct {
+		terms string
+		rank  int
 	}
-
-	limit := q.Limit
-	if q.Form == sparql.Ask && limit != 0 {
-		limit = 1
+	unused, expected := map[ranked]int{}, spellings{}
+	for _, candidate := range a.candidates {
+		unused[ranked{fmt.Sprintf("%q", expected.add(a.terms(candidate)...)), candidate.rank}]++
 	}
-	slice := candidates[min(q.Offset, int64(len(candidates))):]
-	if limit != sparql.NoLimit {
-		slice = slice[:min(limit, int64(len(slice)))]
+	start, end := window(a.query, len(a.candidates))
+	want := a.candidates[start:end]
+	if len(rows) != len(want) {
+		return fmt.Errorf("got %d rows, want %d\ngot  %v\nwant %v", len(rows), len(want), rows, each(want, a.terms))
 	}
-	if len(rows) != len(slice) {
-		return fmt.Errorf("got %d rows, want %d", len(rows), len(slice))
-	}
-	for i, row := range rows {
-		got := candidate{fmt.Sprintf("%q", row), slice[i].rank}
+	for i, terms := range rows {
+		got := ranked{fmt.Sprintf("%q", each(terms, expected.respell)), want[i].rank}
 		if unused[got]--; unused[got] < 0 {
-			return fmt.Errorf("row %d is %s, want %s or one that sorts the same", i+1, got.row, slice[i].row)
+			return fmt.Errorf("row %d is wrong or out of place\ngot  %v\nwant %v", i+1, rows, each(want, a.terms))
 		}
 	}
 	return nil
 }
 
-// candidates evaluates the pattern, and sorts, projects and removes repeats.
-func (d *Dataset) candidates(q *sparql.Query) []candidate {
-	byKeys := func(a, b solution) int {
-		for _, key := range q.OrderBy {
-			if order := sortOrder(evaluate(key.Expr, a), evaluate(key.Expr, b)); order != 0 && key.Descending {
-				return -order
-			} else if order != 0 {
-				return order
-			}
-		}
-		return 0
-	}
-	solutions := d.group(q.Where, triples.Term{})
-	slices.SortFunc(solutions, byKeys)
+func (a *Answer) terms(r row) []triples.Term {
+	return each(a.query.Projection, func(p sparql.Projection) triples.Term { return r.solution[p.Var] })
+}
 
-	var candidates []candidate
-	rank, seen := 0, map[string]bool{}
-	for i, s := range solutions {
-		if i > 0 && byKeys(solutions[i-1], s) != 0 {
-			rank++
-		}
-		var terms []triples.Term
-		for _, projection := range q.Projection {
-			terms = append(terms, s[projection.Var])
-		}
-		if row := fmt.Sprintf("%q", terms); !q.Distinct || !seen[row] {
-			candidates, seen[row] = append(candidates, candidate{row, rank}), true
-		}
+// Check returns an error unless quads are the dataset, each once, but for the labels of blank nodes.
+func (d *Dataset) Check(quads []triples.Quad) (err error) {
+	defer catchDecline(&err)
+	if repeats := len(quads) - len(distinct(quads)); repeats > 0 {
+		return fmt.Errorf("%d quads come twice", repeats)
 	}
-	return candidates
+	return sameQuads(quads, d.Quads)
+}
+
+func sameQuads(got, want []triples.Quad) error {
+	expected := spellings{}
+	for _, quad := range want {
+		expected.add(quad.Object)
+	}
+	got = each(got, func(quad triples.Quad) triples.Quad { quad.Object = expected.respell(quad.Object); return quad })
+	if w3c.Isomorphic(got, want) {
+		return nil
+	}
+	onlyIn := func(these, those []triples.Quad) string {
+		return strings.Join(each(keep(these, func(quad triples.Quad) bool { return !slices.Contains(those, quad) }), triples.Quad.String), " ")
+	}
+	return fmt.Errorf("the quads differ, not just in their blank nodes\nonly got    %s\nonly wanted %s", onlyIn(got, want), onlyIn(want, got))
+}
+
+// spellings are the terms that an answer should have. A computed number counts
+// by type and value, and one from the data by how it was written.
+type spellings map[triples.Term]bool
+
+func (s spellings) add(terms ...triples.Term) []triples.Term {
+	for _, term := range terms {
+		s[term] = true
+	}
+	return terms
+}
+
+// respell gives a number that is not expected the form in which the oracle computes it.
+func (s spellings) respell(term triples.Term) triples.Term {
+	if s[term] || !slices.Contains(numberTypes, term.Datatype()) {
+		return term
+	}
+	return number(rational(term), term.Datatype())
 }

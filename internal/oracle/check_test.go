@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"errors"
 	"strings"
 	"testing"
 
@@ -31,16 +32,60 @@ func TestCheckAcceptsExactlyTheAllowedAnswers(t *testing.T) {
 		{"SELECT ?o { ?s ?p ?o } ORDER BY DESC(?o)", "2 1 1.0 b|2 1.0 1 b", "b 1 1.0 2|2 1 1 b"},
 		{"SELECT ?s { ?s ?p ?o } ORDER BY ?o OFFSET 1 LIMIT 1", "b|c", "a|b c|"},
 	} {
+		want, err := data.Answer(Request{Text: c.query})
+		if err != nil {
+			t.Fatal(err)
+		}
 		for answers, allowed := range map[string]bool{c.right: true, c.wrong: false} {
 			for answer := range strings.SplitSeq(answers, "|") {
 				var rows [][]triples.Term
 				for _, name := range strings.Fields(answer) {
 					rows = append(rows, []triples.Term{terms[name]})
 				}
-				if err := data.Check(c.query, rows); (err == nil) != allowed {
+				if err := want.Check(rows); (err == nil) != allowed {
 					t.Errorf("%s with the answer %q: %v", c.query, answer, err)
 				}
 			}
+		}
+	}
+}
+
+func TestAnswersWithAChoiceAreDeclined(t *testing.T) {
+	for query, declined := range map[string]bool{
+		"SELECT * { SELECT ?x { VALUES ?x { 1 2 } } LIMIT 1 }":              true,
+		"SELECT * { SELECT ?x { VALUES ?x { 1 1 } } LIMIT 1 }":              false,
+		"SELECT * { SELECT ?x { VALUES ?x { 1 01 } } ORDER BY ?x LIMIT 1 }": true,
+		"SELECT * { SELECT ?x { VALUES ?x { 1 02 } } ORDER BY ?x LIMIT 1 }": false,
+		"SELECT (MIN(?x) AS ?y) { VALUES ?x { 1 01 2 } }":                   true,
+		"SELECT (MAX(?x) AS ?y) { VALUES ?x { 1 01 2 } }":                   false,
+		"SELECT (AVG(?x) AS ?y) { VALUES ?x { 1 1 2 } }":                    true,
+		"SELECT REDUCED ?x { VALUES ?x { 1 1 } }":                           true,
+	} {
+		if _, err := new(Dataset).Answer(Request{Text: query}); errors.Is(err, ErrDeclined) != declined {
+			t.Errorf("%s: got the error %v", query, err)
+		}
+	}
+}
+
+func TestADatasetIsCheckedUpToBlankNodesAndComputedSpellings(t *testing.T) {
+	insert := func(text string) *Dataset {
+		var data Dataset
+		if err := data.Update(Request{Text: "PREFIX : <urn:> " + text}); err != nil {
+			t.Fatal(err)
+		}
+		return &data
+	}
+	want := insert("INSERT { [] :p ?x , 07 } WHERE { VALUES ?y { 1 2 } BIND(?y / 2 AS ?x) }")
+	for data, allowed := range map[string]bool{
+		"_:b :p 1.0 , 07 . _:a :p 0.5 , 07":            true,
+		"_:a :p 0.50 , 07 . _:b :p 1.00 , 07":          true,
+		"_:a :p 0.5 , 7 . _:b :p 1.0 , 7":              false,
+		"_:a :p 0.5 , 07 . _:b :p 1 , 07":              false,
+		"_:a :p 0.5 , 07 , 1.0":                        false,
+		"_:a :p 0.5 , 07 GRAPH :g { _:b :p 1.0 , 07 }": false,
+	} {
+		if err := want.Check(insert("INSERT DATA { " + data + " }").Quads); (err == nil) != allowed {
+			t.Errorf("%s: %v", data, err)
 		}
 	}
 }

@@ -1,132 +1,140 @@
 package oracle
 
 import (
-	"cmp"
-	"math/big"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-const xsd = "http://www.w3.org/2001/XMLSchema#"
-
-var (
-	yes     = triples.Typed("true", xsd+"boolean")
-	no      = triples.Typed("false", xsd+"boolean")
-	failure triples.Term // an expression error, or an unbound variable
-)
-
-func boolean(truth bool) triples.Term {
-	if truth {
-		return yes
-	}
-	return no
+func (e evaluation) holds(conditions []*sparql.Expr, r row) bool {
+	return !slices.ContainsFunc(conditions, func(condition *sparql.Expr) bool { return truth(e.value(condition, r)) != yes })
 }
 
-// evaluate knows the expressions and the well-formed literals that Random makes.
-func evaluate(e *sparql.Expr, s solution) triples.Term {
-	switch e.Kind {
+// value evaluates the expressions that Random makes.
+func (e evaluation) value(expr *sparql.Expr, r row) triples.Term {
+	e.spend(1)
+	switch expr.Kind {
 	case sparql.ExprVar:
-		return s[e.Name]
+		if term, bound := r.solution[expr.Name]; bound {
+			return term
+		}
+		return e.outer[expr.Name]
 	case sparql.ExprTerm:
-		return e.Term
+		return expr.Term
+	case sparql.ExprAggregate:
+		return e.aggregate(expr, r)
+	case sparql.ExprExists, sparql.ExprNotExists:
+		e.outer = e.outer.merge(r.solution)
+		return boolean(len(e.group(expr.Group)) > 0 == (expr.Kind == sparql.ExprExists))
+	default:
+		return call(expr.Name, each(expr.Args, func(arg *sparql.Expr) triples.Term { return e.value(arg, r) })...)
 	}
-	args := make([]triples.Term, len(e.Args))
-	for i, arg := range e.Args {
-		args[i] = evaluate(arg, s)
-	}
-	switch {
-	case e.Name == "BOUND":
+}
+
+// call applies an operator or a function. Only the first few can get past a failed argument.
+func call(name string, args ...triples.Term) triples.Term {
+	switch name {
+	case "BOUND":
 		return boolean(args[0] != failure)
-	case e.Name == "||" && slices.Contains(args, yes):
-		return yes
-	case e.Name == "&&" && slices.Contains(args, no):
-		return no
-	case slices.Contains(args, failure):
+	case "||":
+		return connect(each(args, truth), yes, no)
+	case "&&":
+		return connect(each(args, truth), no, yes)
+	case "IN":
+		return connect(each(args[1:], func(arg triples.Term) triples.Term { return call("=", args[0], arg) }), yes, no)
+	case "NOT IN":
+		return call("!", call("IN", args...))
+	case "IF":
+		return map[triples.Term]triples.Term{yes: args[1], no: args[2]}[truth(args[0])]
+	case "COALESCE":
+		return append(slices.DeleteFunc(args, triples.Term.IsZero), failure)[0]
+	}
+	if slices.Contains(args, failure) {
 		return failure
 	}
-	switch e.Name {
-	case "||", "&&":
-		return args[0]
+	if len(args) == 1 {
+		return unary(name, args[0])
+	}
+	if len(args) != 2 {
+		decline(name + " is not known")
+	}
+	return binary(name, args[0], args[1])
+}
+
+// connect is || or &&, by which truth value decides.
+func connect(truths []triples.Term, decisive, otherwise triples.Term) triples.Term {
+	switch {
+	case slices.Contains(truths, decisive):
+		return decisive
+	case slices.Contains(truths, failure):
+		return failure
+	}
+	return otherwise
+}
+
+func unary(name string, a triples.Term) triples.Term {
+	switch name {
 	case "!":
-		return boolean(args[0] == no)
+		return map[triples.Term]triples.Term{yes: no, no: yes}[truth(a)]
 	case "STR":
-		return triples.String(args[0].Value())
+		return str(a)
+	case "ISIRI":
+		return boolean(a.Kind() == triples.KindIRI)
+	case "ISBLANK":
+		return boolean(a.Kind() == triples.KindBlank)
+	case "ISLITERAL":
+		return boolean(a.Kind() == triples.KindLiteral)
+	case "ISNUMERIC":
+		return boolean(classOf(a) == numbers)
+	}
+	decline(name + " is not known")
+	return failure
+}
+
+func binary(name string, a, b triples.Term) triples.Term {
+	switch name {
+	case "SAMETERM":
+		return boolean(a == b)
+	case "+", "-", "*", "/":
+		return calculate(name, a, b)
 	case "STRSTARTS":
-		return startsWith(args[0], args[1])
+		if classOf(a) != texts || classOf(b) != texts || b.Language() != "" && b.Language() != a.Language() {
+			return failure
+		}
+		return boolean(strings.HasPrefix(a.Value(), b.Value()))
 	case "=", "!=":
-		order, defined := compare(args[0], args[1])
-		return boolean((args[0] == args[1] || defined && order == 0) == (e.Name == "="))
+		order, defined := compare(a, b)
+		return boolean((a == b || defined && order == 0) == (name == "="))
 	case "<", "<=", ">", ">=":
-		order, defined := compare(args[0], args[1])
+		order, defined := compare(a, b)
 		if !defined {
 			return failure
 		}
-		return boolean(strings.Contains(e.Name, [...]string{"<", "=", ">"}[order+1]))
+		return boolean(strings.Contains(name, [...]string{"<", "=", ">"}[order+1]))
 	}
-	panic("the oracle does not evaluate " + e.Name)
+	decline(name + " is not known")
+	return failure
 }
 
-func startsWith(text, start triples.Term) triples.Term {
-	if classOf(text) != texts || classOf(start) != texts || start.Language() != "" && start.Language() != text.Language() {
+func str(t triples.Term) triples.Term {
+	if t == failure || t.Kind() == triples.KindBlank {
 		return failure
 	}
-	return boolean(strings.HasPrefix(text.Value(), start.Value()))
+	return triples.String(t.Value())
 }
 
-// A class is a kind of term. SPARQL leaves the order of literals of different
-// classes open; this is the one that the manual gives.
-type class int
-
-const (
-	unbound class = iota
-	iris
-	numbers
-	instants
-	texts
-	booleans
-)
-
-func classOf(t triples.Term) class {
-	switch strings.TrimPrefix(t.Datatype(), xsd) {
-	case "":
-		if t.IsZero() {
-			return unbound
-		}
-		return iris
-	case "integer", "decimal", "double":
-		return numbers
-	case "dateTime":
-		return instants
-	case "boolean":
-		return booleans
+// truth is the effective boolean value.
+func truth(t triples.Term) triples.Term {
+	switch classOf(t) {
+	case booleans:
+		return t
+	case numbers:
+		return boolean(rational(t).Sign() != 0)
+	case texts:
+		return boolean(t.Value() != "")
 	default:
-		return texts
-	}
-}
-
-// compare is the operator <, which is not defined for all pairs of terms.
-func compare(a, b triples.Term) (order int, defined bool) {
-	return sortOrder(a, b), classOf(a) == classOf(b) && classOf(a) != iris && a.Language() == "" && b.Language() == ""
-}
-
-// sortOrder is the order of ORDER BY.
-func sortOrder(a, b triples.Term) int {
-	switch {
-	case classOf(a) != classOf(b):
-		return cmp.Compare(classOf(a), classOf(b))
-	case classOf(a) == numbers:
-		x, _ := new(big.Rat).SetString(a.Value())
-		y, _ := new(big.Rat).SetString(b.Value())
-		return x.Cmp(y)
-	case classOf(a) == instants:
-		x, _ := time.Parse(time.RFC3339, a.Value())
-		y, _ := time.Parse(time.RFC3339, b.Value())
-		return x.Compare(y)
-	default:
-		return cmp.Or(strings.Compare(a.Value(), b.Value()), strings.Compare(a.Language(), b.Language()))
+		return failure
 	}
 }

@@ -1,23 +1,29 @@
 // Package oracle is the evaluator that tests hold the overlay against, and a
-// source of random data and queries to do so with.
+// source of random data, queries and updates to do so with.
 //
 // It is written to be plainly right, not fast: a list of quads, nested loops,
-// and the definitions of SPARQL 1.1 Query, section 18. It shares only the
-// parser and the Term type with the real engine.
+// and the definitions of SPARQL 1.1 Query, section 18, from the bottom up. It
+// shares only the parser and the Term type with the real engine. Where SPARQL
+// leaves a choice it follows the manual, and where that does too it declines.
 package oracle
 
 import (
+	"errors"
 	"fmt"
-	"maps"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
+// ErrDeclined marks a request that the oracle cannot judge: it has several
+// right outcomes, takes too much work, or uses a function that is not known here.
+var ErrDeclined = errors.New("the oracle declines")
+
 // A Dataset is a set of quads. The zero value is empty.
 type Dataset struct {
-	Quads []triples.Quad
+	Quads  []triples.Quad
+	blanks int // how many it has made
 }
 
 // Insert adds the quads that are not there yet.
@@ -34,88 +40,98 @@ func (d *Dataset) Delete(quads ...triples.Quad) {
 	d.Quads = slices.DeleteFunc(d.Quads, func(quad triples.Quad) bool { return slices.Contains(quads, quad) })
 }
 
-// A solution maps variables to terms.
-type solution map[string]triples.Term
+// Clone returns a copy that can change on its own.
+func (d *Dataset) Clone() *Dataset { return &Dataset{slices.Clone(d.Quads), d.blanks} }
 
-// group evaluates a group in one graph, bottom up.
-func (d *Dataset) group(group *sparql.Group, graph triples.Term) []solution {
-	solutions := []solution{{}}
-	var filters []*sparql.Expr
-	for _, element := range group.Elements {
-		switch e := element.(type) {
-		case *sparql.Triples:
-			for _, pattern := range e.Patterns {
-				solutions = join(solutions, d.match(pattern, graph))
-			}
-		case *sparql.Group:
-			solutions = join(solutions, d.group(e, graph))
-		case *sparql.Graph:
-			solutions = join(solutions, d.graph(e))
-		case *sparql.Filter:
-			filters = append(filters, e.Expr)
-		default:
-			panic(fmt.Sprintf("the oracle does not evaluate %T", e))
-		}
-	}
-	for _, filter := range filters {
-		solutions = slices.DeleteFunc(solutions, func(s solution) bool { return evaluate(filter, s) != yes })
-	}
-	return solutions
+// A Request is a query or an update, with the parameters of the protocol.
+type Request struct {
+	Text                       string
+	DefaultGraphs, NamedGraphs []string
+	UnionDefaultGraph          bool
 }
 
-func (d *Dataset) graph(pattern *sparql.Graph) []solution {
-	var solutions []solution
-	seen := map[triples.Term]bool{{}: true}
+// A graph is a set of triples: quads with the zero Graph.
+type graph []triples.Quad
+
+// An evaluation is what the meaning of a pattern depends on.
+type evaluation struct {
+	active graph
+	named  map[triples.Term]graph
+	outer  solution // inside EXISTS, the solution that is being tested
+	budget *int     // the steps that are left
+}
+
+// newEvaluation picks the graphs by the request's parameters, or else by those that its text names.
+func (d *Dataset) newEvaluation(request Request, from sparql.Dataset, budget *int) evaluation {
+	if len(request.DefaultGraphs)+len(request.NamedGraphs) > 0 {
+		from = sparql.Dataset{Default: each(request.DefaultGraphs, triples.IRI), Named: each(request.NamedGraphs, triples.IRI)}
+	}
+	if from.IsZero() {
+		from = sparql.Dataset{Default: []triples.Term{{}}, Named: d.graphNames()}
+		if request.UnionDefaultGraph {
+			from.Default = append(from.Default, from.Named...)
+		}
+	}
+	e := evaluation{active: d.merge(from.Default...), named: map[triples.Term]graph{}, budget: budget}
+	for _, name := range from.Named {
+		e.named[name] = d.merge(name)
+	}
+	return e
+}
+
+func (d *Dataset) graphNames() []triples.Term {
+	names := distinct(each(d.Quads, func(quad triples.Quad) triples.Term { return quad.Graph }))
+	return slices.DeleteFunc(names, triples.Term.IsZero)
+}
+
+func (d *Dataset) merge(names ...triples.Term) (merged graph) {
 	for _, quad := range d.Quads {
-		if named := (solution{}); !seen[quad.Graph] && named.bind(pattern.Name, quad.Graph) {
-			solutions = append(solutions, join([]solution{named}, d.group(pattern.Group, quad.Graph))...)
-		}
-		seen[quad.Graph] = true
-	}
-	return solutions
-}
-
-func (d *Dataset) match(pattern sparql.Triple, graph triples.Term) []solution {
-	var solutions []solution
-	for _, quad := range d.Quads {
-		s := solution{}
-		if quad.Graph == graph && s.bind(pattern.Subject, quad.Subject) && s.bind(pattern.Predicate, quad.Predicate) && s.bind(pattern.Object, quad.Object) {
-			solutions = append(solutions, s)
+		if slices.Contains(names, quad.Graph) {
+			quad.Graph = triples.Term{}
+			merged = append(merged, quad)
 		}
 	}
-	return solutions
+	return distinct(merged)
 }
 
-// bind makes a node stand for a term, and reports whether it can.
-func (s solution) bind(node sparql.Node, term triples.Term) bool {
-	if !node.IsVar() {
-		return node.Term == term
+func (e evaluation) spend(steps int) {
+	if *e.budget -= steps; *e.budget < 0 {
+		decline("too much work")
 	}
-	if _, bound := s[node.Var]; !bound {
-		s[node.Var] = term
-	}
-	return s[node.Var] == term
 }
 
-func join(left, right []solution) []solution {
-	var joined []solution
-	for _, l := range left {
-		for _, r := range right {
-			if compatible(l, r) {
-				both := maps.Clone(l)
-				maps.Copy(both, r)
-				joined = append(joined, both)
-			}
-		}
+// decline ends an evaluation. It panics so that the definitions need not pass errors on.
+func decline(reason string) { panic(fmt.Errorf("%w: %s", ErrDeclined, reason)) }
+
+func catchDecline(result *error) {
+	cause := recover()
+	if err, ok := cause.(error); ok && errors.Is(err, ErrDeclined) {
+		*result = err
+	} else if cause != nil {
+		panic(cause)
 	}
-	return joined
 }
 
-func compatible(a, b solution) bool {
-	for variable, term := range b {
-		if other, bound := a[variable]; bound && other != term {
-			return false
-		}
+func each[From, To any](items []From, convert func(From) To) []To {
+	converted := make([]To, len(items))
+	for i, item := range items {
+		converted[i] = convert(item)
 	}
-	return true
+	return converted
 }
+
+func keep[T any](items []T, wanted func(T) bool) []T {
+	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !wanted(item) })
+}
+
+// distinctBy keeps the first item of each key.
+func distinctBy[T any, Key comparable](items []T, key func(T) Key) []T {
+	seen := map[Key]int{}
+	return keep(items, func(item T) bool {
+		k := key(item)
+		seen[k]++
+		return seen[k] == 1
+	})
+}
+
+func distinct[T comparable](items []T) []T { return distinctBy(items, func(item T) T { return item }) }

@@ -3,14 +3,13 @@ package oracle
 import (
 	"fmt"
 	"math/rand/v2"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// Scratch is a graph that no random query reads, for writes that race with queries.
+// Scratch is a graph for writes that race with queries. [Random.Join] and [Random.RacingQuery] do not read it.
 var Scratch = triples.IRI("urn:scratch")
 
 // Random makes data and queries from one small vocabulary, so that joins match.
@@ -22,6 +21,41 @@ func NewRandom(seed, stream uint64) Random { return Random{rand.New(rand.NewPCG(
 func pick[T any](r Random, choices ...T) T { return choices[r.IntN(len(choices))] }
 
 func (r Random) chance(percent int) bool { return r.IntN(100) < percent }
+
+// A choice is one way to make a piece of text, and how often to take it.
+type choice struct {
+	weight int
+	make   func() string
+}
+
+func (r Random) choose(choices ...choice) string {
+	total := 0
+	for _, c := range choices {
+		total += c.weight
+	}
+	drawn := r.IntN(total)
+	for ; drawn >= choices[0].weight; choices = choices[1:] {
+		drawn -= choices[0].weight
+	}
+	return choices[0].make()
+}
+
+// maybe makes a piece of text by some chance, and otherwise none.
+func (r Random) maybe(percent int, piece func() string) string {
+	if r.chance(percent) {
+		return piece()
+	}
+	return ""
+}
+
+// several joins between least and most pieces of text.
+func (r Random) several(least, most int, separator string, piece func() string) string {
+	pieces := make([]string, least+r.IntN(most-least+1))
+	for i := range pieces {
+		pieces[i] = piece()
+	}
+	return strings.Join(pieces, separator)
+}
 
 // name favours low numbers, so that some terms outgrow a shard and others are rare.
 func (r Random) name(kind string, count int) triples.Term {
@@ -69,96 +103,51 @@ func (r Random) Quads(count int) []triples.Quad {
 	return quads
 }
 
-// Query returns a SELECT or ASK query. Its patterns follow quads of the data,
-// which must not be empty, so that most queries have an answer.
-func (r Random) Query(data *Dataset) string {
-	w := walk{Random: r, variables: map[triples.Term]string{}}
-	var where []string
-	for range 1 + r.IntN(4) {
-		where = append(where, w.pattern(data))
-	}
-	for r.chance(40) {
-		where = append(where, "FILTER("+w.condition(2)+")")
-	}
-	r.Shuffle(len(where), func(i, j int) { where[i], where[j] = where[j], where[i] })
+// The vocabulary of DenseQuads.
+const denseResources, densePredicates, denseGraphs = 7, 3, 3
 
-	head := pick(r, "ASK", "SELECT *", "SELECT *", "SELECT DISTINCT *", "SELECT ?v0", "SELECT DISTINCT ?v1", "SELECT ?v2 ?v0", "SELECT DISTINCT ?v1 ?v0")
-	query := head + " { " + strings.Join(where, " ") + " }"
-	if r.chance(35) {
-		query += " ORDER BY " + pick(r, "", "DESC") + "(" + w.variable() + ")" + pick(r, "", " "+w.variable())
+// DenseQuads returns quads of so few terms that most patterns match. They have
+// cycles, blank nodes, the names of graphs as nodes, and triples that are in several graphs.
+func (r Random) DenseQuads(count int) (quads []triples.Quad) {
+	node := func() triples.Term {
+		if r.chance(20) {
+			return pick(r, triples.Blank("b0"), triples.Blank("b1"), r.name("g", denseGraphs))
+		}
+		return r.name("r", denseResources)
 	}
+	for range count {
+		quad := triples.Quad{Subject: node(), Predicate: r.name("p", densePredicates-1), Object: node()}
+		if r.chance(30) {
+			quad.Predicate, quad.Object = valuePredicate, r.denseLiteral()
+		} else if r.chance(8) {
+			quad.Object = pick(r, r.denseLiteral(), r.name("p", densePredicates))
+		}
+		if len(quads) > 0 && r.chance(20) {
+			quad = pick(r, quads...)
+		}
+		quad.Graph = pick(r, triples.Term{}, r.name("g", denseGraphs))
+		quads = append(quads, quad)
+	}
+	return quads
+}
+
+// valuePredicate has mostly small numbers as its objects in DenseQuads.
+var valuePredicate = triples.IRI(fmt.Sprint("urn:p", densePredicates-1))
+
+func (r Random) denseLiteral() triples.Term {
 	if r.chance(25) {
-		query += fmt.Sprintf(" LIMIT %d", r.IntN(12))
+		return r.literal()
 	}
-	if r.chance(15) {
-		query += fmt.Sprintf(" OFFSET %d", r.IntN(5))
-	}
-	return query
+	return integer(r.IntN(4))
 }
 
-// A walk turns linked quads into patterns, with one variable for one term.
-type walk struct {
-	Random
-	variables map[triples.Term]string
-	replaced  []triples.Term
-}
-
-func (w *walk) pattern(data *Dataset) string {
-	linked := slices.DeleteFunc(slices.Clone(data.Quads), func(quad triples.Quad) bool {
-		return w.variables[quad.Subject] == "" && w.variables[quad.Object] == ""
-	})
-	if len(linked) == 0 || w.chance(5) {
-		linked = data.Quads
-	}
-	quad := pick(w.Random, linked...)
-	// A free predicate only at first, or answers would grow beyond the oracle's patience.
-	freePredicate := 30 / (1 + 5*len(w.replaced))
-	pattern := w.node(quad.Subject, 80) + " " + w.node(quad.Predicate, freePredicate) + " " + w.node(quad.Object, 70) + " ."
-	if w.chance(10) {
-		pattern = "{ " + pattern + " FILTER(" + w.condition(1) + ") }"
-	}
-	if quad.Graph.IsZero() {
-		return pattern
-	}
-	graph := w.node(quad.Graph, 50)
-	return fmt.Sprintf("GRAPH %s { %s } FILTER(%s != %v)", graph, pattern, graph, Scratch)
-}
-
-// node returns the term, or by some chance a variable that stands for it from now on.
-func (w *walk) node(term triples.Term, percent int) string {
-	if w.variables[term] == "" && w.chance(percent) {
-		w.variables[term], w.replaced = fmt.Sprintf("?v%d", len(w.replaced)), append(w.replaced, term)
-	}
-	if w.variables[term] == "" {
-		return term.String()
-	}
-	return w.variables[term]
-}
-
-// variable returns one that is bound, and now and then one that is not.
-func (w *walk) variable() string {
-	if len(w.replaced) == 0 || w.chance(5) {
-		return "?unbound"
-	}
-	return w.variables[pick(w.Random, w.replaced...)]
-}
-
-func (w *walk) condition(depth int) string {
-	if depth > 0 && w.chance(35) {
-		return pick(w.Random, "", "", "!") + "(" + w.condition(depth-1) + pick(w.Random, " && ", " || ") + w.condition(depth-1) + ")"
-	}
-	variable, bound := w.variable(), w.literal()
-	if literals := slices.DeleteFunc(slices.Clone(w.replaced), func(t triples.Term) bool { return classOf(t) == iris }); len(literals) > 0 {
-		term := pick(w.Random, literals...)
-		variable, bound = w.variables[term], pick(w.Random, term, term, bound)
-	}
-	comparison := pick(w.Random, " = ", " != ", " < ", " <= ", " > ", " >= ")
-	return pick(w.Random,
-		variable+comparison+bound.String(),
-		variable+comparison+bound.String(),
-		bound.String()+comparison+variable,
-		variable+comparison+w.variable(),
-		"BOUND("+w.variable()+")",
-		fmt.Sprintf("STRSTARTS(%s, %v)", variable, triples.String(w.text())),
-		fmt.Sprintf(`STRSTARTS(STR(%s), "urn:r%d")`, w.variable(), w.IntN(3)))
+// QuadData writes quads as the block of INSERT DATA or DELETE DATA.
+func QuadData(quads []triples.Quad) string {
+	return "{ " + strings.Join(each(quads, func(quad triples.Quad) string {
+		name := quad.Graph
+		if quad.Graph = (triples.Term{}); name.IsZero() {
+			return quad.String()
+		}
+		return fmt.Sprintf("GRAPH %v { %v }", name, quad)
+	}), " ") + " }"
 }

@@ -1,0 +1,134 @@
+package oracle
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// group evaluates a group as section 18.2.2.6 translates it.
+func (e evaluation) group(group *sparql.Group) []solution {
+	solutions, filters := e.unfiltered(group)
+	return e.filter(solutions, filters)
+}
+
+// unfiltered keeps a group's filters apart, since those of OPTIONAL also see its left side.
+func (e evaluation) unfiltered(group *sparql.Group) (solutions []solution, filters []*sparql.Expr) {
+	solutions = []solution{{}}
+	for _, element := range group.Elements {
+		switch element := element.(type) {
+		case *sparql.Filter:
+			filters = append(filters, element.Expr)
+		case *sparql.Optional:
+			solutions = e.leftJoin(solutions, element.Group)
+		case *sparql.Minus:
+			solutions = e.minus(solutions, e.group(element.Group))
+		case *sparql.Bind:
+			solutions = e.agreeing(each(solutions, func(s solution) solution {
+				return s.with(element.Var, e.value(element.Expr, row{solution: s}))
+			}))
+		case *sparql.Triples:
+			for _, pattern := range element.Patterns {
+				solutions = e.join(solutions, e.agreeing(e.match(pattern)))
+			}
+		default:
+			solutions = e.join(solutions, e.agreeing(e.operand(element)))
+		}
+	}
+	return each(solutions, func(s solution) solution {
+		return s.only(func(variable string) bool { return !sparql.IsHidden(variable) })
+	}), filters
+}
+
+// operand evaluates an element that is joined to those before it.
+func (e evaluation) operand(element sparql.Element) (solutions []solution) {
+	switch element := element.(type) {
+	case *sparql.Group:
+		return e.group(element)
+	case *sparql.Union:
+		return slices.Concat(each(element.Alternatives, e.group)...)
+	case *sparql.PathPattern:
+		return e.matchPath(element)
+	case *sparql.Values:
+		return table(element)
+	case *sparql.Subquery:
+		return e.subquery(element.Query)
+	case *sparql.Graph:
+		for name, graph := range e.named {
+			if named := (solution{}); named.bind(element.Name, name) {
+				e.active = graph
+				solutions = append(solutions, e.join(e.group(element.Group), []solution{named})...)
+			}
+		}
+	default:
+		decline(fmt.Sprintf("%T is not known", element))
+	}
+	return solutions
+}
+
+func (e evaluation) match(pattern sparql.Triple) (solutions []solution) {
+	e.spend(len(e.active))
+	for _, triple := range e.active {
+		s := solution{}
+		if s.bind(pattern.Predicate, triple.Predicate) && s.bind(pattern.Subject, triple.Subject) && s.bind(pattern.Object, triple.Object) {
+			solutions = append(solutions, s)
+		}
+	}
+	return solutions
+}
+
+func table(values *sparql.Values) []solution {
+	return each(values.Rows, func(terms []triples.Term) solution {
+		s := solution{}
+		for i, term := range terms {
+			s = s.with(values.Vars[i], term)
+		}
+		return s
+	})
+}
+
+// agreeing keeps the solutions that do not contradict the one that EXISTS is testing.
+func (e evaluation) agreeing(solutions []solution) []solution {
+	return keep(solutions, e.outer.compatible)
+}
+
+func (e evaluation) filter(solutions []solution, filters []*sparql.Expr) []solution {
+	return keep(solutions, func(s solution) bool { return e.holds(filters, row{solution: s}) })
+}
+
+// mergeCost is the steps that a joined solution counts for, where a comparison counts for one.
+const mergeCost = 10
+
+func (e evaluation) join(left, right []solution) (joined []solution) {
+	e.spend(len(left) * len(right))
+	for _, l := range left {
+		for _, r := range right {
+			if l.compatible(r) {
+				e.spend(mergeCost)
+				joined = append(joined, l.merge(r))
+			}
+		}
+	}
+	return joined
+}
+
+func (e evaluation) leftJoin(left []solution, optional *sparql.Group) (joined []solution) {
+	right, filters := e.unfiltered(optional)
+	for _, l := range left {
+		matches := e.filter(e.join([]solution{l}, right), filters)
+		if len(matches) == 0 {
+			matches = []solution{l}
+		}
+		joined = append(joined, matches...)
+	}
+	return joined
+}
+
+func (e evaluation) minus(left, right []solution) []solution {
+	e.spend(len(left) * len(right))
+	return keep(left, func(l solution) bool {
+		return !slices.ContainsFunc(right, func(r solution) bool { return l.compatible(r) && l.overlaps(r) })
+	})
+}

@@ -1,0 +1,111 @@
+package oracle
+
+import (
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A row is a solution on its way through a query's modifiers.
+type row struct {
+	solution
+	members []solution     // of its group, for aggregates
+	inOrder bool           // the members come from an ordered subquery
+	keys    []triples.Term // of ORDER BY
+	rank    int            // rows of the same rank may come in any order
+}
+
+// rows applies section 18.2.4 and 18.2.5, up to OFFSET and LIMIT.
+func (e evaluation) rows(q *sparql.Query) []row {
+	rows := keep(e.groups(q), func(r row) bool { return e.holds(q.Having, r) })
+	if q.Values != nil {
+		values := e.agreeing(table(q.Values))
+		rows = slices.Concat(each(rows, func(r row) []row {
+			return each(e.join([]solution{r.solution}, values), func(s solution) row { r.solution = s; return r })
+		})...)
+	}
+	for i := range rows {
+		r := &rows[i]
+		for _, projection := range q.Projection {
+			if projection.Expr != nil {
+				r.solution = r.with(projection.Var, e.value(projection.Expr, *r))
+			}
+		}
+		r.keys = each(q.OrderBy, func(key sparql.OrderKey) triples.Term { return e.value(key.Expr, *r) })
+		if q.Form == sparql.Select {
+			r.solution = project(q, r.solution)
+		}
+	}
+	rank(rows, q.OrderBy)
+	if !q.Distinct && !q.Reduced {
+		return rows
+	}
+	unique := distinctBy(rows, row.String)
+	if q.Reduced && len(unique) < len(rows) {
+		decline("REDUCED may or may not remove a repeat")
+	}
+	return unique
+}
+
+func project(q *sparql.Query, s solution) solution {
+	return s.only(func(variable string) bool {
+		return slices.ContainsFunc(q.Projection, func(p sparql.Projection) bool { return p.Var == variable })
+	})
+}
+
+func rank(rows []row, orderBy []sparql.OrderKey) {
+	byKeys := func(a, b row) int {
+		for i, key := range orderBy {
+			switch order := sortOrder(a.keys[i], b.keys[i]); {
+			case order != 0 && key.Descending:
+				return -order
+			case order != 0:
+				return order
+			case classOf(a.keys[i]) == blanks:
+				return 0 // they may have any order, which later keys do not overrule
+			}
+		}
+		return 0
+	}
+	slices.SortStableFunc(rows, byKeys)
+	for i := 1; i < len(rows); i++ {
+		if rows[i].rank = rows[i-1].rank; byKeys(rows[i-1], rows[i]) != 0 {
+			rows[i].rank++
+		}
+	}
+}
+
+// window returns the places from and up to which OFFSET and LIMIT keep rows.
+func window(q *sparql.Query, rows int) (start, end int) {
+	start = int(min(q.Offset, int64(rows)))
+	if q.Limit == sparql.NoLimit {
+		return start, rows
+	}
+	return start, start + int(min(q.Limit, int64(rows-start)))
+}
+
+// slice applies OFFSET and LIMIT, if they leave no choice.
+func slice(q *sparql.Query, rows []row) []solution {
+	start, end := window(q, len(rows))
+	if start < end {
+		demandOrderAt(rows, start)
+		demandOrderAt(rows, end)
+	}
+	return each(rows[start:end], func(r row) solution { return r.solution })
+}
+
+// demandOrderAt declines if it is open which rows come before a place.
+func demandOrderAt(rows []row, place int) {
+	if place == 0 || place == len(rows) || rows[place-1].rank != rows[place].rank {
+		return
+	}
+	if tied := keep(rows, func(r row) bool { return r.rank == rows[place].rank }); len(distinctBy(tied, row.String)) > 1 {
+		decline("the order of rows that tie matters")
+	}
+}
+
+func (e evaluation) subquery(q *sparql.Query) []solution {
+	e.outer = project(q, e.outer)
+	return slice(q, e.rows(q))
+}
