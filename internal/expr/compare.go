@@ -23,8 +23,10 @@ func equal(a, b value) truth {
 			return yes
 		}
 		return undecided
-	case a.kind != b.kind:
+	case a.kind != b.kind || a.calendar != b.calendar:
 		return no
+	case a.kind == kindDuration:
+		return truthOf(a.duration().Compare(b.duration()) == 0)
 	}
 	ordering, ok := compare(a, b)
 	if !ok {
@@ -47,7 +49,7 @@ func comparison(accepted ...xsd.Ordering) operator {
 // compare reports false where comparing a and b is an expression error. NaN is
 // none: it is Unordered, and so makes a comparison false.
 func compare(a, b value) (_ xsd.Ordering, ok bool) {
-	if a.kind != b.kind {
+	if a.kind != b.kind || a.calendar != b.calendar {
 		return xsd.Unordered, false
 	}
 	switch a.kind {
@@ -58,10 +60,14 @@ func compare(a, b value) (_ xsd.Ordering, ok bool) {
 		return xsd.Ordering(strings.Compare(a.text, b.text)), true
 	case kindBoolean:
 		return xsd.Ordering(cmp.Compare(truthOf(a.boolean), truthOf(b.boolean))), true
-	case kindDateTime:
-		// SPARQL refers to XPath here, which supplies a missing time zone.
-		return xsd.Ordering(a.instant.Compare(b.instant)), true
-	case kindDate:
+	case kindDuration:
+		ordering := a.duration().ComparePartial(b.duration())
+		return ordering, ordering != xsd.Unordered
+	case kindInstant:
+		if a.calendar != xsd.KindDate {
+			// SPARQL refers to XPath here, which supplies a missing time zone.
+			return xsd.Ordering(a.instant.Compare(b.instant)), true
+		}
 		// Dates are an extension, for which the W3C tests expect that it does not.
 		ordering := a.instant.ComparePartial(b.instant)
 		return ordering, ordering != xsd.Unordered

@@ -84,6 +84,9 @@ var ordinaryFilters = []struct{ filter, row string }{
 	{"(IN ?0 1 'a' :b)", ":b"},
 	{"(LANGMATCHES (LANG ?0) 'en')", "'colour'@en-GB"},
 	{"(STRSTARTS (STR ?0) 'http')", ":a"},
+	{"(REGEX ?0 '^col.*r$' 'i')", "'Colour'@en"},
+	{"(= (YEAR ?0) (xsd:integer ?1))", "2020-01-01^^date 2020.5"},
+	{"(> (STRLEN (SUBSTR ?0 2)) (ABS ?1))", "'colour' -3"},
 	{"(= (DATATYPE ?0) :unit)", "1^^:unit"},
 }
 

@@ -8,7 +8,6 @@ package expr
 
 import (
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/xsd"
@@ -41,7 +40,7 @@ type Expr struct {
 
 // Supports reports whether [Compile] accepts op.
 func Supports(op Op) bool {
-	_, ok := operators[op]
+	_, ok := lookUp(op)
 	return ok || op == Variable || op == Constant
 }
 
@@ -49,8 +48,8 @@ func Supports(op Op) bool {
 // IRI, and Unknown if there is none. Calling it with a wrong number of arguments
 // is an expression error.
 func Function(iri string) Op {
-	if op := Op(iri); strings.Contains(iri, ":") && Supports(op) {
-		return op
+	if _, ok := function(iri); ok {
+		return Op(iri)
 	}
 	return Unknown
 }

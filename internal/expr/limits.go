@@ -4,18 +4,20 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/triplemesh/triplemesh/internal/xregex"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 )
 
 // The errors that fail a query. As expression errors they would leave rows out
 // of an answer that looks whole.
 var (
-	ErrUnsupported = errors.New("unsupported regular expression")
+	ErrUnsupported = xregex.ErrUnsupported
 	ErrTooLarge    = errors.New("a computed value is too large")
 )
 
-// maxTextBytes bounds a computed string, which nested calls can double at each level.
-const maxTextBytes = 16 << 20
+// maxTextBytes bounds a computed string, which nested calls can double at each
+// level. It is the length of the longest literal that a file may hold.
+const maxTextBytes = 64 << 20
 
 var (
 	errLongText   = fmt.Errorf("%w: a string of more than %d MiB", ErrTooLarge, maxTextBytes>>20)
@@ -24,6 +26,20 @@ var (
 
 // An abort is panicked with, so that no operator can take it for an expression error.
 type abort struct{ err error }
+
+func checkLength(bytes int) {
+	if bytes > maxTextBytes {
+		panic(abort{errLongText})
+	}
+}
+
+// checked takes the outcome of arithmetic, which can only fail by overflow.
+func checked(n xsd.Number, ok bool) xsd.Number {
+	if !ok {
+		panic(abort{errLongNumber})
+	}
+	return n
+}
 
 func catchAbort(err *error) {
 	switch caught := recover().(type) {

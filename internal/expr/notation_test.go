@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 	"testing"
@@ -51,9 +52,13 @@ func terms(text string) (all []triples.Term) {
 	return all
 }
 
-// parse reads an expression in prefix notation, such as (NOT_IN ?0 1 (+ 1 2)).
+var tokenPattern = regexp.MustCompile(`'[^']*'[^\s()]*|[()]|[^\s()]+`)
+
+var opNames = strings.NewReplacer("NOT_IN", "NOT IN", "xsd:", xsd.Namespace, "fn:", xpathFunctions, "math:", xpathMath)
+
+// parse reads an expression in prefix notation, such as (NOT_IN ?0 1 (xsd:int '2')).
 func parse(text string) Expr {
-	e, _ := parseTokens(strings.Fields(strings.NewReplacer("(", " ( ", ")", " ) ").Replace(text)))
+	e, _ := parseTokens(tokenPattern.FindAllString(text, -1))
 	return e
 }
 
@@ -63,7 +68,7 @@ func parseTokens(tokens []string) (e Expr, rest []string) {
 		slot, _ := strconv.Atoi(tokens[0][1:])
 		return variable(slot), tokens[1:]
 	case '(':
-		e.Op = Op(strings.ReplaceAll(tokens[1], "_", " "))
+		e.Op = Op(opNames.Replace(tokens[1]))
 		for rest = tokens[2:]; rest[0] != ")"; {
 			var arg Expr
 			arg, rest = parseTokens(rest)

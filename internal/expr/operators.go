@@ -1,11 +1,16 @@
 package expr
 
 import (
+	"crypto/md5"
+	"crypto/sha1"
+	"crypto/sha256"
+	"crypto/sha512"
 	"math"
 	"math/rand/v2"
 	"strings"
 
 	"github.com/google/uuid"
+	"golang.org/x/text/cases"
 
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
@@ -19,7 +24,9 @@ type operator struct {
 
 const anyNumber = math.MaxInt
 
-// operators has one entry for each operator and function.
+var emptyString = always(stringValue(""))
+
+// operators has one entry for each operator and built-in function.
 var operators = map[Op]operator{
 	// Forms that may succeed although an argument fails.
 	"||":       {2, anyNumber, connective(yes)},
@@ -38,10 +45,10 @@ var operators = map[Op]operator{
 	"<=": comparison(xsd.Less, xsd.Equal),
 	">=": comparison(xsd.Greater, xsd.Equal),
 
-	"+": overloaded(sign(func(n xsd.Number) xsd.Number { return n }), arithmetic(xsd.Number.Add)),
-	"-": overloaded(sign(xsd.Number.Negate), arithmetic(xsd.Number.Subtract)),
-	"*": arithmetic(xsd.Number.Multiply),
-	"/": arithmetic(xsd.Number.Divide),
+	"+": overloaded(numeric(func(n xsd.Number) xsd.Number { return n }), arithmetic(xsd.Number.Add, addTimes)),
+	"-": overloaded(numeric(xsd.Number.Negate), arithmetic(xsd.Number.Subtract, subtractTimes)),
+	"*": arithmetic(xsd.Number.Multiply, multiplyDuration),
+	"/": binary(divide),
 
 	"SAMETERM":  binary(func(a, b value) value { return booleanValue(a.asTerm() == b.asTerm()) }),
 	"ISIRI":     predicate(func(a value) bool { return a.kind == kindIRI }),
@@ -51,17 +58,49 @@ var operators = map[Op]operator{
 	"STR":       unary(str),
 	"LANG":      unary(lang),
 	"DATATYPE":  unary(datatype),
-	"IRI":       overloaded(unary(func(a value) value { return makeIRI(a, stringValue("")) }), binary(makeIRI)),
-	"BNODE":     overloaded(nullary(freshBlank), overloaded(unary(func(a value) value { return namedBlank(a, freshBlank()) }), binary(namedBlank))),
+	"IRI":       optional(binary(makeIRI), emptyString),
+	"BNODE":     overloaded(nullary(freshBlank), optional(binary(namedBlank), nullary(freshBlank).build(nil))),
+	"STRLANG":   binary(makeTagged),
 	"STRDT":     binary(makeTyped),
 	"UUID":      nullary(func() value { return iriValue("urn:uuid:" + uuid.NewString()) }),
 	"STRUUID":   nullary(func() value { return stringValue(uuid.NewString()) }),
-	"RAND":      nullary(func() value { return numberValue(xsd.Double(rand.Float64())) }),
 
 	"LANGMATCHES": binary(langMatches),
 	"STRSTARTS":   textTest(strings.HasPrefix),
 	"STRENDS":     textTest(strings.HasSuffix),
 	"CONTAINS":    textTest(strings.Contains),
+	"STRLEN":      unary(length),
+	"SUBSTR":      overloaded(binary(substringFrom), ternary(substring)),
+	"UCASE":       changeCase(strings.ToUpper, cases.Upper),
+	"LCASE":       changeCase(strings.ToLower, cases.Lower),
+	"STRBEFORE":   aroundFirst(func(before, _ string) string { return before }),
+	"STRAFTER":    aroundFirst(func(_, after string) string { return after }),
+	"CONCAT":      {0, anyNumber, concat},
+	"REGEX":       optional(ternary(matches), emptyString),
+	"REPLACE":     optional(operator{4, 4, replace}, emptyString),
+
+	"ENCODE_FOR_URI": unary(encodeForURI),
+
+	"ABS":   numeric(xsd.Number.Abs),
+	"ROUND": rounding(xsd.Number.Round),
+	"CEIL":  rounding(xsd.Number.Ceiling),
+	"FLOOR": rounding(xsd.Number.Floor),
+	"RAND":  nullary(func() value { return numberValue(xsd.Double(rand.Float64())) }),
+
+	"YEAR":     field(xsd.Year, func(f xsd.Fields) int64 { return f.Year }),
+	"MONTH":    field(xsd.Month, func(f xsd.Fields) int64 { return f.Month }),
+	"DAY":      field(xsd.Day, func(f xsd.Fields) int64 { return f.Day }),
+	"HOURS":    field(xsd.Clock, func(f xsd.Fields) int64 { return f.Hour }),
+	"MINUTES":  field(xsd.Clock, func(f xsd.Fields) int64 { return f.Minute }),
+	"SECONDS":  unary(seconds),
+	"TIMEZONE": unary(timezone),
+	"TZ":       unary(zoneText),
+
+	"MD5":    digest(md5.New),
+	"SHA1":   digest(sha1.New),
+	"SHA256": digest(sha256.New),
+	"SHA384": digest(sha512.New384),
+	"SHA512": digest(sha512.New),
 
 	Unknown: {0, anyNumber, func([]evaluator) evaluator { return always(failure) }},
 }
@@ -112,24 +151,25 @@ func predicate(holds func(a value) bool) operator {
 	return unary(func(a value) value { return booleanValue(holds(a)) })
 }
 
-func sign(f func(n xsd.Number) xsd.Number) operator {
-	return unary(func(a value) value {
-		if a.kind != kindNumber {
-			return failure
+// ternary makes an operator that fails if any argument does.
+func ternary(f func(a, b, c value) value) operator {
+	return operator{3, 3, func(args []evaluator) evaluator {
+		return func(row []triples.Term) value {
+			a, b, c := args[0](row), args[1](row), args[2](row)
+			if a.kind == kindFailure || b.kind == kindFailure || c.kind == kindFailure {
+				return failure
+			}
+			return f(a, b, c)
 		}
-		return numberValue(f(a.number))
-	})
+	}}
 }
 
-func arithmetic(f func(n, m xsd.Number) (xsd.Number, bool)) operator {
-	return binary(func(a, b value) value {
-		if a.kind != kindNumber || b.kind != kindNumber {
-			return failure
+// optional lets a call leave out op's last argument, and supplies it.
+func optional(op operator, omitted evaluator) operator {
+	return operator{op.minArgs - 1, op.maxArgs, func(args []evaluator) evaluator {
+		if len(args) < op.maxArgs {
+			args = append(args, omitted)
 		}
-		result, ok := f(a.number, b.number)
-		if !ok {
-			return failure
-		}
-		return numberValue(result)
-	})
+		return op.build(args)
+	}}
 }

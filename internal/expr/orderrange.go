@@ -117,7 +117,10 @@ func classSpan(v value) span {
 		return prefixSpan("")
 	case kindBoolean:
 		return termSpan(booleanTerms[false], booleanTerms[true])
-	case kindDateTime, kindDate:
+	case kindInstant, kindDuration:
+		if v.calendar != xsd.KindDateTime && v.calendar != xsd.KindDate {
+			return termSpan(v.term, v.term) // Order has one place for all of these
+		}
 		// Order puts all instants this far out at the ends of their class.
 		const date = xsd.Namespace + "date"
 		return termSpan(triples.Typed("-999999999-01-01", date), triples.Typed("999999999-01-01", date))

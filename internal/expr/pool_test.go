@@ -22,7 +22,12 @@ func awkwardTerms(random *rand.Rand) []triples.Term {
 		3.4028235e38^^float 1e39 1.7976931348623157e308
 		INF^^double INF^^float -INF^^double -INF^^float NaN^^double NaN^^float
 		-99999999999-01-01^^date 99999999999-12-31T24:00:00-14:00^^dateTime 99999999998-01-01T00:00:00^^dateTime
-		-0001-12-31^^date 0000-01-01T00:00:00Z^^dateTimeStamp 1969-12-31T24:00:00^^dateTime`)
+		-0001-12-31^^date 0000-01-01T00:00:00Z^^dateTimeStamp 1969-12-31T24:00:00^^dateTime
+		00:00:00^^time 24:00:00Z^^time 23:00:00-02:00^^time 01:00:00+14:00^^time 10:00:00.5^^time 9:00:00^^time
+		1972^^gYear 1972Z^^gYear 1972+01:00^^gYear -0044^^gYear 10000^^gYear 72^^gYear 1972-01^^gYearMonth 1971-12-14:00^^gYearMonth
+		--01-01^^gMonthDay --02-29Z^^gMonthDay --01^^gMonth --11^^gMonth ---02+14:00^^gDay ---01-10:00^^gDay
+		P1M^^duration P1M^^yearMonthDuration P27D^^duration P30D^^dayTimeDuration PT720H^^duration P32D^^duration P1MT0.1S^^duration
+		P400Y^^duration P146097D^^duration -P1Y^^duration -P365D^^duration P0M^^yearMonthDuration PT0S^^dayTimeDuration P^^duration`)
 	for _, zeros := range []int{39, 50, 400, 401} {
 		for _, sign := range []string{"", "-"} {
 			digits := strings.Repeat("0", zeros)

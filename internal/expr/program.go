@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/triplemesh/triplemesh/triples"
@@ -19,10 +20,13 @@ type Program struct {
 type evaluator func(row []triples.Term) value
 
 // Compile prepares e for rows of the given width. It returns an error for any
-// malformed e, so e may come straight from another peer.
+// malformed e, so e may come straight from another peer, and
+// [ErrUnsupported] for a constant pattern that cannot be supported.
 func Compile(e Expr, width int) (*Program, error) {
 	evaluate, err := compile(e, width, 1)
-	if err != nil {
+	if errors.Is(err, ErrUnsupported) {
+		return nil, err // the only one that a user can cause
+	} else if err != nil {
 		return nil, fmt.Errorf("compile expression: %w", err)
 	}
 	return &Program{evaluate}, nil
@@ -51,7 +55,7 @@ func compile(e Expr, width, depth int) (evaluator, error) {
 	if e.Op == Variable || e.Op == Constant {
 		return compileLeaf(e, width)
 	}
-	op, ok := operators[e.Op]
+	op, ok := lookUp(e.Op)
 	if !ok {
 		return nil, fmt.Errorf("unsupported operator %.40q", e.Op)
 	}
@@ -65,7 +69,7 @@ func compile(e Expr, width, depth int) (evaluator, error) {
 			return nil, err
 		}
 	}
-	return op.build(args), nil
+	return op.build(args), checkPattern(e)
 }
 
 func compileLeaf(e Expr, width int) (evaluator, error) {

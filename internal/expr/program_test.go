@@ -5,9 +5,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/fxamacker/cbor/v2"
 
+	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -65,5 +67,31 @@ func TestExprSurvivesCBOR(t *testing.T) {
 	var received Expr
 	if err := cbor.Unmarshal(data, &received); err != nil || !reflect.DeepEqual(received, sent) {
 		t.Errorf("got %v, %v", received, err)
+	}
+}
+
+func TestFunction(t *testing.T) {
+	for iri, known := range map[string]bool{
+		xsd.Namespace + "int": true, xpathFunctions + "abs": true, xpathMath + "sqrt": true,
+		xsd.Namespace + "nothing": false, xpathFunctions + "doc": false, "STR": false, "": false,
+	} {
+		if op := Function(iri); (op != Unknown) != known || !Supports(op) {
+			t.Errorf("%q: got %q", iri, op)
+		}
+	}
+}
+
+func TestVolatile(t *testing.T) {
+	for text, want := range map[string]bool{"(< (+ 1 (RAND)) ?0)": true, "(BNODE 'a' ?0)": true, "(STR ?0)": false} {
+		if parse(text).Volatile() != want {
+			t.Errorf("%s is not %v", text, want)
+		}
+	}
+}
+
+func TestNow(t *testing.T) {
+	at := time.Date(2020, 1, 1, 0, 30, 0, 250e6, time.FixedZone("", 3600))
+	if got := Now(at); got != term("2019-12-31T23:30:00.25Z^^dateTime") {
+		t.Errorf("got %v", got)
 	}
 }

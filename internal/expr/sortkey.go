@@ -2,8 +2,10 @@ package expr
 
 import (
 	"cmp"
+	"math"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -20,9 +22,10 @@ type SortKey struct {
 // NewSortKey returns the key of t.
 func NewSortKey(t triples.Term) SortKey { return SortKey{t.Order(), t} }
 
-// Compare is a total preorder: unbound, blank nodes, IRIs, numbers, instants,
-// strings, booleans, other literals. It agrees with the operator < wherever that
-// is true, and returns 0 for terms of the same value, such as 1 and 1.0.
+// Compare is a total preorder: unbound, blank nodes, IRIs, numbers, dates and
+// dateTimes, strings, booleans, literals without a value, times and parts of
+// dates, durations. It agrees with the operator < wherever that is true, and
+// returns 0 for terms of the same value, such as 1 and 1.0.
 func (a SortKey) Compare(b SortKey) int {
 	if a.order != b.order || a.term == b.term {
 		return cmp.Compare(a.order, b.order)
@@ -36,15 +39,31 @@ func (a SortKey) Compare(b SortKey) int {
 // compareWithinClass orders two literals that have the same Order.
 func compareWithinClass(a, b value) int {
 	switch {
+	case a.family() != b.family():
+		return cmp.Compare(a.family(), b.family())
 	case a.kind == kindNumber && !a.number.IsNaN():
 		return a.number.CompareTotal(b.number)
-	case a.kind == kindDateTime || a.kind == kindDate:
+	case a.kind == kindInstant:
 		return a.instant.Compare(b.instant)
+	case a.kind == kindDuration:
+		return a.duration().Compare(b.duration())
 	case a.isText():
 		return cmp.Or(strings.Compare(a.text, b.text), strings.Compare(a.term.Language(), b.term.Language()))
 	case a.kind == kindBoolean:
 		return 0 // true and false differ in their Order
 	default:
 		return cmp.Or(strings.Compare(a.term.Datatype(), b.term.Datatype()), strings.Compare(a.text, b.text))
+	}
+}
+
+// family tells apart the values that Order leaves among the other literals.
+func (v value) family() int {
+	switch {
+	case v.kind == kindDuration:
+		return math.MaxInt
+	case v.kind == kindInstant && v.calendar != xsd.KindDateTime && v.calendar != xsd.KindDate:
+		return int(v.calendar)
+	default:
+		return 0
 	}
 }

@@ -18,6 +18,8 @@ func TestSortOrder(t *testing.T) {
 		"''", "'a'", "'a'@de", "'a'@en", "'b'",
 		"false 0^^boolean", "true 1^^boolean",
 		"b^^:unknown", "NaN^^double", "a^^integer",
+		"12:00:00+05:00^^time 07:00:00^^time", "08:00:00Z^^time", "-0044^^gYear", "9999^^gYear", "10000^^gYear",
+		"-P1Y^^duration", "P1D^^duration PT24H^^dayTimeDuration", "P1M^^yearMonthDuration", "P32D^^duration",
 	}
 	for i, left := range ascendingTies {
 		for j, right := range ascendingTies {

@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
+	"github.com/triplemesh/triplemesh/internal/langtag"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -51,10 +52,17 @@ func makeIRI(reference, base value) value {
 }
 
 func makeTyped(lexical, datatype value) value {
-	if lexical.kind != kindString || datatype.kind != kindIRI || datatype.text == rdfLangString {
+	if lexical.kind != kindString || datatype.kind != kindIRI || datatype.text == rdfLangString || !iri.IsValid(datatype.text) {
 		return failure
 	}
 	return valueOf(triples.Typed(lexical.text, datatype.text))
+}
+
+func makeTagged(text, tag value) value {
+	if text.kind != kindString || tag.kind != kindString || !langtag.IsWellFormed(tag.text) {
+		return failure
+	}
+	return valueOf(triples.Tagged(text.text, tag.text))
 }
 
 func freshBlank() value { return valueOf(triples.Blank("b" + rand.Text())) }
@@ -64,6 +72,6 @@ func namedBlank(name, solution value) value {
 	if name.kind != kindString || solution.kind != kindBlank {
 		return failure
 	}
-	digest := sha256.Sum256([]byte(solution.text + " " + name.text))
-	return valueOf(triples.Blank("b" + hex.EncodeToString(digest[:16])))
+	sum := sha256.Sum256([]byte(solution.text + " " + name.text))
+	return valueOf(triples.Blank("b" + hex.EncodeToString(sum[:16])))
 }

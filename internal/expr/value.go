@@ -17,19 +17,20 @@ const (
 	kindTagged
 	kindBoolean
 	kindNumber
-	kindDateTime
-	kindDate
+	kindInstant // a date, a time, or a part of a date
+	kindDuration
 )
 
 // A value is a term taken apart, or a result that is not yet a term. Making a
 // term allocates, and most results are only compared.
 type value struct {
-	kind    kind
-	boolean bool
-	term    triples.Term // zero for a computed IRI, string, boolean or number
-	text    string       // the term's Value; not set for a computed boolean or number
-	number  xsd.Number
-	instant xsd.Instant
+	kind     kind
+	boolean  bool
+	calendar xsd.Kind     // which parts an instant has
+	term     triples.Term // zero for a computed IRI, string, boolean or number
+	text     string       // the term's Value; not set for a computed boolean or number
+	number   xsd.Number
+	instant  xsd.Instant
 }
 
 var failure value
@@ -39,12 +40,12 @@ func stringValue(text string) value  { return value{kind: kindString, text: text
 func booleanValue(b bool) value      { return value{kind: kindBoolean, boolean: b} }
 func numberValue(n xsd.Number) value { return value{kind: kindNumber, number: n} }
 
-var parsedKinds = [...]kind{
-	xsd.KindString:   kindString,
-	xsd.KindBoolean:  kindBoolean,
-	xsd.KindNumber:   kindNumber,
-	xsd.KindDateTime: kindDateTime,
-	xsd.KindDate:     kindDate,
+// typedValue is for a result that is made as a lexical form of an XSD datatype.
+func typedValue(lexical, datatype string) value {
+	if v := valueOf(triples.Typed(lexical, datatype)); v.kind != kindOpaque {
+		return v
+	}
+	return failure
 }
 
 func valueOf(t triples.Term) value {
@@ -59,13 +60,33 @@ func valueOf(t triples.Term) value {
 	case t.Language() != "":
 		v.kind = kindTagged
 	default:
-		v.kind = kindOpaque
-		if parsed, ok := xsd.Parse(v.text, t.Datatype()); ok {
-			v.kind = parsedKinds[parsed.Kind]
-			v.boolean, v.number, v.instant = parsed.Boolean, parsed.Number, parsed.Instant
-		}
+		v.parse(t.Datatype())
 	}
 	return v
+}
+
+func (v *value) parse(datatype string) {
+	switch parsed, ok := xsd.Parse(v.text, datatype); {
+	case !ok:
+		v.kind = kindOpaque
+		if _, ok := xsd.ParseDuration(v.text, datatype); ok {
+			v.kind = kindDuration
+		}
+	case parsed.Kind == xsd.KindString:
+		v.kind = kindString
+	case parsed.Kind == xsd.KindBoolean:
+		v.kind, v.boolean = kindBoolean, parsed.Boolean
+	case parsed.Kind == xsd.KindNumber:
+		v.kind, v.number = kindNumber, parsed.Number
+	default:
+		v.kind, v.calendar, v.instant = kindInstant, parsed.Kind, parsed.Instant
+	}
+}
+
+// duration parses v again. Durations are too rare to make every value larger.
+func (v value) duration() xsd.Duration {
+	d, _ := xsd.ParseDuration(v.text, v.term.Datatype())
+	return d
 }
 
 var booleanTerms = map[bool]triples.Term{

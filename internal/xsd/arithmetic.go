@@ -45,7 +45,7 @@ func (n Number) Add(m Number) (Number, bool) {
 			return Number{typ: common, units: sum, scale: scale}, true
 		}
 	}
-	return computeLong(apd.BaseContext.Add, n.decimal(), m.decimal(), common)
+	return computeLong(apd.BaseContext.Add, n, m, common)
 }
 
 // Subtract returns n - m in their common type.
@@ -68,7 +68,7 @@ func (n Number) Multiply(m Number) (Number, bool) {
 			return Number{typ: common, units: product, scale: scale}, true
 		}
 	}
-	return computeLong(apd.BaseContext.Mul, n.decimal(), m.decimal(), common)
+	return computeLong(apd.BaseContext.Mul, n, m, common)
 }
 
 // Divide returns n / m in their common type, but a decimal for two integers. A
@@ -80,10 +80,13 @@ func (n Number) Divide(m Number) (Number, bool) {
 	if !common.exact() {
 		return rounded(n.promote(common)/m.promote(common), common), true
 	}
-	x, y := n.decimal(), m.decimal()
+	return computeLong(quotient, n, m, common)
+}
+
+func quotient(result, x, y *apd.Decimal) (apd.Condition, error) {
 	context := apd.BaseContext.WithPrecision(uint32(max(quotientDigits, x.NumDigits()+y.NumDigits())))
 	context.Rounding = apd.RoundHalfEven
-	return computeLong(context.Quo, x, y, common)
+	return context.Quo(result, x, y)
 }
 
 // rounded narrows the result of an operation on doubles. For the four basic
@@ -111,16 +114,25 @@ func multiplyUnits(x, y int64) (product int64, fits bool) {
 	return x * y, high == 0 && low <= math.MaxInt64
 }
 
-func (n Number) decimal() *apd.Decimal {
+// decimal refuses a number beyond MaxDigits before the slow work of converting it.
+func (n Number) decimal() (*apd.Decimal, bool) {
 	digits := n.numeral()
+	if max(len(digits.whole), len(digits.fraction)) > MaxDigits {
+		return nil, false
+	}
 	d := &apd.Decimal{Negative: digits.negative, Exponent: -int32(len(digits.fraction))}
 	d.Coeff.SetString("0"+digits.whole+digits.fraction, 10)
-	return d
+	return d, true
 }
 
 type decimalOperation func(result, x, y *apd.Decimal) (apd.Condition, error)
 
-func computeLong(operation decimalOperation, x, y *apd.Decimal, typ numberType) (Number, bool) {
+func computeLong(operation decimalOperation, n, m Number, typ numberType) (Number, bool) {
+	x, xFits := n.decimal()
+	y, yFits := m.decimal()
+	if !xFits || !yFits {
+		return Number{}, false
+	}
 	var result apd.Decimal
 	if _, err := operation(&result, x, y); err != nil {
 		return Number{}, false

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"math"
 	"strings"
-	"time"
 )
 
 const (
@@ -16,9 +15,12 @@ const (
 )
 
 // An Instant is a point on the proleptic Gregorian time line, which has a year 0.
+// A value that is a stretch of time stands for its start. One that recurs, such
+// as a time of day, is placed in 1972, as XPath does.
 type Instant struct {
 	seconds  int64  // since 1970; a value without a time zone is read as UTC
 	fraction string // the digits after the point, without trailing zeros
+	offset   int32  // of the time zone, in seconds east of UTC
 	zoned    bool
 }
 
@@ -53,19 +55,22 @@ func (a Instant) UnixMilli() int64 {
 	return a.seconds*1000 + digitsValue(digits)*powersOfTen[3-len(digits)]
 }
 
-func parseDate(lexical string) (Instant, bool) {
+func parseInstant(lexical string, kind Kind) (Instant, bool) {
 	s := timeScanner{rest: lexical}
-	midnight := s.date()
+	var at Instant
+	at.seconds = s.date(kind)
+	switch kind {
+	case KindDateTime:
+		s.require(s.accept("T"))
+		seconds, fraction := s.timeOfDay()
+		at.seconds, at.fraction = at.seconds+seconds, fraction
+	case KindTime:
+		seconds, fraction := s.timeOfDay()
+		at.seconds, at.fraction = at.seconds+seconds%secondsPerDay, fraction
+	}
 	offset, zoned := s.zone()
-	return Instant{seconds: midnight - offset, zoned: zoned}, s.finished()
-}
-
-func parseDateTime(lexical string) (Instant, bool) {
-	s := timeScanner{rest: lexical}
-	midnight := s.date()
-	seconds, fraction := s.timeOfDay()
-	offset, zoned := s.zone()
-	return Instant{midnight + seconds - offset, fraction, zoned}, s.finished()
+	at.seconds, at.offset, at.zoned = at.seconds-offset, int32(offset), zoned
+	return at, s.finished()
 }
 
 // A timeScanner reads the parts of a date or time. It carries on after a
@@ -112,20 +117,26 @@ func (s *timeScanner) year() int64 {
 }
 
 // date returns the seconds from 1970 to the start of the day.
-func (s *timeScanner) date() int64 {
-	// The calendar repeats after 400 years, so package time, whose years are
-	// ints, only has to place the day within one cycle.
-	const cycleYears, cycleSeconds = 400, 146097 * secondsPerDay
-	year := s.year()
-	month := s.field("-", 1, 12)
-	day := s.field("-", 1, 31)
-	midnight := time.Date(int(year%cycleYears), time.Month(month), int(day), 0, 0, 0, 0, time.UTC)
-	s.require(day <= 28 || midnight.Day() == int(day))
-	return year/cycleYears*cycleSeconds + midnight.Unix()
+func (s *timeScanner) date(kind Kind) int64 {
+	year, month, day := int64(1972), int64(1), int64(1)
+	if kind.Has(Year) {
+		year = s.year()
+	} else {
+		s.require(s.accept(yearlessPrefixes[kind]))
+	}
+	if kind.Has(Month) {
+		month = s.field("-", 1, 12)
+	}
+	if kind.Has(Day) {
+		day = s.field("-", 1, 31)
+	}
+	start := midnight(year, month, day)
+	s.require(day <= 28 || start < midnight(year, month+1, 1))
+	return start
 }
 
 func (s *timeScanner) timeOfDay() (seconds int64, fraction string) {
-	hour := s.field("T", 0, 24)
+	hour := s.field("", 0, 24)
 	minute := s.field(":", 0, 59)
 	second := s.field(":", 0, 59)
 	if s.accept(".") {

@@ -38,3 +38,19 @@ func TestInstantOrders(t *testing.T) {
 		}
 	}
 }
+
+func TestCalendarAgreesWithPackageTime(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	for range 5000 {
+		zone := time.FixedZone("", (random.IntN(2*14*60+1)-14*60)*60)
+		from := time.Unix(random.Int64N(2e12)-1e12, random.Int64N(1e9)).In(zone)
+		to := from.Add(time.Duration(random.Int64() - random.Int64()))
+		a := mustParse(t, from.Format(time.RFC3339Nano), "dateTime").Instant
+		b := mustParse(t, to.Format(time.RFC3339Nano), "dateTime").Instant
+		between, _ := b.Subtract(a)
+		again, _ := ParseDuration(between.Format(DayTimeDuration), DayTimeDuration)
+		if moved, ok := a.Add(again); !ok || moved.Format(KindDateTime) != to.Format(time.RFC3339Nano) {
+			t.Fatalf("%v + %s: got %s, want %v", from, between.Format(DayTimeDuration), moved.Format(KindDateTime), to)
+		}
+	}
+}

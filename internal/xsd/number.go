@@ -105,21 +105,10 @@ func (n Number) String() string {
 		return formatFloating(n.floating, n.typ)
 	}
 	digits := n.numeral()
-	text := digits.whole
-	if text == "" {
-		text = "0"
+	if n.typ == typeDecimal && digits.fraction == "" {
+		digits.fraction = "0"
 	}
-	if digits.negative {
-		text = "-" + text
-	}
-	switch {
-	case n.typ == typeInteger:
-		return text
-	case digits.fraction == "":
-		return text + ".0"
-	default:
-		return text + "." + digits.fraction
-	}
+	return digits.String()
 }
 
 func formatFloating(f float64, typ numberType) string {

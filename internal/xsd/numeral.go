@@ -1,6 +1,7 @@
 package xsd
 
 import (
+	"cmp"
 	"math"
 	"strings"
 )
@@ -15,6 +16,14 @@ type numeral struct {
 func trimmedNumeral(negative bool, whole, fraction string) numeral {
 	whole, fraction = strings.TrimLeft(whole, "0"), strings.TrimRight(fraction, "0")
 	return numeral{negative && (whole != "" || fraction != ""), whole, fraction}
+}
+
+func (a numeral) String() string {
+	text := cmp.Or(a.whole, "0") + withPoint(a.fraction)
+	if a.negative {
+		return "-" + text
+	}
+	return text
 }
 
 // parseNumeral reads the lexical form of xsd:decimal.

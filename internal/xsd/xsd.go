@@ -22,6 +22,12 @@ const (
 	KindNumber        // Value.Number
 	KindDateTime      // Value.Instant
 	KindDate          // Value.Instant, the start of the day
+	KindTime          // Value.Instant, as are all that follow
+	KindGYearMonth
+	KindGYear
+	KindGMonthDay
+	KindGMonth
+	KindGDay
 )
 
 // A Value is what a lexical form stands for. Kind says which field holds it.
@@ -34,7 +40,7 @@ type Value struct {
 
 // Parse returns the value of a lexical form under a datatype IRI. It reports
 // false if the datatype is unknown or does not allow the form; the Kind is that
-// of the datatype even then.
+// of the datatype even then. Durations have [ParseDuration].
 func Parse(lexical, datatype string) (v Value, ok bool) {
 	name, ok := strings.CutPrefix(datatype, Namespace)
 	if !ok {
@@ -56,13 +62,10 @@ func Parse(lexical, datatype string) (v Value, ok bool) {
 		v.Number, ok = parseFloating(lexical, typeFloat)
 	case "double":
 		v.Number, ok = parseFloating(lexical, typeDouble)
-	case "dateTime", "dateTimeStamp":
-		v.Kind = KindDateTime
-		v.Instant, ok = parseDateTime(lexical)
-		ok = ok && (v.Instant.zoned || name == "dateTime")
-	case "date":
-		v.Kind = KindDate
-		v.Instant, ok = parseDate(lexical)
+	case "dateTime", "dateTimeStamp", "date", "time", "gYearMonth", "gYear", "gMonthDay", "gMonth", "gDay":
+		v.Kind = instantKind(name)
+		v.Instant, ok = parseInstant(lexical, v.Kind)
+		ok = ok && (v.Instant.zoned || name != "dateTimeStamp")
 	default:
 		allowed, known := derivedIntegers[name]
 		if !known {

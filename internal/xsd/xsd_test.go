@@ -45,6 +45,12 @@ var lexicalSpaces = []struct{ name, valid, invalid string }{
 		"2020-01-01|2020-01-01T|2020-01-01T00:00|2020-01-01 00:00:00|2020-01-01T24:00:01|2020-01-01T24:00:00.1|" +
 			"2020-01-01T25:00:00|2020-01-01T00:60:00|2020-01-01T23:59:60|2020-01-01T00:00:00.|2020-01-01T00:00:00ZZ",
 	},
+	{"time", "00:00:00|24:00:00|23:59:59.5-14:00", "|T00:00:00|12:00|1:00:00|24:00:01"},
+	{"gYearMonth", "2020-12|-0001-01Z|2020-01-05:00", "2020|2020-13|2020-01-01"},
+	{"gYear", "2020|-0044|12345Z|2020-05:00", "|20|2020-01|+2020"},
+	{"gMonthDay", "--02-29|--12-31Z", "--02-30|--04-31|-02-01|02-01"},
+	{"gMonth", "--01|--12+01:00", "--13|--01--|01"},
+	{"gDay", "---01|---31Z", "---32|--01|---00"},
 	{"dateTimeStamp", "2020-01-01T00:00:00Z", "2020-01-01T00:00:00"},
 }
 
@@ -63,7 +69,7 @@ func TestLexicalSpaces(t *testing.T) {
 }
 
 func TestUnknownDatatypesHaveNoValues(t *testing.T) {
-	for _, datatype := range []string{"", "integer", Namespace, Namespace + "gYear"} {
+	for _, datatype := range []string{"", "integer", Namespace, Namespace + "hexBinary"} {
 		if v, ok := Parse("2020", datatype); ok || v.Kind != KindUnknown {
 			t.Errorf("%q: got %v, %v", datatype, v, ok)
 		}

@@ -1,0 +1,64 @@
+package expr
+
+import (
+	"errors"
+
+	"github.com/triplemesh/triplemesh/internal/xregex"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// flagsArgument says where the ops that take a pattern, always second, take its flags.
+var flagsArgument = map[Op]int{"REGEX": 2, "REPLACE": 3, xpathFunctions + "matches": 2, xpathFunctions + "replace": 3}
+
+// checkPattern refuses a constant pattern that cannot be supported, whether or
+// not a row would come to it.
+func checkPattern(e Expr) (err error) {
+	at, ok := flagsArgument[e.Op]
+	if !ok || len(e.Args) < at || e.Args[1].Op != Constant {
+		return nil
+	}
+	flags := stringValue("")
+	if at < len(e.Args) {
+		flags = valueOf(e.Args[at].Term) // a failure unless it is constant
+	}
+	defer catchAbort(&err)
+	regexOf(valueOf(e.Args[1].Term), flags)
+	return nil
+}
+
+// regexOf returns nil for an expression error.
+func regexOf(pattern, flags value) *xregex.Regexp {
+	if pattern.kind != kindString || flags.kind != kindString {
+		return nil
+	}
+	re, err := xregex.Compile(pattern.text, flags.text)
+	if errors.Is(err, xregex.ErrUnsupported) {
+		panic(abort{err})
+	}
+	return re
+}
+
+func matches(text, pattern, flags value) value {
+	re := regexOf(pattern, flags)
+	if re == nil || !text.isText() {
+		return failure
+	}
+	return booleanValue(re.Match(text.text))
+}
+
+func replace(args []evaluator) evaluator {
+	return func(row []triples.Term) value {
+		text, replacement := args[0](row), args[2](row)
+		re := regexOf(args[1](row), args[3](row))
+		if re == nil || !text.isText() || replacement.kind != kindString {
+			return failure
+		}
+		result, err := re.Replace(text.text, replacement.text, maxTextBytes)
+		if errors.Is(err, xregex.ErrTooLong) {
+			panic(abort{errLongText})
+		} else if err != nil {
+			return failure
+		}
+		return textValue(result, text.term.Language())
+	}
+}
