@@ -47,3 +47,39 @@ func TestByteOrderMarkAndLineEndsAreAccepted(t *testing.T) {
 		t.Errorf("got %q, %v; want %q", got, err, want)
 	}
 }
+
+func TestErrorsNameWhatWasPasted(t *testing.T) {
+	for text, want := range map[string]string{
+		"ASK { ?s ?p “it's” }":          "typographic quotation mark",
+		"ASK { FILTER(?a = ‘b’) }":      "typographic quotation mark",
+		`ASK { ?s ?p "a” }`:             "a typographic quotation mark does not close it",
+		"SELECT\u00A0?s {}":             "no-break space",
+		"PREFIX\u00A0a: <a:> ASK {}":    "no-break space",
+		"PREFIX a:\u00A0<a:> ASK {}":    "no-break space",
+		"ASK {\n\u00A0 ?s ?p ?o }":      "no-break space",
+		"ASK { ?s ?p ?o\u00A0}":         "no-break space",
+		"ASK {} ORDER BY\u00A0?s":       "no-break space",
+		"ASK {}\u00A0":                  "no-break space",
+		"ASK {\u3000}":                  "U+3000 is a special space",
+		"\u200BASK {}":                  "U+200B is an invisible character",
+		"PREFIX a: <a:>\n\uFEFFASK {}":  "byte-order mark",
+		"ASK { \uFEFFrdf:a ?p ?o }":     "byte-order mark",
+		"ASK { FILTER(?a − 1) }":        "typographic dash",
+		"ASK ｛}":                        `full-width character; write "{"`,
+		"ASK { ?s &lt;a:b&gt; ?o }":     "HTML entity",
+		"ASK%20%7B%7D":                  "percent-encoded",
+		"<!DOCTYPE html>\n<html>":       "HTML page",
+		"\xFF\xFEA\x00S\x00K\x00":       "UTF-16",
+		"A\x00S\x00K\x00":               "UTF-16",
+		"\x00A\x00S\x00K":               "UTF-16",
+		"ASK { ?s ?p 'caf\xE9' }":       "Latin-1",
+		"PREFIX a: <a:> insert data {}": "starts an update, expected a query",
+		"ASK { ?s qudt:unit ?o }":       "PREFIX qudt: <http://qudt.org/schema/qudt/>",
+		"ASK { ?s ?p 'a'@abcdefghi }":   "a language tag of BCP 47",
+		"BASE <http://www.w3.org/1999/02/22-rdf-syntax-ns> ASK { ?s ?p 'a'^^<#langString> }": "found the datatype rdf:langString",
+	} {
+		if _, err := sparql.ParseQuery(text, ""); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %s", text, err, want)
+		}
+	}
+}

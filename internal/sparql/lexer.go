@@ -236,7 +236,8 @@ func (l *lexer) scanString() token {
 	for i := l.offset + len(quote); ; i++ {
 		switch {
 		case i == len(l.text), len(quote) == 1 && (l.text[i] == '\n' || l.text[i] == '\r'):
-			l.failf(l.offset, "found %s in the string that starts here, expected the closing %s", l.describeAt(i), quote)
+			l.failf(l.offset, "found %s in the string that starts here, expected the closing %s%s",
+				l.describeAt(i), quote, unclosedStringHint(l.text[l.offset:i]))
 		case strings.HasPrefix(l.text[i:], quote):
 			return l.take(tokenString, value.String(), i+len(quote))
 		case l.text[i] == '\\':

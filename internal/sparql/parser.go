@@ -1,10 +1,5 @@
 package sparql
 
-import (
-	"fmt"
-	"strings"
-)
-
 // ParseQuery parses a query. Relative IRIs are resolved against base, or left
 // as written when there is none. Any error is a [*SyntaxError].
 func ParseQuery(text, base string) (*Query, error) { return parse(text, base, (*parser).query) }
@@ -101,20 +96,6 @@ func (p *parser) unexpected(wanted string) {
 		found, offset = p.describeAt(offset), p.previousEnd
 	}
 	p.failf(offset, "found %s, expected %s%s", found, wanted, p.hint())
-}
-
-// hint explains tokens that are seldom what the writer took them for.
-func (p *parser) hint() string {
-	switch t := p.token; {
-	case p.at("<"):
-		end := p.span(t.end, allowedInIRI)
-		return fmt.Sprintf(` (if this starts an IRI, %s comes before its ">")`, p.describeAt(end))
-	case t.kind == tokenIRI && (strings.HasPrefix(t.value, "?") || strings.Contains(t.value, "&&")):
-		return ` (this reads as an IRI; to compare, put a space after "<")`
-	case t.kind == tokenLanguage && (t.value == "prefix" || t.value == "base"):
-		return fmt.Sprintf(" (write %s, with no dot at the end)", strings.ToUpper(t.value))
-	}
-	return ""
 }
 
 // bracketedList reads zero or more items in round brackets.

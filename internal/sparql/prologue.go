@@ -13,29 +13,6 @@ const (
 	xsdNamespace = "http://www.w3.org/2001/XMLSchema#"
 )
 
-// wellKnownPrefixes are only suggested in errors. To assume them would make
-// queries work here and nowhere else.
-var wellKnownPrefixes = map[string]string{
-	"dbo":     "http://dbpedia.org/ontology/",
-	"dbr":     "http://dbpedia.org/resource/",
-	"dc":      "http://purl.org/dc/elements/1.1/",
-	"dcat":    "http://www.w3.org/ns/dcat#",
-	"dct":     "http://purl.org/dc/terms/",
-	"dcterms": "http://purl.org/dc/terms/",
-	"foaf":    "http://xmlns.com/foaf/0.1/",
-	"owl":     "http://www.w3.org/2002/07/owl#",
-	"prov":    "http://www.w3.org/ns/prov#",
-	"rdf":     rdfNamespace,
-	"rdfs":    "http://www.w3.org/2000/01/rdf-schema#",
-	"schema":  "http://schema.org/",
-	"sh":      "http://www.w3.org/ns/shacl#",
-	"skos":    "http://www.w3.org/2004/02/skos/core#",
-	"void":    "http://rdfs.org/ns/void#",
-	"wd":      "http://www.wikidata.org/entity/",
-	"wdt":     "http://www.wikidata.org/prop/direct/",
-	"xsd":     xsdNamespace,
-}
-
 func (p *parser) prologue() {
 	for {
 		switch {
@@ -106,5 +83,5 @@ func (p *parser) undeclaredPrefix(prefix, local string) {
 	} else if local == "" && strings.HasPrefix(p.text[p.token.end:], "//") {
 		advice = "angle brackets round an IRI"
 	}
-	p.failf(p.token.start, "found the undeclared prefix %s, expected %s", quoted(prefix+":"), advice)
+	p.failf(p.token.start, "found the undeclared prefix %s, expected %s%s", quoted(prefix+":"), advice, characterHint(prefix))
 }

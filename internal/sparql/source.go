@@ -28,12 +28,16 @@ func newSource(written string) *source {
 }
 
 func (s *source) checkEncoding() {
+	// Without a byte-order mark, UTF-16 shows by the zero half of its first character.
+	if start := s.written[:min(len(s.written), 2)]; start == "\xFF\xFE" || start == "\xFE\xFF" || strings.Contains(start, "\x00") {
+		s.failf(0, "found text in UTF-16 or UTF-32, expected UTF-8")
+	}
 	if utf8.ValidString(s.written) {
 		return
 	}
 	for i, r := range s.written {
 		if r == utf8.RuneError && !strings.HasPrefix(s.written[i:], string(utf8.RuneError)) {
-			s.failf(i, "found the byte 0x%02X, expected valid UTF-8", s.written[i])
+			s.failf(i, "found the byte 0x%02X, expected valid UTF-8 (is the text in Latin-1 or Windows-1252?)", s.written[i])
 		}
 	}
 }
