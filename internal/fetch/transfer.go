@@ -119,7 +119,7 @@ func (t *transfer) Read(buffer []byte) (int, error) {
 	if t.read += int64(n); t.read > limits.Size {
 		n, err = n-int(t.read-limits.Size), t.tooLarge()
 	}
-	if t.err = err; err != nil && err != io.EOF {
+	if t.err = err; err != nil && err != io.EOF { //nolint:errorlint // only io.EOF itself is a clean end
 		t.err = t.explain(err)
 	}
 	return n, t.err

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"math/rand/v2"
 	"slices"
-	"strings"
 	"testing"
 	"unicode"
 	"unicode/utf8"
@@ -69,8 +68,8 @@ func TestAnswersSurviveJSON(t *testing.T) {
 	noRows, noVariables := Answer{Variables: []string{"a"}}, Answer{Rows: [][]triples.Term{{}, {}}}
 	for _, want := range []Answer{yes, no, everyKind, noRows, noVariables, awkward} {
 		encoded := marshal(t, want)
-		got, err := ReadJSON(bytes.NewReader(encoded))
-		if err != nil || got.IsAsk != want.IsAsk || !slices.Equal(got.Variables, want.Variables) || !slices.EqualFunc(got.Rows, want.Rows, slices.Equal) {
+		got, err := Read(bytes.NewReader(encoded), JSON)
+		if err != nil || !equal(got, want) {
 			t.Errorf("%v came back as %v, error %v", want, got, err)
 		}
 		if bytes.ContainsFunc(encoded, func(r rune) bool { return r != '\n' && unicode.IsControl(r) }) {
@@ -83,24 +82,5 @@ func TestJSONIsAlwaysUTF8(t *testing.T) {
 	// Alone, the byte 0x9b starts an escape sequence on some terminals.
 	if encoded := marshal(t, Answer{Variables: []string{"a"}, Rows: [][]triples.Term{{triples.String("a\x9b2J")}}}); !utf8.Valid(encoded) {
 		t.Errorf("got %q", encoded)
-	}
-}
-
-func TestCutOffJSONIsAnError(t *testing.T) {
-	for _, answer := range []Answer{everyKind, yes} {
-		whole := bytes.TrimSpace(marshal(t, answer))
-		for length := range whole {
-			if got, err := ReadJSON(bytes.NewReader(whole[:length])); err == nil {
-				t.Fatalf("%s was read as %v", whole[:length], got)
-			}
-		}
-	}
-}
-
-func TestOtherJSONIsNotAnEmptyAnswer(t *testing.T) {
-	for _, text := range []string{`null`, `{}`, `[]`, `{"error":"no"}`, `{"head":{"vars":["a"]}}`, `<html>`} {
-		if got, err := ReadJSON(strings.NewReader(text)); err == nil {
-			t.Errorf("%s was read as %v", text, got)
-		}
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/triplemesh/triplemesh/triples"
@@ -41,17 +40,6 @@ func askAnswer(yes bool) Answer {
 		return Answer{IsAsk: true, Rows: [][]triples.Term{{}}}
 	}
 	return Answer{IsAsk: true}
-}
-
-func parseBoolean(text string) (Answer, error) {
-	switch strings.TrimSpace(text) {
-	case "true", "1":
-		return askAnswer(true), nil
-	case "false", "0":
-		return askAnswer(false), nil
-	default:
-		return Answer{}, fmt.Errorf("found %.60q, expected true or false", text)
-	}
 }
 
 // A binding is a term as JSON and XML describe it.

@@ -52,16 +52,17 @@ func parseTSV(content []byte) (Answer, error) {
 	if len(content) == 0 {
 		return Answer{}, errNoResults
 	}
-	if answer, err := parseBoolean(string(content)); err == nil {
-		return answer, nil
-	}
 	lines := strings.Split(strings.TrimSuffix(string(content), "\n"), "\n")
-	var answer Answer
+	if word := strings.TrimSpace(lines[0]); len(lines) == 1 && (word == "true" || word == "false") {
+		return askAnswer(word == "true"), nil
+	}
+	answer, named := Answer{}, map[string]bool{}
 	for _, field := range tsvFields(lines[0], 0) {
 		name := tsvVariable.FindStringSubmatch(field)
-		if name == nil {
-			return Answer{}, fmt.Errorf("line 1: found %.60q, expected a variable", field)
+		if name == nil || named[name[1]] {
+			return Answer{}, fmt.Errorf("line 1: found %.60q, expected a new variable", field)
 		}
+		named[name[1]] = true
 		answer.Variables = append(answer.Variables, name[1])
 	}
 	for i, line := range lines[1:] {

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"strings"
 
 	"golang.org/x/text/encoding/ianaindex"
 
@@ -98,7 +99,7 @@ func parseXML(content []byte) (Answer, error) {
 		return Answer{}, errNoResults
 	case err != nil:
 		return Answer{}, err
-	case !errors.Is(decoder.Decode(&struct{}{}), io.EOF):
+	case !atEnd(decoder):
 		return Answer{}, errors.New("more follows the end of the document")
 	case document.Boolean != nil:
 		return parseBoolean(*document.Boolean)
@@ -117,6 +118,28 @@ func parseXML(content []byte) (Answer, error) {
 		}
 	}
 	return selectAnswer(variables, solutions)
+}
+
+func parseBoolean(text string) (Answer, error) {
+	switch strings.TrimSpace(text) {
+	case "true", "1":
+		return askAnswer(true), nil
+	case "false", "0":
+		return askAnswer(false), nil
+	default:
+		return Answer{}, fmt.Errorf("found %.60q, expected true or false", text)
+	}
+}
+
+// atEnd allows only space and comments: a server that fails may append its message.
+func atEnd(decoder *xml.Decoder) bool {
+	for {
+		token, err := decoder.Token()
+		text, _ := token.(xml.CharData)
+		if _, isElement := token.(xml.StartElement); err != nil || isElement || len(bytes.TrimSpace(text)) > 0 {
+			return errors.Is(err, io.EOF)
+		}
+	}
 }
 
 func declaredEncoding(name string, content io.Reader) (io.Reader, error) {
