@@ -54,11 +54,14 @@ func replace(args []evaluator) evaluator {
 			return failure
 		}
 		result, err := re.Replace(text.text, replacement.text, maxTextBytes)
-		if errors.Is(err, xregex.ErrTooLong) {
-			panic(abort{errLongText})
-		} else if err != nil {
+		switch {
+		case err == nil:
+			return textValue(result, text.term.Language())
+		case errors.Is(err, xregex.ErrInvalid):
 			return failure
+		case errors.Is(err, xregex.ErrTooLong):
+			err = errLongText
 		}
-		return textValue(result, text.term.Language())
+		panic(abort{err})
 	}
 }

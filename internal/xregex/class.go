@@ -12,11 +12,14 @@ func (t *translator) class() set {
 	t.nesting++
 	t.limit(t.nesting <= maxNesting)
 	negated := t.accept("^")
-	var members set
+	var spans []span
 	// As in other dialects, a ] that comes first is itself.
 	for first := true; first || !t.at("]") && !t.at("-["); first = false {
-		members = members.union(t.memberOrRange())
+		member := t.memberOrRange()
+		t.spend(len(member))
+		spans = append(spans, member...)
 	}
+	members := newSet(spans...)
 	if negated {
 		members = members.complement()
 	}
@@ -57,6 +60,7 @@ func (t *translator) member() set {
 // characters is where the flag i applies. It leaves named sets such as \p{Lu} alone.
 func (t *translator) characters(first, last rune) set {
 	if t.ignoreCase {
+		t.spend(min(int(last-first), len(casedCharacters())))
 		return span{first, last}.inAnyCase()
 	}
 	return set{{first, last}}

@@ -12,6 +12,7 @@ import (
 type machine struct {
 	program *syntax.Prog
 	text    string
+	unset   []int // the captures of a new thread
 	step    int
 	seen    []int // for each instruction, the last step at which a thread reached it
 }
@@ -21,20 +22,21 @@ type thread struct {
 	captures    []int // shared, and so copied before a change
 }
 
-func newMachine(program *syntax.Prog, text string) *machine {
-	return &machine{program: program, text: text, seen: make([]int, len(program.Inst))}
+// newMachine makes one that records the match and so many subexpressions.
+func newMachine(program *syntax.Prog, text string, subexpressions int) *machine {
+	unset := slices.Repeat([]int{-1, -1}, 1+subexpressions)
+	return &machine{program: program, text: text, unset: unset, seen: make([]int, len(program.Inst))}
 }
 
 // find returns the first match at or after from, in the form of
 // [regexp.Regexp.FindStringSubmatchIndex].
 func (m *machine) find(from int) (match []int) {
 	anchored := m.program.StartCond()&syntax.EmptyBeginText != 0
-	unset := slices.Repeat([]int{-1}, m.program.NumCap)
 	var threads, successors []thread // by falling priority
 	m.step++
 	for at := from; ; {
 		if match == nil && (at == 0 || !anchored) {
-			threads = m.follow(threads, uint32(m.program.Start), at, with(unset, 0, at))
+			threads = m.follow(threads, uint32(m.program.Start), at, with(m.unset, 0, at))
 		} else if len(threads) == 0 {
 			return match
 		}
@@ -83,8 +85,10 @@ func (m *machine) follow(threads []thread, pc uint32, at int, captures []int) []
 }
 
 func with(captures []int, index, at int) []int {
-	captures = slices.Clone(captures)
-	captures[index] = at
+	if index < len(captures) {
+		captures = slices.Clone(captures)
+		captures[index] = at
+	}
 	return captures
 }
 

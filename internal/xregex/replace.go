@@ -9,10 +9,17 @@ import (
 	"unicode/utf8"
 )
 
+// maxCaptures bounds the memory of a search, in which every instruction may have
+// a thread, and every thread the bounds of every group.
+const maxCaptures = 4 << 20
+
 // Replace is fn:replace. It gives up on a result of more than limit bytes.
 func (re *Regexp) Replace(text, replacement string, limit int) (string, error) {
 	if re.matchesEmpty {
 		return "", fmt.Errorf("%w: it matches the empty string", ErrInvalid)
+	}
+	if re.native.NumSubexp() > maxCaptures/re.size {
+		return "", unsupported(re.pattern, "it has too many groups; write (?: ) for those that the replacement does not use")
 	}
 	parts, ok := re.parseReplacement(replacement)
 	if !ok {
@@ -55,7 +62,7 @@ func (re *Regexp) matches(text string) iter.Seq[[]int] {
 				match = shifted(re.native.FindStringSubmatchIndex(text[from:]), from)
 			} else {
 				if m == nil {
-					m = newMachine(re.program(), text)
+					m = newMachine(re.program(), text, re.native.NumSubexp())
 				}
 				match = m.find(from)
 			}
@@ -93,7 +100,7 @@ func captureIndexes(native *regexp.Regexp, groups int) [][]int {
 func captured(text string, match, indexes []int) string {
 	start, end := 0, 0
 	for _, i := range indexes {
-		if 2*i < len(match) && match[2*i] >= start {
+		if match[2*i] >= start {
 			start, end = match[2*i], match[2*i+1]
 		}
 	}

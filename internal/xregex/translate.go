@@ -10,6 +10,7 @@ import (
 const (
 	maxSize        = 500_000  // instructions: room for an alternation of 10,000 IRIs
 	maxSourceBytes = 16 << 20 // of the translation, where one \w takes 13 KB
+	maxSpans       = 1 << 20  // that go into classes, where one \w has 800
 	maxNesting     = 200      // of groups and of subtractions
 )
 
@@ -57,6 +58,7 @@ type translator struct {
 	rest    string
 	quoting bool // between \Q and \E
 	nesting int
+	spans   int
 }
 
 // A refusal is panicked with, which spares every rule an error check.
@@ -121,6 +123,11 @@ func (t *translator) limit(within bool) {
 	if !within {
 		panic(refusal{unsupported(t.pattern, tooComplex)})
 	}
+}
+
+func (t *translator) spend(spans int) {
+	t.spans += spans
+	t.limit(t.spans <= maxSpans)
 }
 
 func (t *translator) at(prefix string) bool { return strings.HasPrefix(t.rest, prefix) }

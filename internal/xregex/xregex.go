@@ -29,7 +29,8 @@ var (
 // A Regexp is a compiled pattern. It is safe for concurrent use.
 type Regexp struct {
 	translation
-	native *regexp.Regexp
+	pattern string
+	native  *regexp.Regexp
 	// program is for the searches that native would get wrong.
 	program func() *syntax.Prog
 	// captures lists the subexpressions of native for each group, from group 0.
@@ -47,7 +48,10 @@ func compile(pattern, flags string) (*Regexp, error) {
 	if err != nil {
 		return nil, unsupported(pattern, tooComplex)
 	}
-	re := &Regexp{translation: t, native: native, captures: captureIndexes(native, t.groups), matchesEmpty: native.MatchString("")}
+	re := &Regexp{
+		translation: t, pattern: pattern, native: native,
+		captures: captureIndexes(native, t.groups), matchesEmpty: native.MatchString(""),
+	}
 	re.program = sync.OnceValue(func() *syntax.Prog {
 		// These are the steps of regexp.Compile, which succeeded.
 		tree, _ := syntax.Parse(t.source, syntax.Perl)
@@ -77,7 +81,7 @@ func (re *Regexp) Match(text string) bool {
 	if re.suitsNative(text) {
 		return re.native.MatchString(text)
 	}
-	return newMachine(re.program(), text).find(0) != nil
+	return newMachine(re.program(), text, 0).find(0) != nil
 }
 
 // suitsNative reports whether package regexp sees line ends and word boundaries

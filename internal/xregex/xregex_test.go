@@ -101,24 +101,25 @@ func TestInvalidPatterns(t *testing.T) {
 
 func TestUnsupportedPatternsNameTheConstruct(t *testing.T) {
 	for pattern, want := range map[string]string{
-		`(a)\1`:                    "the back-reference `\\1` cannot be supported",
-		`a(?=b)`:                   "the look-around `(?=`",
-		`(?<!a)b`:                  "the look-around `(?<!`",
-		`(?>a)`:                    "the group `(?>`",
-		`(?x)a`:                    "the group `(?x`",
-		`a++`:                      "the possessive quantifier `++`",
-		`a{,3}`:                    "`{,3}`",
-		`[[:alpha:]]`:              "`[:alpha:]`",
-		`[a-z&&[^b]]`:              "`[^b]`",
-		`\p{Alpha}`:                "the property `\\p{Alpha}`",
-		`a\Z`:                      "the escape `\\Z`",
-		`\uD83D`:                   "the code point `\\uD83D`",
-		`a{99999999999999999999}`:  "a count as high as `{99999999999999999999}`",
-		`((a{999}){999}){999}`:     "a count as high as `{999}`",
-		"\x1b(?=":                  `"\x1b(?="`,
-		strings.Repeat("(", 5000):  tooComplex,
-		strings.Repeat("[a-", 500): tooComplex,
-		strings.Repeat("a", 1<<20): tooComplex,
+		`(a)\1`:                                "the back-reference `\\1` cannot be supported",
+		`a(?=b)`:                               "the look-around `(?=`",
+		`(?<!a)b`:                              "the look-around `(?<!`",
+		`(?>a)`:                                "the group `(?>`",
+		`(?x)a`:                                "the group `(?x`",
+		`a++`:                                  "the possessive quantifier `++`",
+		`a{,3}`:                                "`{,3}`",
+		`[[:alpha:]]`:                          "`[:alpha:]`",
+		`[a-z&&[^b]]`:                          "`[^b]`",
+		`\p{Alpha}`:                            "the property `\\p{Alpha}`",
+		`a\Z`:                                  "the escape `\\Z`",
+		`\uD83D`:                               "the code point `\\uD83D`",
+		`a{99999999999999999999}`:              "a count as high as `{99999999999999999999}`",
+		`((a{999}){999}){999}`:                 "a count as high as `{999}`",
+		"\x1b(?=":                              `"\x1b(?="`,
+		"[" + strings.Repeat(`\w`, 5000) + "]": tooComplex,
+		strings.Repeat("(", 5000):              tooComplex,
+		strings.Repeat("[a-", 500):             tooComplex,
+		strings.Repeat("a", 1<<20):             tooComplex,
 	} {
 		_, err := Compile(pattern, "")
 		if !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), want) || len(err.Error()) > 200 {
@@ -170,6 +171,13 @@ func TestReplaceKeepsToItsLimit(t *testing.T) {
 	}
 }
 
+func TestThousandsOfGroupsMatchButDoNotReplace(t *testing.T) {
+	re := mustCompile(t, strings.Repeat("(a)|", 3000)+`\bé`, "")
+	if _, err := re.Replace("é", "", 10); !errors.Is(err, ErrUnsupported) || !re.Match("é") {
+		t.Errorf("got %v", err)
+	}
+}
+
 func TestCacheIsBounded(t *testing.T) {
 	if first, again := mustCompile(t, "a+", ""), mustCompile(t, "a+", ""); first != again {
 		t.Error("a pattern was compiled twice")
@@ -193,12 +201,11 @@ func checkMachine(t *testing.T, pattern, flags, text string) {
 		}
 		return
 	}
-	got, want := newMachine(re.program(), text).find(0), re.native.FindStringSubmatchIndex(text)
-	// Only package regexp pads for groups that a count of 0 removed.
-	if re.suitsNative(text) && ((got == nil) != (want == nil) || !slices.Equal(got, want[:len(got)])) {
+	got, want := newMachine(re.program(), text, re.native.NumSubexp()).find(0), re.native.FindStringSubmatchIndex(text)
+	if re.suitsNative(text) && !slices.Equal(got, want) {
 		t.Fatalf("%#q with %q on %q: got %v, want %v", pattern, flags, text, got, want)
 	}
-	if same, err := re.Replace(text, "$0", len(text)); !re.matchesEmpty && !re.literal && same != text {
+	if same, err := re.Replace(text, "$0", len(text)); !re.matchesEmpty && !re.literal && !errors.Is(err, ErrUnsupported) && same != text {
 		t.Fatalf("%#q replaced by itself in %q: got %q, %v", pattern, text, same, err)
 	}
 }
