@@ -76,7 +76,6 @@ func TestErrorsNameWhatWasPasted(t *testing.T) {
 		"PREFIX a: <a:> insert data {}": "starts an update, expected a query",
 		"ASK { ?s qudt:unit ?o }":       "PREFIX qudt: <http://qudt.org/schema/qudt/>",
 		"ASK { ?s ?p 'a'@abcdefghi }":   "a language tag of BCP 47",
-		"BASE <http://www.w3.org/1999/02/22-rdf-syntax-ns> ASK { ?s ?p 'a'^^<#langString> }": "found the datatype rdf:langString",
 	} {
 		if _, err := sparql.ParseQuery(text, ""); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

@@ -30,20 +30,15 @@ func (p *parser) atBoolean() bool { return p.at("TRUE") || p.at("FALSE") }
 
 func (p *parser) quotedLiteral() triples.Term {
 	text := p.advance().value
-	// What RDF forbids is refused, or an update could store what no file can hold.
 	switch {
 	case p.token.kind == tokenLanguage:
+		// The grammar allows more than RDF, but an update must not store what no file can hold.
 		if !langtag.IsWellFormed(p.token.value) {
 			p.unexpected("a language tag of BCP 47, such as @en or @de-CH")
 		}
 		return triples.Tagged(text, p.advance().value)
 	case p.accept("^^"):
-		start := p.token.start
-		datatype := p.iri().Value()
-		if datatype == rdfNamespace+"langString" {
-			p.failf(start, "found the datatype rdf:langString, expected a language tag such as @en in its place")
-		}
-		return triples.Typed(text, datatype)
+		return triples.Typed(text, p.iri().Value())
 	default:
 		return triples.String(text)
 	}
