@@ -40,6 +40,10 @@ type Config struct {
 	// Replicas and ShardSize count only when an overlay is founded. Zero means the default.
 	Replicas, ShardSize int
 
+	// AllowFetch lists all that LOAD and JSON-LD contexts may be fetched from:
+	// CIDR ranges, and "public", which is the default.
+	AllowFetch []string
+
 	// Simulated is set by package simulate.
 	Simulated *memnet.Seat
 }

@@ -10,15 +10,19 @@ import (
 
 // The kinds of error, to be told apart with [errors.Is].
 var (
-	// ErrInvalid marks a query, an option or a document that is wrong. Nothing has changed.
+	// ErrInvalid marks a query, an option or a document that is wrong.
 	ErrInvalid = errors.New("invalid input")
 	// ErrUnsupported marks valid SPARQL that this version does not evaluate.
 	ErrUnsupported = plan.ErrUnsupported
 	// ErrUnavailable marks shards that are needed and have too few holders within reach.
 	ErrUnavailable = routing.ErrUnavailable
 	// ErrPending marks a write that is accepted but not finished. The peer
-	// finishes it by itself. After any other error, a write has changed nothing.
+	// finishes it by itself. After any other error, it has changed nothing.
 	ErrPending = ingest.ErrPending
+	// ErrNoGraph marks a COPY or MOVE from a named graph that has no triples.
+	ErrNoGraph = errors.New("there is no such graph")
+	// ErrGraphExists marks a CREATE of a graph that has triples.
+	ErrGraphExists = errors.New("the graph exists already")
 	// ErrClosed is returned once Close has been called.
 	ErrClosed = errors.New("the peer is stopping")
 )

@@ -34,15 +34,21 @@ type Analysis struct {
 	Milliseconds float64 `json:"milliseconds"`
 }
 
-// A Step is one pattern of a plan.
+// A Step is one operator of a plan.
 type Step struct {
-	Pattern string   `json:"pattern"`
-	Access  string   `json:"access"`
+	Number int `json:"step"` // from 1
+	// Operator is match, compute, optional, exists, path, table or return.
+	Operator string `json:"operator"`
+	// Pattern is what the step matches, computes or asks.
+	Pattern string   `json:"pattern,omitempty"`
+	Access  string   `json:"access,omitempty"`
 	Filters []string `json:"filters,omitempty"`
 	// Carries lists the variables that rows take along; "#" marks one that
 	// travels as an ID, without its text.
-	Carries   []string `json:"carries"`
-	*StepWork          // nil unless the query was run
+	Carries []string `json:"carries"`
+	// Next are the steps that get its rows.
+	Next      []int `json:"next,omitempty"`
+	*StepWork       // nil unless the query was run
 }
 
 // StepWork counts the work of one step.
@@ -59,8 +65,11 @@ func (q *Query) Explain() *Explanation {
 	if q.run.Sequential {
 		e.Routing = Sequential
 	}
-	for _, step := range q.run.Query.Describe() {
-		e.Plan = append(e.Plan, Step{Pattern: step.Pattern, Access: step.Access, Filters: step.Filters, Carries: append([]string{}, step.Carries...)})
+	for i, step := range q.run.Query.Describe() {
+		e.Plan = append(e.Plan, Step{
+			Number: i + 1, Operator: step.Operator, Pattern: step.Pattern, Access: step.Access,
+			Filters: step.Filters, Carries: append([]string{}, step.Carries...), Next: step.Next,
+		})
 	}
 	return e
 }

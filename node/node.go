@@ -10,6 +10,7 @@
 //	replica.Keeper    cuts, hand-overs, and writing to all holders
 //	ingest.Ingester   the journal of accepted writes
 //	operators.Engine  plans that start here, or pass through
+//	fetch.Fetcher     documents from the web, for LOAD
 package node
 
 import (
@@ -21,6 +22,7 @@ import (
 	logging "github.com/ipfs/go-log/v2"
 
 	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/folder"
 	"github.com/triplemesh/triplemesh/internal/ingest"
 	"github.com/triplemesh/triplemesh/internal/replica"
@@ -41,6 +43,7 @@ type Node struct {
 	keeper     *replica.Keeper
 	ingester   *ingest.Ingester
 	engine     *operators.Engine
+	fetcher    *fetch.Fetcher
 
 	life    context.Context
 	end     context.CancelCauseFunc
@@ -67,6 +70,12 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	if err != nil {
 		return err
 	}
+	policy, err := fetch.ParsePolicy(config.AllowFetch)
+	if err != nil {
+		return err
+	}
+	n.fetcher = fetch.New(policy, fetch.Limits{})
+	n.waitOnClose(n.fetcher.Close)
 	unlock, err := n.folder.Lock()
 	if err != nil {
 		return err

@@ -2,10 +2,15 @@ package node
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
+	"maps"
+	"time"
 
+	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/internal/template"
 	"github.com/triplemesh/triplemesh/operators"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
@@ -24,51 +29,124 @@ const (
 	Sequential Routing = "sequential"
 )
 
-// QueryOptions are all optional.
+// QueryOptions are those of a query, or of the WHERE clauses of an update. All are optional.
 type QueryOptions struct {
 	Routing Routing
+	// Base resolves relative IRIs, unless the text declares its own.
+	Base string
+	// DefaultGraphs and NamedGraphs are IRIs. If there are any, they take the
+	// place of FROM and FROM NAMED, or stand for USING and USING NAMED.
+	DefaultGraphs, NamedGraphs []string
+	// UnionDefaultGraph makes the default graph the merge of all graphs, unless a dataset is given.
+	UnionDefaultGraph bool
+}
+
+// check returns the dataset that the options give.
+func (o QueryOptions) check() (dataset sparql.Dataset, err error) {
+	if o.Routing != "" && o.Routing != Auto && o.Routing != Parallel && o.Routing != Sequential {
+		return dataset, invalid{fmt.Errorf("routing is auto, parallel or sequential, not %q", o.Routing)}
+	}
+	if o.Base != "" && !iri.IsValid(o.Base) {
+		return dataset, invalid{fmt.Errorf("the base %q is not an absolute IRI", o.Base)}
+	}
+	if dataset.Default, err = graphNames(o.DefaultGraphs...); err == nil {
+		dataset.Named, err = graphNames(o.NamedGraphs...)
+	}
+	return dataset, err
 }
 
 // A Query is planned, and ready to run. It is for one goroutine.
 type Query struct {
-	node *Node
-	run  operators.Run
+	node     *Node
+	run      operators.Run
+	form     sparql.Form
+	prefixes map[string]string
+	template []sparql.Quad // of CONSTRUCT
 }
 
-// Query parses and plans a SELECT or ASK query. [Query.Rows] runs it.
+// Query parses and plans a query. [Query.Rows] or [Query.Quads] runs it.
 func (n *Node) Query(text string, options QueryOptions) (*Query, error) {
-	parsed, err := sparql.ParseQuery(text, "")
-	if err != nil {
-		return nil, invalid{err}
-	}
-	planned, err := plan.Compile(parsed)
+	dataset, err := options.check()
 	if err != nil {
 		return nil, err
 	}
-	q := &Query{node: n, run: operators.Run{Query: planned}}
-	switch options.Routing {
-	case "", Auto:
-		q.run.Sequential = planned.Limit >= 0 && len(planned.Order) == 0 && planned.Plan.StarEnd(0) >= len(planned.Plan.Steps)-1
-	case Sequential:
-		q.run.Sequential = true
-	case Parallel:
-	default:
-		return nil, invalid{fmt.Errorf("routing is auto, parallel or sequential, not %q", options.Routing)}
+	parsed, err := sparql.ParseQuery(text, options.Base)
+	if err != nil {
+		return nil, invalid{err}
+	}
+	if !dataset.IsZero() {
+		parsed.Dataset = dataset
+	}
+	return n.plan(parsed, options.Routing, plan.Options{Now: time.Now(), UnionDefaultGraph: options.UnionDefaultGraph})
+}
+
+func (n *Node) plan(parsed *sparql.Query, routing Routing, options plan.Options) (*Query, error) {
+	planned, err := plan.Compile(parsed, options)
+	if err != nil {
+		return nil, err
+	}
+	q := &Query{node: n, run: operators.Run{Query: planned}, form: parsed.Form, prefixes: parsed.Prefixes}
+	q.run.Sequential = routing == Sequential || routing != Parallel && planned.StopsEarly()
+	for _, triple := range parsed.Template {
+		q.template = append(q.template, sparql.Quad{Triple: triple})
 	}
 	return q, nil
 }
 
 // Variables returns the names of the columns, without their question marks.
-func (q *Query) Variables() []string { return q.run.Query.Variables() }
+func (q *Query) Variables() []string {
+	if q.IsGraph() {
+		return []string{"subject", "predicate", "object", "graph"}
+	}
+	return q.run.Query.Variables
+}
+
+// Prefixes returns the namespaces that the query declares, by prefix.
+func (q *Query) Prefixes() map[string]string { return maps.Clone(q.prefixes) }
 
 // IsAsk reports whether this is an ASK query. It has one empty row if the
 // answer is yes, and none otherwise.
-func (q *Query) IsAsk() bool { return q.run.Query.Ask }
+func (q *Query) IsAsk() bool { return q.form == sparql.Ask }
+
+// IsGraph reports whether the answer is RDF: that of CONSTRUCT, DESCRIBE or
+// [Node.Export]. Its rows are the four terms of each quad.
+func (q *Query) IsGraph() bool { return q.form == sparql.Construct || q.form == sparql.Describe }
 
 // Rows runs the query, and yields its rows as they arrive; the zero Term is an
 // unbound variable. An error comes last, and means that the answer is not
 // whole. Leaving the loop stops the work on every peer.
 func (q *Query) Rows(ctx context.Context) iter.Seq2[[]triples.Term, error] {
+	if !q.IsGraph() {
+		return q.solutions(ctx)
+	}
+	return func(yield func([]triples.Term, error) bool) {
+		for quad, err := range q.Quads(ctx) {
+			if !yield([]triples.Term{quad.Subject, quad.Predicate, quad.Object, quad.Graph}, err) {
+				return
+			}
+		}
+	}
+}
+
+// Quads is Rows for a query whose answer is RDF. Each quad comes once.
+func (q *Query) Quads(ctx context.Context) iter.Seq2[triples.Quad, error] {
+	if q.form == sparql.Construct {
+		return template.New(q.template, q.run.Query.Variables, triples.Term{}, q.node.blankPrefix("")).Graph(q.solutions(ctx))
+	}
+	return func(yield func(triples.Quad, error) bool) {
+		if !q.IsGraph() {
+			yield(triples.Quad{}, invalid{errors.New("SELECT and ASK have rows, not quads")})
+			return
+		}
+		for row, err := range q.solutions(ctx) {
+			if !yield(quadOf(row), err) {
+				return
+			}
+		}
+	}
+}
+
+func (q *Query) solutions(ctx context.Context) iter.Seq2[[]triples.Term, error] {
 	return func(yield func([]triples.Term, error) bool) {
 		ctx, done, err := q.node.begin(ctx)
 		if err != nil {
@@ -81,6 +159,6 @@ func (q *Query) Rows(ctx context.Context) iter.Seq2[[]triples.Term, error] {
 	}
 }
 
-// Stale reports, after Rows, whether a holder was read that is cut off from its
-// co-holders, and so may have missed writes.
+// Stale reports, after a run, whether a holder was read that is cut off from
+// its co-holders, and so may have missed writes.
 func (q *Query) Stale() bool { return q.run.Stale }

@@ -12,7 +12,7 @@ type Status struct {
 	Replicas  int `json:"replicas"`
 	ShardSize int `json:"shard_size"`
 
-	// Entries counts the index entries held here. A quad has three.
+	// Entries counts the index entries held here. A quad has three, and in a named graph four.
 	Entries    int `json:"entries"`
 	Tombstones int `json:"tombstones"`
 	Shards     int `json:"shards"`

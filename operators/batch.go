@@ -58,6 +58,32 @@ func (c *column) term(row int) triples.Term {
 	return c.terms[row]
 }
 
+// cell returns a value of a row. Column -1 is that of a variable that is never bound.
+func (b *batch) cell(column, row int) (triples.ID, triples.Term) {
+	if column < 0 {
+		return triples.ID{}, triples.Term{}
+	}
+	return b.columns[column].ids[row], b.columns[column].term(row)
+}
+
+// appendKey appends the IDs that a row has in some columns.
+func (b *batch) appendKey(key []byte, columns []int, row int) []byte {
+	for _, column := range columns {
+		id, _ := b.cell(column, row)
+		key = id.Append(key)
+	}
+	return key
+}
+
+// columnsOf returns the column of each slot, or -1.
+func columnsOf(layout []plan.Column, slots []int) []int {
+	columns := make([]int, len(slots))
+	for i, slot := range slots {
+		columns[i] = plan.Find(layout, slot)
+	}
+	return columns
+}
+
 // pick returns some of the rows.
 func (b *batch) pick(rows []int) *batch {
 	picked := &batch{rows: len(rows), columns: make([]column, len(b.columns))}

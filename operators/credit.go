@@ -1,8 +1,8 @@
 package operators
 
-// A credit is a share of a query: one half to the power of its value. A plan
+// A credit is a share of a journey: one half to the power of its value. A plan
 // starts with all of it, every copy takes a part along, and every part comes
-// back to the initiator with a reply. Halving is exact and never runs out.
+// back to the anchor with a reply. Halving is exact and never runs out.
 type credit uint32
 
 // split halves c, and returns the other half.

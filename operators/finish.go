@@ -1,113 +1,92 @@
 package operators
 
 import (
+	"bytes"
 	"slices"
-	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A finisher does what needs all rows: ORDER BY, projection, DISTINCT, OFFSET
-// and LIMIT. Without an order, it hands rows on as they come.
-type finisher struct {
-	query     *plan.Query
-	layout    []plan.Column
-	projected []int // columns; -1 for a variable that is never bound
-	yield     func([]triples.Term) bool
-
-	sortBy []*expr.Program
-	values []triples.Term // by slot
-	held   []result
-
-	streamed replay
-
-	seen    map[string]struct{}
-	skipped int64
-	yielded int64
-	enough  bool
-}
-
+// A result is a row of a stage.
 type result struct {
 	terms []triples.Term
-	ids   string // of the terms
+	ids   []byte // of the terms
 	keys  []expr.SortKey
 }
 
-func newFinisher(q *plan.Query, yield func([]triples.Term) bool) (*finisher, error) {
-	f := &finisher{
-		query: q, layout: q.Plan.Input(len(q.Plan.Steps)), yield: yield,
-		values: make([]triples.Term, q.Plan.Width), seen: map[string]struct{}{},
-	}
-	for _, slot := range q.Projection {
-		f.projected = append(f.projected, plan.Find(f.layout, slot))
-	}
-	for _, key := range q.Order {
-		program, err := expr.Compile(key.Expr, q.Plan.Width)
-		if err != nil {
-			return nil, err
-		}
-		f.sortBy = append(f.sortBy, program)
-	}
-	return f, nil
+func (r *result) add(id triples.ID, term triples.Term) {
+	r.ids, r.terms = id.Append(r.ids), append(r.terms, term)
 }
 
-func (f *finisher) add(rows *batch) {
-	for row := 0; row < rows.rows && !f.enough; row++ {
-		if len(f.sortBy) == 0 {
-			if f.streamed.isNew(rows, row) {
-				f.emit(f.project(rows, row))
-			}
-			continue
-		}
-		r := f.project(rows, row)
-		for i, column := range f.layout {
-			f.values[column.Slot] = rows.columns[i].term(row)
-		}
-		for _, program := range f.sortBy {
-			value, _ := program.Eval(f.values) // an error sorts as unbound
-			r.keys = append(r.keys, expr.NewSortKey(value))
-		}
-		f.held = append(f.held, r)
-	}
-	f.trim()
-}
-
-func (f *finisher) project(rows *batch, row int) result {
-	r := result{terms: make([]triples.Term, len(f.projected))}
-	var buffer [8 * triples.IDSize]byte
-	ids := buffer[:0]
-	for i, column := range f.projected {
-		if column >= 0 {
-			r.terms[i], ids = rows.columns[column].term(row), rows.columns[column].ids[row].Append(ids)
-		}
-	}
-	if f.query.Distinct || len(f.sortBy) > 0 {
-		r.ids = string(ids)
+func project(rows *batch, columns []int, row int) result {
+	r := result{terms: make([]triples.Term, 0, len(columns)), ids: make([]byte, 0, len(columns)*triples.IDSize)}
+	for _, column := range columns {
+		r.add(rows.cell(column, row))
 	}
 	return r
 }
 
+// A finisher does ORDER BY, projection, DISTINCT, OFFSET and LIMIT. Without an
+// order, it hands rows on as they come.
+type finisher struct {
+	stage             *plan.Stage
+	projected, sortBy []int // columns
+	yield             func(result) bool
+
+	held    []result
+	seen    map[string]struct{}
+	skipped int64
+	yielded int64
+}
+
+func newFinisher(stage *plan.Stage, layout []plan.Column, yield func(result) bool) *finisher {
+	f := &finisher{stage: stage, projected: columnsOf(layout, stage.Columns), yield: yield, seen: map[string]struct{}{}}
+	for _, key := range stage.Order {
+		f.sortBy = append(f.sortBy, plan.Find(layout, key.Slot))
+	}
+	return f
+}
+
+func (f *finisher) sorts() bool { return len(f.sortBy) > 0 }
+
+func (f *finisher) add(rows *batch, row int) bool {
+	r := project(rows, f.projected, row)
+	if !f.sorts() {
+		return f.emit(r)
+	}
+	for _, column := range f.sortBy {
+		_, value := rows.cell(column, row)
+		r.keys = append(r.keys, expr.NewSortKey(value))
+	}
+	f.held = append(f.held, r)
+	f.trim()
+	return true
+}
+
+// minTrimmed keeps a small LIMIT from sorting after every few rows.
+const minTrimmed = 256
+
 // trim forgets rows that a LIMIT has already ruled out.
 func (f *finisher) trim() {
-	q, half := f.query, int64(len(f.held)/2)
-	if q.Limit < 0 || q.Limit > half || q.Offset > half-q.Limit {
+	s, half := f.stage, int64(len(f.held)/2)
+	if s.Limit < 0 || half < minTrimmed || s.Limit > half || s.Offset > half-s.Limit {
 		return
 	}
 	f.sort()
-	if q.Distinct {
+	if s.Distinct {
 		f.held = slices.DeleteFunc(f.held, f.repeats)
 		clear(f.seen)
 	}
-	f.held = slices.Delete(f.held, min(len(f.held), int(q.Offset+q.Limit)), len(f.held))
+	f.held = slices.Delete(f.held, min(len(f.held), int(s.Offset+s.Limit)), len(f.held))
 }
 
 // sort breaks ties by ID, so that the answer is the same on every peer and
 // whatever way the rows came.
 func (f *finisher) sort() {
 	slices.SortFunc(f.held, func(a, b result) int {
-		for i, key := range f.query.Order {
+		for i, key := range f.stage.Order {
 			if order := a.keys[i].Compare(b.keys[i]); order != 0 {
 				if key.Descending {
 					return -order
@@ -115,37 +94,37 @@ func (f *finisher) sort() {
 				return order
 			}
 		}
-		return strings.Compare(a.ids, b.ids)
+		return bytes.Compare(a.ids, b.ids)
 	})
 }
 
 func (f *finisher) repeats(r result) bool {
-	_, repeated := f.seen[r.ids]
-	f.seen[r.ids] = struct{}{}
+	_, repeated := f.seen[string(r.ids)]
+	if !repeated {
+		f.seen[string(r.ids)] = struct{}{}
+	}
 	return repeated
 }
 
-func (f *finisher) emit(r result) {
+// emit reports whether more rows are wanted.
+func (f *finisher) emit(r result) bool {
 	switch {
-	case f.query.Distinct && f.repeats(r):
-	case f.skipped < f.query.Offset:
+	case f.stage.Distinct && f.repeats(r):
+	case f.skipped < f.stage.Offset:
 		f.skipped++
 	default:
 		f.yielded++
-		f.enough = !f.yield(r.terms) || f.yielded == f.query.Limit
+		return f.yield(r) && f.yielded != f.stage.Limit
 	}
-}
-
-// restart prepares for all rows to come once more, and reports whether it could.
-func (f *finisher) restart() bool {
-	f.held = nil
-	return f.streamed.rewind()
+	return true
 }
 
 // finish hands on the rows that were held back for sorting.
 func (f *finisher) finish() {
 	f.sort()
-	for i := 0; i < len(f.held) && !f.enough; i++ {
-		f.emit(f.held[i])
+	for _, r := range f.held {
+		if !f.emit(r) {
+			break
+		}
 	}
 }

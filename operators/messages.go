@@ -15,31 +15,37 @@ const (
 	// runPlan stays open until the copy, and all made from it, have ended. So
 	// a sender watches its receiver, and cancelling a call cancels them all.
 	runPlan = rpc.Method[planCopy, receipt](rpc.Run)
-	// sendReply returns once the initiator has used the rows, so a slow reader
+	// sendReply returns once the anchor has used the rows, so a slow reader
 	// slows the senders. The response is whether it wants more.
 	sendReply = rpc.Method[reply, bool](rpc.Reply)
 )
 
-// A journey is what all copies of a plan have in common.
+// A journey is what all copies of one pipeline have in common.
 type journey struct {
-	_          struct{} `cbor:",toarray"`
-	Attempt    uint64   // names one attempt at one query
-	Initiator  dht.Contact
+	_         struct{} `cbor:",toarray"`
+	Query     uint64   // names the query at its initiator
+	Initiator dht.Contact
+	// Anchor has started the pipeline, and gets the rows that reach the step End.
+	// For the body of a step, it is the peer where that step's rows wait.
+	Anchor  dht.Contact
+	Attempt uint64 // names the journey at its anchor
+	End     int
+
 	Plan       plan.Plan
 	Sequential bool
 	Analyze    bool
 	Lost       []peer.ID // failed in an earlier attempt
 }
 
-// A job is rows at a step, for a part of the step's index.
+// A job is rows at a Table, or at a Match for a part of its index.
 type job struct {
 	_      struct{} `cbor:",toarray"`
 	Step   int
 	Rows   *batch
 	Within routing.Ranges
-	// Gathered is what earlier peers in a sequence have found: the output of the
-	// last step of the star that begins at Step.
-	Gathered *batch
+	// Gathered is what earlier peers in a sequence have found, for the step after their star.
+	Gathered    *batch
+	GatheredFor int
 }
 
 // A planCopy is the plan on its way to a holder.
@@ -58,8 +64,11 @@ func (c planCopy) Check() error {
 	if err := p.Check(); err != nil {
 		return err
 	}
-	if j.Step < 0 || j.Step >= len(p.Steps) || !j.Rows.fits(p.Input(j.Step)) || !j.Within.Valid() ||
-		j.Gathered != nil && (j.Gathered.rows >= maxBatchRows || !j.Gathered.fits(p.Steps[p.StarEnd(j.Step)].Output)) {
+	enters := func(rows *batch, step int) bool {
+		return p.Has(step) && rows.fits(p.Steps[step].Input) && rows.rows > 0
+	}
+	if !enters(j.Rows, j.Step) || !j.Within.Valid() || !p.Has(c.Journey.End) ||
+		j.Gathered != nil && (j.Gathered.rows >= maxBatchRows || !enters(j.Gathered, j.GatheredFor)) {
 		return errors.New("the rows do not fit the plan")
 	}
 	return nil
@@ -72,14 +81,14 @@ type receipt struct {
 	Refused bool
 	// News is what the peer knows better than the sender did.
 	News routing.News
-	// Reply saves a call where the sender is the initiator.
+	// Reply saves a call where the sender is the anchor.
 	Reply *reply
 	Trace *Trace // if the journey is analyzed
 }
 
 func (r receipt) Check() error { return r.News.Check() }
 
-// A reply goes straight to the initiator.
+// A reply goes straight to the anchor.
 type reply struct {
 	_       struct{} `cbor:",toarray"`
 	Attempt uint64
@@ -94,6 +103,7 @@ type failure struct {
 	_           struct{} `cbor:",toarray"`
 	Text        string
 	Unavailable bool
+	Unsupported bool
 	// Lost is the peer that took a copy and fell silent, if that was the cause.
 	Lost *peer.ID
 }
@@ -102,9 +112,11 @@ func failureOf(err error) *failure {
 	if f, ok := errors.AsType[*failure](err); ok {
 		return f
 	}
-	return &failure{Text: err.Error(), Unavailable: errors.Is(err, routing.ErrUnavailable)}
+	return &failure{Text: err.Error(), Unavailable: errors.Is(err, routing.ErrUnavailable), Unsupported: errors.Is(plan.Refusal(err), plan.ErrUnsupported)}
 }
 
 func (f *failure) Error() string { return f.Text }
 
-func (f *failure) Is(target error) bool { return f.Unavailable && target == routing.ErrUnavailable }
+func (f *failure) Is(target error) bool {
+	return f.Unavailable && target == routing.ErrUnavailable || f.Unsupported && target == plan.ErrUnsupported
+}

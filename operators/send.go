@@ -7,38 +7,12 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
-	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/plan"
 )
 
-// errReported ends a task whose failure the initiator has been told of.
+// errReported ends a task whose failure its anchor has been told of.
 var errReported = errors.New("the attempt has failed")
-
-func (t *task) choice(excluded []peer.ID) routing.Choice {
-	return routing.Choice{Self: t.endpoint.Self(), Excluded: slices.Concat(t.Lost, excluded), Silent: t.endpoint.Silent, Turn: t.Attempt}
-}
-
-// assign finds a complete holder for all that a job reads, or fails: a shard
-// that cannot be read must never pass for an empty one.
-func (t *task) assign(j job, wanted probes, excluded []peer.ID) (replica.View, []*routing.Share, error) {
-	var patience routing.Patience
-	for {
-		view, err := t.keeper.View(t.ctx)
-		if err != nil {
-			return view, nil, err
-		}
-		shares := view.Table.Assign(wanted.ranges, j.Within, t.choice(excluded))
-		orphans := slices.IndexFunc(shares, func(share *routing.Share) bool { return share.Peer == "" })
-		if orphans < 0 {
-			return view, shares, nil
-		}
-		view.Release()
-		if err := patience.Seek(t.ctx, t.router, view.Table.Covering(shares[orphans].Ranges)); err != nil {
-			return view, nil, err
-		}
-	}
-}
 
 // send sends a copy of the plan. If the caller has nothing more to do for its
 // job, and the task neither, the copy takes all the credit, which saves a reply.
@@ -47,8 +21,9 @@ func (t *task) send(to peer.ID, j job, window int, excluded []peer.ID, lastOfJob
 	if err != nil {
 		return err
 	}
-	c := planCopy{Journey: t.journey, Job: j, Credit: t.credit, Window: window, Hops: t.hops + 1, Stale: t.stale}
-	t.spent = lastOfJob && t.unfinished == 0 && !slices.ContainsFunc(t.output, func(rows *batch) bool { return rows != nil })
+	c := planCopy{Journey: t.journey, Job: j, Credit: t.credit, Window: window, Hops: int(t.hops.Load()) + 1, Stale: t.stale}
+	c.Journey.Plan = t.Plan.From(j.Step)
+	t.spent = lastOfJob && t.unfinished == 0 && !slices.ContainsFunc(t.waiting, func(rows *batch) bool { return rows != nil })
 	if !t.spent {
 		c.Credit = t.credit.split()
 	}
@@ -70,14 +45,14 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 	case isUnreachable && unreachable.Sent:
 		// Some of its rows may have arrived, so only the initiator can start anew.
 		return &failure{Text: fmt.Sprintf("peer %s was lost in the middle of the query; ask again", to), Unavailable: true, Lost: &to}
-	case err != nil && !isUnreachable:
+	case err != nil && (!isUnreachable || t.Plan.Steps[c.Job.Step].Kind == plan.Table):
 		return err
 	}
 	if err := t.router.Hear(response.News); err != nil {
 		return err
 	}
 	if isUnreachable || response.Refused {
-		if c.Hops = t.hops; response.Refused {
+		if c.Hops--; response.Refused {
 			c.Hops += 2
 		}
 		// With newer records, one that refused may well be the right peer again.
@@ -86,7 +61,7 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 		}
 		retry := t.newTask(t.ctx, c)
 		defer retry.cancel(nil)
-		_, err := retry.run(c.Job, retry.probes(c.Job), excluded, false)
+		_, err := retry.run(func() error { return retry.resume(c.Job, retry.probes(c.Job), excluded) }, false)
 		t.noteTrace(retry.finishTrace())
 		return err
 	}
@@ -98,9 +73,9 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 }
 
 func (t *task) reply(r reply) error {
-	more, err := sendReply.Call(t.ctx, t.endpoint, t.Initiator.Peer, r)
+	more, err := sendReply.Call(t.ctx, t.endpoint, t.Anchor.Peer, r)
 	if err != nil {
-		return fmt.Errorf("sending results to the initiator: %w", err)
+		return fmt.Errorf("sending results back: %w", err)
 	}
 	if t.noteReply(); !more {
 		return errEnough

@@ -45,14 +45,18 @@ func (s *StepTrace) add(other StepTrace) {
 }
 
 func (t *task) noteStep(step int, work StepTrace) {
+	if !t.Analyze {
+		return
+	}
+	work.Peers = []peer.ID{t.endpoint.Self()}
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.trace.Steps[step].add(work)
 }
 
 func (t *task) noteReply() {
-	if t.Initiator.Peer != t.endpoint.Self() {
-		t.noteTrace(&Trace{Hops: t.hops + 1})
+	if t.Analyze && t.Anchor.Peer != t.endpoint.Self() {
+		t.noteTrace(&Trace{Hops: int(t.hops.Load()) + 1})
 	}
 }
 

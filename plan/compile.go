@@ -1,96 +1,154 @@
 package plan
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"slices"
+	"strconv"
+	"time"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
 	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // ErrUnsupported marks valid SPARQL that this version does not evaluate.
 var ErrUnsupported = errors.New("this version does not evaluate")
 
-func unsupported(feature string) error { return fmt.Errorf("%w %s", ErrUnsupported, feature) }
+// Options are what a query's text does not say.
+type Options struct {
+	// Now is the value of NOW().
+	Now time.Time
+	// DefaultGraph takes the place of the default graph, as WITH does, and
+	// UnionDefaultGraph puts the merge of all graphs there. A dataset overrules both.
+	DefaultGraph      triples.Term
+	UnionDefaultGraph bool
+}
 
-// maxPatterns bounds the work of ordering them, which is quadratic.
-const maxPatterns = 1000
+// A compiler holds what all parts of one query share.
+type compiler struct {
+	query   *Query
+	dataset sparql.Dataset
+	now     triples.Term
+
+	names     []string // by slot
+	uses      map[string]int
+	usages    map[sparql.Element]*usage
+	groupings map[*sparql.Query]bool // the queries of summaries
+	volatile  bool
+	certain   []slotSet // by step: the slots that all its rows bind
+	err       error     // the first
+}
 
 // Compile plans a query, or names the first thing in it that cannot be evaluated.
-func Compile(parsed *sparql.Query) (*Query, error) {
-	if feature := unsupportedClause(parsed); feature != "" {
-		return nil, unsupported(feature)
+// The result of CONSTRUCT has the variables of its template, and that of
+// DESCRIBE a subject, a predicate and an object.
+func Compile(parsed *sparql.Query, options Options) (*Query, error) {
+	q := &Query{Tables: map[int]*Stage{}}
+	c := &compiler{
+		query: q, dataset: parsed.Dataset, now: expr.Now(options.Now),
+		uses: map[string]int{}, usages: map[sparql.Element]*usage{}, groupings: map[*sparql.Query]bool{},
 	}
-	c := compiler{slots: map[string]int{}}
-	inScope, err := c.flatten(parsed.Where, Operand{})
-	if err != nil {
-		return nil, err
-	}
-	if len(c.patterns) > maxPatterns {
-		return nil, unsupported(fmt.Sprintf("more than %d triple patterns in one query", maxPatterns))
-	}
-
-	q := &Query{Ask: parsed.Form == sparql.Ask, Distinct: parsed.Distinct, Offset: parsed.Offset, Limit: parsed.Limit}
-	for _, projection := range parsed.Projection {
-		q.Projection = append(q.Projection, c.slot(projection.Var))
-	}
-	needed := append([]int(nil), q.Projection...)
-	for _, key := range parsed.OrderBy {
-		e, err := c.expression(key.Expr, inScope)
-		if err != nil {
-			return nil, err
-		}
-		if !q.Ask {
-			q.Order, needed = append(q.Order, OrderKey{e, key.Descending}), append(needed, e.Slots()...)
-		}
-	}
-	if q.Ask && q.Limit != 0 {
-		q.Limit = 1
+	in := setting{graph: defaultGraph(parsed.Dataset, options.UnionDefaultGraph)}
+	if parsed.Dataset.IsZero() && !options.DefaultGraph.IsZero() {
+		in.graph = &activeGraph{name: Operand{Term: options.DefaultGraph}}
 	}
 
-	var filters []expr.Expr
-	for _, filter := range c.filters {
-		if len(filter.Slots()) == 0 {
-			q.Guards = append(q.Guards, filter)
-		} else {
-			filters = append(filters, filter)
-		}
+	selected := asSelect(parsed)
+	result := c.selection(selected, in)
+	for _, projection := range selected.Projection {
+		q.Variables = append(q.Variables, projection.Var)
 	}
-	q.names = c.names
-	q.Plan = Plan{Width: len(c.names), Steps: makeSteps(order(c.patterns, filters), filters, needed)}
-	if q.Plan.Width > maxWidth {
-		return nil, unsupported(fmt.Sprintf("more than %d variables in one query", maxWidth))
+	if parsed.Form == sparql.Describe {
+		result, q.Variables = c.description(parsed.Described, result, in.graph), []string{"subject", "predicate", "object"}
 	}
+	if c.err == nil {
+		q.Result = &result.stage
+		q.Result.Body = c.newPipeline().body(result.body)
+	}
+	if c.err != nil {
+		return nil, c.err
+	}
+	q.Plan.Width, q.names, q.Volatile = len(c.names), c.names, c.volatile
+	c.chooseColumns()
 	return q, nil
 }
 
-func unsupportedClause(q *sparql.Query) string {
-	switch {
-	case q.Form == sparql.Construct:
-		return "CONSTRUCT"
-	case q.Form == sparql.Describe:
-		return "DESCRIBE"
-	case len(q.Dataset.Default) > 0:
-		return "FROM"
-	case len(q.Dataset.Named) > 0:
-		return "FROM NAMED"
-	case len(q.GroupBy) > 0:
-		return "GROUP BY"
-	case len(q.Having) > 0:
-		return "HAVING"
-	case q.Values != nil:
-		return "VALUES"
+// asSelect returns the SELECT query that has the solutions which a form needs.
+func asSelect(parsed *sparql.Query) *sparql.Query {
+	q := *parsed
+	nodes := slices.Clone(q.Described)
+	for _, t := range q.Template {
+		nodes = append(nodes, t.Subject, t.Predicate, t.Object)
 	}
-	for _, projection := range q.Projection {
-		if projection.Expr != nil && projection.Expr.Kind == sparql.ExprAggregate {
-			return "the aggregate " + projection.Expr.Name
-		}
-		if projection.Expr != nil {
-			return "expressions in SELECT"
+	projected := names{}
+	for _, n := range nodes {
+		if n.IsVar() && !projected[n.Var] {
+			q.Projection, projected[n.Var] = append(slices.Clip(q.Projection), sparql.Projection{Var: n.Var}), true
 		}
 	}
-	if q.Grouped {
-		return "aggregates"
+	if q.Form == sparql.Ask && q.Limit != 0 {
+		q.OrderBy, q.Limit = nil, 1
 	}
-	return ""
+	return &q
 }
+
+// description returns the triples of the described resources, and of the blank
+// nodes that these lead to, which no later query could ask for.
+func (c *compiler) description(described []sparql.Node, solutions *table, graph *activeGraph) *table {
+	resource, subject, predicate, object := c.newSlot(""), c.newSlot("subject"), c.newSlot("predicate"), c.newSlot("object")
+	var resources, ofSolution union
+	for _, n := range described {
+		if !n.IsVar() {
+			resources = append(resources, compute{{Slot: resource, Expr: constant(n.Term)}})
+		}
+	}
+	solutions.stage.Into = solutions.stage.Columns
+	for _, slot := range solutions.stage.Columns {
+		ofSolution = append(ofSolution, compute{{Slot: resource, Expr: read(slot)}})
+	}
+	if len(ofSolution) > 0 {
+		resources = append(resources, sequence{solutions, ofSolution})
+	} else if len(resources) == 0 {
+		resources = union{nothing()}
+	}
+	blanks := &closure{
+		from: pathEnd{Operand: variableAt(resource), isTerm: true}, to: pathEnd{Operand: variableAt(subject)},
+		graph: graph, zero: true, many: true, mayStay: true,
+		link: func(from, to pathEnd) node {
+			link := joinOf(graph.match(from.Operand, c.anything(), to.Operand))
+			link.filters = append(link.filters, newFilter(call("ISBLANK", read(to.Slot))))
+			return link
+		},
+	}
+	return &table{
+		stage: Stage{Columns: []int{subject, predicate, object}, Limit: -1},
+		body: sequence{
+			distinct(sequence{resources, presence{resource, true}, blanks}, subject, graph),
+			graph.match(variableAt(subject), variableAt(predicate), variableAt(object)),
+		},
+	}
+}
+
+// newSlot returns a slot for a variable, or with "" for one that the query does not name.
+func (c *compiler) newSlot(name string) int {
+	name = cmp.Or(name, "_")
+	if c.uses[name]++; c.uses[name] > 1 || name == "_" {
+		name += "." + strconv.Itoa(c.uses[name])
+	}
+	if c.names = append(c.names, name); len(c.names) > maxWidth {
+		c.refuse(fmt.Sprintf("more than %d variables in one query", maxWidth))
+	}
+	return len(c.names) - 1
+}
+
+// newName returns a hidden variable that no blank node of the query can stand for.
+func (c *compiler) newName() string {
+	c.uses[""]++
+	return "_:=" + strconv.Itoa(c.uses[""])
+}
+
+func (c *compiler) refuse(feature string) { c.fail(fmt.Errorf("%w %s", ErrUnsupported, feature)) }
+
+func (c *compiler) fail(err error) { c.err = cmp.Or(c.err, err) }

@@ -3,6 +3,7 @@ package plan
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -24,7 +25,7 @@ func compile(t *testing.T, text string) (*Query, error) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Compile(parsed)
+	return Compile(parsed, Options{})
 }
 
 func mustCompile(t *testing.T, text string) *Query {
@@ -63,46 +64,35 @@ func TestGolden(t *testing.T) {
 	})
 }
 
-// outline writes the guards, the steps, and then what the initiator does.
 func outline(q *Query) string {
 	var out strings.Builder
-	for _, guard := range q.Guards {
-		fmt.Fprintln(&out, "guard", q.expression(guard))
-	}
 	for i, step := range q.Describe() {
-		fmt.Fprintf(&out, "%d. %s\n   %s\n", i+1, step.Pattern, step.Access)
+		fmt.Fprintln(&out, strings.TrimSpace(fmt.Sprintf("%d. %s %s", i+1, step.Operator, step.Pattern)))
+		if step.Access != "" {
+			fmt.Fprintln(&out, "  ", step.Access)
+		}
 		for _, filter := range step.Filters {
 			fmt.Fprintln(&out, "   filter", filter)
 		}
 		if len(step.Carries) > 0 {
 			fmt.Fprintln(&out, "   carries", strings.Join(step.Carries, " "))
 		}
+		if len(step.Next) > 0 && !slices.Equal(step.Next, []int{i + 2}) {
+			fmt.Fprintln(&out, "   to", strings.Trim(fmt.Sprint(step.Next), "[]"))
+		}
 	}
-	for _, key := range q.Order {
-		fmt.Fprintln(&out, map[bool]string{false: "ascending", true: "descending"}[key.Descending], q.expression(key.Expr))
-	}
-	words := append([]string{map[bool]string{false: "select", true: "ask"}[q.Ask]}, q.Variables()...)
-	if q.Distinct {
-		words = append(words, "distinct")
-	}
-	if q.Offset > 0 {
-		words = append(words, fmt.Sprint("offset ", q.Offset))
-	}
-	if q.Limit >= 0 {
-		words = append(words, fmt.Sprint("limit ", q.Limit))
-	}
-	return out.String() + strings.Join(words, " ")
+	return out.String()
 }
 
 func TestHugeQueriesAreRefused(t *testing.T) {
-	patterns := strings.Repeat("?s :p ?o . ", maxPatterns)
+	patterns := strings.Repeat("?s :p ?o . ", maxSteps-1)
 	mustCompile(t, "ASK { "+patterns+"}")
 	var variables strings.Builder
 	for i := range maxWidth + 1 {
 		fmt.Fprintf(&variables, "?v%d ", i)
 	}
 	for want, text := range map[string]string{
-		"more than 1000 triple patterns": "ASK { " + patterns + "?s :p ?o }",
+		"more than 10000 steps": "ASK { " + patterns + "?s :p ?o }",
 		"more than 65536 variables":      "SELECT " + variables.String() + "{}",
 	} {
 		if _, err := compile(t, text); !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), want) {

@@ -10,14 +10,16 @@ import (
 
 var rdfType = triples.IRI("http://www.w3.org/1999/02/22-rdf-syntax-ns#type")
 
-// A rank guesses, from its shape alone, how well a pattern serves as the next
-// step. Lower is better.
+// A rank guesses, from its shape alone, how well an operand of a join serves as
+// the next one. Lower is better.
 type rank int
 
 const (
-	starTest       rank = iota // the subject at hand; can only remove rows
+	noData         rank = iota // needs no holder
+	starTest                   // the subject at hand; can only remove rows
 	starRange                  // the subject at hand, with a filter on the value
 	starLookup                 // the subject at hand
+	joinedTable                // has to be evaluated whatever comes before it
 	subjectTest                // another known subject; can only remove rows
 	subjectLookup              // another known subject
 	joinedObject               // an object from the rows
@@ -26,109 +28,123 @@ const (
 	classMembers               // often a large part of all data
 	wholePredicate
 	everything
-	// unconnected is added for a pattern that multiplies the rows at hand.
+	// unconnected is added for an operand that multiplies the rows at hand.
 	unconnected
+
+	lastOfAll rank = math.MaxInt
 )
 
-// order puts patterns in the order of their steps, and marks the variables that
-// earlier steps bind. Among equal ranks the written order holds.
-func order(patterns []pattern, filters []expr.Expr) []Step {
-	pending := make([]Step, len(patterns))
-	for i, p := range patterns {
-		pending[i] = Step{Pattern: p, High: math.MaxUint64}
-		pending[i].narrow(filters)
+// best returns the place of the operand to run next. Among equal ranks the written order holds.
+func (p *pipeline) best(operands []node) (place int, lowest rank) {
+	for i, operand := range operands {
+		if r := operand.rank(p); i == 0 || r < lowest {
+			place, lowest = i, r
+		}
 	}
-	var steps []Step
-	for len(pending) > 0 {
-		best := 0
-		for i := range pending {
-			if pending[i].rank(steps) < pending[best].rank(steps) {
-				best = i
+	return place, lowest
+}
+
+// unlessConnected adds to a rank if none of the operands joins with the rows.
+func (p *pipeline) unlessConnected(r rank, operands ...Operand) rank {
+	if p.single || slices.ContainsFunc(operands, p.bound.binds) {
+		return r
+	}
+	return r + unconnected
+}
+
+// narrow returns the pattern with the bounds on its object that filters imply.
+func (n *match) narrow(filters []*filter) Pattern {
+	pattern := n.pattern
+	object := pattern.Terms[triples.Object]
+	for _, f := range filters {
+		if object.IsVariable && slices.Contains(f.slots, object.Slot) {
+			if low, high, known := expr.OrderRange(f.Expr, object.Slot); known {
+				pattern.Low, pattern.High = max(pattern.Low, low), min(pattern.High, high)
 			}
 		}
-		next := pending[best]
-		next.chooseIndex()
-		steps, pending = append(steps, next), slices.Delete(pending, best, best+1)
-		for i := range pending {
-			for at, operand := range pending[i].Pattern {
-				if operand.Role == Free && next.Binds(operand.Slot) >= 0 {
-					pending[i].Pattern[at].Role = Bound
-				}
-			}
-		}
 	}
-	return steps
+	return pattern
 }
 
-// narrow sets the bounds on the object's value that the filters imply.
-func (s *Step) narrow(filters []expr.Expr) {
-	object := s.Pattern[triples.Object]
-	if object.Role != Free {
-		return
-	}
-	for _, filter := range filters {
-		if low, high, known := expr.OrderRange(filter, object.Slot); known {
-			s.Low, s.High = max(s.Low, low), min(s.High, high)
-		}
-	}
-}
-
-func (s *Step) narrowed() bool { return s.Low > 0 || s.High < math.MaxUint64 }
-
-func (s *Step) rank(before []Step) rank {
-	subject, predicate, object := s.Pattern[triples.Subject], s.Pattern[triples.Predicate], s.Pattern[triples.Object]
-	var r rank
-	switch {
-	case subject.Known():
-		return s.subjectRank(before)
-	case object.Role == Bound:
-		r = joinedObject
-	case object.Known() && predicate.Term == rdfType:
-		r = classMembers
-	case object.Known():
-		r = constantObject
-	case predicate.Known() && s.narrowed():
-		r = valueRange
-	case predicate.Known():
-		r = wholePredicate
-	default:
-		r = everything
-	}
-	if len(before) > 0 && predicate.Role != Bound && object.Role != Bound {
-		r += unconnected
-	}
-	return r
-}
-
-func (s *Step) subjectRank(before []Step) rank {
-	isTest := s.Pattern[triples.Predicate].Known() && s.Pattern[triples.Object].Known()
-	next := Step{Pattern: s.Pattern, Index: triples.SubjectIndex}
-	atHand := len(before) > 0 && next.continuesStar(&before[len(before)-1])
+func (n *match) rank(p *pipeline) rank {
+	pattern := n.narrow(p.pending)
+	subject, predicate, object := pattern.Terms[triples.Subject], pattern.Terms[triples.Predicate], pattern.Terms[triples.Object]
+	known := p.bound.knows
+	isTest, atHand := known(predicate) && known(object), p.atHand != nil && *p.atHand == subject
+	r := everything
 	switch {
 	case atHand && isTest:
 		return starTest
-	case atHand && s.narrowed():
+	case atHand && pattern.narrowed():
 		return starRange
 	case atHand:
 		return starLookup
-	case isTest:
+	case known(subject) && isTest:
 		return subjectTest
-	default:
+	case known(subject):
 		return subjectLookup
+	case p.bound.binds(object):
+		r = joinedObject
+	case known(object) && predicate.Term == rdfType:
+		r = classMembers
+	case known(object):
+		r = constantObject
+	case known(predicate) && pattern.narrowed():
+		r = valueRange
+	case known(predicate):
+		r = wholePredicate
+	}
+	return p.unlessConnected(r, predicate, object)
+}
+
+func (n *closure) rank(p *pipeline) rank {
+	from, to := n.from.Operand, n.to.Operand
+	switch {
+	case p.bound.binds(from) || p.bound.binds(to):
+		return joinedObject
+	case p.bound.knows(from) || p.bound.knows(to):
+		return p.unlessConnected(constantObject)
+	default:
+		return p.unlessConnected(everything) + 1
 	}
 }
 
-func (s *Step) chooseIndex() {
-	switch {
-	case s.Pattern[triples.Subject].Known():
-		s.Index = triples.SubjectIndex
-	case s.Pattern[triples.Object].Known():
-		s.Index = triples.ObjectIndex
-	case s.Pattern[triples.Predicate].Known():
-		s.Index = triples.PredicateIndex
-		return
-	default:
-		s.Index = triples.SubjectIndex
+func (n *table) rank(p *pipeline) rank {
+	if n.body != nil && n.graph != nil && !p.certain.knows(n.graph.name) {
+		return p.unlessConnected(everything) // a pattern may spare it most graphs
 	}
-	s.Low, s.High = 0, 0 // unused
+	for _, slot := range n.stage.Into {
+		if p.bound.has(slot) {
+			return joinedTable
+		}
+	}
+	return p.unlessConnected(joinedTable)
 }
+
+func (n *join) rank(p *pipeline) rank {
+	_, lowest := p.best(n.operands)
+	return lowest
+}
+
+func (n sequence) rank(p *pipeline) rank {
+	for _, part := range n {
+		if r := part.rank(p); r != noData {
+			return r
+		}
+	}
+	return noData
+}
+
+func (n union) rank(p *pipeline) (worst rank) {
+	for _, arm := range n {
+		worst = max(worst, arm.rank(p))
+	}
+	return worst
+}
+
+func (n *optional) rank(p *pipeline) rank { return n.body.rank(p) }
+func (n *exists) rank(p *pipeline) rank   { return n.body.rank(p) }
+func (compute) rank(*pipeline) rank       { return noData }
+func (test) rank(*pipeline) rank          { return noData }
+func (presence) rank(*pipeline) rank      { return noData }
+func (graphName) rank(*pipeline) rank     { return lastOfAll }

@@ -1,132 +1,94 @@
 // Package plan turns a parsed query into the plan that travels between peers,
-// and the part that the initiator runs on the results. It does no I/O.
+// and the stages that the initiator runs on its rows. It does no I/O.
 //
-// The way is: flatten the pattern (flatten.go), put its triple patterns in order
-// (order.go), and make each a step with its index, its filters and the columns
-// that it hands on (steps.go).
+// The way is: give each variable a slot and each operand a form that rows can
+// be pushed into (variables.go, group.go, select.go, path.go), lay that algebra
+// out as steps (pipeline.go, order.go, closure.go), and work out the columns
+// that each step needs (columns.go).
 package plan
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A Query is all that is needed to answer one query. Variables are numbered;
+// A Plan is pipelines of steps. Rows pass from a step to its Next ones, which
+// come later in the list, until they reach a Return. Variables are numbered;
 // the number is called a slot.
-type Query struct {
-	Plan Plan
-	// Guards are filters on no variable of the pattern. The initiator tests them once.
-	Guards []expr.Expr
-
-	Ask        bool
-	Order      []OrderKey
-	Projection []int // slots
-	Distinct   bool
-	Offset     int64
-	Limit      int64 // negative for none
-
-	names []string // by slot
-}
-
-// Variables returns the names of the result's columns.
-func (q *Query) Variables() []string {
-	variables := make([]string, len(q.Projection))
-	for i, slot := range q.Projection {
-		variables[i] = q.names[slot]
-	}
-	return variables
-}
-
-// An OrderKey is one condition of ORDER BY.
-type OrderKey struct {
-	Expr       expr.Expr
-	Descending bool
-}
-
-// A Plan is a pipeline. It starts from one empty row, and each step joins the
-// rows with the matches of a pattern.
 type Plan struct {
 	_     struct{} `cbor:",toarray"`
 	Width int      // number of slots
-	Steps []Step
+	Steps []*Step  // nil where rows can no longer go
 }
 
-// Input returns the columns of the rows that enter a step. One past the last
-// step gives those of the results.
-func (p *Plan) Input(step int) []Column {
-	if step == 0 {
-		return nil
-	}
-	return p.Steps[step-1].Output
-}
+// A Kind is what a step does with each row, and so where it runs.
+type Kind uint8
 
-// StarEnd returns the last of the steps, from the given one on, that read the
-// same subject. A peer that can run the first can run them all.
-func (p *Plan) StarEnd(step int) int {
-	for step+1 < len(p.Steps) && p.Steps[step+1].continuesStar(&p.Steps[step]) {
-		step++
-	}
-	return step
-}
-
-// A Step reads one pattern from one index.
-type Step struct {
-	_       struct{}   `cbor:",toarray"`
-	Pattern [4]Operand // by triples.Position
-	Index   triples.Index
-	// Low and High bound the object's Order, where the predicate index is read.
-	Low, High uint64
-	// Filters have all their variables bound after this step, and not before.
-	Filters []expr.Expr
-	Output  []Column
-}
-
-func (s *Step) continuesStar(before *Step) bool {
-	mine, theirs := s.Pattern[triples.Subject], before.Pattern[triples.Subject]
-	return s.Index == triples.SubjectIndex && before.Index == triples.SubjectIndex &&
-		mine.Known() && mine.Slot == theirs.Slot && mine.Term == theirs.Term
-}
-
-// KnownTerms returns how many terms at the start of the index's key are known
-// before the step runs. They make the prefix that it reads.
-func (s *Step) KnownTerms() int {
-	layout := s.Index.Layout()
-	if s.Index == triples.PredicateIndex {
-		return 1 // the object's Order comes next
-	}
-	known := 0
-	for known < len(layout) && s.Pattern[layout[known]].Known() {
-		known++
-	}
-	return known
-}
-
-// A Role is what a position of a pattern does.
-type Role uint8
-
-// The roles.
+// The kinds of step.
 const (
-	Constant Role = iota // must be Term; the zero Term is the default graph
-	Bound                // must be what the row has in Slot
-	Free                 // binds Slot
+	// Match joins the row with a Pattern, on the holders of its range.
+	Match Kind = iota
+	// Compute makes the Assignments, wherever the row is.
+	Compute
+	// Optional joins the row with the answers of Body, or keeps it if there is
+	// none. The row waits where it is, and only the question travels.
+	Optional
+	// Exists sets Slot to whether Body has an answer.
+	Exists
+	// Closure follows a Path, with Body for one link.
+	Closure
+	// Table joins the row with the rows of a Stage, on the initiator.
+	Table
+	// Return hands the row to the peer that started the pipeline.
+	Return
 )
 
-// An Operand is a position of a pattern.
-type Operand struct {
-	_    struct{} `cbor:",toarray"`
-	Role Role
-	Slot int
-	Term triples.Term
+// A Step is one operator.
+type Step struct {
+	Kind  Kind     `cbor:"1,keyasint,omitempty"`
+	Input []Column `cbor:"2,keyasint,omitempty"`
+	// Filters test each row that the step makes.
+	Filters []expr.Expr `cbor:"3,keyasint,omitempty"`
+	// Next steps all get every row. More than one begin the arms of a union.
+	Next []int `cbor:"4,keyasint,omitempty"`
+
+	Pattern     *Pattern     `cbor:"5,keyasint,omitempty"`
+	Assignments []Assignment `cbor:"6,keyasint,omitempty"`
+	Body        *Body        `cbor:"7,keyasint,omitempty"`
+	Slot        int          `cbor:"8,keyasint,omitempty"`
+	Path        *Path        `cbor:"9,keyasint,omitempty"`
 }
 
-// Known reports whether the operand has a value before its step runs.
-func (o Operand) Known() bool { return o.Role != Free }
+// An Assignment joins a row with the value of an expression: it binds Slot, or
+// drops the row if that is bound to another term. An error changes nothing.
+type Assignment struct {
+	_    struct{} `cbor:",toarray"`
+	Slot int
+	Expr expr.Expr
+}
 
-// A Column is a variable that later work needs. Rows carry its ID, and its
-// text only if a later filter or the result needs that.
+// A Body is a pipeline that answers questions. A question is the columns that
+// enter its first step.
+type Body struct {
+	_          struct{} `cbor:",toarray"`
+	Start, End int      // steps; End is its Return
+	// Tag is the slot that numbers the questions, and tells whose an answer is.
+	// A body that reads no column has one question, and does not carry it.
+	Tag int
+}
+
+// A Path leads from a known term along the links that a body finds: given a
+// term in the slot Node, it answers with those in Reached.
+type Path struct {
+	_             struct{} `cbor:",toarray"`
+	From, To      Operand
+	Zero, Many    bool // links are allowed
+	Node, Reached int
+}
+
+// A Column is a variable that later work needs. Rows carry its ID, zero where
+// it is unbound, and its text only if an expression or the result needs that.
 type Column struct {
 	_    struct{} `cbor:",toarray"`
 	Slot int
@@ -138,38 +100,47 @@ func Find(columns []Column, slot int) int {
 	return slices.IndexFunc(columns, func(c Column) bool { return c.Slot == slot })
 }
 
-// Binds returns the first position at which the step binds a slot, or -1.
-func (s *Step) Binds(slot int) int {
-	return slices.IndexFunc(s.Pattern[:], func(o Operand) bool { return o.Role == Free && o.Slot == slot })
-}
-
-// maxWidth is far more variables than a query has, and keeps a row small.
-const maxWidth = 1 << 16
-
-// Check refuses a plan, as from another peer, that could not be run.
-func (p *Plan) Check() error {
-	if p.Width < 0 || p.Width > maxWidth {
-		return errors.New("the plan has too many variables")
-	}
-	for i := range p.Steps {
-		if !p.Steps[i].valid(p.Input(i), p.Width) {
-			return errors.New("the plan has a step that cannot be run")
+// From returns what remains of the plan for rows at a step.
+func (p *Plan) From(step int) Plan {
+	rest := Plan{Width: p.Width, Steps: make([]*Step, len(p.Steps))}
+	rest.Steps[step] = p.Steps[step]
+	for _, s := range rest.Steps {
+		if s == nil {
+			continue
+		}
+		for _, next := range s.Next {
+			rest.Steps[next] = p.Steps[next]
+		}
+		if s.Body != nil {
+			rest.Steps[s.Body.Start] = p.Steps[s.Body.Start]
 		}
 	}
-	return nil
+	return rest
 }
 
-func (s *Step) valid(input []Column, width int) bool {
-	if !s.Index.Valid() || s.Index == triples.PredicateIndex && !s.Pattern[triples.Predicate].Known() {
-		return false
+// StarEnd returns the last of the steps, from the given Match on, that read the
+// same subject. A peer that has that subject can run them all.
+func (p *Plan) StarEnd(step int) int {
+	for len(p.Steps[step].Next) == 1 {
+		next := p.Steps[step].Next[0]
+		if p.Steps[next].Kind != Match || p.Steps[next].Pattern.Terms[0] != p.Steps[step].Pattern.Terms[0] {
+			break
+		}
+		step = next
 	}
-	for _, o := range s.Pattern {
-		if o.Role > Free || o.Role != Constant && (o.Slot < 0 || o.Slot >= width) || o.Role == Bound && Find(input, o.Slot) < 0 {
-			return false
+	return step
+}
+
+// pipeline lists the steps that rows can reach from start, in order.
+func (p *Plan) pipeline(start int) []int {
+	steps, reached := []int{start}, map[int]bool{start: true}
+	for i := 0; i < len(steps); i++ {
+		for _, next := range p.Steps[steps[i]].Next {
+			if !reached[next] {
+				steps, reached[next] = append(steps, next), true
+			}
 		}
 	}
-	return !slices.ContainsFunc(s.Output, func(column Column) bool {
-		from := Find(input, column.Slot)
-		return s.Binds(column.Slot) < 0 && (from < 0 || column.Text && !input[from].Text)
-	})
+	slices.Sort(steps)
+	return steps
 }

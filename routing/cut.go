@@ -13,8 +13,8 @@ import (
 //
 // A cut goes near the middle, where the leading term changes if there is such
 // a place. Among those the one with the lowest hash wins, so peers that have
-// nearly the same keys tend to choose the same. A subject is never divided,
-// even if it alone is over the limit: a star must find all of it on one peer.
+// nearly the same keys tend to choose the same. No cut is longer than
+// [longestCut], even if a part then stays over the limit.
 func ChooseCuts(keys []triples.Key, limit int) []triples.Key {
 	if len(keys) <= max(limit, 1) {
 		return nil
@@ -32,12 +32,13 @@ func chooseCut(keys []triples.Key) int {
 	if at := lowestHash(keys, low, high, triples.LeadSize); at != 0 {
 		return at
 	}
-	if keys[0].Index() != triples.SubjectIndex {
-		return lowestHash(keys, low, high, triples.MaxKeySize)
+	longest := longestCut(keys[0].Index())
+	if at := lowestHash(keys, low, high, longest); at != 0 {
+		return at
 	}
 	for ; low >= 1 || high < len(keys); low, high = low-1, high+1 {
 		for _, at := range []int{low, high} {
-			if at >= 1 && at < len(keys) && len(separator(keys, at)) <= triples.LeadSize {
+			if at >= 1 && at < len(keys) && len(separator(keys, at)) <= longest {
 				return at
 			}
 		}
@@ -69,9 +70,21 @@ func separator(keys []triples.Key, at int) triples.Key {
 	return key[:shared+1]
 }
 
-func validCut(key triples.Key) bool {
-	if key.Index() == triples.SubjectIndex {
-		return len(key) <= triples.LeadSize
+// longestCut keeps together what one peer must find whole: a subject, for a
+// star, and one triple in all its graphs, so that a merge of graphs has it once.
+func longestCut(index triples.Index) int {
+	switch index {
+	case triples.SubjectIndex:
+		return triples.LeadSize
+	case triples.PredicateIndex:
+		return triples.MaxKeySize - triples.IDSize
+	case triples.ObjectIndex:
+		return triples.LeadSize + 2*triples.IDSize
+	default:
+		return triples.MaxKeySize
 	}
-	return key.Index().Valid() && len(key) <= triples.MaxKeySize
+}
+
+func validCut(key triples.Key) bool {
+	return key.Index().Valid() && len(key) <= longestCut(key.Index())
 }

@@ -81,7 +81,7 @@ func (t *trial) change(count int) {
 		deleted = append(deleted, t.data.Quads[t.random.IntN(len(t.data.Quads))])
 	}
 	inserted := append(t.random.Quads(count), deleted[:count/4]...)
-	t.must(t.anyPeer().Update(t.ctx, "DELETE DATA "+oracle.QuadData(deleted)+"; INSERT DATA "+oracle.QuadData(inserted)))
+	t.must(t.anyPeer().Update(t.ctx, "DELETE DATA "+oracle.QuadData(deleted)+"; INSERT DATA "+oracle.QuadData(inserted), node.QueryOptions{}))
 	t.data.Delete(deleted...)
 	t.data.Insert(inserted...)
 }

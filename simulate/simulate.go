@@ -35,8 +35,9 @@ type Config struct {
 	Latency time.Duration
 	// Seed determines the peers' identities, and so where each shard lies.
 	Seed uint64
-	// Replicas and ShardSize are those of [node.Config].
+	// Replicas, ShardSize and AllowFetch are those of [node.Config].
 	Replicas, ShardSize int
+	AllowFetch          []string
 }
 
 // An Overlay is a set of simulated peers, numbered from 0. It is safe for concurrent use.
@@ -81,7 +82,7 @@ func Start(ctx context.Context, config Config) (*Overlay, error) {
 func (o *Overlay) open(ctx context.Context, i int, inviter *node.Node) (err error) {
 	config := node.Config{
 		Dir: filepath.Join(o.dir, strconv.Itoa(i)), Listen: []string{memnet.Address(i)},
-		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize,
+		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize, AllowFetch: o.config.AllowFetch,
 		Simulated: &memnet.Seat{Network: o.network, Seed: sha256.Sum256(fmt.Appendf(nil, "%d/%d", o.config.Seed, i))},
 	}
 	if inviter != nil {

@@ -56,6 +56,9 @@ func (t Term) inlineID() (ID, bool) {
 	return id, true
 }
 
+// IsZero reports whether id is that of the zero Term.
+func (id ID) IsZero() bool { return id == ID{} }
+
 // Compare orders IDs as their encodings sort.
 func (id ID) Compare(other ID) int {
 	if id.high != other.high {

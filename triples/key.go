@@ -21,30 +21,34 @@ const (
 // indexes together form one order, with room for more.
 type Index uint8
 
-// Every quad has one entry in each of these.
+// Every quad has one entry in each of the first three.
 const (
 	SubjectIndex   Index = iota + 1 // subject, predicate, object, graph
 	PredicateIndex                  // predicate, the object's Order, object, subject, graph
 	ObjectIndex                     // object, predicate, subject, graph
+	// GraphIndex has only the quads of named graphs, so that one can be found,
+	// read or dropped without a scan of all others.
+	GraphIndex // graph, subject, predicate, object
 )
 
 // Indexes lists the indexes in key order.
-func Indexes() [3]Index { return [3]Index{SubjectIndex, PredicateIndex, ObjectIndex} }
+func Indexes() []Index { return []Index{SubjectIndex, PredicateIndex, ObjectIndex, GraphIndex} }
 
 // Valid reports whether x is one of [Indexes].
-func (x Index) Valid() bool { return x >= SubjectIndex && x <= ObjectIndex }
+func (x Index) Valid() bool { return x >= SubjectIndex && x <= GraphIndex }
 
 func (x Index) String() string {
 	if !x.Valid() {
 		return fmt.Sprintf("index %d", uint8(x))
 	}
-	return [...]string{"subject", "predicate", "object"}[x-SubjectIndex]
+	return [...]string{"subject", "predicate", "object", "graph"}[x-SubjectIndex]
 }
 
 var layouts = [...][4]Position{
 	SubjectIndex:   {Subject, Predicate, Object, Graph},
 	PredicateIndex: {Predicate, Object, Subject, Graph},
 	ObjectIndex:    {Object, Predicate, Subject, Graph},
+	GraphIndex:     {Graph, Subject, Predicate, Object},
 }
 
 // Layout returns the positions in the order that x sorts by.

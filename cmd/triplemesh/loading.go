@@ -23,7 +23,7 @@ const (
 	readingShare = 0.3
 )
 
-type loadFunc func(context.Context, io.Reader, node.LoadOptions) (int, error)
+type loadFunc func(context.Context, io.Reader, node.LoadOptions) (node.Loaded, error)
 
 // A loading loads files one by one, with a progress bar on a terminal.
 type loading struct {
@@ -68,11 +68,11 @@ func (l *loading) load(path string, options node.LoadOptions) error {
 		document = &watchedReader{Reader: document, size: size, progress: func(share float64) { show(share * readingShare) }}
 		options.Progress = func(share float64) { show(readingShare + share*(1-readingShare)) }
 	}
-	quads, err := l.send(l.command.Context(), document, options)
+	loaded, err := l.send(l.command.Context(), document, options)
 	if err != nil {
 		return l.failure(err)
 	}
-	l.files, l.quads = l.files+1, l.quads+quads
+	l.files, l.quads = l.files+1, l.quads+loaded.Quads
 	return nil
 }
 

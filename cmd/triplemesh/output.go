@@ -65,7 +65,10 @@ func printJSON(to io.Writer, value any) error {
 
 func printExplanation(to io.Writer, e *node.Explanation) {
 	for i, step := range e.Plan {
-		fmt.Fprintf(to, "%2d. %s\n    %s\n", i+1, printable(step.Pattern), printable(step.Access))
+		fmt.Fprintf(to, "%2d. %s %s\n", i+1, step.Operator, printable(step.Pattern))
+		if step.Access != "" {
+			fmt.Fprintf(to, "    %s\n", step.Access)
+		}
 		for _, filter := range step.Filters {
 			fmt.Fprintf(to, "    filter %s\n", printable(filter))
 		}

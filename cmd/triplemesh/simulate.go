@@ -163,9 +163,9 @@ func (f *simulateFlags) measure(command *cobra.Command, overlay *simulate.Overla
 
 func (f *simulateFlags) load(command *cobra.Command, peer *node.Node, documents []string) error {
 	if len(documents) == 0 {
-		quads, err := peer.Load(command.Context(), bytes.NewReader(exampleData), node.LoadOptions{Format: "turtle"})
+		loaded, err := peer.Load(command.Context(), bytes.NewReader(exampleData), node.LoadOptions{Format: "turtle"})
 		if err == nil {
-			command.PrintErrf("Loaded the example: %s about moons.\n", count(quads, "triple"))
+			command.PrintErrf("Loaded the example: %s about moons.\n", count(loaded.Quads, "triple"))
 		}
 		if err == nil && f.query == exampleQuery {
 			command.PrintErrf("\n%s\n", exampleQuery)

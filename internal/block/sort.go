@@ -13,6 +13,7 @@ type Sorter struct {
 	all     Block
 	numbers map[triples.Term]uint32
 	text    int
+	named   bool // some quad is in a named graph
 }
 
 // Add adds a quad.
@@ -21,7 +22,7 @@ func (s *Sorter) Add(quad triples.Quad, stamp Stamp) {
 	for position, term := range [4]triples.Term{quad.Subject, quad.Predicate, quad.Object, quad.Graph} {
 		added.terms[position] = s.number(term, position)
 	}
-	s.all.rows = append(s.all.rows, added)
+	s.all.rows, s.named = append(s.all.rows, added), s.named || !quad.Graph.IsZero()
 }
 
 func (s *Sorter) number(term triples.Term, position int) uint32 {
@@ -53,6 +54,9 @@ func (s *Sorter) Size() int {
 // Sorted returns the entries of one index in key order. A quad that was added
 // more than once keeps its greatest stamp.
 func (s *Sorter) Sorted(index triples.Index) []Entry {
+	if index == triples.GraphIndex && !s.named {
+		return nil
+	}
 	b := s.all
 	b.index = index
 	b.computeOrders()
@@ -69,13 +73,16 @@ func (s *Sorter) Sorted(index triples.Index) []Entry {
 		high, low uint64
 		row       int
 	}
-	keys, layout := make([]sortKey, len(b.rows)), index.Layout()
+	keys, layout := make([]sortKey, 0, len(b.rows)), index.Layout()
 	for i, row := range b.rows {
+		if index == triples.GraphIndex && b.terms[row.terms[triples.Graph]].IsZero() {
+			continue
+		}
 		var parts [4]uint64
 		for part, position := range layout {
 			parts[part] = uint64(rank[position][row.terms[position]])
 		}
-		keys[i] = sortKey{parts[0]<<32 | parts[1], parts[2]<<32 | parts[3], i}
+		keys = append(keys, sortKey{parts[0]<<32 | parts[1], parts[2]<<32 | parts[3], i})
 	}
 	slices.SortFunc(keys, func(x, y sortKey) int {
 		switch {

@@ -137,12 +137,12 @@ func (c *Client) Update(ctx context.Context, update string) error {
 }
 
 // Load is [node.Node.Load] through HTTP.
-func (c *Client) Load(ctx context.Context, document io.Reader, options node.LoadOptions) (int, error) {
+func (c *Client) Load(ctx context.Context, document io.Reader, options node.LoadOptions) (node.Loaded, error) {
 	header := http.Header{"Expect": {"100-continue"}} // a refusal comes before the upload
 	if options.Format != "" {
 		format, err := rdfio.ParseFormat(options.Format)
 		if err != nil {
-			return 0, err
+			return node.Loaded{}, err
 		}
 		header.Set("Content-Type", format.MediaType())
 	}
@@ -161,5 +161,5 @@ func (c *Client) Load(ctx context.Context, document io.Reader, options node.Load
 	}
 	var loaded httpapi.Loaded
 	_, err := c.do(ctx, http.MethodPost, "/store?"+parameters.Encode(), header, io.NopCloser(document), DecodeJSON(&loaded))
-	return loaded.Quads, err
+	return node.Loaded{Quads: loaded.Quads}, err
 }

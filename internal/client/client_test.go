@@ -89,9 +89,9 @@ func TestEndpointSpellings(t *testing.T) {
 
 func TestLoadUpdateAndQuery(t *testing.T) {
 	c, ctx := connect(t, serve(t, newAPI(t, "secret")), "secret"), t.Context()
-	quads, err := c.Load(ctx, strings.NewReader(`<a> <e:p> "1", "2" .`), node.LoadOptions{Format: "ttl", Base: "http://b.example/", Graph: "e:g#1"})
-	if quads != 2 || err != nil {
-		t.Fatalf("loaded %d quads, %v; want 2", quads, err)
+	loaded, err := c.Load(ctx, strings.NewReader(`<a> <e:p> "1", "2" .`), node.LoadOptions{Format: "ttl", Base: "http://b.example/", Graph: "e:g#1"})
+	if loaded.Quads != 2 || err != nil {
+		t.Fatalf("loaded %d quads, %v; want 2", loaded.Quads, err)
 	}
 	if status, err := c.Status(ctx); err != nil || status.Entries != 6 || status.Peers != 1 {
 		t.Errorf("got %+v, %v; want 6 entries on one peer", status, err)
@@ -127,11 +127,11 @@ func TestLoadReportsProgress(t *testing.T) {
 		api.ServeHTTP(w, r)
 	})), "")
 	var shares []float64
-	quads, err := c.Load(t.Context(), strings.NewReader("<e:a> <e:p> 1 ."), node.LoadOptions{
+	loaded, err := c.Load(t.Context(), strings.NewReader("<e:a> <e:p> 1 ."), node.LoadOptions{
 		Progress: func(share float64) { shares = append(shares, share) },
 	})
-	if quads != 1 || err != nil || len(shares) == 0 || shares[0] != 0.125 {
-		t.Errorf("loaded %d quads, %v, with the progress %v; want 1, from 0.125 on", quads, err, shares)
+	if loaded.Quads != 1 || err != nil || len(shares) == 0 || shares[0] != 0.125 {
+		t.Errorf("loaded %d quads, %v, with the progress %v; want 1, from 0.125 on", loaded.Quads, err, shares)
 	}
 }
 

@@ -7,9 +7,9 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// maxDepth is far beyond any written query, and far below the nesting that
+// maxDepth is beyond any query that parses, and far below the nesting that
 // would exhaust the stack, which no recover could catch.
-const maxDepth = 10_000
+const maxDepth = 13_000
 
 // A Program is a compiled [Expr]. It is safe for concurrent use.
 type Program struct {

@@ -64,7 +64,7 @@ func (s *Server) sparql(w http.ResponseWriter, r *http.Request, peer *node.Node)
 		if err := s.authorize(r); err != nil {
 			return err
 		}
-		if err := peer.Update(ctx, updates[0]); err != nil {
+		if err := peer.Update(ctx, updates[0], node.QueryOptions{}); err != nil {
 			return err
 		}
 		w.WriteHeader(http.StatusNoContent)

@@ -43,7 +43,7 @@ func (s *Server) store(w http.ResponseWriter, r *http.Request, peer *node.Node) 
 		options.Progress = reportProgress(w)
 	}
 
-	quads, err := peer.Load(r.Context(), r.Body, options)
+	loaded, err := peer.Load(r.Context(), r.Body, options)
 	w.Header().Del(ProgressHeader)
 	if err != nil {
 		if awaitsContinue(r) {
@@ -51,7 +51,7 @@ func (s *Server) store(w http.ResponseWriter, r *http.Request, peer *node.Node) 
 		}
 		return err
 	}
-	writeJSON(w, Loaded{Quads: quads})
+	writeJSON(w, Loaded{Quads: loaded.Quads})
 	return nil
 }
 

@@ -56,7 +56,7 @@ func Start(life context.Context, dir string, keeper *replica.Keeper, runSize int
 	options := journal.Options{RunSize: runSize, Stride: max(1, keeper.ShardSize/samplesPerShard)}
 	in := &Ingester{dir: dir, keeper: keeper, options: options, life: life}
 	for _, j := range interrupted {
-		in.finish(j, func(triples.Index, int) {})
+		in.finish(j, new(tally))
 	}
 	return in, nil
 }
@@ -68,7 +68,7 @@ func (in *Ingester) Wait() { in.finishing.Wait() }
 func (in *Ingester) Unfinished() int { return int(in.unfinished.Load()) }
 
 // Write applies changes to the overlay, and returns the number of distinct
-// quads in them. Unless an error wraps ErrPending, nothing has changed.
+// quads that they insert. Unless an error wraps ErrPending, nothing has changed.
 // While Write runs, progress is told what share of the entries is stored.
 func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change, error], progress func(share float64)) (int, error) {
 	in.unfinished.Add(1)
@@ -81,22 +81,12 @@ func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change,
 		return 0, errors.Join(err, draft.Remove())
 	}
 
-	var entries, quads atomic.Int64
-	advanced := make(chan struct{}, 1)
-	outcome := in.finish(draft.Journal, func(index triples.Index, delivered int) {
-		entries.Add(int64(delivered))
-		if index == triples.SubjectIndex {
-			quads.Add(int64(delivered))
-		}
-		select {
-		case advanced <- struct{}{}:
-		default:
-		}
-	})
+	done := &tally{advanced: make(chan struct{}, 1)}
+	outcome := in.finish(draft.Journal, done)
 	for {
 		select {
-		case <-advanced:
-			progress(min(1, float64(entries.Load())/float64(max(1, draft.Entries))))
+		case <-done.advanced:
+			progress(min(1, float64(done.entries.Load())/float64(max(1, draft.Entries))))
 			continue
 		case err = <-outcome:
 		case <-ctx.Done():
@@ -105,7 +95,37 @@ func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change,
 		if err != nil {
 			return 0, fmt.Errorf("%w: %w", ErrPending, err)
 		}
-		return int(quads.Load()), nil
+		return int(done.inserted.Load()), nil
+	}
+}
+
+// A tally counts what a write has delivered.
+type tally struct {
+	entries, inserted atomic.Int64
+	advanced          chan struct{}
+}
+
+func (t *tally) advance(entries int) {
+	t.entries.Add(int64(entries))
+	select {
+	case t.advanced <- struct{}{}:
+	default:
+	}
+}
+
+// counting passes blocks through, and counts the quads that they insert.
+func (t *tally) counting(blocks iter.Seq2[*block.Block, error]) iter.Seq2[*block.Block, error] {
+	return func(yield func(*block.Block, error) bool) {
+		for b, err := range blocks {
+			for i := 0; err == nil && b.Index() == triples.SubjectIndex && i < b.Len(); i++ {
+				if !b.At(i).Stamp().Deleted() {
+					t.inserted.Add(1)
+				}
+			}
+			if !yield(b, err) {
+				return
+			}
+		}
 	}
 }
 
@@ -135,11 +155,11 @@ func (in *Ingester) stamp(latest, span block.Stamp) block.Stamp {
 }
 
 // finish delivers a journal until that succeeds, and reports how the first try went.
-func (in *Ingester) finish(j *journal.Journal, delivered func(triples.Index, int)) <-chan error {
+func (in *Ingester) finish(j *journal.Journal, done *tally) <-chan error {
 	first := make(chan error, 1)
 	in.unfinished.Add(1)
 	in.finishing.Go(func() {
-		err := in.deliver(j, delivered)
+		err := in.deliver(j, done)
 		if err == nil {
 			in.retire(j)
 			first <- nil
@@ -154,18 +174,18 @@ func (in *Ingester) finish(j *journal.Journal, delivered func(triples.Index, int
 			case <-time.After(wait):
 			}
 			log.Warnw("trying again to finish a write", "error", err)
-			err = in.deliver(j, delivered)
+			err = in.deliver(j, done)
 		}
 		in.retire(j)
 	})
 	return first
 }
 
-func (in *Ingester) deliver(j *journal.Journal, delivered func(triples.Index, int)) error {
+func (in *Ingester) deliver(j *journal.Journal, done *tally) error {
 	indexes, ctx := errgroup.WithContext(in.life)
 	for _, index := range triples.Indexes() {
 		indexes.Go(func() error {
-			return in.keeper.Deliver(ctx, j.Sorted(index), func(entries int) { delivered(index, entries) })
+			return in.keeper.Deliver(ctx, done.counting(j.Sorted(index)), done.advance)
 		})
 	}
 	return indexes.Wait()

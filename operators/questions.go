@@ -1,0 +1,138 @@
+package operators
+
+import (
+	"encoding/binary"
+	"slices"
+
+	"github.com/triplemesh/triplemesh/plan"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A question is what a body needs to know of a row. Rows that ask the same share one.
+type question struct {
+	key   string // the IDs
+	terms []triples.Term
+}
+
+// A questionnaire numbers the questions to one body.
+type questionnaire struct {
+	plan   *plan.Plan
+	body   *plan.Body
+	layout []plan.Column // of a question, without its tag
+
+	all     []question
+	numbers map[string]int
+	buffer  []byte
+}
+
+func newQuestionnaire(p *plan.Plan, body *plan.Body) *questionnaire {
+	layout := slices.DeleteFunc(slices.Clone(p.Steps[body.Start].Input), func(c plan.Column) bool { return c.Slot == body.Tag })
+	return &questionnaire{plan: p, body: body, layout: layout, numbers: map[string]int{}}
+}
+
+// find returns the number of a row's question, if that has one.
+func (q *questionnaire) find(r *row) (number int, found bool) {
+	q.buffer = q.buffer[:0]
+	for _, column := range q.layout {
+		q.buffer = r.ids[column.Slot].Append(q.buffer)
+	}
+	number, found = q.numbers[string(q.buffer)]
+	return number, found
+}
+
+// number returns the number of a row's question, which may be a new one.
+func (q *questionnaire) number(r *row) int {
+	number, found := q.find(r)
+	if !found {
+		asked := question{key: string(q.buffer), terms: make([]triples.Term, len(q.layout))}
+		for i, column := range q.layout {
+			asked.terms[i] = r.terms[column.Slot]
+		}
+		number, q.all = len(q.all), append(q.all, asked)
+		q.numbers[asked.key] = number
+	}
+	return number
+}
+
+// numberAll returns the number of the question of each row that enters a step.
+func (q *questionnaire) numberAll(r *row, step *plan.Step, rows *batch) []int {
+	numbers := make([]int, rows.rows)
+	for place := range numbers {
+		r.load(step, rows, place)
+		numbers[place] = q.number(r)
+	}
+	return numbers
+}
+
+// value returns what a question has in one column.
+func (q *questionnaire) value(number, column int) (triples.ID, triples.Term) {
+	asked := &q.all[number]
+	return triples.ReadID([]byte(asked.key[column*triples.IDSize:][:triples.IDSize])), asked.terms[column]
+}
+
+// upTo returns the numbers from first on that are below end.
+func upTo(first, end int) []int {
+	numbers := make([]int, end-first)
+	for i := range numbers {
+		numbers[i] = first + i
+	}
+	return numbers
+}
+
+// ask sends some questions through the body, and hands each answer to use.
+func (q *questionnaire) ask(t *task, numbers []int, use func(number int, answers *batch, place int) error) error {
+	input, tag := q.plan.Steps[q.body.Start].Input, plan.Find(q.plan.Steps[q.body.End].Input, q.body.Tag)
+	for len(numbers) > 0 {
+		questions := newBatch(input)
+		for questions.rows < len(numbers) && !t.window.fills(questions) {
+			q.appendTo(questions, input, numbers[questions.rows])
+		}
+		asked := numbers[:questions.rows]
+		numbers = numbers[questions.rows:]
+		err := t.ask(q.plan, q.body, questions, func(answers *batch) error {
+			for place := range answers.rows {
+				id, _ := answers.cell(tag, place)
+				at := untag(id)
+				if at >= uint64(len(asked)) {
+					return errDamagedBatch
+				}
+				if err := use(asked[at], answers, place); err != nil {
+					return err
+				}
+			}
+			return nil
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// appendTo tags a question with its place in the batch.
+func (q *questionnaire) appendTo(questions *batch, input []plan.Column, number int) {
+	column := 0
+	for i := range input {
+		if input[i].Slot == q.body.Tag {
+			questions.push(i, tagOf(questions.rows), triples.Term{})
+			continue
+		}
+		id, term := q.value(number, column)
+		questions.push(i, id, term)
+		column++
+	}
+	questions.rows++
+}
+
+// A tag travels in the place of an ID. That of the first question is the zero
+// ID, which a body without a column for it gives too.
+func tagOf(place int) triples.ID {
+	var id [triples.IDSize]byte
+	binary.BigEndian.PutUint64(id[8:], uint64(place))
+	return triples.ReadID(id[:])
+}
+
+func untag(id triples.ID) uint64 {
+	var buffer [triples.IDSize]byte
+	return binary.BigEndian.Uint64(id.Append(buffer[:0])[8:])
+}

@@ -1,0 +1,77 @@
+package operators
+
+import (
+	"github.com/triplemesh/triplemesh/plan"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A row is the solution that a task is working on, by slot. It does not outlast
+// a call of emit, since the steps that follow use it too.
+type row struct {
+	ids   []triples.ID   // zero where unbound
+	terms []triples.Term // zero too where the text was left behind
+
+	step  *plan.Step // whose input was loaded
+	added []int      // slots bound since
+}
+
+func newRow(width int) *row {
+	return &row{ids: make([]triples.ID, width), terms: make([]triples.Term, width), step: new(plan.Step)}
+}
+
+// load makes r one of the rows that enter a step.
+func (r *row) load(step *plan.Step, rows *batch, place int) {
+	for _, slot := range r.added {
+		r.ids[slot], r.terms[slot] = triples.ID{}, triples.Term{}
+	}
+	if r.added = r.added[:0]; r.step != step {
+		for _, column := range r.step.Input {
+			r.ids[column.Slot], r.terms[column.Slot] = triples.ID{}, triples.Term{}
+		}
+		r.step = step
+	}
+	for i, column := range step.Input {
+		from := &rows.columns[i]
+		r.ids[column.Slot], r.terms[column.Slot] = from.ids[place], from.term(place)
+	}
+}
+
+// bind joins r with one value, and reports whether they agree. An unbound value agrees with all.
+func (r *row) bind(slot int, id triples.ID, term triples.Term) bool {
+	switch {
+	case id.IsZero():
+	case r.ids[slot].IsZero():
+		r.ids[slot], r.terms[slot], r.added = id, term, append(r.added, slot)
+	case r.ids[slot] != id:
+		return false
+	case r.terms[slot].IsZero():
+		r.terms[slot] = term
+	}
+	return true
+}
+
+// join joins r with a row of a batch, whose columns have the given slots.
+func (r *row) join(slots []int, rows *batch, place int) bool {
+	for i, slot := range slots {
+		if from := &rows.columns[i]; !r.bind(slot, from.ids[place], from.term(place)) {
+			return false
+		}
+	}
+	return true
+}
+
+// value returns what an operand stands for in r.
+func (r *row) value(o plan.Operand) (triples.ID, triples.Term) {
+	if o.IsVariable {
+		return r.ids[o.Slot], r.terms[o.Slot]
+	}
+	return o.Term.ID(), o.Term
+}
+
+// appendTo adds r to a batch.
+func (r *row) appendTo(rows *batch, layout []plan.Column) {
+	for i, column := range layout {
+		rows.push(i, r.ids[column.Slot], r.terms[column.Slot])
+	}
+	rows.rows++
+}

@@ -1,0 +1,136 @@
+package plan
+
+import (
+	"maps"
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/expr"
+)
+
+// needs has a key for each slot that later work reads, and says whether it reads the text.
+type needs map[int]bool
+
+func (n needs) add(text bool, slots ...int) {
+	for _, slot := range slots {
+		n[slot] = n[slot] || text
+	}
+}
+
+func (n needs) addColumns(columns []Column) {
+	for _, column := range columns {
+		n.add(column.Text, column.Slot)
+	}
+}
+
+// chooseColumns has each step take only what it, or a later one, needs.
+func (c *compiler) chooseColumns() {
+	result, wanted := c.query.Result, needs{}
+	for column := range result.Columns {
+		wanted[column] = true
+	}
+	c.stageColumns(result, wanted)
+}
+
+// stageColumns is given the needs by column of the stage's result, and returns those of its questions.
+func (c *compiler) stageColumns(stage *Stage, wanted needs) []Column {
+	if stage.Body == nil {
+		return nil
+	}
+	returned := needs{}
+	for column, slot := range stage.Columns {
+		if text, isWanted := wanted[column]; isWanted || stage.Distinct || stage.Grouped {
+			returned.add(text, slot)
+		}
+	}
+	for _, key := range stage.Order {
+		returned.add(true, key.Slot)
+	}
+	for _, aggregate := range stage.Aggregates {
+		returned.add(!aggregate.IsCount(), aggregate.Slots...)
+	}
+	isAsk := len(returned) == 0 && stage.Offset == 0 && stage.Limit == 1
+	return c.bodyColumns(stage.Body, returned, stage.Distinct || isAsk)
+}
+
+// bodyColumns returns the columns of a body's questions. If isSet, it does not
+// matter how often the body gives an answer.
+func (c *compiler) bodyColumns(body *Body, returned needs, isSet bool) []Column {
+	steps, places := c.query.Plan.Steps, c.query.Plan.pipeline(body.Start)
+	for _, place := range slices.Backward(places) {
+		step, needed := steps[place], needs{}
+		if step.Kind == Return {
+			needed = returned
+		}
+		for _, next := range step.Next {
+			needed.addColumns(steps[next].Input)
+		}
+		if step.Pattern != nil {
+			step.Pattern.Distinct = isSet && !c.volatile
+		}
+		c.stepNeeds(place, needed)
+		for _, slot := range slices.Sorted(maps.Keys(needed)) {
+			if c.query.bound[place].has(slot) {
+				step.Input = append(step.Input, Column{Slot: slot, Text: needed[slot]})
+			}
+		}
+	}
+	question := steps[body.Start].Input
+	if len(question) > 0 {
+		for _, place := range places {
+			steps[place].Input = append(slices.Clip(steps[place].Input), Column{Slot: body.Tag})
+		}
+	}
+	return question
+}
+
+// stepNeeds turns the needs after a step into those before it.
+func (c *compiler) stepNeeds(place int, needed needs) {
+	step, bound, certain := c.query.Plan.Steps[place], c.query.bound[place], c.certain[place]
+	for _, e := range step.Filters {
+		needed.add(true, e.Slots()...)
+	}
+	switch step.Kind {
+	case Match:
+		for _, slot := range step.written() {
+			needed[slot] = false // the holder has the text
+		}
+	case Compute:
+		for _, a := range slices.Backward(step.Assignments) {
+			needed.add(needed[a.Slot] || a.Expr.Op != expr.Variable, a.Expr.Slots()...)
+			needed.add(false, a.Slot)
+		}
+	case Optional:
+		written, returned := c.writtenBy(step.Body).without(certain), maps.Clone(needed)
+		maps.DeleteFunc(returned, func(slot int, _ bool) bool { return !written.has(slot) })
+		needed.addColumns(c.bodyColumns(step.Body, returned, false))
+	case Exists:
+		needed.addColumns(c.bodyColumns(step.Body, needs{}, true))
+	case Closure:
+		path := step.Path
+		text := path.To.IsVariable && needed[path.To.Slot] && !certain.has(path.To.Slot)
+		needed.addColumns(c.bodyColumns(step.Body, needs{path.Reached: text}, true))
+		if needed.add(false, step.written()...); path.From.IsVariable {
+			needed.add(text, path.From.Slot)
+		}
+	case Table:
+		stage, wanted := c.query.Tables[place], needs{}
+		for column, slot := range stage.Into {
+			if text, isNeeded := needed[slot]; isNeeded || bound.has(slot) {
+				wanted[column] = text && !certain.has(slot)
+			}
+		}
+		needed.add(false, stage.Into...)
+		needed.addColumns(c.stageColumns(stage, wanted))
+	}
+}
+
+// writtenBy returns the slots that the steps of a body, and of those within it, may bind.
+func (c *compiler) writtenBy(body *Body) slotSet {
+	var slots []int
+	for place := body.Start; place < body.End; place++ {
+		if slots = append(slots, c.query.Plan.Steps[place].written()...); c.query.Tables[place] != nil {
+			slots = append(slots, c.query.Tables[place].Into...)
+		}
+	}
+	return slotsOf(slots...)
+}

@@ -1,0 +1,79 @@
+package plan
+
+import (
+	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A Query is all that is needed to answer one query. Only its Plan travels.
+type Query struct {
+	Plan   Plan
+	Result *Stage
+	// Tables are the stages of the Table steps, by step.
+	Tables map[int]*Stage
+	// Variables name the columns of the result.
+	Variables []string
+	// Volatile is set if the same data may give other rows at each run.
+	Volatile bool
+
+	names []string  // by slot
+	bound []slotSet // by step: the slots that its rows may bind
+}
+
+// A Stage is what needs all the rows of a pipeline, and so runs on the
+// initiator: it groups them, or it sorts, projects and slices them.
+type Stage struct {
+	// Body makes the rows. Each of its questions has a result of its own.
+	Body *Body
+	// Rows are the result of a stage without a body.
+	Rows [][]triples.Term
+
+	// Columns are the slots of the result. With Grouped they are the keys, and
+	// a column follows for each aggregate.
+	Columns    []int
+	Grouped    bool
+	Aggregates []Aggregate
+
+	Order    []OrderKey
+	Distinct bool
+	Offset   int64
+	Limit    int64 // negative for none
+
+	// Into are the slots that a Table step joins the result's columns with.
+	Into []int
+}
+
+// An OrderKey is one condition of ORDER BY.
+type OrderKey struct {
+	Slot       int
+	Descending bool
+}
+
+// An Aggregate sums up the values in one slot.
+type Aggregate struct {
+	expr.Aggregate
+	// Star marks COUNT(*). With Distinct, it has the slots of all variables.
+	Star  bool
+	Slots []int
+}
+
+// IsCount reports whether the aggregate needs only IDs.
+func (a Aggregate) IsCount() bool { return a.Name == "COUNT" }
+
+// StopsEarly reports whether the first holder that is asked may have enough rows.
+func (q *Query) StopsEarly() bool {
+	if q.Result.Limit < 0 || len(q.Result.Order) > 0 || q.Plan.Steps[0].Kind != Match {
+		return false
+	}
+	last := 0
+	if q.access(0).Index == triples.SubjectIndex {
+		last = q.Plan.StarEnd(0)
+	}
+	return q.Plan.Steps[last].Next[0] == q.Result.Body.End
+}
+
+// access is the way that a Match is read where its variables are bound as expected.
+func (q *Query) access(step int) Access {
+	pattern := q.Plan.Steps[step].Pattern
+	return pattern.Access(q.bound[step].positions(pattern))
+}
