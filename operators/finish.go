@@ -120,11 +120,12 @@ func (f *finisher) emit(r result) bool {
 }
 
 // finish hands on the rows that were held back for sorting.
-func (f *finisher) finish() {
+func (f *finisher) finish() error {
 	f.sort()
 	for _, r := range f.held {
 		if !f.emit(r) {
 			break
 		}
 	}
+	return nil
 }

@@ -82,16 +82,19 @@ func (g *grouper) add(rows *batch, row int) bool {
 	return true
 }
 
-func (g *grouper) finish() {
+func (g *grouper) finish() error {
 	for _, own := range g.groups {
 		row := own.key
 		for _, total := range own.totals {
 			value := triples.Typed(strconv.FormatInt(total.count, 10), xsd.Namespace+"integer")
 			if total.other != nil {
-				value = total.other.Result()
+				if value = total.other.Result(); total.other.Err() != nil {
+					return total.other.Err()
+				}
 			}
 			row.add(value.ID(), value)
 		}
 		g.yield(row)
 	}
+	return nil
 }

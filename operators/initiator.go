@@ -59,8 +59,7 @@ func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term
 	for {
 		err := e.attempt(ctx, run, j, use)
 		if run.Stale = run.Stale || kept.stale.Load(); err == nil {
-			results.finish()
-			return nil
+			return results.finish()
 		}
 		lost := failureOf(err).Lost
 		if lost == nil || len(j.Lost) == maxAttempts-1 || q.Volatile && len(streamed.taken) > 0 || !streamed.rewind() {

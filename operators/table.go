@@ -95,7 +95,7 @@ func (table *table) resultsFor(t *task, o *operator, rows *batch, stale *atomic.
 type reducer interface {
 	// add reports whether more rows are wanted.
 	add(rows *batch, row int) bool
-	finish()
+	finish() error
 }
 
 func (table *table) evaluate(t *task, numbers []int) error {
@@ -129,7 +129,9 @@ func (table *table) evaluate(t *task, numbers []int) error {
 		return err
 	}
 	for number, reducer := range reducers {
-		reducer.finish()
+		if err := reducer.finish(); err != nil {
+			return err
+		}
 		table.results[number] = made[number]
 	}
 	return nil

@@ -122,9 +122,10 @@ func fold(call expr.Expr) expr.Expr {
 	return call
 }
 
-// Refusal marks an error of an expression as [ErrUnsupported], if it is of that kind.
+// Refusal marks an error of an expression as [ErrUnsupported], if it says that
+// the expression is beyond what can be evaluated.
 func Refusal(err error) error {
-	if errors.Is(err, expr.ErrUnsupported) {
+	if errors.Is(err, expr.ErrUnsupported) || errors.Is(err, expr.ErrTooLarge) {
 		return refusal{err}
 	}
 	return err
