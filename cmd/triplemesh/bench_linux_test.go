@@ -15,7 +15,7 @@ import (
 // BenchmarkLoad loads the real data through the first of some serve processes.
 // One peer, which has no copies to make, is the yardstick for five.
 func BenchmarkLoad(b *testing.B) {
-	data := realData(b)
+	data := basicData(b)
 	var alone float64
 	for _, count := range []int{1, 5} {
 		b.Run(fmt.Sprint("peers=", count), func(b *testing.B) {

@@ -32,7 +32,7 @@ func findCompose(t *testing.T) []string {
 
 func TestComposeRunsFivePeersThatKeepTheirData(t *testing.T) {
 	const peers = 5
-	data, program, root := realData(t), findCompose(t), testenv.Root(t)
+	data, program, root := basicData(t), findCompose(t), testenv.Root(t)
 	project := "triplemesh-test-" + strings.ToLower(rand.Text()[:8])
 	goImage := project + "-go"
 	compose := func(args ...string) string {
@@ -70,12 +70,12 @@ func TestComposeRunsFivePeersThatKeepTheirData(t *testing.T) {
 	load := append([]string{"load", "--endpoint", endpoint}, data...)
 	refused(t, "token", load...)
 	run(t, append(load, "--token", compose("exec", "-T", "peer1", "triplemesh", "token"))...)
-	checkRealAnswers(t, endpoint)
+	checkRealAnswers(t, endpoint, "basic")
 	checkCopies(t, settledEntries(t, peers, status))
 
 	compose("kill", "peer3")
-	checkRealAnswers(t, endpoint)
+	checkRealAnswers(t, endpoint, "basic")
 	compose("down")
-	checkRealAnswers(t, up())
+	checkRealAnswers(t, up(), "basic")
 	checkCopies(t, settledEntries(t, peers, status))
 }

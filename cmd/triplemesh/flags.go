@@ -3,14 +3,13 @@ package main
 import (
 	"errors"
 	"fmt"
-	"io"
 	"os"
 
 	"github.com/spf13/cobra"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"github.com/triplemesh/triplemesh/internal/client"
+	"github.com/triplemesh/triplemesh/internal/fetch"
+	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/node"
 )
 
@@ -52,6 +51,19 @@ func (f *founding) check() error {
 	return nil
 }
 
+func addAllowFetchFlag(command *cobra.Command, allowed *[]string) {
+	command.Flags().StringSliceVar(allowed, "allow-fetch", nil, "all that the peer may fetch from: a `CIDR`, an address or public; repeatable (default public)")
+}
+
+// newFetcher returns one that reaches what --allow-fetch allows.
+func newFetcher(allowed []string) (*fetch.Fetcher, error) {
+	policy, err := fetch.ParsePolicy(allowed)
+	if err != nil {
+		return nil, err
+	}
+	return fetch.New(policy, fetch.Limits{}), nil
+}
+
 // readText returns SPARQL that is given directly, or in a file; "-" is standard input.
 func readText(command *cobra.Command, direct []string, file string) (string, error) {
 	if len(direct) > 1 || (len(direct) == 1) == (file != "") {
@@ -60,20 +72,21 @@ func readText(command *cobra.Command, direct []string, file string) (string, err
 	if file == "" {
 		return direct[0], nil
 	}
-	source := command.InOrStdin()
-	if file != "-" {
-		opened, err := os.Open(file)
-		if err != nil {
-			return "", err
-		}
-		defer opened.Close()
-		source = opened
+	if file == standardInput {
+		return rdfio.ReadText(command.InOrStdin())
 	}
-	return decodeText(source)
+	return readTextFile(file)
 }
 
-// decodeText reads UTF-8, or the UTF-16 that Windows writes.
-func decodeText(source io.Reader) (string, error) {
-	text, err := io.ReadAll(transform.NewReader(source, unicode.BOMOverride(transform.Nop)))
-	return string(text), err
+func readTextFile(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", err
+	}
+	defer file.Close()
+	text, err := rdfio.ReadText(file)
+	if err != nil {
+		return "", fmt.Errorf("%s: %w", path, err)
+	}
+	return text, nil
 }

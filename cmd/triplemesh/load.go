@@ -1,96 +1,74 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
-	"io/fs"
-	"os"
-	"path/filepath"
-	"strings"
+	"iter"
 
 	"github.com/spf13/cobra"
 
 	"github.com/triplemesh/triplemesh/internal/client"
+	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/node"
 )
 
-const standardInput = "-"
-
 func newLoadCommand() *cobra.Command {
-	var options node.LoadOptions
+	var options client.LoadOptions
 	command := withPeer(&cobra.Command{
-		Use:   "load FILE|DIR|-...",
+		Use:   "load FILE|DIR|URL|-...",
 		Short: "Load RDF through a running peer",
-		Long: `Load N-Triples, N-Quads, Turtle or TriG, plain or gzipped. A folder stands for the
-RDF files below it. Each file is loaded whole or not at all; the first that has
-an error ends the command.`,
+		Long: `Load N-Triples, N-Quads, Turtle, TriG, RDF/XML or JSON-LD, plain or packed with
+gzip, bzip2, xz or zstd. A folder stands for the RDF files below it. Each file is
+loaded whole or not at all; the first that has an error ends the command. With
+--replace, all files are one write, and an error in any changes nothing.`,
 		Example: `  triplemesh load catalogue.ttl people.nt.gz
-  triplemesh load --graph https://example.org/2024 ./dump`,
+  triplemesh load --graph https://example.org/2024 --replace ./dump
+  triplemesh load --lenient https://example.org/crawl.nq.zst`,
 	}, func(command *cobra.Command, paths []string, peer *client.Client) error {
-		if len(paths) == 0 {
-			return errors.New("name the files or folders to load, or - for standard input")
-		}
-		if _, err := rdfio.ParseFormat(options.Format); err != nil && options.Format != "" {
-			return fmt.Errorf("--format or %sFORMAT: %w", environmentPrefix, err)
-		}
-		documents, err := findDocuments(paths)
-		if err != nil {
-			return err
-		}
-		loading := newLoading(command, peer.Load)
-		if err := loading.loadAll(documents, options); err != nil {
-			return err
-		}
-		loading.summarize(command.OutOrStdout())
-		return nil
+		return load(command, paths, peer, options)
 	})
-	command.Flags().StringVar(&options.Graph, "graph", "", "the `IRI` of the graph for triples that name none")
-	command.Flags().StringVar(&options.Format, "format", "", "ntriples, nquads, turtle or trig (default: by extension or content)")
-	command.Flags().StringVar(&options.Base, "base", "", "the `IRI` for resolving relative ones (default: --graph, or the file's URL)")
+	flags := command.Flags()
+	flags.StringVar(&options.Graph, "graph", "", "the `IRI` of the graph for triples that name none")
+	flags.BoolVar(&options.Replace, "replace", false, "replace what --graph holds")
+	flags.StringVar(&options.Format, "format", "", "nt, nq, ttl, trig, rdfxml or jsonld (default: by extension, media type or content)")
+	flags.StringVar(&options.Base, "base", "", "the `IRI` for resolving relative ones (default: the file's URL)")
+	flags.BoolVar(&options.Lenient, "lenient", false, "skip bad statements, and load the rest")
 	return command
 }
 
-// findDocuments checks all paths before anything is loaded, and lists the RDF files of folders.
-func findDocuments(paths []string) ([]string, error) {
-	var documents []string
-	for _, path := range paths {
-		switch info, err := os.Stat(path); {
-		case path == standardInput || err == nil && !info.IsDir():
-			documents = append(documents, path)
-		case err != nil && strings.Contains(path, "://"):
-			return nil, fmt.Errorf("this version does not load from a URL: download %s first", path)
-		case errors.Is(err, fs.ErrNotExist):
-			return nil, fmt.Errorf("there is no file or folder %s", path)
-		case err != nil:
-			return nil, err
-		default:
-			below, err := documentsBelow(path)
-			if err != nil {
-				return nil, err
-			}
-			documents = append(documents, below...)
-		}
+func load(command *cobra.Command, paths []string, peer *client.Client, options client.LoadOptions) error {
+	switch _, err := rdfio.ParseFormat(options.Format); {
+	case len(paths) == 0:
+		return errors.New("name the files, folders or URLs to load, or - for standard input")
+	case options.Replace && options.Graph == "":
+		return errors.New("--replace needs --graph, the graph to replace")
+	case options.Format != "" && err != nil:
+		return formatError(err)
 	}
-	return documents, nil
+	fetcher := fetch.New(fetch.Anywhere, fetch.Limits{})
+	defer fetcher.Close()
+	sources, err := findSources(command, fetcher, paths)
+	if err != nil {
+		return err
+	}
+	loading := newLoading(command, func(ctx context.Context, documents iter.Seq2[node.Document, error], write node.WriteOptions) (node.Loaded, error) {
+		options.Progress = write.Progress
+		return peer.Load(ctx, documents, options)
+	})
+	if options.Replace {
+		err = loading.load("", sources...)
+	} else {
+		err = loading.loadEach(sources)
+	}
+	if err == nil {
+		loading.summarize(command.OutOrStdout())
+	}
+	return err
 }
 
-func documentsBelow(dir string) ([]string, error) {
-	var documents []string
-	// The separator makes the walk follow a folder that is itself a link.
-	root := filepath.Clean(dir) + string(filepath.Separator)
-	err := filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
-		hidden := err == nil && path != root && strings.HasPrefix(entry.Name(), ".")
-		switch {
-		case hidden && entry.IsDir():
-			return filepath.SkipDir
-		case err == nil && !hidden && !entry.IsDir() && rdfio.IsRDFFileName(path):
-			documents = append(documents, path)
-		}
-		return err
-	})
-	if err == nil && len(documents) == 0 {
-		err = fmt.Errorf("the folder %s has no file with an RDF extension, such as .ttl or .nt.gz", dir)
-	}
-	return documents, err
+// formatError names the variable too, since it sets the --format of every command.
+func formatError(err error) error {
+	return fmt.Errorf("--format or %sFORMAT: %w", environmentPrefix, err)
 }

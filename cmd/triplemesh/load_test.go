@@ -1,7 +1,12 @@
 package main
 
 import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -33,5 +38,82 @@ func TestStandardInputIsLoadedIntoAGraph(t *testing.T) {
 	output(t, cmd)
 	if named, unnamed := peer.rows("SELECT * { GRAPH <urn:g> { ?s ?p ?o } }"), peer.rows(everything); named != 1 || unnamed != 0 {
 		t.Errorf("%d in the graph, and %d outside", named, unnamed)
+	}
+}
+
+func (p *process) expectExport(lines ...string) {
+	p.t.Helper()
+	got := strings.Split(strings.TrimSpace(p.run("export")), "\n")
+	if slices.Sort(got); !slices.Equal(got, lines) {
+		p.t.Errorf("got %q, want %q", got, lines)
+	}
+}
+
+func TestReplacingTakesAllFilesOrNone(t *testing.T) {
+	peer := serve(t)
+	file := func(subject string) string { return writeFile(t, "a.nt", "<e:"+subject+"> <e:p> <e:o> .") }
+	peer.run("load", file("kept"))
+	peer.run("load", "--graph", "e:g", file("old"), file("both"))
+	replace := []string{"load", "--endpoint", peer.endpoint, "--graph", "e:g", "--replace", file("both"), file("new")}
+
+	refused(t, "--replace needs --graph", "load", "--replace", file("new"), "--endpoint", peer.endpoint)
+	refused(t, "bad.ttl:1:7:", append(replace, writeFile(t, "bad.ttl", "<e:a> }"))...)
+	refused(t, "404", append(replace, serveWeb(t).URL+"/absent")...)
+	peer.expectExport("<e:both> <e:p> <e:o> <e:g> .", "<e:kept> <e:p> <e:o> .", "<e:old> <e:p> <e:o> <e:g> .")
+
+	if said := run(t, replace...); !strings.HasPrefix(said, "Loaded 2 triples from 2 files") {
+		t.Errorf("load said %q", said)
+	}
+	peer.expectExport("<e:both> <e:p> <e:o> <e:g> .", "<e:kept> <e:p> <e:o> .", "<e:new> <e:p> <e:o> <e:g> .")
+}
+
+// serveWeb has one document, at /moved/data, to which /data leads.
+func serveWeb(t *testing.T) *httptest.Server {
+	routes := http.NewServeMux()
+	routes.Handle("/data", http.RedirectHandler("/moved/data", http.StatusFound))
+	routes.HandleFunc("/moved/data", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Content-Type", "application/ld+json")
+		fmt.Fprint(w, `{"@id": "a", "e:p": {"@id": "e:o"}}`)
+	})
+	web := httptest.NewServer(routes)
+	t.Cleanup(web.Close)
+	return web
+}
+
+func TestRelativeIRIsResolveAgainstWhereADocumentCameFrom(t *testing.T) {
+	// The command fetches for its own user, whatever the peer may reach.
+	peer, web := serve(t, "--allow-fetch", "127.0.0.2"), serveWeb(t)
+	file := writeFile(t, "Zoë 1.ttl", "<> <e:p> <e:o> .")
+	peer.run("load", "--graph", "e:g", file, web.URL+"/data")
+	peer.run("load", "--base", "e:base", fileURL(file))
+	peer.expectExport(
+		"<e:base> <e:p> <e:o> .",
+		"<file://"+filepath.Dir(file)+"/Zo%C3%AB%201.ttl> <e:p> <e:o> <e:g> .",
+		"<"+web.URL+"/moved/a> <e:p> <e:o> <e:g> .")
+	refused(t, "--allow-fetch 127.0.0.1", "update", "LOAD <"+web.URL+"/data>", "--endpoint", peer.endpoint)
+}
+
+func TestServeFetchesByThePeersPolicyAndOutlivesTheServer(t *testing.T) {
+	web := serveWeb(t)
+	refused(t, "--allow-fetch 127.0.0.1", "serve", "--data", t.TempDir(), "--http", "127.0.0.1:0", "--listen", loopback, "--allow-fetch", "127.0.0.2", web.URL+"/data")
+	peer := serve(t, "--allow-fetch", "127.0.0.2", "--allow-fetch", "127.0.0.1", web.URL+"/data")
+	peer.stop(os.Interrupt)
+	web.Close()
+	peer = serveOn(t, peer.dir, web.URL+"/data")
+	if !strings.Contains(peer.log(), "Warning: starting with what was loaded before") {
+		t.Errorf("no warning in\n%s", peer.log())
+	}
+	peer.expectExport("<" + web.URL + "/moved/a> <e:p> <e:o> .")
+}
+
+func TestLenientLoadingSaysWhatItSkipped(t *testing.T) {
+	peer := serve(t)
+	file := writeFile(t, "a.nt", strings.Repeat("<e:a> <e:p> .\n", 102)+"<e:a> <e:p> <e:o> .")
+	refused(t, "--lenient", "load", file, "--endpoint", peer.endpoint)
+	said, err := command(t, "load", "--lenient", file, "--endpoint", peer.endpoint).CombinedOutput()
+	for _, want := range []string{"Skipped " + file + ":100:13: ", "Skipped 2 more.", "Loaded 1 triple ", "Skipped 102 bad statements."} {
+		if err != nil || !strings.Contains(string(said), want) {
+			t.Errorf("%v: no %q in\n%s", err, want, said)
+		}
 	}
 }

@@ -1,14 +1,11 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
-	"net/url"
-	"os"
+	"iter"
 	"path/filepath"
-	"strings"
 	"time"
 
 	"github.com/schollz/progressbar/v3"
@@ -23,57 +20,83 @@ const (
 	readingShare = 0.3
 )
 
-type loadFunc func(context.Context, io.Reader, node.LoadOptions) (node.Loaded, error)
+type loadFunc func(context.Context, iter.Seq2[node.Document, error], node.WriteOptions) (node.Loaded, error)
 
-// A loading loads files one by one, with a progress bar on a terminal.
+// A loading makes writes one by one, with a progress bar on a terminal.
 type loading struct {
 	command *cobra.Command
 	send    loadFunc
 
-	start        time.Time
-	files, quads int
+	start                 time.Time
+	files, quads, skipped int
 }
 
 func newLoading(command *cobra.Command, send loadFunc) *loading {
 	return &loading{command: command, send: send, start: time.Now()}
 }
 
-func (l *loading) loadAll(paths []string, options node.LoadOptions) error {
-	for _, path := range paths {
-		if err := l.load(path, options); err != nil {
+func (l *loading) loadEach(sources []source) error {
+	for _, s := range sources {
+		if err := l.load("", s); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (l *loading) load(path string, options node.LoadOptions) error {
-	document, size := l.command.InOrStdin(), int64(0)
-	options.Name, options.Base = "standard input", cmp.Or(options.Base, options.Graph)
-	if path != standardInput {
-		file, err := os.Open(path)
-		if err != nil {
-			return l.failure(err)
-		}
-		defer file.Close()
-		if info, err := file.Stat(); err == nil {
-			size = info.Size()
-		}
-		document, options.Name, options.Base = file, path, cmp.Or(options.Base, fileURL(path))
-	}
-	if stderr := l.command.ErrOrStderr(); terminalWidth(stderr) > 0 {
-		bar := newBar(stderr, filepath.Base(options.Name))
-		defer bar.Clear() //nolint:errcheck // a terminal that is gone needs no clearing
-		show := func(share float64) { _ = bar.Set(min(int(share*barSteps), barSteps-1)) }
-		document = &watchedReader{Reader: document, size: size, progress: func(share float64) { show(share * readingShare) }}
-		options.Progress = func(share float64) { show(readingShare + share*(1-readingShare)) }
-	}
-	loaded, err := l.send(l.command.Context(), document, options)
+// load makes one write of the sources. The scope is that of [node.LoadOptions].
+func (l *loading) load(scope string, sources ...source) error {
+	loaded, err := l.write(scope, sources)
 	if err != nil {
 		return l.failure(err)
 	}
-	l.files, l.quads = l.files+1, l.quads+loaded.Quads
+	for _, problem := range loaded.Problems {
+		l.command.PrintErrf("Skipped %s\n", printable(problem))
+	}
+	if more := loaded.Skipped - len(loaded.Problems); more > 0 {
+		l.command.PrintErrf("Skipped %s more.\n", number(more))
+	}
+	l.files, l.quads, l.skipped = l.files+len(sources), l.quads+loaded.Quads, l.skipped+loaded.Skipped
 	return nil
+}
+
+func (l *loading) write(scope string, sources []source) (node.Loaded, error) {
+	var options node.WriteOptions
+	reading := func(float64) {}
+	if stderr := l.command.ErrOrStderr(); terminalWidth(stderr) > 0 {
+		name := filepath.Base(sources[0].name)
+		if len(sources) > 1 {
+			name = count(len(sources), "file")
+		}
+		bar := newBar(stderr, name)
+		defer bar.Clear() //nolint:errcheck // a terminal that is gone needs no clearing
+		show := func(share float64) { _ = bar.Set(min(int(share*barSteps), barSteps-1)) }
+		reading = func(share float64) { show(share * readingShare) }
+		options.Progress = func(share float64) { show(readingShare + share*(1-readingShare)) }
+	}
+	return l.send(l.command.Context(), documentsOf(sources, scope, reading), options)
+}
+
+// documentsOf opens one source at a time, and tells progress what share of all has been read.
+func documentsOf(sources []source, scope string, progress func(float64)) iter.Seq2[node.Document, error] {
+	return func(yield func(node.Document, error) bool) {
+		for i, s := range sources {
+			d, err := s.open()
+			if err != nil {
+				yield(node.Document{}, err)
+				return
+			}
+			d.options.Scope = scope
+			watched := &watchedReader{Reader: d, size: d.size, progress: func(share float64) {
+				progress((float64(i) + share) / float64(len(sources)))
+			}}
+			more := yield(node.Document{Reader: watched, LoadOptions: d.options}, nil)
+			_ = d.Close() // it was only read
+			if !more {
+				return
+			}
+		}
+	}
 }
 
 // failure says what was loaded before an error.
@@ -81,7 +104,7 @@ func (l *loading) failure(err error) error {
 	if l.files == 0 {
 		return err
 	}
-	return fmt.Errorf("%w\nBefore that, %s from %s were loaded, and those stay.", err, count(l.quads, "triple"), count(l.files, "file")) //nolint:revive,staticcheck // a whole sentence for the user
+	return fmt.Errorf("%w\nWhat was loaded before that stays: %s from %s.", err, count(l.quads, "triple"), count(l.files, "file")) //nolint:revive,staticcheck // a whole sentence for the user
 }
 
 func (l *loading) summarize(to io.Writer) {
@@ -89,8 +112,12 @@ func (l *loading) summarize(to io.Writer) {
 		return
 	}
 	seconds := time.Since(l.start).Seconds()
-	fmt.Fprintf(to, "Loaded %s from %s in %.1f s (%s a second).\n",
+	fmt.Fprintf(to, "Loaded %s from %s in %.1f s (%s a second).",
 		count(l.quads, "triple"), count(l.files, "file"), seconds, number(int(float64(l.quads)/seconds)))
+	if l.skipped > 0 {
+		fmt.Fprintf(to, " Skipped %s.", count(l.skipped, "bad statement"))
+	}
+	fmt.Fprintln(to)
 }
 
 func newBar(to io.Writer, name string) *progressbar.ProgressBar {
@@ -101,15 +128,6 @@ func newBar(to io.Writer, name string) *progressbar.ProgressBar {
 		progressbar.OptionSetPredictTime(false),
 		progressbar.OptionSetWidth(30),
 		progressbar.OptionThrottle(50*time.Millisecond))
-}
-
-// fileURL is the base that RFC 3986 gives a document that declares none.
-func fileURL(path string) string {
-	absolute, err := filepath.Abs(path)
-	if err != nil {
-		return ""
-	}
-	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/")}).String()
 }
 
 type watchedReader struct {

@@ -15,7 +15,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/triplemesh/triplemesh/internal/results"
+	"github.com/triplemesh/triplemesh/internal/httpapi"
 )
 
 const environmentPrefix = "TRIPLEMESH_"
@@ -24,14 +24,18 @@ func main() {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second signal ends the process at once
 	setUpLogs()
-	if err := newRootCommand().ExecuteContext(ctx); err != nil {
+	root := newRootCommand()
+	if terminalWidth(os.Stdout) > 0 {
+		root.SetOut(&terminal{to: os.Stdout})
+	}
+	if err := root.ExecuteContext(ctx); err != nil {
 		if ctx.Err() != nil && errors.Is(err, context.Cause(ctx)) {
 			err = errors.New("interrupted")
 		}
 		// Messages quote files and other peers, so they are made safe line by line.
-		lines := strings.Split(err.Error(), "\n")
+		lines := strings.Split(httpapi.Message(err), "\n")
 		for i, line := range lines {
-			lines[i] = results.Printable(line)
+			lines[i] = printable(line)
 		}
 		fmt.Fprintln(os.Stderr, "triplemesh:", strings.Join(lines, "\n"))
 		os.Exit(1)
@@ -69,8 +73,8 @@ Every flag can also be set in the environment: --shard-size is ` + environmentPr
 	})
 	root.AddCommand(
 		newServeCommand(), newInviteCommand(), newTokenCommand(),
-		newLoadCommand(), newQueryCommand(), newUpdateCommand(), newStatusCommand(), newHealthCommand(),
-		newSimulateCommand())
+		newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(),
+		newStatusCommand(), newHealthCommand(), newSimulateCommand())
 	return root
 }
 

@@ -4,11 +4,10 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"os"
 	"regexp"
+	"slices"
 	"strings"
 
-	"golang.org/x/term"
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
@@ -17,19 +16,6 @@ import (
 )
 
 const staleWarning = "Warning: a holder that was read is cut off from its co-holders, so the answer may lack recent writes."
-
-// terminalWidth returns 0 for what is not a terminal.
-func terminalWidth(to io.Writer) int {
-	const usual = 80
-	file, isFile := to.(*os.File)
-	if !isFile || !term.IsTerminal(int(file.Fd())) {
-		return 0
-	}
-	if width, _, err := term.GetSize(int(file.Fd())); err == nil && width > 0 {
-		return width
-	}
-	return usual
-}
 
 func printable(text string) string { return results.Printable(text) }
 
@@ -64,16 +50,19 @@ func printJSON(to io.Writer, value any) error {
 }
 
 func printExplanation(to io.Writer, e *node.Explanation) {
-	for i, step := range e.Plan {
-		fmt.Fprintf(to, "%2d. %s %s\n", i+1, step.Operator, printable(step.Pattern))
+	for _, step := range e.Plan {
+		fmt.Fprintf(to, "%2d. %s\n", step.Number, printable(strings.TrimSpace(step.Operator+" "+step.Pattern)))
 		if step.Access != "" {
-			fmt.Fprintf(to, "    %s\n", step.Access)
+			fmt.Fprintf(to, "    %s\n", printable(step.Access))
 		}
 		for _, filter := range step.Filters {
 			fmt.Fprintf(to, "    filter %s\n", printable(filter))
 		}
 		if work := step.StepWork; work != nil {
 			fmt.Fprintf(to, "    %s from %s, on %s\n", count(work.Rows, "row"), count(work.Entries, "entry"), count(len(work.Peers), "peer"))
+		}
+		if len(step.Next) > 0 && !slices.Equal(step.Next, []int{step.Number + 1}) {
+			fmt.Fprintf(to, "    on to %s\n", strings.ReplaceAll(strings.Trim(fmt.Sprint(step.Next), "[]"), " ", " and "))
 		}
 	}
 	fmt.Fprintf(to, "Routing: %s", e.Routing)

@@ -45,7 +45,7 @@ func command(t testing.TB, args ...string) *exec.Cmd {
 			cmd.Env = append(cmd.Env, setting)
 		}
 	}
-	cmd.Env = append(cmd.Env, asCommand+"=1")
+	cmd.Env = append(cmd.Env, asCommand+"=1", environmentPrefix+"ALLOW_FETCH=127.0.0.0/8")
 	return cmd
 }
 

@@ -27,12 +27,13 @@ type serving struct {
 	HTTP   string
 	Token  string
 	Loaded []string // the SHA-256 of each file loaded at a start
+	URLs   []string // that such a file came from
 }
 
 func newServeCommand() *cobra.Command {
 	var f serveFlags
 	command := &cobra.Command{
-		Use:   "serve [FILE|DIR...]",
+		Use:   "serve [FILE|DIR|URL...]",
 		Short: "Run a peer",
 		Long: `Run a peer. On an empty folder it founds a new overlay, or with --join enters one.
 The folder keeps --http, --listen, --announce and --token for later starts.
@@ -56,6 +57,7 @@ Files are loaded unless their content was loaded at an earlier start.`,
 	flags.StringVar(&f.token, "token", "", "the token that writes over HTTP need (one is made if --http is not loopback)")
 	flags.StringSliceVar(&f.config.Listen, "listen", nil, "the `multiaddr` for other peers (default: all interfaces, a free port)")
 	flags.StringSliceVar(&f.config.Announce, "announce", nil, "the `multiaddr` that other peers should dial, if it differs")
+	addAllowFetchFlag(command, &f.config.AllowFetch)
 	f.addFlags(command)
 	return command
 }
@@ -67,8 +69,9 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 		return err
 	}
 	// All that can fail comes first: a peer that joined and then ended would be missed.
-	files, err := checkStartFiles(command, paths, kept)
-	if err != nil {
+	files := startFiles{command: command}
+	defer files.removeCopies()
+	if err := files.check(paths, f.config.AllowFetch, kept); err != nil {
 		return err
 	}
 	server, err := startServer(cmp.Or(f.http, kept.HTTP, defaultHTTP), cmp.Or(f.token, kept.Token))
@@ -94,7 +97,7 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 	if err := f.introduce(command, peer, server, isRestart); err != nil {
 		return err
 	}
-	if err := loadStartFiles(command, peer, files, data, kept); err != nil {
+	if err := files.load(peer, data, kept); err != nil {
 		return err
 	}
 	return server.run(command)
@@ -107,13 +110,11 @@ func (f *serveFlags) prepare(data folder.Folder) (kept serving, err error) {
 	}
 	f.config.Replicas, f.config.ShardSize = f.replicas, f.shardSize
 	if f.joinFile != "" && f.config.Join == "" {
-		file, err := os.Open(f.joinFile)
-		if err != nil {
+		if f.config.Join, err = readTextFile(f.joinFile); err != nil {
 			return kept, fmt.Errorf("reading the invitation: %w", err)
 		}
-		defer file.Close()
-		if f.config.Join, err = decodeText(file); err != nil || f.config.Join == "" {
-			return kept, errors.Join(fmt.Errorf("%s holds no invitation", f.joinFile), err)
+		if f.config.Join == "" {
+			return kept, fmt.Errorf("%s holds no invitation", f.joinFile)
 		}
 	}
 	if f.inviteFile != "" {

@@ -4,16 +4,11 @@ import (
 	"bytes"
 	_ "embed"
 	"errors"
-	"fmt"
-	"io"
-	"strconv"
 
 	"github.com/spf13/cobra"
 
-	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 var (
@@ -34,23 +29,10 @@ type simulateFlags struct {
 	asJSON               bool
 }
 
-// A report is the outcome of a simulation.
-type report struct {
-	Peers   []peerReport      `json:"peers"`
-	Answer  *results.Answer   `json:"answer,omitempty"`
-	Explain *node.Explanation `json:"explain,omitempty"`
-}
-
-type peerReport struct {
-	ID      string `json:"id"`
-	Shards  int    `json:"shards"`
-	Entries int    `json:"entries"`
-}
-
 func newSimulateCommand() *cobra.Command {
 	var f simulateFlags
 	command := &cobra.Command{
-		Use:   "simulate [FILE|DIR...]",
+		Use:   "simulate [FILE|DIR|URL...]",
 		Short: "Run many real peers in this process",
 		Long: `Run many real peers on a network in memory. The files are loaded through the first
 peer, and the last is asked the query. With no file, a small example is used.`,
@@ -69,12 +51,21 @@ peer, and the last is asked the query. With no file, a small example is used.`,
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
 	flags.StringVar(&f.http, "http", "", "stay up, and serve the first peer at `HOST:PORT`")
 	flags.StringVar(&f.token, "token", "", "the token that writes over HTTP need")
+	addAllowFetchFlag(command, &f.config.AllowFetch)
 	f.addFlags(command)
 	return command
 }
 
 func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) {
-	documents, err := f.prepare(command, paths)
+	if err := f.prepare(command, paths); err != nil {
+		return err
+	}
+	fetcher, err := newFetcher(f.config.AllowFetch)
+	if err != nil {
+		return err
+	}
+	defer fetcher.Close()
+	sources, err := findSources(command, fetcher, paths)
 	if err != nil {
 		return err
 	}
@@ -92,7 +83,7 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	}
 	defer func() { err = errors.Join(err, overlay.Close()) }()
 
-	outcome, err := f.measure(command, overlay, documents)
+	outcome, err := f.measure(command, overlay, sources)
 	if err != nil {
 		return err
 	}
@@ -113,17 +104,17 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	return server.run(command)
 }
 
-func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (documents []string, err error) {
+func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err error) {
 	if err := f.check(); err != nil {
-		return nil, err
+		return err
 	}
 	f.config.Replicas, f.config.ShardSize = f.replicas, f.shardSize
 	if f.file != "" {
 		if f.query != "" {
-			return nil, errors.New("give --query or --file, not both")
+			return errors.New("give --query or --file, not both")
 		}
 		if f.query, err = readText(command, nil, f.file); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if len(paths) == 0 && f.query == "" {
@@ -132,10 +123,10 @@ func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (documen
 	if len(paths) == 0 && !command.Flags().Changed("shard-size") {
 		f.config.ShardSize = exampleShardSize
 	}
-	return findDocuments(paths)
+	return nil
 }
 
-func (f *simulateFlags) measure(command *cobra.Command, overlay *simulate.Overlay, documents []string) (outcome report, err error) {
+func (f *simulateFlags) measure(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {
 	ctx := command.Context()
 	var query *node.Query
 	if f.query != "" { // a mistake in it shows before the load
@@ -146,7 +137,7 @@ func (f *simulateFlags) measure(command *cobra.Command, overlay *simulate.Overla
 	if _, err := overlay.Settle(ctx); err != nil {
 		return outcome, err
 	}
-	if err := f.load(command, overlay.Peer(0), documents); err != nil {
+	if err := f.load(command, overlay.Peer(0), sources); err != nil {
 		return outcome, err
 	}
 	statuses, err := overlay.Settle(ctx)
@@ -156,13 +147,12 @@ func (f *simulateFlags) measure(command *cobra.Command, overlay *simulate.Overla
 	if err != nil || query == nil {
 		return outcome, err
 	}
-	outcome.Answer = &results.Answer{IsAsk: query.IsAsk(), Variables: query.Variables()}
-	outcome.Explain, err = query.Analyze(ctx, func(row []triples.Term) { outcome.Answer.Rows = append(outcome.Answer.Rows, row) })
+	err = outcome.ask(ctx, query)
 	return outcome, err
 }
 
-func (f *simulateFlags) load(command *cobra.Command, peer *node.Node, documents []string) error {
-	if len(documents) == 0 {
+func (f *simulateFlags) load(command *cobra.Command, peer *node.Node, sources []source) error {
+	if len(sources) == 0 {
 		loaded, err := peer.Load(command.Context(), bytes.NewReader(exampleData), node.LoadOptions{Format: "turtle"})
 		if err == nil {
 			command.PrintErrf("Loaded the example: %s about moons.\n", count(loaded.Quads, "triple"))
@@ -172,31 +162,10 @@ func (f *simulateFlags) load(command *cobra.Command, peer *node.Node, documents 
 		}
 		return err
 	}
-	loading := newLoading(command, peer.Load)
-	if err := loading.loadAll(documents, node.LoadOptions{}); err != nil {
+	loading := newLoading(command, peer.LoadAll)
+	if err := loading.loadEach(sources); err != nil {
 		return err
 	}
 	loading.summarize(command.ErrOrStderr())
-	return nil
-}
-
-func (r report) print(to io.Writer) error {
-	if r.Answer != nil {
-		if err := r.Answer.WriteTable(to, terminalWidth(to)); err != nil {
-			return err
-		}
-		fmt.Fprintln(to)
-	}
-	rows := make([][]string, len(r.Peers))
-	for i, peer := range r.Peers {
-		rows[i] = []string{strconv.Itoa(i + 1), peer.ID, number(peer.Shards), number(peer.Entries)}
-	}
-	if err := results.WriteTable(to, terminalWidth(to), []string{"peer", "id", "shards", "entries"}, rows); err != nil {
-		return err
-	}
-	if r.Explain != nil {
-		fmt.Fprintln(to)
-		printExplanation(to, r.Explain)
-	}
 	return nil
 }

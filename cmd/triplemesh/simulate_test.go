@@ -48,3 +48,17 @@ func TestEveryHopTakesTheLatency(t *testing.T) {
 		t.Errorf("%+v", e.Analysis)
 	}
 }
+
+func TestSimulateAnswersEveryForm(t *testing.T) {
+	file := writeFile(t, "a.ttl", "<e:a> <e:p> <e:o> .")
+	for _, c := range []struct{ query, text, json string }{
+		{"ASK { ?s ?p ?o }", "true\n", `"boolean": true`},
+		{"CONSTRUCT { ?o ?p ?s } { ?s ?p ?o }", "<e:o> <e:p> <e:a> .\n", `"@id": "e:o"`},
+		{"DESCRIBE <e:a>", "<e:a> <e:p> <e:o> .\n", `"@id": "e:a"`},
+	} {
+		args := []string{"simulate", "--peers", "2", file, "--query", c.query}
+		if text, json := run(t, args...), run(t, append(args, "--json")...); !strings.HasPrefix(text, c.text) || !strings.Contains(json, c.json) {
+			t.Errorf("%s: got\n%s%s", c.query, text, json)
+		}
+	}
+}

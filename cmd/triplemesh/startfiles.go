@@ -4,54 +4,104 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
-	"fmt"
+	"errors"
 	"io"
 	"os"
 	"slices"
 
 	"github.com/spf13/cobra"
 
+	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/folder"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/node"
 )
 
-// A startFile is a document that serve was given.
-type startFile struct{ path, digest string }
-
-// checkStartFiles returns the documents whose content no earlier start has
-// loaded, once it has found them free of errors.
-func checkStartFiles(command *cobra.Command, paths []string, kept serving) ([]startFile, error) {
-	documents, err := findDocuments(paths)
-	if err != nil {
-		return nil, err
-	}
-	var files []startFile
-	known := slices.Clone(kept.Loaded)
-	for _, path := range documents {
-		digest, err := digestOf(path)
-		if err != nil {
-			return nil, err
-		}
-		if slices.Contains(known, digest) {
-			command.PrintErrf("%s was loaded before.\n", printable(path))
-			continue
-		}
-		if err := checkSyntax(command.Context(), path); err != nil {
-			return nil, err
-		}
-		files, known = append(files, startFile{path, digest}), append(known, digest)
-	}
-	return files, nil
+// startFiles are the documents that serve was given.
+type startFiles struct {
+	command *cobra.Command
+	pending []startFile
+	copies  []string // temporary files
 }
 
-func checkSyntax(ctx context.Context, path string) error {
-	file, err := os.Open(path)
+type startFile struct {
+	source
+	digest string
+}
+
+// check finds the documents whose content no earlier start has loaded, and that they are free of errors.
+func (f *startFiles) check(paths, allowFetch []string, kept serving) error {
+	fetcher, err := newFetcher(allowFetch)
 	if err != nil {
 		return err
 	}
-	defer file.Close()
-	for _, err := range rdfio.Read(file, rdfio.Options{Name: path, Base: fileURL(path)}) {
+	defer fetcher.Close()
+	sources, err := findSources(f.command, fetcher, paths)
+	if err != nil {
+		return err
+	}
+	known := slices.Clone(kept.Loaded)
+	for _, s := range sources {
+		file, err := f.digest(s)
+		switch {
+		case errors.Is(err, fetch.ErrFailed) && slices.Contains(kept.URLs, s.name):
+			f.command.PrintErrf("Warning: starting with what was loaded before: %v\n", err)
+		case err != nil:
+			return err
+		case slices.Contains(known, file.digest):
+			f.command.PrintErrf("%s was loaded before.\n", printable(s.name))
+		default:
+			if err := checkSyntax(f.command.Context(), file.source, fetcher); err != nil {
+				return err
+			}
+			f.pending, known = append(f.pending, file), append(known, file.digest)
+		}
+	}
+	return nil
+}
+
+// digest reads a source. What cannot be read again is copied to a file on the way.
+func (f *startFiles) digest(s source) (startFile, error) {
+	original, err := s.open()
+	if err != nil {
+		return startFile{}, err
+	}
+	defer original.Close()
+	content := io.Reader(original)
+	if !s.isFile {
+		copied, err := os.CreateTemp("", "triplemesh-start-*")
+		if err != nil {
+			return startFile{}, err
+		}
+		defer copied.Close()
+		f.copies, content = append(f.copies, copied.Name()), io.TeeReader(original, copied)
+		s.open = func() (document, error) {
+			file, err := os.Open(copied.Name())
+			return document{file, original.options, original.size}, err
+		}
+	}
+	hash := sha256.New()
+	_, err = io.Copy(hash, content)
+	return startFile{s, hex.EncodeToString(hash.Sum(nil))}, err
+}
+
+func (f *startFiles) removeCopies() {
+	for _, path := range f.copies {
+		_ = os.Remove(path) // the system clears its temporary folder too
+	}
+	f.copies = nil
+}
+
+func checkSyntax(ctx context.Context, s source, fetcher *fetch.Fetcher) error {
+	d, err := s.open()
+	if err != nil {
+		return err
+	}
+	defer d.Close()
+	options := rdfio.Options{Name: d.options.Name, Base: d.options.Base, MediaType: d.options.MediaType, Fetch: func(url string) (io.ReadCloser, error) {
+		return fetcher.Get(ctx, url, rdfio.JSONLD.MediaType()+", application/json")
+	}}
+	for _, err := range rdfio.Read(d, options) {
 		if err != nil {
 			return err
 		}
@@ -62,32 +112,22 @@ func checkSyntax(ctx context.Context, path string) error {
 	return context.Cause(ctx)
 }
 
-func loadStartFiles(command *cobra.Command, peer *node.Node, files []startFile, data folder.Folder, kept serving) error {
-	loading := newLoading(command, peer.Load)
-	for _, file := range files {
+func (f *startFiles) load(peer *node.Node, data folder.Folder, kept serving) error {
+	defer f.removeCopies()
+	loading := newLoading(f.command, peer.LoadAll)
+	for _, file := range f.pending {
 		// With the scope, a crash before the digest is kept doubles no blank node.
-		if err := loading.load(file.path, node.LoadOptions{Scope: file.digest}); err != nil {
+		if err := loading.load(file.digest, file.source); err != nil {
 			return err
 		}
 		kept.Loaded = append(kept.Loaded, file.digest)
+		if file.isURL && !slices.Contains(kept.URLs, file.name) {
+			kept.URLs = append(kept.URLs, file.name)
+		}
 		if err := data.Write(folder.Serving, kept); err != nil {
 			return err
 		}
 	}
-	loading.summarize(command.ErrOrStderr())
+	loading.summarize(f.command.ErrOrStderr())
 	return nil
-}
-
-func digestOf(path string) (string, error) {
-	if info, err := os.Stat(path); path == standardInput || err == nil && !info.Mode().IsRegular() {
-		return "", fmt.Errorf("serve reads its files more than once, so %s will not do: use 'triplemesh load' for a pipe", path)
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer file.Close()
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return hex.EncodeToString(hash.Sum(nil)), err
 }

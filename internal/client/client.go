@@ -2,6 +2,7 @@
 package client
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -9,16 +10,12 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"net/http/httptrace"
-	"net/textproto"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/httpapi"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
-	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/node"
 )
 
@@ -27,6 +24,13 @@ const (
 	// statusTimeout bounds the requests that a live peer answers at once.
 	statusTimeout = 10 * time.Second
 	maxErrorSize  = 16 << 10
+)
+
+var (
+	// ErrBrokenOff marks an answer that began and did not end.
+	ErrBrokenOff = errors.New("the answer broke off and is not whole: a peer was lost, the timeout passed, or the format cannot express a later part")
+	// ErrNotOffered marks an answer that comes in none of the accepted media types.
+	ErrNotOffered = errors.New("the answer does not come in that format")
 )
 
 // A Client talks to one peer.
@@ -52,11 +56,11 @@ func New(endpoint, token string) (*Client, error) {
 	return &Client{strings.TrimSuffix(strings.TrimRight(endpoint, "/"), "/sparql"), token, &http.Client{Transport: transport}}, nil
 }
 
-// do hands the body of a successful response to read, and returns its trailers.
-func (c *Client) do(ctx context.Context, method, path string, header http.Header, body io.Reader, read func(io.Reader) error) (http.Header, error) {
+// do hands the body of a successful response to read, and reports whether it may lack recent writes.
+func (c *Client) do(ctx context.Context, method, path string, header http.Header, body io.Reader, read func(Answer) error) (stale bool, err error) {
 	request, err := http.NewRequestWithContext(ctx, method, c.endpoint+path, body)
 	if err != nil {
-		return nil, err
+		return false, err
 	}
 	if header != nil {
 		request.Header = header
@@ -66,23 +70,40 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 	}
 	response, err := c.http.Do(request)
 	if err != nil {
-		return nil, c.explain(ctx, err)
+		return false, c.explain(ctx, err)
 	}
 	defer response.Body.Close()
 	if response.Header.Get(httpapi.PeerHeader) == "" {
-		return nil, fmt.Errorf("%s answers %s, and does not seem to be a triplemesh peer: check --endpoint", c.endpoint, response.Status)
+		return false, fmt.Errorf("%s answers %s, and does not seem to be a triplemesh peer: check --endpoint", c.endpoint, response.Status)
+	}
+	if response.Header.Get(httpapi.OffersHeader) != "" {
+		return false, ErrNotOffered
 	}
 	if response.StatusCode >= http.StatusMultipleChoices {
 		text, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorSize))
-		return nil, errors.New(strings.TrimRight(string(text), "\n"))
+		return false, errors.New(strings.TrimRight(string(text), "\n"))
 	}
-	if err = read(response.Body); err == nil {
-		_, err = io.Copy(io.Discard, response.Body) // trailers come after the end
+	mediaType, _, _ := strings.Cut(response.Header.Get("Content-Type"), ";")
+	content := &watchedBody{Reader: response.Body}
+	if err = read(Answer{content, mediaType}); err == nil {
+		_, err = io.Copy(io.Discard, content) // trailers come after the end
 	}
-	if errors.Is(err, io.ErrUnexpectedEOF) || errors.As(err, new(*net.OpError)) {
-		return nil, errors.New("the answer broke off and is not whole: a peer was lost, or the timeout passed")
+	if content.isBroken {
+		return false, cmp.Or(context.Cause(ctx), ErrBrokenOff)
 	}
-	return response.Trailer, err
+	return response.Trailer.Get(httpapi.StaleTrailer) == "true", err
+}
+
+// A watchedBody tells a broken connection from the errors of whoever reads it.
+type watchedBody struct {
+	io.Reader
+	isBroken bool
+}
+
+func (b *watchedBody) Read(into []byte) (int, error) {
+	n, err := b.Reader.Read(into)
+	b.isBroken = b.isBroken || err != nil && err != io.EOF
+	return n, err
 }
 
 func (c *Client) explain(ctx context.Context, err error) error {
@@ -95,11 +116,19 @@ func (c *Client) explain(ctx context.Context, err error) error {
 	return fmt.Errorf("talking to the peer at %s: %w", c.endpoint, errors.Unwrap(err))
 }
 
-func ignore(io.Reader) error { return nil }
+func ignore(Answer) error { return nil }
+
+// CopyTo returns a reader function that passes an answer on as it arrives.
+func CopyTo(to io.Writer) func(Answer) error {
+	return func(body Answer) error {
+		_, err := io.Copy(to, body)
+		return err
+	}
+}
 
 // DecodeJSON returns a reader function that decodes into a value.
-func DecodeJSON(into any) func(io.Reader) error {
-	return func(body io.Reader) error {
+func DecodeJSON(into any) func(Answer) error {
+	return func(body Answer) error {
 		if err := json.NewDecoder(body).Decode(into); err != nil {
 			return fmt.Errorf("reading the peer's response: %w", err)
 		}
@@ -107,7 +136,7 @@ func DecodeJSON(into any) func(io.Reader) error {
 	}
 }
 
-func (c *Client) get(ctx context.Context, path string, read func(io.Reader) error) error {
+func (c *Client) get(ctx context.Context, path string, read func(Answer) error) error {
 	ctx, cancel := context.WithTimeoutCause(ctx, statusTimeout, fmt.Errorf("the peer at %s does not answer: check that it is running", c.endpoint))
 	defer cancel()
 	_, err := c.do(ctx, http.MethodGet, path, nil, nil, read)
@@ -123,43 +152,30 @@ func (c *Client) Status(ctx context.Context) (status node.Status, err error) {
 	return status, err
 }
 
-// Query sends a query with its options, and hands the response to read.
-func (c *Client) Query(ctx context.Context, query string, options url.Values, read func(io.Reader) error) (stale bool, err error) {
-	header := http.Header{"Content-Type": {"application/sparql-query"}, "Accept": {results.JSONMediaType}}
-	trailer, err := c.do(ctx, http.MethodPost, "/sparql?"+options.Encode(), header, strings.NewReader(query), read)
-	return trailer.Get(httpapi.StaleTrailer) == "true", err
+// An Answer is the body of a response, and says what it is.
+type Answer struct {
+	io.Reader
+	MediaType string // without parameters
 }
 
-// Update sends an update.
-func (c *Client) Update(ctx context.Context, update string) error {
-	_, err := c.do(ctx, http.MethodPost, "/sparql", http.Header{"Content-Type": {"application/sparql-update"}}, strings.NewReader(update), ignore)
+// Query sends a query with its options, and hands the answer, in one of the accepted media types, to read.
+func (c *Client) Query(ctx context.Context, query string, options url.Values, accept []string, read func(Answer) error) (stale bool, err error) {
+	header := http.Header{"Content-Type": {"application/sparql-query"}, "Accept": {strings.Join(accept, ", ")}}
+	return c.do(ctx, http.MethodPost, "/sparql?"+options.Encode(), header, strings.NewReader(query), read)
+}
+
+// Update sends an update with its options.
+func (c *Client) Update(ctx context.Context, update string, options url.Values) error {
+	header := http.Header{"Content-Type": {"application/sparql-update"}}
+	_, err := c.do(ctx, http.MethodPost, "/sparql?"+options.Encode(), header, strings.NewReader(update), ignore)
 	return err
 }
 
-// Load is [node.Node.Load] through HTTP.
-func (c *Client) Load(ctx context.Context, document io.Reader, options node.LoadOptions) (node.Loaded, error) {
-	header := http.Header{"Expect": {"100-continue"}} // a refusal comes before the upload
-	if options.Format != "" {
-		format, err := rdfio.ParseFormat(options.Format)
-		if err != nil {
-			return node.Loaded{}, err
-		}
-		header.Set("Content-Type", format.MediaType())
+// Export writes one named graph, or with "" the whole dataset. Quads keep their graph if the format can say it.
+func (c *Client) Export(ctx context.Context, graph string, format rdfio.Format, to io.Writer) (stale bool, err error) {
+	path := "/store"
+	if graph != "" {
+		path += "?" + url.Values{"graph": {graph}, "keep-graph": {"true"}}.Encode()
 	}
-	parameters := url.Values{"name": {options.Name}, "base": {options.Base}}
-	if options.Graph != "" {
-		parameters.Set("graph", options.Graph)
-	}
-	if options.Progress != nil {
-		header.Set(httpapi.ProgressHeader, "true")
-		ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{Got1xxResponse: func(_ int, interim textproto.MIMEHeader) error {
-			if share, err := strconv.ParseFloat(interim.Get(httpapi.ProgressHeader), 64); err == nil {
-				options.Progress(share)
-			}
-			return nil
-		}})
-	}
-	var loaded httpapi.Loaded
-	_, err := c.do(ctx, http.MethodPost, "/store?"+parameters.Encode(), header, io.NopCloser(document), DecodeJSON(&loaded))
-	return node.Loaded{Quads: loaded.Quads}, err
+	return c.do(ctx, http.MethodGet, path, http.Header{"Accept": {format.MediaType()}}, nil, CopyTo(to))
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"net/http"
 	"net/http/httptest"
 	"net/url"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/client"
 	"github.com/triplemesh/triplemesh/internal/httpapi"
+	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
@@ -56,17 +58,25 @@ func expectError(t *testing.T, what string, err error, want string) {
 	}
 }
 
-func discard(body io.Reader) error {
-	_, err := io.Copy(io.Discard, body)
-	return err
+var discard = client.CopyTo(io.Discard)
+
+func documents(name string, texts ...string) iter.Seq2[node.Document, error] {
+	return func(yield func(node.Document, error) bool) {
+		for _, text := range texts {
+			if !yield(node.Document{Reader: strings.NewReader(text), LoadOptions: node.LoadOptions{Name: name}}, nil) {
+				return
+			}
+		}
+	}
 }
 
 // callAll makes each kind of call, and returns its error.
 func callAll(ctx context.Context, c *client.Client) map[string]error {
-	errs := map[string]error{"health": c.Healthy(ctx), "update": c.Update(ctx, "INSERT DATA { <e:a> <e:p> 1 }")}
+	errs := map[string]error{"health": c.Healthy(ctx), "update": c.Update(ctx, "INSERT DATA { <e:a> <e:p> 1 }", nil)}
 	_, errs["status"] = c.Status(ctx)
-	_, errs["query"] = c.Query(ctx, "ASK {}", nil, discard)
-	_, errs["load"] = c.Load(ctx, strings.NewReader("<e:a> <e:p> 1 ."), node.LoadOptions{})
+	_, errs["query"] = c.Query(ctx, "ASK {}", nil, nil, discard)
+	_, errs["load"] = c.Load(ctx, documents("", "<e:a> <e:p> 1 ."), client.LoadOptions{})
+	_, errs["export"] = c.Export(ctx, "", rdfio.NQuads, io.Discard)
 	return errs
 }
 
@@ -89,28 +99,28 @@ func TestEndpointSpellings(t *testing.T) {
 
 func TestLoadUpdateAndQuery(t *testing.T) {
 	c, ctx := connect(t, serve(t, newAPI(t, "secret")), "secret"), t.Context()
-	loaded, err := c.Load(ctx, strings.NewReader(`<a> <e:p> "1", "2" .`), node.LoadOptions{Format: "ttl", Base: "http://b.example/", Graph: "e:g#1"})
+	loaded, err := c.Load(ctx, documents("", `<a> <e:p> "1" .`, `<a> <e:p> "2" .`), client.LoadOptions{Format: "ttl", Base: "http://b.example/", Graph: "e:g#1"})
 	if loaded.Quads != 2 || err != nil {
 		t.Fatalf("loaded %d quads, %v; want 2", loaded.Quads, err)
 	}
-	if status, err := c.Status(ctx); err != nil || status.Entries != 6 || status.Peers != 1 {
-		t.Errorf("got %+v, %v; want 6 entries on one peer", status, err)
+	if status, err := c.Status(ctx); err != nil || status.Entries != 8 || status.Peers != 1 {
+		t.Errorf("got %+v, %v; want 8 entries on one peer", status, err)
 	}
-	if err := c.Update(ctx, `DELETE DATA { GRAPH <e:g#1> { <http://b.example/a> <e:p> "1" } }`); err != nil {
+	if err := c.Update(ctx, `DELETE DATA { GRAPH <e:g#1> { <http://b.example/a> <e:p> "1" } }`, nil); err != nil {
 		t.Fatal(err)
 	}
 
 	const query = "SELECT ?g ?s ?o { GRAPH ?g { ?s ?p ?o } }"
 	var answer results.Answer
-	stale, err := c.Query(ctx, query, nil, func(body io.Reader) (err error) {
-		answer, err = results.ReadJSON(body)
+	stale, err := c.Query(ctx, query, nil, nil, func(body client.Answer) (err error) {
+		answer, err = results.Read(body, results.JSON)
 		return err
 	})
 	if got, want := fmt.Sprint(answer.Rows), `[[<e:g#1> <http://b.example/a> "2"]]`; got != want || stale || err != nil {
 		t.Errorf("got %s, stale %v, %v; want %s", got, stale, err, want)
 	}
 	var explanation node.Explanation
-	_, err = c.Query(ctx, query, url.Values{"explain": {"analyze"}, "routing": {"sequential"}}, client.DecodeJSON(&explanation))
+	_, err = c.Query(ctx, query, url.Values{"explain": {"analyze"}, "routing": {"sequential"}}, nil, client.DecodeJSON(&explanation))
 	if err != nil || explanation.Analysis == nil || explanation.Rows != 1 || explanation.Routing != node.Sequential {
 		t.Errorf("got %+v, %v; want an analysis of one row, in sequence", explanation, err)
 	}
@@ -127,7 +137,7 @@ func TestLoadReportsProgress(t *testing.T) {
 		api.ServeHTTP(w, r)
 	})), "")
 	var shares []float64
-	loaded, err := c.Load(t.Context(), strings.NewReader("<e:a> <e:p> 1 ."), node.LoadOptions{
+	loaded, err := c.Load(t.Context(), documents("", "<e:a> <e:p> 1 ."), client.LoadOptions{
 		Progress: func(share float64) { shares = append(shares, share) },
 	})
 	if loaded.Quads != 1 || err != nil || len(shares) == 0 || shares[0] != 0.125 {
@@ -139,19 +149,21 @@ func TestThePeersMessagesArePassedOn(t *testing.T) {
 	endpoint, ctx := serve(t, newAPI(t, "secret")), t.Context()
 	c := connect(t, endpoint, "secret")
 	expectError(t, "health", c.Healthy(ctx), "still loading")
-	_, err := c.Query(ctx, "ASK {\n?s }", nil, discard)
+	_, err := c.Query(ctx, "ASK {\n?s }", nil, nil, discard)
 	expectError(t, "syntax", err, "line 2, column 4")
-	expectError(t, "unsupported", c.Update(ctx, "DROP ALL"), "does not evaluate CLEAR or DROP")
-	expectError(t, "size", c.Update(ctx, strings.Repeat(" ", 32<<20)), "over 16 MiB")
-	_, err = c.Load(ctx, strings.NewReader("<e:a> }"+strings.Repeat(" ", 8<<20)), node.LoadOptions{Name: "my moons.ttl"})
-	expectError(t, "document", err, "my moons.ttl:1:7:")
-	_, err = c.Load(ctx, strings.NewReader(""), node.LoadOptions{Format: "yaml"})
+	if _, err := c.Query(ctx, "ASK {}", nil, []string{"text/turtle"}, discard); !errors.Is(err, client.ErrNotOffered) {
+		t.Errorf("got %v, want %v", err, client.ErrNotOffered)
+	}
+	expectError(t, "size", c.Update(ctx, strings.Repeat(" ", 32<<20), nil), "over 16 MiB")
+	_, err = c.Load(ctx, documents("a/\"Zoë\" moons.ttl", "<e:a> }"+strings.Repeat(" ", 8<<20)), client.LoadOptions{})
+	expectError(t, "document", err, `a/"Zoë" moons.ttl:1:7:`)
+	_, err = c.Load(ctx, documents("", ""), client.LoadOptions{Format: "yaml"})
 	expectError(t, "format", err, "unknown format")
 
 	for token, want := range map[string]string{"": "give --token", "wrong": "the token is wrong"} {
 		c := connect(t, endpoint, token)
-		expectError(t, "update", c.Update(ctx, "INSERT DATA {}"), want)
-		_, err := c.Load(ctx, strings.NewReader("<e:a> <e:p> 1 ."), node.LoadOptions{})
+		expectError(t, "update", c.Update(ctx, "INSERT DATA {}", nil), want)
+		_, err := c.Load(ctx, documents("", "<e:a> <e:p> 1 ."), client.LoadOptions{})
 		expectError(t, "load", err, want)
 	}
 }
@@ -205,13 +217,13 @@ func TestABrokenAnswerIsAnError(t *testing.T) {
 	c := connect(t, serve(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		api.ServeHTTP(w, r.WithContext(failure))
 	})), "")
-	if err := c.Update(t.Context(), "INSERT DATA { <e:a> <e:p> 0, 1, 2, 3, 4, 5, 6, 7, 8, 9 }"); err != nil {
+	if err := c.Update(t.Context(), "INSERT DATA { <e:a> <e:p> 0, 1, 2, 3, 4, 5, 6, 7, 8, 9 }", nil); err != nil {
 		t.Fatal(err)
 	}
 	const huge = "SELECT * { <e:a> <e:p> ?a, ?b, ?c, ?d, ?e, ?f, ?g }"
-	_, err := c.Query(t.Context(), huge, nil, func(body io.Reader) error {
+	_, err := c.Query(t.Context(), huge, nil, nil, func(body client.Answer) error {
 		fail()
-		_, err := results.ReadJSON(body)
+		_, err := results.Read(body, results.JSON)
 		return err
 	})
 	expectError(t, "query", err, "the answer broke off and is not whole")
@@ -224,7 +236,7 @@ func TestAStaleAnswerIsReported(t *testing.T) {
 		w.Header().Set(httpapi.StaleTrailer, "true")
 	})), "")
 	// The trailer counts although the body is left unread.
-	if stale, err := c.Query(t.Context(), "ASK {}", nil, func(io.Reader) error { return nil }); !stale || err != nil {
+	if stale, err := c.Query(t.Context(), "ASK {}", nil, nil, func(client.Answer) error { return nil }); !stale || err != nil {
 		t.Errorf("got stale %v, %v; want true", stale, err)
 	}
 }

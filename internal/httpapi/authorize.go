@@ -7,7 +7,19 @@ import (
 	"net/netip"
 	"net/url"
 	"strings"
+
+	"github.com/triplemesh/triplemesh/node"
 )
+
+// authorized guards a handler that writes.
+func (s *Server) authorized(write handler) handler {
+	return func(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
+		if err := s.authorize(r); err != nil {
+			return err
+		}
+		return write(w, r, peer)
+	}
+}
 
 // authorize decides whether a request may write.
 func (s *Server) authorize(r *http.Request) error {

@@ -38,7 +38,11 @@ func TestWhoMayWrite(t *testing.T) {
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			triple := func(object int) string { return fmt.Sprintf(`<e:s%d> <e:p> "%d" .`, i, object) }
+			doomed := fmt.Sprintf("/store?graph=e:g%d", i)
+			c.site.post(t, doomed, "text/turtle", "<e:a> <e:p> 1 .", "Authorization", "Bearer secret").expect(t, 201)
 			replies := []reply{
+				c.site.send(t, http.MethodPut, doomed, "<e:a> <e:p> 2 .", c.headers...),
+				c.site.send(t, http.MethodDelete, doomed, "", c.headers...),
 				c.site.post(t, "/store", "text/turtle", triple(1), c.headers...),
 				c.site.post(t, "/sparql", updateType, "INSERT DATA {"+triple(2)+"}", c.headers...),
 				c.site.post(t, "/sparql", formType, "update="+url.QueryEscape("INSERT DATA {"+triple(3)+"}"), c.headers...),
@@ -47,9 +51,11 @@ func TestWhoMayWrite(t *testing.T) {
 			written := c.site.post(t, "/sparql", queryType, fmt.Sprintf("SELECT ?o { <e:s%d> ?p ?o }", i), c.headers...)
 			if c.refusal == "" {
 				written.expectRows(t, `"1"`, `"2"`, `"3"`)
+				c.site.get(t, doomed).expect(t, 404)
 				return
 			}
 			written.expectRows(t)
+			c.site.get(t, doomed).expect(t, 200, " 1")
 			for _, r := range replies {
 				r.expect(t, http.StatusUnauthorized, c.refusal)
 				if challenge := r.header.Get("WWW-Authenticate"); !strings.HasPrefix(challenge, "Bearer") {

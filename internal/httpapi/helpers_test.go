@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/httpapi"
+	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
@@ -34,7 +35,7 @@ type site struct {
 // start keeps one copy of each shard, so that stopping a peer loses some.
 func start(t *testing.T, peers int, token string) site {
 	t.Helper()
-	overlay, err := simulate.Start(t.Context(), simulate.Config{Peers: peers, Replicas: 1, ShardSize: 64, Seed: 1})
+	overlay, err := simulate.Start(t.Context(), simulate.Config{Peers: peers, Replicas: 1, ShardSize: 64, Seed: 1, AllowFetch: []string{"127.0.0.1"}})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -133,7 +134,7 @@ func (r reply) expect(t *testing.T, status int, parts ...string) reply {
 // rows returns the rows of an answer, sorted, each as its terms with spaces between.
 func (r reply) rows(t *testing.T) (rows []string) {
 	t.Helper()
-	answer, err := results.ReadJSON(strings.NewReader(r.expect(t, http.StatusOK).body))
+	answer, err := results.Read(strings.NewReader(r.expect(t, http.StatusOK).body), results.JSON)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -150,6 +151,38 @@ func (r reply) expectRows(t *testing.T, want ...string) {
 	if got := r.rows(t); !slices.Equal(got, want) {
 		t.Errorf("got the rows %q, want %q", got, want)
 	}
+}
+
+// expectQuads reads a graph in the format that the reply names, and demands these quads, each as its terms with spaces between.
+func (r reply) expectQuads(t *testing.T, want ...string) {
+	t.Helper()
+	if got := r.quads(t); !slices.Equal(got, want) {
+		t.Errorf("got the quads %q, want %q", got, want)
+	}
+}
+
+func (r reply) quads(t *testing.T) (quads []string) {
+	t.Helper()
+	format, err := rdfio.FormatOfMediaType(r.expect(t, http.StatusOK).header.Get("Content-Type"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	for quad, err := range rdfio.Read(strings.NewReader(r.body), rdfio.Options{Format: format}) {
+		if err != nil {
+			t.Fatalf("%v\n%s", err, r.body)
+		}
+		quads = append(quads, strings.TrimSpace(fmt.Sprint(quad.Subject, quad.Predicate, quad.Object, quad.Graph)))
+	}
+	slices.Sort(quads)
+	return quads
+}
+
+func (r reply) expectHeader(t *testing.T, name, want string) reply {
+	t.Helper()
+	if got := r.header.Get(name); got != want {
+		t.Errorf("got the %s %q, want %q", name, got, want)
+	}
+	return r
 }
 
 // expectFields demands a JSON object with at least these fields, and returns all that it has.

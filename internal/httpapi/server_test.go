@@ -44,8 +44,17 @@ func TestRoutes(t *testing.T) {
 	s := start(t, 1, "")
 	s.get(t, "/").expect(t, 200, "/sparql")
 	s.get(t, "/elsewhere").expect(t, 404)
-	s.send(t, http.MethodPut, "/store?default", "<e:a> <e:p> 1 .").expect(t, 405)
+	s.get(t, "/sparql/?query=ASK{}").expect(t, 200, "true")
+	s.send(t, http.MethodPut, "/sparql?query=ASK{}", "").expect(t, 405).expectHeader(t, "Allow", "GET, HEAD, POST")
+	s.send(t, http.MethodPatch, "/store?default", "<e:a> <e:p> 1 .").expect(t, 405).expectHeader(t, "Allow", "DELETE, GET, HEAD, POST, PUT")
 	s.query(t, everything).expectRows(t)
+}
+
+func TestOtherSitesPagesMayNotReadAnswers(t *testing.T) {
+	s := start(t, 1, "")
+	for _, method := range []string{http.MethodGet, http.MethodOptions} {
+		s.send(t, method, "/sparql?query=ASK{}", "", "Origin", "http://other.example").expectHeader(t, "Access-Control-Allow-Origin", "")
+	}
 }
 
 // Python's urllib is such a client. It reports a broken pipe, and no status, if
@@ -59,7 +68,7 @@ func TestRefusalsReachAClientThatSendsEverythingFirst(t *testing.T) {
 	}{
 		{"/sparql", updateType, "secret", "", 413},
 		{"/store", "text/turtle", "wrong", "", 401},
-		{"/store", "application/rdf+xml", "secret", "", 415},
+		{"/store", "image/png", "secret", "", 415},
 		{"/store", "text/turtle", "secret", "} ", 400},
 	} {
 		request, err := http.NewRequest(http.MethodPost, s.URL+c.path, strings.NewReader(c.start+body))

@@ -1,200 +1,165 @@
 package httpapi
 
 import (
-	"context"
-	"errors"
+	"cmp"
 	"fmt"
-	"io"
-	"mime"
 	"net/http"
-	"net/url"
-	"strconv"
-	"strings"
-	"time"
 
+	"github.com/triplemesh/triplemesh/internal/rdfout"
 	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// StaleTrailer is "true" after an answer that may lack recent writes.
-const StaleTrailer = "Triplemesh-Stale"
+// unsupportedOptions would change the answer, so they cannot be ignored.
+var unsupportedOptions = []string{"partial", "reasoning", "source", "traverse"}
 
-const (
-	// maxRequestSize bounds a query or an update. Bulk data goes to /store, which streams.
-	maxRequestSize = 16 << 20
-	// maxTimeout keeps a timeout within what a Duration holds.
-	maxTimeout = 365 * 24 * time.Hour
+// datasetParameters name the default and the named graphs of an operation.
+type datasetParameters struct{ defaults, named string }
+
+var (
+	queryDataset  = datasetParameters{"default-graph-uri", "named-graph-uri"}
+	updateDataset = datasetParameters{"using-graph-uri", "using-named-graph-uri"}
 )
 
-// unsupportedOptions would change the answer, so they cannot be ignored.
-var unsupportedOptions = []string{
-	"default-graph-uri", "named-graph-uri", "using-graph-uri", "using-named-graph-uri",
-	"union-default-graph", "partial", "reasoning", "source", "traverse",
-}
-
 func (s *Server) sparql(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
-	parameters, err := readParameters(w, r)
+	given, err := readParameters(w, r)
 	if err != nil {
 		return err
 	}
 	for _, name := range unsupportedOptions {
-		for _, value := range parameters[name] {
-			if value != "" && value != "false" {
+		for _, value := range given.list(name) {
+			if value != "false" {
 				return fmt.Errorf("%w the option %s", node.ErrUnsupported, name)
 			}
 		}
 	}
-	ctx, cancel, err := withTimeout(r.Context(), parameters.Get("timeout"))
+	r, cancel, err := given.withTimeout(r)
 	if err != nil {
 		return err
 	}
 	defer cancel()
 
-	switch queries, updates := parameters["query"], parameters["update"]; {
-	case len(queries)+len(updates) != 1:
+	switch operations := len(given.Values["query"]) + len(given.Values["update"]); {
+	case operations == 0 && r.Method != http.MethodPost && !acceptsOnlyResults(r):
+		return describeService(w, r)
+	case operations != 1:
 		return badRequest("give one query or one update, as in /sparql?query=ASK%%7B%%7D")
-	case len(queries) == 1:
-		return query(w, r.WithContext(ctx), peer, parameters)
-	case r.Method != http.MethodPost:
+	case given.Has("query"):
+		return query(w, r, peer, given)
+	default:
+		return s.update(w, r, peer, given)
+	}
+}
+
+// acceptsOnlyResults tells a client that forgot its query from one that wants the service description.
+func acceptsOnlyResults(r *http.Request) bool {
+	_, takesResults := choose(parseAccept(r), resultFormats)
+	_, takesGraphs := choose(parseAccept(r), graphFormats)
+	return takesResults && !takesGraphs
+}
+
+// queryOptions refuses the other operation's dataset: to ignore it would read, or change, the wrong graphs.
+func queryOptions(r *http.Request, given parameters, own, other datasetParameters) (node.QueryOptions, error) {
+	if len(given.list(other.defaults))+len(given.list(other.named)) > 0 {
+		return node.QueryOptions{}, badRequest("this operation takes %s and %s, not %s or %s", own.defaults, own.named, other.defaults, other.named)
+	}
+	union, err := given.flag("union-default-graph")
+	return node.QueryOptions{
+		Routing:           node.Routing(given.Get("routing")),
+		Base:              cmp.Or(given.Get("base"), ownURL(r)),
+		DefaultGraphs:     given.list(own.defaults),
+		NamedGraphs:       given.list(own.named),
+		UnionDefaultGraph: union,
+	}, err
+}
+
+func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
+	if r.Method != http.MethodPost {
 		return badRequest("an update needs POST")
-	case parameters.Get("explain") != "":
+	}
+	if given.Get("explain") != "" {
 		return badRequest("explain is for queries: leave it out to run the update")
-	default:
-		if err := s.authorize(r); err != nil {
-			return err
-		}
-		if err := peer.Update(ctx, updates[0], node.QueryOptions{}); err != nil {
-			return err
-		}
-		w.WriteHeader(http.StatusNoContent)
-		return nil
 	}
-}
-
-// readParameters gathers those of the URL and the body, in each of the protocol's forms.
-func readParameters(w http.ResponseWriter, r *http.Request) (url.Values, error) {
-	encoded := r.URL.RawQuery
-	var name, body string
-	if r.Method == http.MethodPost {
-		content, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxRequestSize))
-		if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-			return nil, refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is over %d MiB: send bulk data with 'triplemesh load'", maxRequestSize>>20)}
-		} else if err != nil {
-			return nil, badRequest("reading the request: %v", err)
-		}
-		switch mediaType, _, _ := mime.ParseMediaType(r.Header.Get("Content-Type")); mediaType {
-		case "application/x-www-form-urlencoded":
-			encoded += "&" + string(content)
-		case "application/sparql-query", "application/sparql-update":
-			name, body = strings.TrimPrefix(mediaType, "application/sparql-"), string(content)
-		default:
-			return nil, refusal{http.StatusUnsupportedMediaType, "send application/sparql-query, application/sparql-update or application/x-www-form-urlencoded"}
-		}
+	if err := s.authorize(r); err != nil {
+		return err
 	}
-	parameters, err := parseParameters(encoded)
-	if err == nil && name != "" {
-		parameters.Add(name, body)
-	}
-	return parameters, err
-}
-
-// parseParameters, unlike [url.URL.Query], drops no parameter in silence.
-func parseParameters(encoded string) (url.Values, error) {
-	// People leave semicolons unescaped, and SPARQL is full of them.
-	parameters, err := url.ParseQuery(strings.ReplaceAll(encoded, ";", "%3B"))
-	if err != nil {
-		return nil, badRequest("the parameters are not URL-encoded: %v", err)
-	}
-	return parameters, nil
-}
-
-func withTimeout(ctx context.Context, given string) (context.Context, context.CancelFunc, error) {
-	if given == "" {
-		return ctx, func() {}, nil
-	}
-	seconds, err := strconv.ParseFloat(given, 64)
-	if err != nil || !(seconds > 0) {
-		return nil, nil, badRequest("timeout is a number of seconds above zero, not %q", given)
-	}
-	limit := time.Duration(min(seconds, maxTimeout.Seconds()) * float64(time.Second))
-	ctx, cancel := context.WithTimeoutCause(ctx, limit, refusal{http.StatusGatewayTimeout, fmt.Sprintf("stopped at the timeout of %v", limit)})
-	return ctx, cancel, nil
-}
-
-func query(w http.ResponseWriter, r *http.Request, peer *node.Node, parameters url.Values) error {
-	q, err := peer.Query(parameters.Get("query"), node.QueryOptions{Routing: node.Routing(parameters.Get("routing"))})
+	options, err := queryOptions(r, given, updateDataset, queryDataset)
 	if err != nil {
 		return err
 	}
-	switch explain := parameters.Get("explain"); explain {
-	case "":
-		if !acceptsJSON(r.Header.Values("Accept")) {
-			return refusal{http.StatusNotAcceptable, "this version answers only in " + results.JSONMediaType}
-		}
-		return streamRows(r.Context(), w, q)
-	case "plan":
-		writeJSON(w, q.Explain())
-		return nil
-	case "analyze":
-		explanation, err := q.Analyze(r.Context(), func([]triples.Term) {})
-		if err == nil {
-			writeJSON(w, explanation)
-		}
+	text, err := given.text("update")
+	if err != nil {
 		return err
-	default:
-		return badRequest("explain is plan or analyze, not %q", explain)
 	}
-}
-
-func acceptsJSON(accept []string) bool {
-	choices := strings.Join(accept, ",")
-	for choice := range strings.SplitSeq(choices, ",") {
-		mediaType, parameters, _ := mime.ParseMediaType(choice)
-		weight, err := strconv.ParseFloat(parameters["q"], 64)
-		switch mediaType {
-		case results.JSONMediaType, "application/json", "application/*", "*/*":
-			if err != nil || weight > 0 {
-				return true
-			}
-		}
+	if err := peer.Update(r.Context(), text, options); err != nil {
+		return err
 	}
-	return strings.TrimSpace(choices) == ""
-}
-
-func streamRows(ctx context.Context, w http.ResponseWriter, q *node.Query) error {
-	body := &answerBody{w: w}
-	out := results.NewWriter(body, results.JSON, q.Variables(), q.IsAsk())
-	for row, err := range q.Rows(ctx) {
-		if err == nil {
-			err = out.Write(row)
-		}
-		if err != nil && body.begun {
-			log.Infow("breaking off an answer", "error", err)
-			panic(http.ErrAbortHandler) // so that no client takes it for whole
-		}
-		if err != nil {
-			return err
-		}
-	}
-	if out.Close() == nil && q.Stale() {
-		w.Header().Set(StaleTrailer, "true")
-	}
+	w.WriteHeader(http.StatusNoContent)
 	return nil
 }
 
-// An answerBody sets the headers with its first piece. A failure before that
-// still gets its status code.
-type answerBody struct {
-	w     http.ResponseWriter
-	begun bool
+func query(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
+	options, err := queryOptions(r, given, queryDataset, updateDataset)
+	if err != nil {
+		return err
+	}
+	text, err := given.text("query")
+	if err != nil {
+		return err
+	}
+	q, err := peer.Query(text, options)
+	switch {
+	case err != nil:
+		return err
+	case given.Get("explain") != "":
+		return explain(w, r, q, given.Get("explain"))
+	case q.IsGraph():
+		return sendGraph(w, r, q)
+	default:
+		return sendRows(w, r, q, given)
+	}
 }
 
-func (b *answerBody) Write(piece []byte) (int, error) {
-	if !b.begun {
-		b.begun = true
-		b.w.Header().Set("Content-Type", results.JSONMediaType)
-		b.w.Header().Set("Trailer", StaleTrailer)
+func explain(w http.ResponseWriter, r *http.Request, q *node.Query, how string) (err error) {
+	var explanation *node.Explanation
+	switch how {
+	case "plan":
+		explanation = q.Explain()
+	case "analyze":
+		explanation, err = q.Analyze(r.Context(), func([]triples.Term) {})
+	default:
+		err = badRequest("explain is plan or analyze, not %q", how)
 	}
-	return b.w.Write(piece)
+	if err == nil {
+		writeJSON(w, http.StatusOK, explanation)
+	}
+	return err
+}
+
+func sendGraph(w http.ResponseWriter, r *http.Request, q *node.Query) error {
+	format, err := negotiate(w, r, "the answer to CONSTRUCT or DESCRIBE", graphFormats)
+	if err != nil {
+		return err
+	}
+	body := newAnswer(w, r, format)
+	err = encodeAll(rdfout.NewWriter(body, format, q.Prefixes()), q.Quads(r.Context()))
+	return body.end(err, q.Stale())
+}
+
+func sendRows(w http.ResponseWriter, r *http.Request, q *node.Query, given parameters) error {
+	verbatim, err := given.flag("verbatim")
+	if err != nil {
+		return err
+	}
+	format, err := negotiate(w, r, "the answer to SELECT or ASK", resultFormats)
+	if err != nil {
+		return err
+	}
+	if format == results.CSV && verbatim {
+		format = results.VerbatimCSV
+	}
+	body := newAnswer(w, r, format)
+	err = encodeAll(results.NewWriter(body, format, q.Variables(), q.IsAsk()), q.Rows(r.Context()))
+	return body.end(err, q.Stale())
 }

@@ -3,13 +3,11 @@ package httpapi_test
 import (
 	"encoding/json"
 	"errors"
-	"io"
-	"net/http"
+	"fmt"
 	"net/url"
 	"reflect"
 	"slices"
 	"strings"
-	"sync"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/httpapi"
@@ -50,18 +48,11 @@ func TestResultsAreSPARQLJSON(t *testing.T) {
 		if err := errors.Join(json.Unmarshal([]byte(r.body), &got), json.Unmarshal([]byte(text), &want)); err != nil || !reflect.DeepEqual(got, want) {
 			t.Errorf("%s: got %s (error: %v)\nwant %s", query, r.body, err, text)
 		}
-		if r.header.Get("Content-Type") != results.JSONMediaType || r.trailer.Get(httpapi.StaleTrailer) != "" {
+		if r.header.Get("Content-Type") != results.JSON.MediaType() || r.trailer.Get(httpapi.StaleTrailer) != "" {
 			t.Errorf("%s: got the headers %v and trailers %v", query, r.header, r.trailer)
 		}
 	}
 	s.query(t, "SELECT ?s { ?s <e:5> 1 }").expect(t, 200, `"type":"bnode"`)
-
-	for accept, status := range map[string]int{
-		results.JSONMediaType: 200, "application/json": 200, "text/html, */*; q=.2": 200,
-		"text/csv": 406, "application/json;q=0": 406,
-	} {
-		s.get(t, "/sparql?query=ASK{}", "Accept", accept).expect(t, status)
-	}
 }
 
 func TestRefusedRequestsChangeNothing(t *testing.T) {
@@ -70,14 +61,17 @@ func TestRefusedRequestsChangeNothing(t *testing.T) {
 
 	s.query(t, "SELECT * {\n  ?s ?p }").expect(t, 400, "line 2, column 9")
 	s.post(t, "/sparql", updateType, insert+" ;\nINSERT DATUM").expect(t, 400, "line 2, column 8")
-	s.post(t, "/sparql", updateType, insert+" ; INSERT DATA { <a> <e:p> 1 }").expect(t, 400, "relative")
-	s.get(t, "/sparql").expect(t, 400, "one query or one update")
+	s.get(t, "/sparql", "Accept", results.JSON.MediaType()).expect(t, 400, "one query or one update")
+	s.post(t, "/sparql", formType, "").expect(t, 400, "one query or one update")
+	s.post(t, "/sparql?default-graph-uri=e:g", updateType, insert).expect(t, 400, "takes using-graph-uri")
+	s.query(t, "ASK {}", "using-graph-uri=e:g").expect(t, 400, "takes default-graph-uri")
+	s.post(t, "/sparql?using-graph-uri=e:g", updateType, "WITH <e:h> INSERT { <e:a> <e:p> 1 } WHERE {}").expect(t, 400)
 	s.query(t, "ASK {}", "query=ASK{}").expect(t, 400, "one query or one update")
 	s.post(t, "/sparql?query=ASK{}", updateType, insert).expect(t, 400, "one query or one update")
 	s.get(t, "/sparql?update="+url.QueryEscape(insert)).expect(t, 400, "POST")
 	s.post(t, "/sparql", formType, "query=100%").expect(t, 400, "URL-encoded")
 	s.post(t, "/sparql?explain=plan", updateType, insert).expect(t, 400, "explain")
-	for _, option := range []string{"routing=fast", "explain=all", "timeout=soon", "timeout=0", "timeout=-1", "timeout=NaN"} {
+	for _, option := range []string{"routing=fast", "explain=all", "timeout=soon", "timeout=0", "timeout=-1", "timeout=NaN", "verbatim=maybe", "union-default-graph=maybe"} {
 		name, value, _ := strings.Cut(option, "=")
 		s.query(t, "ASK {}", option).expect(t, 400, name, value)
 	}
@@ -86,15 +80,7 @@ func TestRefusedRequestsChangeNothing(t *testing.T) {
 	s.post(t, "/sparql", "text/plain", insert).expect(t, 415, updateType)
 	s.post(t, "/sparql", "", insert).expect(t, 415, updateType)
 
-	for name, query := range map[string]string{
-		"OPTIONAL":  "SELECT * { ?s ?p ?o OPTIONAL { ?o ?q ?r } }",
-		"CONSTRUCT": "CONSTRUCT WHERE { ?s ?p ?o }",
-		"COUNT":     "SELECT (COUNT(*) AS ?n) { ?s ?p ?o }",
-	} {
-		s.query(t, query).expect(t, 501, name)
-	}
-	s.post(t, "/sparql", updateType, insert+" ; DROP ALL").expect(t, 501, "DROP")
-	for _, option := range []string{"default-graph-uri=e:g", "union-default-graph=true", "partial=true", "reasoning=rdfs"} {
+	for _, option := range []string{"partial=true", "reasoning=rdfs", "source=e:other", "traverse=true"} {
 		name, _, _ := strings.Cut(option, "=")
 		s.query(t, "ASK {}", option).expect(t, 501, name)
 	}
@@ -131,15 +117,14 @@ func TestExplain(t *testing.T) {
 	alone.fill(t, 200, 1)
 	many.fill(t, 200, 1)
 	const query = "SELECT * { ?s <e:p> ?o . ?other ?p ?o }"
-	steps := func(fields map[string]any) int {
-		plan, _ := fields["plan"].([]any)
-		return len(plan)
+	matches := func(fields map[string]any) int {
+		return strings.Count(fmt.Sprint(fields["plan"]), "operator:match")
 	}
 
 	for _, routing := range []string{"parallel", "sequential"} {
 		plan := many.query(t, query, "explain=plan", "routing="+routing).expectFields(t, map[string]any{"routing": routing, "rows": nil})
-		if steps(plan) != 2 {
-			t.Errorf("got %v, want a plan of two steps", plan)
+		if matches(plan) != 2 {
+			t.Errorf("got %v, want a plan of two matches", plan)
 		}
 	}
 	local := alone.query(t, query, "explain=analyze").expectFields(t, map[string]any{
@@ -151,8 +136,8 @@ func TestExplain(t *testing.T) {
 			t.Errorf("%s is %v on three peers, want above zero", name, spread[name])
 		}
 	}
-	if steps(local) != 2 || steps(spread) != 2 {
-		t.Errorf("got %v and %v, want plans of two steps", local, spread)
+	if matches(local) != 2 || matches(spread) != 2 {
+		t.Errorf("got %v and %v, want plans of two matches", local, spread)
 	}
 }
 
@@ -175,32 +160,4 @@ func TestLostShardsAreUnavailable(t *testing.T) {
 	s.query(t, everything).expect(t, 503, "shard")
 	s.query(t, everything, "explain=analyze").expect(t, 503, "shard")
 	s.query(t, everything, "explain=plan").expect(t, 200)
-}
-
-// A hookedWriter calls a function before each piece of the body.
-type hookedWriter struct {
-	http.ResponseWriter
-	before func()
-}
-
-func (w hookedWriter) Write(piece []byte) (int, error) {
-	w.before()
-	return w.ResponseWriter.Write(piece)
-}
-
-func TestFailureAfterResultsBeganBreaksTheConnection(t *testing.T) {
-	s := start(t, 3, "")
-	s.fill(t, 200, 1000)
-	fail := sync.OnceFunc(func() { s.stopOthers(t) })
-	failing := s.through(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		s.api.ServeHTTP(hookedWriter{w, fail}, r)
-	}))
-	// The answer is too large to be on its way already when the holders stop.
-	r := failing.query(t, "SELECT * { ?s ?p ?o . ?t ?q ?u }")
-	if r.status != http.StatusOK || !strings.Contains(r.body, `"uri"`) || !errors.Is(r.cut, io.ErrUnexpectedEOF) {
-		t.Errorf("got %d, %d bytes and %v; want 200, rows and a broken connection", r.status, len(r.body), r.cut)
-	}
-	if json.Valid([]byte(r.body)) {
-		t.Error("the cut answer is whole JSON")
-	}
 }

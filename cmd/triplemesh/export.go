@@ -1,0 +1,43 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/triplemesh/triplemesh/internal/client"
+	"github.com/triplemesh/triplemesh/internal/rdfio"
+)
+
+func newExportCommand() *cobra.Command {
+	var graph, formatName string
+	command := withPeer(&cobra.Command{
+		Use:   "export",
+		Short: "Write the whole overlay, or one graph, as N-Quads",
+		Long: `Write the whole overlay, or one graph, to standard output. Loaded into an empty
+overlay, it gives the same dataset. An export that breaks off fails, and says so.`,
+		Example: `  triplemesh export > backup.nq
+  triplemesh export --graph https://example.org/2024 --format ttl`,
+		Args: cobra.NoArgs,
+	}, func(command *cobra.Command, _ []string, peer *client.Client) error {
+		format, err := rdfio.ParseFormat(formatName)
+		if err != nil {
+			return formatError(err)
+		}
+		stale, err := peer.Export(command.Context(), graph, format, command.OutOrStdout())
+		if stale {
+			command.PrintErrln(staleWarning)
+		}
+		switch {
+		case errors.Is(err, client.ErrNotOffered):
+			return formatError(fmt.Errorf("%s cannot hold named graphs: choose nq, trig or jsonld, or give --graph", formatName))
+		case errors.Is(err, client.ErrBrokenOff):
+			return errors.New("the export broke off and is not whole: discard it, check 'triplemesh status', and export again")
+		}
+		return err
+	})
+	command.Flags().StringVar(&graph, "graph", "", "the `IRI` of the one graph to write")
+	command.Flags().StringVar(&formatName, "format", "nq", "nq, trig or jsonld; with --graph also ttl, nt or rdfxml")
+	return command
+}

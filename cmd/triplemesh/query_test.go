@@ -1,0 +1,57 @@
+package main
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestQueryFormatsAndOptions(t *testing.T) {
+	peer := serve(t, writeFile(t, "a.trig", `<e:a> <e:p> "=1" . <e:g,1> { <e:b> <e:p> "2" }`))
+	const rows, graph = "SELECT ?o { ?s <e:p> ?o } ORDER BY ?s", "PREFIX my: <e:> CONSTRUCT WHERE { ?s ?p ?o }"
+	for _, c := range []struct{ query, flags, want string }{
+		{rows, "", "----\n\"=1\"\n"},
+		{rows, "--format json", `"bindings"`},
+		{rows, "--format XML", "<literal>=1</literal>"},
+		{rows, "--format tsv", "?o\n\"=1\"\n"},
+		{rows, "--format csv", "'=1"},
+		{rows, "--format csv --verbatim --union-default-graph", "o\r\n=1\r\n2\r\n"},
+		{rows, "--format csv --default-graph-uri e:g,1", "o\r\n2\r\n"},
+		{"ASK { GRAPH ?g { ?s ?p ?o } }", "--named-graph-uri e:other", "false\n"},
+		{"SELECT (<a> AS ?a) {}", "--base http://b.example/", "<http://b.example/a>"},
+		{graph, "", `my:a my:p "=1"`},
+		{graph, "--format nt", "<e:a> <e:p> \"=1\" .\n"},
+		{graph, "--format xml", "<rdf:RDF"},
+		{graph, "--format json", `"@id"`},
+		{graph, "--explain analyze", `"rows": 1`},
+	} {
+		if got := peer.run(append([]string{"query", c.query}, strings.Fields(c.flags)...)...); !strings.Contains(got, c.want) {
+			t.Errorf("%s %s: no %q in %q", c.query, c.flags, c.want, got)
+		}
+	}
+	refused(t, "csv does not fit this query", "query", graph, "--format", "csv", "--endpoint", peer.endpoint)
+	refused(t, "ttl does not fit this query", "query", rows, "--format", "ttl", "--endpoint", peer.endpoint)
+	refused(t, "unknown format", "query", rows, "--format", "yaml", "--endpoint", peer.endpoint)
+
+	inUTF16 := "\xff\xfe" + strings.Join(strings.Split("INSERT { ?s <e:q> ?o } WHERE { ?s ?p ?o }\r\n", ""), "\x00") + "\x00"
+	peer.run("update", "-f", writeFile(t, "a.ru", inUTF16), "--using-graph-uri", "e:g,1")
+	if got := peer.rows("SELECT * { <e:b> <e:q> ?o }"); got != 1 {
+		t.Errorf("the update made %d triples, want 1", got)
+	}
+	refused(t, "UTF-8", "query", "-f", writeFile(t, "a.rq", "ASK { ?s ?p 'Zo\xeb' }"), "--endpoint", peer.endpoint)
+}
+
+func TestATerminalIsSparedControlCharactersHoweverTheyAreCut(t *testing.T) {
+	const text, want = "a\tZoë\x1b[2J\r\n\u009b\u202e\rb\x9b\n", "a\tZoë\\x1b[2J\n\\u009b\\u202e\\rb\ufffd\n"
+	for cut := range len(text) {
+		var shown strings.Builder
+		to := &terminal{to: &shown}
+		for _, piece := range []string{text[:cut], text[cut:]} {
+			if n, err := to.Write([]byte(piece)); n != len(piece) || err != nil {
+				t.Fatal(n, err)
+			}
+		}
+		if shown.String() != want {
+			t.Errorf("cut at %d: got %q, want %q", cut, &shown, want)
+		}
+	}
+}

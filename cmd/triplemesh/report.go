@@ -1,0 +1,88 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/triplemesh/triplemesh/internal/rdfio"
+	"github.com/triplemesh/triplemesh/internal/rdfout"
+	"github.com/triplemesh/triplemesh/internal/results"
+	"github.com/triplemesh/triplemesh/node"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A report is the outcome of a simulation.
+type report struct {
+	Peers   []peerReport      `json:"peers"`
+	Answer  *wholeAnswer      `json:"answer,omitempty"`
+	Explain *node.Explanation `json:"explain,omitempty"`
+}
+
+type peerReport struct {
+	ID      string `json:"id"`
+	Shards  int    `json:"shards"`
+	Entries int    `json:"entries"`
+}
+
+// A wholeAnswer is that of a query of any form.
+type wholeAnswer struct {
+	query *node.Query
+	table results.Answer
+}
+
+func (r *report) ask(ctx context.Context, query *node.Query) (err error) {
+	r.Answer = &wholeAnswer{query, results.Answer{IsAsk: query.IsAsk(), Variables: query.Variables()}}
+	r.Explain, err = query.Analyze(ctx, func(row []triples.Term) { r.Answer.table.Rows = append(r.Answer.table.Rows, row) })
+	return err
+}
+
+// MarshalJSON returns SPARQL JSON, or JSON-LD for a graph.
+func (a *wholeAnswer) MarshalJSON() ([]byte, error) {
+	if !a.query.IsGraph() {
+		return a.table.MarshalJSON()
+	}
+	var text bytes.Buffer
+	err := a.writeGraph(&text, rdfio.JSONLD)
+	return text.Bytes(), err
+}
+
+func (a *wholeAnswer) print(to io.Writer) error {
+	if a.query.IsGraph() {
+		return a.writeGraph(to, rdfio.Turtle)
+	}
+	return a.table.WriteTable(to, terminalWidth(to))
+}
+
+func (a *wholeAnswer) writeGraph(to io.Writer, format rdfio.Format) error {
+	writer := rdfout.NewWriter(to, format, a.query.Prefixes())
+	for _, row := range a.table.Rows {
+		if err := writer.Write(triples.Quad{Subject: row[0], Predicate: row[1], Object: row[2], Graph: row[3]}); err != nil {
+			return err
+		}
+	}
+	return writer.Close()
+}
+
+func (r report) print(to io.Writer) error {
+	if r.Answer != nil {
+		if err := r.Answer.print(to); err != nil {
+			return err
+		}
+		fmt.Fprintln(to)
+	}
+	rows := make([][]string, len(r.Peers))
+	for i, peer := range r.Peers {
+		rows[i] = []string{strconv.Itoa(i + 1), peer.ID, number(peer.Shards), number(peer.Entries)}
+	}
+	if err := results.WriteTable(to, terminalWidth(to), []string{"peer", "id", "shards", "entries"}, rows); err != nil {
+		return err
+	}
+	if r.Explain != nil {
+		fmt.Fprintln(to)
+		printExplanation(to, r.Explain)
+	}
+	return nil
+}

@@ -1,0 +1,130 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/triplemesh/triplemesh/internal/fetch"
+	"github.com/triplemesh/triplemesh/internal/rdfio"
+	"github.com/triplemesh/triplemesh/node"
+)
+
+const standardInput = "-"
+
+// A source is a file, a URL or standard input.
+type source struct {
+	name string
+	// isFile holds for a regular file, which can be read more than once.
+	isFile, isURL bool
+	open          func() (document, error)
+}
+
+// A document is an open source.
+type document struct {
+	io.ReadCloser
+	options node.LoadOptions // its Name, MediaType and Base
+	size    int64            // if above zero
+}
+
+// findSources checks all paths before anything is loaded, and lists the RDF files of folders.
+func findSources(command *cobra.Command, fetcher *fetch.Fetcher, paths []string) ([]source, error) {
+	var sources []source
+	for _, path := range paths {
+		if address, err := url.Parse(path); err == nil && address.Scheme == "file" && address.Host == "" && address.Path != "" {
+			path = filepath.FromSlash(address.Path)
+		}
+		switch info, err := os.Stat(path); {
+		case path == standardInput:
+			sources = append(sources, inputSource(command))
+		case err != nil && strings.Contains(path, "://"):
+			sources = append(sources, urlSource(command, fetcher, path))
+		case errors.Is(err, fs.ErrNotExist):
+			return nil, fmt.Errorf("there is no file or folder %s", path)
+		case err != nil:
+			return nil, err
+		case !info.IsDir():
+			sources = append(sources, fileSource(path, info))
+		default:
+			below, err := sourcesBelow(command, path)
+			if err != nil {
+				return nil, err
+			}
+			sources = append(sources, below...)
+		}
+	}
+	return sources, nil
+}
+
+func sourcesBelow(command *cobra.Command, dir string) (sources []source, err error) {
+	var others []string
+	// The separator makes the walk follow a folder that is itself a link.
+	root := filepath.Clean(dir) + string(filepath.Separator)
+	err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
+		hidden := err == nil && path != root && strings.HasPrefix(entry.Name(), ".")
+		switch {
+		case hidden && entry.IsDir():
+			return filepath.SkipDir
+		case err != nil || hidden || entry.IsDir():
+			return err
+		case !rdfio.IsRDFFileName(path):
+			others = append(others, path)
+			return nil
+		}
+		info, err := os.Stat(path)
+		if err == nil {
+			sources = append(sources, fileSource(path, info))
+		}
+		return err
+	})
+	switch {
+	case err != nil:
+		return nil, err
+	case len(sources) == 0:
+		return nil, fmt.Errorf("the folder %s has no file with an RDF extension, such as .ttl or .nt.gz: name its files instead", dir)
+	case len(others) > 0:
+		command.PrintErrf("Passing over %s with no RDF extension, such as %s.\n", count(len(others), "file"), printable(others[0]))
+	}
+	return sources, nil
+}
+
+func fileSource(path string, info fs.FileInfo) source {
+	return source{name: path, isFile: info.Mode().IsRegular(), open: func() (document, error) {
+		file, err := os.Open(path)
+		return document{file, node.LoadOptions{Name: path, Base: fileURL(path)}, info.Size()}, err
+	}}
+}
+
+// fileURL is the base that RFC 3986 gives a document that declares none.
+func fileURL(path string) string {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return ""
+	}
+	return (&url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(absolute), "/")}).String()
+}
+
+func inputSource(command *cobra.Command) source {
+	const name = "standard input"
+	return source{name: name, open: func() (document, error) {
+		return document{ReadCloser: io.NopCloser(command.InOrStdin()), options: node.LoadOptions{Name: name}}, nil
+	}}
+}
+
+func urlSource(command *cobra.Command, fetcher *fetch.Fetcher, address string) source {
+	return source{name: fetch.Redact(address), isURL: true, open: func() (document, error) {
+		got, err := fetcher.Get(command.Context(), address, rdfio.Accept)
+		if err != nil {
+			return document{}, err
+		}
+		name, _, _ := strings.Cut(got.URL, "?") // so that it ends in its extension
+		return document{got, node.LoadOptions{Name: name, MediaType: got.MediaType, Base: got.URL}, got.Size}, nil
+	}}
+}

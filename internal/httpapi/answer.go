@@ -1,0 +1,108 @@
+package httpapi
+
+import (
+	"errors"
+	"iter"
+	"net"
+	"net/http"
+	"strings"
+)
+
+// StaleTrailer is "true" after an answer that may lack recent writes.
+const StaleTrailer = "Triplemesh-Stale"
+
+// An answer is sent in pieces of this size. A failure within the first still
+// gets its status code.
+const pieceSize = 64 << 10
+
+// errHeadSent ends the work for a HEAD request once its status is known.
+var errHeadSent = errors.New("the headers are sent")
+
+// An answer is the body of a response that streams.
+type answer struct {
+	w         http.ResponseWriter
+	r         *http.Request
+	mediaType string
+	piece     []byte
+	begun     bool
+}
+
+func newAnswer(w http.ResponseWriter, r *http.Request, f format) *answer {
+	mediaType := f.MediaType()
+	if strings.HasPrefix(mediaType, "text/") { // else many clients assume Latin-1
+		mediaType += "; charset=utf-8"
+	}
+	return &answer{w: w, r: r, mediaType: mediaType}
+}
+
+func (a *answer) Write(text []byte) (int, error) {
+	if a.piece = append(a.piece, text...); len(a.piece) < pieceSize {
+		return len(text), nil
+	}
+	return len(text), a.send()
+}
+
+func (a *answer) send() error {
+	if !a.begun {
+		a.begun = true
+		a.w.Header().Set("Content-Type", a.mediaType)
+		// A predicate can become any XML element, even one that a browser would run.
+		a.w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'")
+		a.w.Header().Set("Trailer", StaleTrailer)
+	}
+	if a.r.Method == http.MethodHead {
+		return errHeadSent
+	}
+	_, err := a.w.Write(a.piece)
+	a.piece = a.piece[:0]
+	return err
+}
+
+// breakOff ends the connection, so that no client takes the answer for whole.
+func (a *answer) breakOff(cause error) {
+	log.Infow("breaking off an answer", "error", cause)
+	// HTTP/1.0, which proxies still speak, ends a whole body by closing. Only a reset differs.
+	if !a.r.ProtoAtLeast(1, 1) {
+		if connection, _, err := http.NewResponseController(a.w).Hijack(); err == nil {
+			if socket, ok := connection.(*net.TCPConn); ok {
+				_ = socket.SetLinger(0)
+			}
+			_ = connection.Close()
+		}
+	}
+	panic(http.ErrAbortHandler)
+}
+
+// An encoder writes rows or quads.
+type encoder[T any] interface {
+	Write(T) error
+	Close() error
+}
+
+func encodeAll[T any](to encoder[T], items iter.Seq2[T, error]) error {
+	for item, err := range items {
+		if err == nil {
+			err = to.Write(item)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return to.Close()
+}
+
+// end takes the outcome of encoding, and returns the error that can still get a status code.
+func (a *answer) end(err error, isStale bool) error {
+	if err == nil {
+		err = a.send()
+	}
+	switch {
+	case err != nil && !a.begun:
+		return err
+	case err != nil && a.r.Method != http.MethodHead:
+		a.breakOff(err)
+	case isStale:
+		a.w.Header().Set(StaleTrailer, "true")
+	}
+	return nil
+}

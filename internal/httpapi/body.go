@@ -1,0 +1,84 @@
+package httpapi
+
+import (
+	"compress/gzip"
+	"compress/zlib"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+
+	"github.com/klauspost/compress/zstd"
+)
+
+const (
+	// maxDrained bounds what is read of a request after its error.
+	maxDrained = 256 << 20
+	// maxZstdWindow is the most that the zstd command unpacks unasked.
+	maxZstdWindow = 128 << 20
+
+	contentCodings = "gzip, deflate, zstd"
+)
+
+// A requestBody knows whether its client is sending it. One that expects
+// 100 Continue holds it back until it is first read.
+type requestBody struct {
+	io.ReadCloser
+	isOnItsWay bool
+}
+
+func (b *requestBody) Read(into []byte) (int, error) {
+	b.isOnItsWay = true
+	return b.ReadCloser.Read(into)
+}
+
+// drain lets an error reach the many clients that read no response until they
+// have sent everything.
+func (b *requestBody) drain() {
+	if b.isOnItsWay {
+		_, _ = io.CopyN(io.Discard, b, maxDrained)
+	}
+}
+
+// openBody undoes a request's Content-Encoding.
+func openBody(w http.ResponseWriter, r *http.Request) (io.ReadCloser, error) {
+	body := decodedBody{coding: strings.ToLower(strings.Join(r.Header.Values("Content-Encoding"), ", "))}
+	var err error
+	switch body.coding {
+	case "", "identity":
+		return io.NopCloser(r.Body), nil
+	case "gzip", "x-gzip":
+		body.ReadCloser, err = gzip.NewReader(r.Body)
+	case "deflate":
+		body.ReadCloser, err = zlib.NewReader(r.Body)
+	case "zstd":
+		var decoder *zstd.Decoder
+		if decoder, err = zstd.NewReader(r.Body, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow)); err == nil {
+			body.ReadCloser = decoder.IOReadCloser()
+		}
+	default:
+		w.Header().Set("Accept-Encoding", contentCodings)
+		return nil, refusal{http.StatusUnsupportedMediaType, fmt.Sprintf("the Content-Encoding %q is not one of %s", body.coding, contentCodings)}
+	}
+	if err != nil {
+		return nil, body.failure(err)
+	}
+	return body, nil
+}
+
+type decodedBody struct {
+	io.ReadCloser
+	coding string
+}
+
+func (b decodedBody) Read(into []byte) (int, error) {
+	n, err := b.ReadCloser.Read(into)
+	if err != nil && err != io.EOF {
+		err = b.failure(err)
+	}
+	return n, err
+}
+
+func (b decodedBody) failure(err error) error {
+	return badRequest("the body is cut off, or is not the %s that its Content-Encoding says: %v", b.coding, err)
+}
