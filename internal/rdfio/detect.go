@@ -2,42 +2,103 @@ package rdfio
 
 import (
 	"bytes"
+	"cmp"
+	"fmt"
+	"io"
+	"mime"
 	"regexp"
+	"strings"
+
+	"github.com/triplemesh/triplemesh/internal/rdfio/archive"
+	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
 // These match the start of a document, after marks and white space. A bare
 // <word> may be a relative IRI, so markup is told by what no IRI holds.
 var (
-	markupStart = regexp.MustCompile(`(?i)^<(\?xml\s|!doctype\s|!--[^>]*\s|(html|rdf:RDF)[\s>]|(head|body)\s|[\w:.-]+\s[^>]*xmlns)`)
-	htmlTag     = regexp.MustCompile(`(?i)<(!doctype\s+html|(html|head|body)[\s>])`)
-	rdfXMLTag   = regexp.MustCompile(`<(\w+:)?RDF[\s>]`)
-	jsonStart   = regexp.MustCompile(`^(\[\s*)?\{\s*"`)
-	turtleStart = regexp.MustCompile(`(?i)^(#|@?(prefix|base)\s)`)
-	lfsStart    = regexp.MustCompile(`^version https://git-lfs\.`)
+	markupStart    = regexp.MustCompile(`(?i)^<(\?[\w-]+\s|!doctype\s|!--[^>]*(\s|-->)|rdf:RDF[\s>]|[\w:.-]+\s[^>]*=\s*["']|[\w:.-]+>\s*<[\w:.-]+>[^<>\n]*</[\w:.-]+>\s*<)`)
+	jsonStart      = regexp.MustCompile(`^((\[\s*)?\{\s*"|\[\s*(\{\s*\}\s*)?\]\s*$|\[\s*\{)`)
+	turtleStart    = regexp.MustCompile(`(?i)^(#|_:|@?(prefix|base|graph)\s|<\w+:[^\s<>]*>)`)
+	directiveStart = regexp.MustCompile(`(?i)^(#[^\r\n]*[\r\n]\s*)*@?(prefix\s+\S*:|base)\s*<`)
+	lfsStart       = regexp.MustCompile(`^version https://git-lfs\.`)
+	rdfMention     = regexp.MustCompile(`"@(context|id|graph)"\s*:|` + regexp.QuoteMeta(syntax.RDF) + `["']`)
+
+	unreadFormats = map[string]*regexp.Regexp{
+		"OWL functional syntax": regexp.MustCompile(`^(Prefix|Ontology)\s*\(`),
+		"OWL Manchester syntax": regexp.MustCompile(`^(Prefix|Ontology):\s`),
+		"OBO":                   regexp.MustCompile(`^format-version:\s`),
+		"HDT":                   regexp.MustCompile(`^\$HDT`),
+		"PDF":                   regexp.MustCompile(`^%PDF-`),
+	}
 )
 
 // detect chooses the format for a document that begins with start. Content that
-// cannot be of the declared format wins, as it makes for the better message.
+// cannot be of the format that is hinted at wins.
 func detect(start []byte, options Options) (Format, error) {
-	start = bytes.TrimLeft(start, " \t\r\n"+string(byteOrderMark))
-	extension, _ := extensions(options.Name)
-	top := position{1, 1}
+	start = bytes.TrimLeft(start, " \t\r\n"+string(syntax.ByteOrderMark))
+	top := syntax.Position{Line: 1, Column: 1}
+	if err := refuseOtherContent(top, start); err != nil {
+		return "", err
+	}
+	declared := options.declared()
+	found := declared
 	switch {
 	case markupStart.Match(start):
-		if htmlTag.Match(start) && !rdfXMLTag.Match(start) {
-			return "", top.errorf("found an HTML page, expected RDF; download the raw file, not the page that shows it")
-		}
-		return RDFXML.supported()
+		found = RDFXML
 	case jsonStart.Match(start):
-		return JSONLD.supported()
-	case lfsStart.Match(start):
-		return "", top.errorf("found a Git LFS pointer, expected RDF; fetch the file with git lfs pull")
-	case options.Format != "":
-		return options.Format.supported()
-	case extension == "owl" && turtleStart.Match(start):
-		// Ontology editors save every syntax under this extension.
-		return Turtle, nil
-	default:
-		return formatOfExtension(extension).supported()
+		found = JSONLD
+	case (declared == RDFXML || declared == JSONLD) && turtleStart.Match(start):
+		found = anyFormat
+	case options.Format == "" && options.formatOfMediaType() == "" && declared != Turtle && directiveStart.Match(start):
+		found = anyFormat
 	}
+	if options.Format != "" && found != options.Format {
+		return "", top.Finalf("found %s, expected %s; leave out --format, or use --format %s",
+			cmp.Or(found, Turtle).info().title, options.Format.info().title, cmp.Or(found, Turtle))
+	}
+	return found, nil
+}
+
+func refuseOtherContent(top syntax.Position, start []byte) error {
+	if lfsStart.Match(start) {
+		return top.Finalf("found a Git LFS pointer, expected RDF; fetch the file with git lfs pull")
+	}
+	for title, pattern := range unreadFormats {
+		if pattern.Match(start) {
+			return fmt.Errorf("%s is %w; save the data as Turtle or RDF/XML", title, ErrUnsupported)
+		}
+	}
+	return top.RefuseHTML(start)
+}
+
+// declared returns the format that the options name, if any.
+func (o Options) declared() Format {
+	return cmp.Or(o.Format, o.formatOfMediaType(), formatOfExtension(extension(o.Name)))
+}
+
+// formatOfMediaType takes an unknown type for no hint, as servers often have it wrong.
+func (o Options) formatOfMediaType() Format {
+	format, _ := FormatOfMediaType(o.MediaType)
+	return format
+}
+
+func (o Options) hintsAtN3() bool {
+	return extension(o.Name) == "n3" || strings.HasSuffix(bareMediaType(o.MediaType), "n3")
+}
+
+func (o Options) charset() string {
+	_, parameters, _ := mime.ParseMediaType(o.MediaType)
+	return parameters["charset"]
+}
+
+// StartsLikeRDF reports whether the XML or JSON in r, which may be compressed,
+// names RDF's namespace or a keyword of JSON-LD within its first 32 KiB. A file
+// that cannot be read counts as RDF, so that reading it shows the error.
+func StartsLikeRDF(r io.Reader) bool {
+	content, err := archive.Open(r, "")
+	if err != nil {
+		return true
+	}
+	in := syntax.NewScanner(content)
+	return rdfMention.Match(in.Ahead(syntax.SearchBytes)) || in.Failure() != nil
 }

@@ -1,10 +1,14 @@
 package rdfio
 
 import (
+	"cmp"
 	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/triplemesh/triplemesh/internal/rdfio/archive"
+	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
 // A Format is an RDF syntax.
@@ -31,19 +35,18 @@ const Accept = "text/turtle, application/trig, application/n-quads, application/
 type formatInfo struct {
 	format     Format
 	title      string
-	readable   bool
 	extensions []string
 	mediaTypes []string // the registered one first
 }
 
 var formats = []formatInfo{
-	{NTriples, "N-Triples", true, []string{"nt", "ntriples"}, []string{"application/n-triples"}},
-	{NQuads, "N-Quads", true, []string{"nq", "nquads"}, []string{"application/n-quads", "text/x-nquads", "text/nquads"}},
+	{NTriples, "N-Triples", []string{"nt", "ntriples"}, []string{"application/n-triples"}},
+	{NQuads, "N-Quads", []string{"nq", "nquads"}, []string{"application/n-quads", "text/x-nquads", "text/nquads"}},
 	// Most .n3 files use nothing of Notation3 beyond Turtle.
-	{Turtle, "Turtle", true, []string{"ttl", "turtle", "n3"}, []string{"text/turtle", "application/x-turtle", "application/turtle", "text/n3", "text/rdf+n3"}},
-	{TriG, "TriG", true, []string{"trig"}, []string{"application/trig", "application/x-trig"}},
-	{RDFXML, "RDF/XML", false, []string{"rdf", "owl", "rdfs"}, []string{"application/rdf+xml"}},
-	{JSONLD, "JSON-LD", false, []string{"jsonld"}, []string{"application/ld+json"}},
+	{Turtle, "Turtle", []string{"ttl", "turtle", "n3"}, []string{"text/turtle", "application/x-turtle", "application/turtle", "text/n3", "text/rdf+n3"}},
+	{TriG, "TriG", []string{"trig"}, []string{"application/trig", "application/x-trig"}},
+	{RDFXML, "RDF/XML", []string{"rdf", "owl", "rdfs", "rdfxml"}, []string{"application/rdf+xml"}},
+	{JSONLD, "JSON-LD", []string{"jsonld", "json-ld", "ndjsonld"}, []string{"application/ld+json"}},
 }
 
 // vagueMediaTypes are what clients send when nobody told them the format.
@@ -52,6 +55,9 @@ var vagueMediaTypes = []string{
 	"application/x-www-form-urlencoded", "binary/octet-stream", "application/x-bzip2", "application/x-xz", "application/zstd",
 	"application/xml", "text/xml", "application/json",
 }
+
+// formatsOfVagueExtensions lists the extensions that files of other kinds have too.
+var formatsOfVagueExtensions = map[string]Format{"xml": RDFXML, "json": JSONLD}
 
 // findFormat returns the first format that matches, or the zero formatInfo.
 func findFormat(matches func(formatInfo) bool) formatInfo {
@@ -73,17 +79,10 @@ func (f Format) MediaType() string {
 	return ""
 }
 
-// supported returns f, or an error if f is recognised but not read.
-func (f Format) supported() (Format, error) {
-	if info := f.info(); info.format != "" && !info.readable {
-		return "", fmt.Errorf("%s is %w; convert it to Turtle or N-Triples", info.title, ErrUnsupported)
-	}
-	return f, nil
-}
-
 // ParseFormat returns the format with the given name or extension, in any case.
 func ParseFormat(name string) (Format, error) {
 	bare := strings.NewReplacer("-", "", "/", "", ".", "").Replace(strings.ToLower(strings.TrimSpace(name)))
+	bare = cmp.Or(string(formatsOfVagueExtensions[bare]), bare)
 	info := findFormat(func(info formatInfo) bool {
 		return bare == string(info.format) || slices.Contains(info.extensions, bare)
 	})
@@ -94,7 +93,7 @@ func ParseFormat(name string) (Format, error) {
 }
 
 func unknownFormat(name string) error {
-	return fmt.Errorf("unknown format %s; choose one of %s", quoted(name), choices(formatName))
+	return fmt.Errorf("unknown format %s; choose one of %s", syntax.Quoted(name), choices(formatName))
 }
 
 func formatName(f Format) string { return string(f) }
@@ -111,40 +110,39 @@ func choices(spell func(Format) string) string {
 // for a type that says nothing about the format. For any other type the error
 // wraps [ErrUnsupported].
 func FormatOfMediaType(contentType string) (Format, error) {
-	mediaType, _, _ := strings.Cut(contentType, ";")
-	mediaType = strings.ToLower(strings.TrimSpace(mediaType))
+	mediaType := bareMediaType(contentType)
 	if slices.Contains(vagueMediaTypes, mediaType) {
 		return "", nil
 	}
 	info := findFormat(func(info formatInfo) bool { return slices.Contains(info.mediaTypes, mediaType) })
 	if info.format == "" {
-		return "", fmt.Errorf("the media type %s is %w; send one of %s", quoted(mediaType), ErrUnsupported, choices(Format.MediaType))
+		return "", fmt.Errorf("the media type %s is %w; send one of %s", syntax.Quoted(mediaType), ErrUnsupported, choices(Format.MediaType))
 	}
 	return info.format, nil
 }
 
-// IsRDFFileName reports whether name has the extension of an RDF format, read
-// or not, in any case and optionally followed by that of a compression.
-func IsRDFFileName(name string) bool {
-	extension, _ := extensions(name)
-	return formatOfExtension(extension) != ""
+func bareMediaType(contentType string) string {
+	mediaType, _, _ := strings.Cut(contentType, ";")
+	return strings.ToLower(strings.TrimSpace(mediaType))
 }
+
+// IsRDFFileName reports whether name has the extension of an RDF format, in any
+// case and optionally followed by that of a compression. .xml and .json are
+// not among them: see [MayBeRDFFileName].
+func IsRDFFileName(name string) bool { return formatOfExtension(extension(name)) != "" }
+
+// MayBeRDFFileName reports whether name ends in .xml or .json, so that only
+// [StartsLikeRDF] can tell an RDF file from a pom.xml or a package.json.
+func MayBeRDFFileName(name string) bool { return formatsOfVagueExtensions[extension(name)] != "" }
 
 func formatOfExtension(extension string) Format {
 	return findFormat(func(info formatInfo) bool { return slices.Contains(info.extensions, extension) }).format
 }
 
-// extensions splits "a.TTL.gz" into "ttl" and gzip. packing is nil for a name
-// that does not end like a compressed file.
-func extensions(name string) (content string, packing *compression) {
-	name = strings.ToLower(name)
-	for {
-		extension := filepath.Ext(name)
-		name, content = strings.TrimSuffix(name, extension), strings.TrimPrefix(extension, ".")
-		inner := compressionOfExtension(content)
-		if inner == nil {
-			return content, packing
-		}
-		packing = inner
+// extension returns "ttl" for "a.TTL.gz", and for a URL that ends in "a.ttl?raw=1".
+func extension(name string) string {
+	if end := strings.IndexAny(name, "?#"); end >= 0 && strings.Contains(name, "://") {
+		name = name[:end]
 	}
+	return strings.TrimPrefix(strings.ToLower(filepath.Ext(archive.InnerName(name))), ".")
 }

@@ -66,18 +66,15 @@ func TestSyntaxErrorInSoundArchiveStands(t *testing.T) {
 
 func TestUnsupportedInputIsRefusedByName(t *testing.T) {
 	for _, c := range []struct{ name, content, want string }{
-		{"a.rdf", sample, "RDF/XML"},
-		{"a.OWL.gz", gzipped(t, "<Ontology/>"), "RDF/XML"},
-		{"a.ttl", "\uFEFF\n<rdf:RDF\nxmlns:rdf='e:'>", "RDF/XML"},
-		{"a.jsonld", "{}", "JSON-LD"},
-		{"a", gzipped(t, `{"@context": {}}`), "JSON-LD"},
-		{"a.nt", "BZh91AY&SY", "bzip2"},
-		{"a.nt.gz", "\xfd7zXZ\x00", "xz"},
-		{"a", "\x28\xb5\x2f\xfd", "zstd"},
-		{"a.nt.zst", sample, "zstd"},
+		{"a.OWL.gz", gzipped(t, `<Ontology xmlns="http://www.w3.org/2002/07/owl#"><Prefix name="a"/></Ontology>`), "OWL/XML"},
+		{"a.owl", "Prefix(:=<e:>)", "OWL functional syntax"},
+		{"a.owl", "Prefix: : <e:>", "OWL Manchester syntax"},
+		{"a.rdf", `<?xml version="1.0" encoding="ISO-2022-JP"?>`, `the encoding "ISO-2022-JP"`},
+		{"a", "$HDT\x01", "HDT"},
+		{"a.nt", "7z\xbc\xaf\x27\x1c", "7z"},
 		{"a", "PK\x03\x04", "zip"},
 		{"a.tgz", gzipped(t, "a.nt"+strings.Repeat("\x00", 253)+"ustar\x0000"), "tar"},
-		{"a", gzipped(t, gzipped(t, gzipped(t, gzipped(t, sample)))), "gzip more than 3 layers"},
+		{"a", gzipped(t, gzipped(t, gzipped(t, gzipped(t, sample)))), "compression more than 3 layers"},
 	} {
 		_, err := readBothWays(t, c.content, rdfio.Options{Name: c.name})
 		if !errors.Is(err, rdfio.ErrUnsupported) || !strings.HasPrefix(err.Error(), c.name+": "+c.want) {

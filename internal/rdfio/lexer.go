@@ -1,13 +1,22 @@
 package rdfio
 
-import "unicode/utf8"
+import (
+	"unicode/utf8"
+
+	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+)
 
 // A lexer cuts text into the tokens of TriG, which include those of the other
 // formats. It holds one token at a time.
 type lexer struct {
-	scanner
+	*syntax.Scanner
+	*syntax.Output
 	token
 	reportsLineEnds bool
+
+	// For finding the next statement after a bad one.
+	afterLongString rune // the quotation mark of the token before, if it was tripled
+	lastStringLine  int
 }
 
 var punctuation = [utf8.RuneSelf]tokenKind{
@@ -17,46 +26,68 @@ var punctuation = [utf8.RuneSelf]tokenKind{
 	'{': tokenOpenBrace, '}': tokenCloseBrace,
 }
 
-// advance moves to the next token.
+// advance moves to the next token. In lenient reading a bad token is no error:
+// it is spoiled, or if it has no end, broken.
 func (l *lexer) advance() error {
-	l.text = l.text[:0]
+	l.afterLongString = l.longQuote
+	l.text, l.spoiled, l.longQuote = l.text[:0], false, 0
 	err := l.scanToken()
-	if l.failure != nil {
+	if failure := l.Failure(); failure != nil {
 		// The token may be cut short, so neither it nor its error counts.
-		return l.failure
+		return failure
 	}
-	if err == nil {
-		err = l.checkSize(len(l.text))
+	if err != nil {
+		l.kind = tokenBroken
+		return l.flaw(err)
 	}
+	return l.start.CheckSize(len(l.text))
+}
+
+// flaw spoils the token. If it returns nil, the token is read to its end.
+func (l *lexer) flaw(err error) error {
+	if failure := l.Failure(); failure != nil {
+		return failure
+	}
+	l.spoiled = true
+	return l.Refuse(err)
+}
+
+// flawCharacter spoils the token with the next character, and moves past that.
+func (l *lexer) flawCharacter(expected string) error {
+	err := l.flaw(l.BadCharacter(expected))
+	l.Skip(l.Peek(0))
 	return err
 }
 
 func (l *lexer) scanToken() error {
-	r := l.skipSpace()
-	l.start = l.position()
+	r, err := l.skipSpace()
+	l.start = l.Position()
 	switch {
+	case err != nil:
+		return err
 	case r == '<':
 		return l.scanIRI()
 	case r == '"', r == '\'':
 		return l.scanString(r)
-	case r == endOfInput:
+	case r == syntax.EndOfInput:
 		l.kind = tokenEnd
-	case r == notUTF8:
-		return l.badCharacter("text")
-	case isLineEnd(r):
+	case r == syntax.BadByte:
+		l.kind = tokenBroken
+		return l.flawCharacter("text")
+	case syntax.IsLineEnd(r):
 		l.kind = tokenLineEnd
-		l.skip(r)
-	case r == '_' && l.peek(1) == ':':
+		l.Skip(r)
+	case r == '_' && l.Peek(1) == ':':
 		return l.scanBlankLabel()
 	case r == '@':
 		l.kind = tokenAtWord
-		l.skipASCII(1)
+		l.SkipASCII(1)
 		return l.takeRun(languageBytes)
-	case r == '^' && l.peek(1) == '^':
+	case r == '^' && l.Peek(1) == '^':
 		l.kind = tokenDatatype
 		l.take(r)
 		l.take(r)
-	case r == ':', isPrefixStart(r):
+	case r == ':', syntax.IsPrefixStart(r):
 		return l.scanWordOrPrefixedName()
 	case l.atNumber(r):
 		return l.scanNumber()
@@ -71,66 +102,59 @@ func (l *lexer) scanToken() error {
 }
 
 // skipSpace returns the first character after white space and comments.
-func (l *lexer) skipSpace() rune {
+func (l *lexer) skipSpace() (rune, error) {
 	for {
-		switch r := l.peek(0); r {
+		switch r := l.Peek(0); r {
 		case ' ', '\t':
-			l.skipASCII(1)
+			l.SkipASCII(1)
 		case '\n', '\r':
 			if l.reportsLineEnds {
-				return r
+				return r, nil
 			}
-			l.skip(r)
+			l.Skip(r)
 		case '#':
-			l.skipComment()
-		case byteOrderMark:
-			// Joined files have marks in the middle. Editors give them no column.
-			l.skip(r)
-			l.columnOrigin++
+			if err := l.skipComment(); err != nil {
+				return r, err
+			}
+		case syntax.ByteOrderMark:
+			l.SkipMark()
 		default:
-			return r
+			return r, nil
 		}
 	}
 }
 
-func (l *lexer) skipComment() {
+// skipComment reports a bad byte, for which no statement need be lost.
+func (l *lexer) skipComment() error {
 	for {
-		l.run(commentBytes)
-		r := l.peek(0)
-		if r == endOfInput || r == notUTF8 || isLineEnd(r) {
-			return
+		l.Run(commentBytes)
+		switch r := l.Peek(0); {
+		case r == syntax.BadByte:
+			if err := l.flawCharacter("text"); err != nil {
+				return err
+			}
+		case r != syntax.EndOfInput && !syntax.IsLineEnd(r):
+			l.Skip(r)
+		case l.spoiled:
+			l.spoiled = false
+			l.EndStatement()
+		default:
+			return nil
 		}
-		l.skip(r)
 	}
 }
 
 // take adds r, which was peeked, to the token.
 func (l *lexer) take(r rune) {
 	l.text = utf8.AppendRune(l.text, r)
-	l.skip(r)
+	l.Skip(r)
 }
 
 // takeRun adds bytes of set to the token for as long as they come. Every loop
 // that grows a token passes here, so this is where its size is checked.
-func (l *lexer) takeRun(set *byteSet) error {
-	for {
-		taken, more := l.run(set)
-		l.text = append(l.text, taken...)
-		if err := l.checkSize(len(l.text)); err != nil || !more || !l.fill(1) {
-			return err
-		}
-	}
-}
-
-func (l *lexer) checkSize(size int) error {
-	if size > maxTermBytes {
-		return l.tooLong()
-	}
-	return nil
-}
-
-func (l *lexer) tooLong() error {
-	return l.start.errorf("the term that starts here is longer than the limit of %d MiB", maxTermBytes>>20)
+func (l *lexer) takeRun(set *syntax.ByteSet) error {
+	l.text = l.AppendRun(l.text, set)
+	return l.start.CheckSize(len(l.text))
 }
 
 func (l *lexer) atNumber(first rune) bool {
@@ -138,10 +162,10 @@ func (l *lexer) atNumber(first rune) bool {
 	if first == '+' || first == '-' {
 		offset++
 	}
-	if l.peek(offset) == '.' {
+	if l.Peek(offset) == '.' {
 		offset++
 	}
-	return isDigit(l.peek(offset))
+	return syntax.IsDigit(l.Peek(offset))
 }
 
 func (l *lexer) scanNumber() error {
@@ -151,7 +175,7 @@ func (l *lexer) scanNumber() error {
 		return err
 	}
 	// A dot with nothing of a number after it ends the statement.
-	if l.peek(0) == '.' && (isDigit(l.peek(1)) || l.atExponent(1)) {
+	if l.Peek(0) == '.' && (syntax.IsDigit(l.Peek(1)) || l.atExponent(1)) {
 		l.kind = tokenDecimal
 		l.take('.')
 		if err := l.takeRun(digitBytes); err != nil {
@@ -162,21 +186,21 @@ func (l *lexer) scanNumber() error {
 		return nil
 	}
 	l.kind = tokenDouble
-	l.take(l.peek(0))
+	l.take(l.Peek(0))
 	l.takeSign()
 	return l.takeRun(digitBytes)
 }
 
 func (l *lexer) takeSign() {
-	if r := l.peek(0); r == '+' || r == '-' {
+	if r := l.Peek(0); r == '+' || r == '-' {
 		l.take(r)
 	}
 }
 
 func (l *lexer) atExponent(offset int) bool {
-	if r := l.peek(offset); r != 'e' && r != 'E' {
+	if r := l.Peek(offset); r != 'e' && r != 'E' {
 		return false
 	}
-	r := l.peek(offset + 1)
-	return isDigit(r) || (r == '+' || r == '-') && isDigit(l.peek(offset+2))
+	r := l.Peek(offset + 1)
+	return syntax.IsDigit(r) || (r == '+' || r == '-') && syntax.IsDigit(l.Peek(offset+2))
 }

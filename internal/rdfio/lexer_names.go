@@ -1,12 +1,16 @@
 package rdfio
 
-import "strings"
+import (
+	"strings"
+
+	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+)
 
 func (l *lexer) scanBlankLabel() error {
 	l.kind = tokenBlank
-	l.skipASCII(len("_:"))
-	if !isLabelStart(l.peek(0)) {
-		return l.badCharacter(`a blank node label after "_:"`)
+	l.SkipASCII(len("_:"))
+	if !syntax.IsLabelStart(l.Peek(0)) {
+		return l.BadCharacter(`a blank node label after "_:"`)
 	}
 	return l.takeName(false)
 }
@@ -16,16 +20,12 @@ func (l *lexer) scanWordOrPrefixedName() error {
 	if err := l.takeName(false); err != nil {
 		return err
 	}
-	switch l.peek(0) {
-	case ':':
-	case notUTF8:
-		return l.badCharacter("a name")
-	default:
+	if l.Peek(0) != ':' {
 		return nil
 	}
 	l.kind, l.colon = tokenPrefixedName, len(l.text)
 	l.take(':')
-	if r := l.peek(0); !isLabelStart(r) && !isLocalOnly(r) {
+	if r := l.Peek(0); !syntax.IsLabelStart(r) && !isLocalOnly(r) && r != syntax.BadByte {
 		return nil
 	}
 	return l.takeName(true)
@@ -39,13 +39,15 @@ func (l *lexer) takeName(local bool) error {
 		if err != nil {
 			return err
 		}
-		switch r := l.peek(0); {
+		switch r := l.Peek(0); {
 		case r == '.':
 			if !l.takeInnerDots(local) {
 				return nil
 			}
-		case isNamePart(r), local && r == ':':
+		case syntax.IsNamePart(r), local && r == ':':
 			l.take(r)
+		case r == syntax.BadByte:
+			err = l.flawCharacter("a name")
 		case local && r == '%':
 			err = l.takePercentEscape()
 		case local && r == '\\':
@@ -63,11 +65,11 @@ func (l *lexer) takeName(local bool) error {
 // there starts the next of several joined files.
 func (l *lexer) takeInnerDots(local bool) bool {
 	count := 1
-	for l.peek(count) == '.' {
+	for l.Peek(count) == '.' {
 		count++
 	}
-	after := l.peek(count)
-	goesOn := isNamePart(after) && after != byteOrderMark || local && isLocalOnly(after)
+	after := l.Peek(count)
+	goesOn := syntax.IsNamePart(after) && after != syntax.ByteOrderMark || local && isLocalOnly(after)
 	if goesOn {
 		for range count {
 			l.take('.')
@@ -80,9 +82,9 @@ func (l *lexer) takeInnerDots(local bool) bool {
 func (l *lexer) takePercentEscape() error {
 	l.take('%')
 	for range 2 {
-		r := l.peek(0)
-		if _, ok := hexValue(r); !ok {
-			return l.badCharacter(`two hexadecimal digits after "%"`)
+		r := l.Peek(0)
+		if _, ok := syntax.HexValue(r); !ok {
+			return l.flaw(l.BadCharacter(`two hexadecimal digits after "%"`))
 		}
 		l.take(r)
 	}
@@ -91,10 +93,10 @@ func (l *lexer) takePercentEscape() error {
 
 func (l *lexer) takeLocalEscape() error {
 	const escapable = "_~.-!$&'()*+,;=/?#@%"
-	l.skipASCII(1)
-	r := l.peek(0)
+	l.SkipASCII(1)
+	r := l.Peek(0)
 	if !strings.ContainsRune(escapable, r) {
-		return l.badCharacter("one of " + escapable + " after a backslash in a name")
+		return l.flaw(l.BadCharacter("one of " + escapable + " after a backslash in a name"))
 	}
 	l.take(r)
 	return nil

@@ -45,7 +45,7 @@ func TestEndlessInputMeetsALimit(t *testing.T) {
 }
 
 func TestLiteralMayBeLongerThanTheWindow(t *testing.T) {
-	text := strings.Repeat("é😀 x", windowBytes)
+	text := strings.Repeat("é😀 x", 64<<10)
 	var got []string
 	for quad, err := range Read(strings.NewReader(`<e:s> <e:p> "`+text+`"@en .`), Options{Format: NTriples}) {
 		if err != nil {

@@ -14,10 +14,12 @@ func (p *parser) lineDocument() error {
 			continue
 		}
 		quad, err := p.lineStatement()
-		if err != nil {
-			return err
+		if err == nil {
+			err = p.Emit(quad)
+		} else {
+			err = p.skipLine(err)
 		}
-		if err := p.emit(quad); err != nil {
+		if err != nil {
 			return err
 		}
 	}

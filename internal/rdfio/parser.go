@@ -3,6 +3,7 @@ package rdfio
 import (
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -11,9 +12,8 @@ import (
 type parser struct {
 	lexer
 	format Format
-	emit   func(triples.Quad) error
+	isN3   bool // by its name or media type
 
-	terms   termMaker
 	lexical []byte // a literal's text, while its tag or datatype is read
 	joined  []byte // the IRI that a prefixed name stands for
 
@@ -22,17 +22,17 @@ type parser struct {
 	graph     triples.Term
 	depth     int
 	heldBytes int
+	lacksDot  bool // the statement that failed was whole but for its dot
 	// mayBeNQuads holds while a document of unknown format has shown nothing
 	// that only Turtle has.
 	mayBeNQuads bool
 }
 
-func newParser(text scanner, format Format, options Options, emit func(triples.Quad) error) *parser {
+func newParser(in *syntax.Scanner, out *syntax.Output, format Format, options Options) *parser {
 	return &parser{
-		lexer:       lexer{scanner: text},
+		lexer:       lexer{Scanner: in, Output: out},
 		format:      format,
-		emit:        emit,
-		terms:       newTermMaker(options.BlankPrefix),
+		isN3:        options.hintsAtN3(),
 		base:        options.Base,
 		prefixes:    map[string]string{},
 		mayBeNQuads: format == anyFormat,
@@ -47,28 +47,42 @@ func (p *parser) expect(kind tokenKind, expected string) error {
 	return p.advance()
 }
 
+// endStatement consumes a statement's dot. A fault in the token after it is the next statement's.
+func (p *parser) endStatement(expected string) error {
+	if p.kind != tokenDot {
+		p.lacksDot = true
+		return p.unexpected(expected)
+	}
+	p.EndStatement()
+	return p.advance()
+}
+
 func (p *parser) atWord(word string) bool {
 	return p.kind == tokenWord && string(p.text) == word
 }
 
 // atKeyword matches the words taken from SPARQL, whose case does not matter.
 func (p *parser) atKeyword(keyword string) bool {
-	return p.kind == tokenWord && len(p.text) == len(keyword) && strings.EqualFold(borrow(p.text), keyword)
+	return p.kind == tokenWord && len(p.text) == len(keyword) && strings.EqualFold(syntax.Borrow(p.text), keyword)
 }
 
 func (p *parser) atDirective(name string) bool {
 	return p.kind == tokenAtWord && string(p.text) == name || p.atKeyword(name)
 }
 
+func (p *parser) atAnyDirective() bool { return p.atDirective("prefix") || p.atDirective("base") }
+
 func (p *parser) unexpected(expected string) error {
-	return p.start.errorf("found %s, expected %s%s", p.describe(), expected, p.formatHint())
+	return p.start.Errorf("found %s, expected %s%s", p.describe(), expected, p.formatHint())
 }
 
 // formatHint names a format in which the current token would make sense.
 func (p *parser) formatHint() string {
 	graphBlock := p.kind == tokenOpenBrace || p.atKeyword("graph")
-	turtle := p.kind.isTurtleOnly() || p.atDirective("prefix") || p.atDirective("base")
+	turtle := p.kind.isTurtleOnly() || p.atAnyDirective()
 	switch {
+	case p.atNotation3():
+		return "; this is Notation3, of which only the part that is Turtle is read"
 	case p.format == TriG, p.format == anyFormat:
 		return ""
 	case graphBlock:
@@ -77,6 +91,18 @@ func (p *parser) formatHint() string {
 		return hint(Turtle)
 	default:
 		return ""
+	}
+}
+
+// atNotation3 needs less to go by in a file that is called N3.
+func (p *parser) atNotation3() bool {
+	switch text := string(p.text); p.kind {
+	case tokenAtWord:
+		return text == "forAll" || text == "forSome" || text == "keywords"
+	case tokenStray:
+		return text == "=" && p.Peek(0) == '>' || p.isN3 && strings.Contains("=?!^", text)
+	default:
+		return p.isN3 && (p.kind == tokenOpenBrace || p.atWord("is") || p.atWord("has"))
 	}
 }
 

@@ -1,14 +1,13 @@
-// Package rdfio reads N-Triples, N-Quads, Turtle and TriG as a stream of quads,
-// in memory that does not grow with the document. It knows nothing of files,
-// stores or peers.
+// Package rdfio reads the six syntaxes of RDF as a stream of quads, in memory
+// that does not grow with the document, except for JSON-LD. It knows nothing of
+// files, stores or peers.
 //
-// Bytes pass through four steps: unpacking (compression.go), decoding to UTF-8
-// (encoding.go), choosing a format (detect.go) and that format's parser. The
-// parsers share one lexer and one way of making terms.
+// Bytes pass through four steps: unpacking (package archive), decoding (package
+// syntax), choosing a format (detect.go) and that format's parser. RDF/XML and
+// JSON-LD each have a package; Turtle and its relatives share the parser here.
 package rdfio
 
 import (
-	"bufio"
 	"cmp"
 	"errors"
 	"fmt"
@@ -17,15 +16,24 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
+	"github.com/triplemesh/triplemesh/internal/rdfio/archive"
+	"github.com/triplemesh/triplemesh/internal/rdfio/jsonld"
+	"github.com/triplemesh/triplemesh/internal/rdfio/rdfxml"
+	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
+// A SyntaxError says where a document breaks the rules of its format.
+type SyntaxError = syntax.Error
+
+// ErrUnsupported marks a format, encoding or archive that is recognised but not read.
+var ErrUnsupported = syntax.ErrUnsupported
+
 // Options say how to read one document.
 type Options struct {
-	// Name is the file name for messages. Its extension is the hint when
-	// Format is "".
+	// Name is the file name or URL for messages. Its extension hints at the format.
 	Name string
-	// Format is the syntax; "" takes it from the extension, else from the content.
+	// Format is the syntax. With "", the hints and the content tell it.
 	Format Format
 	// MediaType is a Content-Type header: a hint like the extension, and with
 	// its charset parameter the encoding of text that shows none itself.
@@ -43,33 +51,45 @@ type Options struct {
 }
 
 func (o Options) validate() error {
-	if o.Base != "" && !iri.IsValid(o.Base) {
-		return fmt.Errorf("the base %s is not an absolute IRI", quoted(o.Base))
+	if o.Format != "" && o.Format.info().format == "" {
+		return unknownFormat(string(o.Format))
 	}
-	if strings.ContainsFunc(o.BlankPrefix, func(r rune) bool { return !isAlphanumeric(r) }) {
-		return fmt.Errorf("the blank node prefix %s may hold only letters and digits", quoted(o.BlankPrefix))
+	if o.Base != "" && !iri.IsValid(o.Base) {
+		return fmt.Errorf("the base %s is not an absolute IRI", syntax.Quoted(o.Base))
+	}
+	if strings.ContainsFunc(o.BlankPrefix, func(r rune) bool { return !syntax.IsAlphanumeric(r) }) {
+		return fmt.Errorf("the blank node prefix %s may hold only letters and digits", syntax.Quoted(o.BlankPrefix))
 	}
 	return nil
 }
 
-// Read returns the quads of the document in r, which may be gzipped and may be
-// UTF-8, UTF-16 or UTF-32. The sequence stops after the first error: a
+// Read returns the quads of the document in r, which may be compressed and may
+// be UTF-8, UTF-16 or UTF-32. The sequence stops after the first error: a
 // [*SyntaxError], or one that starts with the document's name and wraps its
-// cause, such as [ErrUnsupported] or an error from r. Terms own their memory.
+// cause, such as [ErrUnsupported] or an error from r or from Options.Fetch.
+// Terms own their memory.
 func Read(r io.Reader, options Options) iter.Seq2[triples.Quad, error] {
+	name := cmp.Or(options.Name, "input")
+	var skip func(*SyntaxError)
+	if options.Skip != nil {
+		skip = func(bad *SyntaxError) {
+			bad.Name = name
+			options.Skip(bad)
+		}
+	}
 	return func(yield func(triples.Quad, error) bool) {
-		err := read(r, options, func(quad triples.Quad) error {
+		emit := func(quad triples.Quad) error {
 			if !yield(quad, nil) {
 				return errStopped
 			}
 			return nil
-		})
+		}
+		err := read(r, syntax.NewOutput(options.BlankPrefix, emit, skip), options)
 		if err == nil || errors.Is(err, errStopped) {
 			return
 		}
-		name := cmp.Or(options.Name, "input")
-		if syntax, ok := errors.AsType[*SyntaxError](err); ok {
-			syntax.Name = name
+		if bad, ok := errors.AsType[*SyntaxError](err); ok {
+			bad.Name = name
 		} else {
 			err = fmt.Errorf("%s: %w", name, err)
 		}
@@ -80,68 +100,40 @@ func Read(r io.Reader, options Options) iter.Seq2[triples.Quad, error] {
 // errStopped unwinds a parser when the caller wants no more quads.
 var errStopped = errors.New("stopped")
 
-func read(r io.Reader, options Options, emit func(triples.Quad) error) error {
+func read(r io.Reader, out *syntax.Output, options Options) error {
 	if err := options.validate(); err != nil {
 		return err
 	}
-	content, packed, err := unpack(bufio.NewReader(&source{reader: r}), options.Name)
+	content, err := archive.Open(r, options.Name)
 	if err != nil {
 		return err
 	}
-	err = parse(content, options, emit)
-	if syntax, ok := errors.AsType[*SyntaxError](err); ok && packed != nil {
-		return packed.explain(syntax)
+	err = parse(syntax.NewScanner(content), out, options)
+	if bad, ok := errors.AsType[*SyntaxError](err); ok {
+		return content.Explain(bad)
 	}
 	return err
 }
 
-func parse(content *bufio.Reader, options Options, emit func(triples.Quad) error) error {
-	text, encoding, err := decode(content)
-	if err != nil {
-		return err
-	}
-	start, err := head(text)
-	if err != nil {
+func parse(in *syntax.Scanner, out *syntax.Output, options Options) error {
+	charset := options.charset()
+	in.Suggest(charset)
+	start := in.Ahead(syntax.HeadBytes)
+	if err := in.Failure(); err != nil {
 		return err
 	}
 	format, err := detect(start, options)
 	if err != nil {
 		return err
 	}
-	p := newParser(newScanner(text, encoding), format, options, emit)
 	switch format {
+	case RDFXML:
+		return rdfxml.Parse(in, out, rdfxml.Options{Base: options.Base, Charset: charset, Guessed: options.declared() != RDFXML})
+	case JSONLD:
+		return jsonld.Parse(in, out, jsonld.Options{Base: options.Base, Fetch: options.Fetch})
 	case NTriples, NQuads:
-		return p.lineDocument()
-	case Turtle, TriG, anyFormat:
-		return p.turtleDocument()
+		return newParser(in, out, format, options).lineDocument()
 	default:
-		return unknownFormat(string(format))
+		return newParser(in, out, format, options).turtleDocument()
 	}
-}
-
-// head returns the first bytes of r without consuming them.
-func head(r *bufio.Reader) ([]byte, error) {
-	start, err := r.Peek(headBytes)
-	if isCleanEnd(err) {
-		err = nil
-	}
-	return start, err
-}
-
-// source keeps the caller's errors apart from those of the later steps, and
-// repeats the first one, so that no step can read past it.
-type source struct {
-	reader io.Reader
-	err    error
-}
-
-func (s *source) Read(buffer []byte) (n int, err error) {
-	if s.err != nil {
-		return 0, s.err
-	}
-	n, s.err = s.reader.Read(buffer)
-	if s.err != nil && !isCleanEnd(s.err) {
-		s.err = readError{s.err}
-	}
-	return n, s.err
 }

@@ -1,32 +1,38 @@
 package rdfio
 
 import (
-	"bufio"
 	"io"
 	"strings"
+
+	"github.com/triplemesh/triplemesh/internal/rdfio/archive"
+	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
-// ReadText returns a text file, such as a query, as UTF-8 without the
-// byte-order marks at its start. It may be saved as UTF-8, UTF-16 or UTF-32.
+// ReadText returns a text file, such as a query, as UTF-8. It may be saved as
+// UTF-8, UTF-16 or UTF-32. A byte-order mark at the start of a line, where
+// joined files have them, is dropped; line ends stay as they are.
 func ReadText(r io.Reader) (string, error) {
-	content, encoding, err := decode(bufio.NewReader(r))
+	content, err := archive.Open(r, "")
 	if err != nil {
 		return "", err
 	}
+	in := syntax.NewScanner(content)
 	var text strings.Builder
-	for s := newScanner(content, encoding); ; {
-		switch r := s.peek(0); {
-		case s.failure != nil:
-			return "", s.failure
-		case r == endOfInput:
+	for {
+		switch next := in.Peek(0); {
+		case in.Failure() != nil:
+			return "", in.Failure()
+		case next == syntax.EndOfInput:
 			return text.String(), nil
-		case r == notUTF8:
-			return "", s.badCharacter("text")
-		case r == byteOrderMark && text.Len() == 0:
-			s.skip(r)
+		case next == syntax.BadByte:
+			return "", in.BadCharacter("text")
+		case text.Len() > syntax.MaxHeldBytes:
+			return "", in.Position().Finalf("the text is longer than the limit of %d MiB", syntax.MaxHeldBytes>>20)
+		case next == syntax.ByteOrderMark && in.Position().Column == 1:
+			in.SkipMark()
 		default:
-			text.WriteRune(r)
-			s.skip(r)
+			text.WriteRune(next)
+			in.Skip(next)
 		}
 	}
 }

@@ -1,5 +1,7 @@
 package rdfio
 
+import "github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+
 type tokenKind uint8
 
 // N-Triples and N-Quads use the kinds before tokenTurtleString.
@@ -7,6 +9,7 @@ const (
 	tokenEnd      tokenKind = iota
 	tokenLineEnd            // only where statements keep to one line
 	tokenStray              // a character that starts no token
+	tokenBroken             // has no end; only in lenient reading
 	tokenIRI                // <...>
 	tokenBlank              // _:label
 	tokenString             // "..."
@@ -34,31 +37,34 @@ func (k tokenKind) isTurtleOnly() bool { return k >= tokenTurtleString }
 
 type token struct {
 	kind  tokenKind
-	start position
+	start syntax.Position
 	text  []byte // without delimiters and with escapes undone; overwritten by the next token
 	colon int    // index in text of the colon of a prefixed name
+
+	spoiled   bool // by a fault that has been reported
+	longQuote rune // of a string in tripled quotation marks
 }
 
 func (t *token) describe() string {
-	text := borrow(t.text)
+	text := syntax.Borrow(t.text)
 	switch t.kind {
 	case tokenEnd:
-		return describeCharacter(endOfInput)
+		return syntax.DescribeCharacter(syntax.EndOfInput)
 	case tokenLineEnd:
-		return describeCharacter('\n')
+		return syntax.DescribeCharacter('\n')
 	case tokenIRI:
-		return "the IRI <" + printable(text) + ">"
+		return "the IRI <" + syntax.Printable(text) + ">"
 	case tokenBlank:
-		return "the blank node _:" + printable(text)
+		return "the blank node _:" + syntax.Printable(text)
 	case tokenString:
-		return "the string " + quoted(text)
+		return "the string " + syntax.Quoted(text)
 	case tokenTurtleString:
-		return "the single- or triple-quoted string " + quoted(text)
+		return "the single- or triple-quoted string " + syntax.Quoted(text)
 	case tokenAtWord:
-		return `"@` + printable(text) + `"`
+		return `"@` + syntax.Printable(text) + `"`
 	case tokenInteger, tokenDecimal, tokenDouble:
-		return "the number " + printable(text)
+		return "the number " + syntax.Printable(text)
 	default:
-		return quoted(text)
+		return syntax.Quoted(text)
 	}
 }

@@ -3,6 +3,7 @@ package rdfio
 import (
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -12,7 +13,7 @@ import (
 func (p *parser) turtleDocument() error {
 	err := p.advance()
 	for err == nil && p.kind != tokenEnd {
-		err = p.block()
+		err = p.statement(p.block, false)
 	}
 	return err
 }
@@ -42,7 +43,7 @@ func (p *parser) block() error {
 	if err := p.predicatesOf(subject, form); err != nil {
 		return err
 	}
-	return p.expect(tokenDot, `".", ";" or ","`)
+	return p.endStatement(`".", ";" or ","`)
 }
 
 // directive reads the @ form, which ends with a dot, or the SPARQL form, which does not.
@@ -54,7 +55,7 @@ func (p *parser) directive(declaration func() error) error {
 	if err := declaration(); err != nil || !needsDot {
 		return err
 	}
-	return p.expect(tokenDot, `"." to end the directive`)
+	return p.endStatement(`"." to end the directive`)
 }
 
 func (p *parser) prefixDeclaration() error {
@@ -62,44 +63,48 @@ func (p *parser) prefixDeclaration() error {
 		return p.unexpected(`a prefix that ends in ":"`)
 	}
 	prefix := string(p.text[:p.colon])
+	if earlier, declared := p.prefixes[prefix]; declared {
+		// Gone even if this declaration is bad, so that no name gets the wrong IRI.
+		p.heldBytes -= len(prefix) + len(earlier) + syntax.EntryBytes
+		delete(p.prefixes, prefix)
+	}
 	if err := p.advance(); err != nil {
 		return err
 	}
 	namespace, err := p.declaredIRI()
-	if err != nil {
-		return err
-	}
-	growth := len(prefix) + len(namespace) + prefixOverheadBytes
-	if earlier, declared := p.prefixes[prefix]; declared {
-		growth = len(namespace) - len(earlier)
-	}
-	if err := p.hold(growth); err != nil {
+	if err != nil || namespace == "" {
 		return err
 	}
 	p.prefixes[prefix] = namespace
-	return p.advance()
+	return p.hold(len(prefix) + len(namespace) + syntax.EntryBytes)
 }
 
 func (p *parser) baseDeclaration() (err error) {
-	if p.base, err = p.declaredIRI(); err != nil {
-		return err
-	}
-	return p.advance()
+	p.base, err = p.declaredIRI()
+	return err
 }
 
-// declaredIRI returns the current token as an IRI to keep.
+// declaredIRI reads an IRI to keep, or "" for a spoiled one.
 func (p *parser) declaredIRI() (string, error) {
 	if p.kind != tokenIRI {
 		return "", p.unexpected("an IRI in angle brackets")
 	}
-	text, err := p.resolved()
-	return strings.Clone(text), err
+	var text string
+	if !p.spoiled {
+		resolved, err := p.resolved()
+		if err := p.Refuse(err); err != nil {
+			return "", err
+		}
+		text = strings.Clone(resolved)
+	}
+	p.EndStatement()
+	return text, p.advance()
 }
 
 // hold counts memory that stays in use while the parser reads on.
 func (p *parser) hold(size int) error {
-	if p.heldBytes += size; p.heldBytes > maxHeldBytes {
-		return p.start.errorf("the prefixes and the predicates of open brackets take more than the limit of %d MiB", maxHeldBytes>>20)
+	if p.heldBytes += size; p.heldBytes > syntax.MaxHeldBytes {
+		return p.start.Finalf("the prefixes and the predicates of open brackets take more than the limit of %d MiB", syntax.MaxHeldBytes>>20)
 	}
 	return nil
 }
@@ -122,29 +127,48 @@ func (p *parser) graphName() (triples.Term, error) {
 	if err := p.advance(); err != nil {
 		return triples.Term{}, err
 	}
-	return p.terms.newBlank(), p.expect(tokenCloseBracket, `"]", as a graph name has no properties`)
+	return p.NewBlank(), p.expect(tokenCloseBracket, `"]", as a graph name has no properties`)
 }
 
 func (p *parser) graphBlock(name triples.Term) error {
-	p.graph, p.mayBeNQuads = name, false
-	if err := p.expect(tokenOpenBrace, `"{" to open the graph`); err != nil {
-		return err
+	if p.kind != tokenOpenBrace {
+		return p.unexpected(`"{" to open the graph`)
 	}
-	for p.kind != tokenCloseBrace && p.kind != tokenEnd {
-		subject, form, err := p.subject()
-		if err != nil {
-			return err
-		}
-		if err := p.predicatesOf(subject, form); err != nil {
-			return err
-		}
-		if p.kind == tokenCloseBrace {
-			break
-		}
-		if err := p.expect(tokenDot, `".", ";", "," or "}"`); err != nil {
-			return err
-		}
+	p.graph, p.mayBeNQuads = name, false
+	err := p.advance()
+	for err == nil && p.kind != tokenCloseBrace && p.kind != tokenEnd && !p.atAnyDirective() && !p.atKeyword("graph") {
+		err = p.statement(p.graphStatement, true)
 	}
 	p.graph = triples.Term{}
-	return p.expect(tokenCloseBrace, `"}" to close the graph`)
+	if err != nil {
+		return err
+	}
+	if p.kind != tokenCloseBrace {
+		return p.Refuse(p.unexpected(expectedGraphEnd))
+	}
+	p.EndStatement()
+	return p.advance()
+}
+
+const expectedGraphEnd = `"}" to close the graph`
+
+func (p *parser) graphStatement() error {
+	start := p.start
+	subject, form, err := p.subject()
+	if err != nil {
+		return err
+	}
+	if p.kind == tokenOpenBrace && start.Column == 1 {
+		// The next graph starts, so the end of this one is missing.
+		if err := p.Refuse(p.unexpected("a predicate, or before it " + expectedGraphEnd)); err != nil {
+			return err
+		}
+		p.graph = subject
+		p.EndStatement()
+		return p.advance()
+	}
+	if err := p.predicatesOf(subject, form); err != nil || p.kind == tokenCloseBrace {
+		return err
+	}
+	return p.endStatement(`".", ";", "," or "}"`)
 }

@@ -1,17 +1,8 @@
 package rdfio
 
-import "github.com/triplemesh/triplemesh/triples"
-
-const (
-	rdfNamespace = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-	xsdNamespace = "http://www.w3.org/2001/XMLSchema#"
-)
-
-var (
-	rdfType  = triples.IRI(rdfNamespace + "type")
-	rdfFirst = triples.IRI(rdfNamespace + "first")
-	rdfRest  = triples.IRI(rdfNamespace + "rest")
-	rdfNil   = triples.IRI(rdfNamespace + "nil")
+import (
+	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // A subjectForm decides what may follow a subject.
@@ -76,7 +67,7 @@ func (p *parser) atEndOfPredicates() bool {
 func (p *parser) predicate() (triples.Term, error) {
 	p.noteSyntax()
 	if p.atWord("a") {
-		return rdfType, p.advance()
+		return syntax.Type, p.advance()
 	}
 	return p.iri(`a predicate (an IRI, a prefixed name or "a")`)
 }
@@ -119,11 +110,11 @@ func (p *parser) finishQuad(quad triples.Quad) (err error) {
 	if p.kind != tokenDot {
 		return p.unexpected(`"." to end the statement`)
 	}
-	return p.emit(quad)
+	return p.Emit(quad)
 }
 
 func (p *parser) triple(subject, predicate, object triples.Term) error {
-	return p.emit(triples.Quad{Subject: subject, Predicate: predicate, Object: object, Graph: p.graph})
+	return p.Emit(triples.Quad{Subject: subject, Predicate: predicate, Object: object, Graph: p.graph})
 }
 
 func (p *parser) object(expected string) (triples.Term, error) {
@@ -132,11 +123,11 @@ func (p *parser) object(expected string) (triples.Term, error) {
 	case tokenString, tokenTurtleString:
 		return p.literal()
 	case tokenInteger:
-		return p.bareLiteral(xsdNamespace + "integer")
+		return p.bareLiteral(syntax.XSD + "integer")
 	case tokenDecimal:
-		return p.bareLiteral(xsdNamespace + "decimal")
+		return p.bareLiteral(syntax.XSD + "decimal")
 	case tokenDouble:
-		return p.bareLiteral(xsdNamespace + "double")
+		return p.bareLiteral(syntax.XSD + "double")
 	case tokenOpenParen:
 		return p.collection()
 	case tokenOpenBracket:
@@ -144,26 +135,26 @@ func (p *parser) object(expected string) (triples.Term, error) {
 		return node, err
 	}
 	if p.atWord("true") || p.atWord("false") {
-		return p.bareLiteral(xsdNamespace + "boolean")
+		return p.bareLiteral(syntax.XSD + "boolean")
 	}
 	return p.resource(expected)
 }
 
 func (p *parser) bareLiteral(datatype string) (triples.Term, error) {
-	literal := triples.Typed(borrow(p.text), datatype)
+	literal := triples.Typed(syntax.Borrow(p.text), datatype)
 	return literal, p.advance()
 }
 
 // descend consumes an opening [ or (.
 func (p *parser) descend() error {
-	if p.depth++; p.depth > maxDepth {
-		return p.start.errorf("brackets are nested deeper than the limit of %d", maxDepth)
+	if p.depth++; p.depth > syntax.MaxDepth {
+		return p.start.Finalf("brackets are nested deeper than the limit of %d", syntax.MaxDepth)
 	}
 	return p.advance()
 }
 
 func (p *parser) brackets() (triples.Term, subjectForm, error) {
-	node, form := p.terms.newBlank(), plainSubject
+	node, form := p.NewBlank(), plainSubject
 	err := p.descend()
 	if err == nil && p.kind != tokenCloseBracket {
 		form, err = describedSubject, p.predicateObjectList(node)
@@ -181,16 +172,16 @@ func (p *parser) collection() (triples.Term, error) {
 		return triples.Term{}, err
 	}
 	first := p.nextCell()
-	for cell := first; cell != rdfNil; {
+	for cell := first; cell != syntax.Nil; {
 		item, err := p.object(`a list item or ")"`)
 		if err != nil {
 			return first, err
 		}
-		if err := p.triple(cell, rdfFirst, item); err != nil {
+		if err := p.triple(cell, syntax.First, item); err != nil {
 			return first, err
 		}
 		rest := p.nextCell()
-		if err := p.triple(cell, rdfRest, rest); err != nil {
+		if err := p.triple(cell, syntax.Rest, rest); err != nil {
 			return first, err
 		}
 		cell = rest
@@ -201,7 +192,7 @@ func (p *parser) collection() (triples.Term, error) {
 
 func (p *parser) nextCell() triples.Term {
 	if p.kind == tokenCloseParen {
-		return rdfNil
+		return syntax.Nil
 	}
-	return p.terms.newBlank()
+	return p.NewBlank()
 }

@@ -18,6 +18,7 @@ func TestW3CSuites(t *testing.T) {
 		"rdf-n-quads":   rdfio.NQuads,
 		"rdf-turtle":    rdfio.Turtle,
 		"rdf-trig":      rdfio.TriG,
+		"rdf-xml":       rdfio.RDFXML,
 	} {
 		t.Run(folder, func(t *testing.T) {
 			manifest, err := w3c.ReadManifest(testenv.Shared(t, "w3c", "rdf", "rdf11", folder, "manifest.ttl"))
@@ -27,7 +28,8 @@ func TestW3CSuites(t *testing.T) {
 			for _, test := range manifest.Tests {
 				options := rdfio.Options{Format: format}
 				if manifest.Base != "" {
-					options.Base = manifest.Base + filepath.Base(test.Action)
+					_, name, _ := strings.Cut(filepath.ToSlash(test.Action), "/"+folder+"/")
+					options.Base = manifest.Base + name
 				}
 				t.Run(test.Name, func(t *testing.T) { runW3CTest(t, test, options) })
 			}

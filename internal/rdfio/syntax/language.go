@@ -1,4 +1,4 @@
-package rdfio
+package syntax
 
 import (
 	"slices"
@@ -11,9 +11,9 @@ var irregularTags = []string{
 	"i-navajo", "i-pwn", "i-tao", "i-tay", "i-tsu", "sgn-be-fr", "sgn-be-nl", "sgn-ch-de",
 }
 
-// isWellFormedTag checks the syntax of RFC 5646 section 2.1. Whether the
+// IsWellFormedTag checks the syntax of RFC 5646 section 2.1. Whether the
 // subtags are registered does not matter.
-func isWellFormedTag(tag string) bool {
+func IsWellFormedTag(tag string) bool {
 	return followsTagSyntax(tag) || slices.Contains(irregularTags, strings.ToLower(tag))
 }
 
@@ -25,7 +25,7 @@ func followsTagSyntax(tag string) bool {
 	if !rest.atPrivateUse() && !rest.takeLanguage() {
 		return false
 	}
-	for !rest.atPrivateUse() && rest.take(1, 1, isAlphanumeric) {
+	for !rest.atPrivateUse() && rest.take(1, 1, IsAlphanumeric) {
 		if !rest.takeAll(2, 8) { // an extension
 			return false
 		}
@@ -51,7 +51,7 @@ func (s *subtags) takeLanguage() bool {
 	}
 	s.take(4, 4, isLetter)       // script
 	if !s.take(2, 2, isLetter) { // region
-		s.take(3, 3, isDigit)
+		s.take(3, 3, IsDigit)
 	}
 	for {
 		if !s.takeVariant() {
@@ -61,10 +61,10 @@ func (s *subtags) takeLanguage() bool {
 }
 
 func (s *subtags) takeVariant() bool {
-	if *s != "" && isDigit(rune((*s)[0])) {
-		return s.take(4, 8, isAlphanumeric)
+	if *s != "" && IsDigit(rune((*s)[0])) {
+		return s.take(4, 8, IsAlphanumeric)
 	}
-	return s.take(5, 8, isAlphanumeric)
+	return s.take(5, 8, IsAlphanumeric)
 }
 
 func (s *subtags) atPrivateUse() bool {
@@ -89,7 +89,7 @@ func (s *subtags) take(shortest, longest int, allowed func(rune) bool) bool {
 
 // takeAll consumes subtags of the given length, and reports whether there were any.
 func (s *subtags) takeAll(shortest, longest int) (found bool) {
-	for s.take(shortest, longest, isAlphanumeric) {
+	for s.take(shortest, longest, IsAlphanumeric) {
 		found = true
 	}
 	return found

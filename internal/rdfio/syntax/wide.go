@@ -1,17 +1,11 @@
-package rdfio
+package syntax
 
 import (
-	"bufio"
 	"encoding/binary"
 	"unicode/utf16"
 	"unicode/utf8"
 
 	"golang.org/x/text/transform"
-)
-
-const (
-	byteOrderMark = '\uFEFF'
-	utf8Name      = "UTF-8"
 )
 
 // A wideEncoding turns UTF-16 or UTF-32 into UTF-8. The decoders of x/text put
@@ -32,22 +26,18 @@ var wideEncodings = []wideEncoding{
 	{name: "UTF-16", width: 2, order: binary.BigEndian},
 }
 
-// decode returns content as UTF-8, and the name of the encoding it was in.
-// Every format starts with a mark or an ASCII character, which shows the encoding.
-func decode(content *bufio.Reader) (*bufio.Reader, string, error) {
-	start, err := head(content)
-	if err != nil {
-		return nil, "", err
-	}
+// wideEncodingOf tells the encoding from the first character, which in every
+// format is a mark or ASCII.
+func wideEncodingOf(start []byte) (wideEncoding, bool) {
 	for _, encoding := range wideEncodings {
 		if len(start) < encoding.width {
 			continue
 		}
-		if first := encoding.unit(start); first == byteOrderMark || 0 < first && first < utf8.RuneSelf {
-			return bufio.NewReader(transform.NewReader(content, encoding)), encoding.name, nil
+		if first := encoding.unit(start); first == ByteOrderMark || 0 < first && first < utf8.RuneSelf {
+			return encoding, true
 		}
 	}
-	return content, utf8Name, nil
+	return wideEncoding{}, false
 }
 
 func (e wideEncoding) unit(src []byte) rune {

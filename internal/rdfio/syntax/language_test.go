@@ -1,4 +1,4 @@
-package rdfio
+package syntax
 
 import (
 	"strings"
@@ -12,8 +12,8 @@ func TestLanguageTagSyntax(t *testing.T) {
 		false: `e 1 es-a en- -en en--GB en_US en-GB-US en-x x en-a-b-cc en-a-x-y ninechars en-ninechars en-12 i-unknown`,
 	} {
 		for tag := range strings.FieldsSeq(tags) {
-			if got := isWellFormedTag(tag); got != want {
-				t.Errorf("isWellFormedTag(%q) = %v, want %v", tag, got, want)
+			if got := IsWellFormedTag(tag); got != want {
+				t.Errorf("IsWellFormedTag(%q) = %v, want %v", tag, got, want)
 			}
 		}
 	}

@@ -1,0 +1,117 @@
+package syntax
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+// ErrUnsupported marks a format, encoding or archive that is recognised but not read.
+var ErrUnsupported = errors.New("not supported")
+
+// An Error says where a document breaks the rules of its format.
+type Error struct {
+	Name         string
+	Line, Column int // from 1; columns count characters
+	Cause        string
+	// Skippable says that lenient reading gets past this error.
+	Skippable bool
+
+	final bool
+}
+
+func (e *Error) Error() string {
+	place := fmt.Sprintf("%s:%d:%d", e.Name, e.Line, e.Column)
+	if e.Name == "" {
+		place = fmt.Sprintf("line %d, column %d", e.Line, e.Column)
+	}
+	return place + ": " + e.Cause
+}
+
+// A Position is a place in a document.
+type Position struct{ Line, Column int }
+
+// Errorf returns an [*Error] at the position.
+func (at Position) Errorf(format string, args ...any) error {
+	return &Error{Line: at.Line, Column: at.Column, Cause: fmt.Sprintf(format, args...)}
+}
+
+// Finalf returns an [*Error] that ends lenient reading too.
+func (at Position) Finalf(format string, args ...any) error {
+	return &Error{Line: at.Line, Column: at.Column, Cause: fmt.Sprintf(format, args...), final: true}
+}
+
+// CheckSize refuses a term that starts at the position and has grown too long.
+func (at Position) CheckSize(size int) error {
+	if size > MaxTermBytes {
+		return at.tooLong()
+	}
+	return nil
+}
+
+func (at Position) tooLong() error {
+	return at.Finalf("the term that starts here is longer than the limit of %d MiB", MaxTermBytes>>20)
+}
+
+// htmlStart leaves alone <title> and the like where they may be relative IRIs.
+var htmlStart = regexp.MustCompile(`(?is)^(<\?xml[^>]*>|<!--.*?-->|\s)*<(!doctype\s+html|html[\s>]|` +
+	`(head|body|meta|script|div|h1|a)\s+[\w-]+=|(head|body|title|script|center|div|pre|h[12])>.*</(head|body|title|script|center|div|pre|h[12])>|br\s*/>)`)
+
+// RefuseHTML returns an error if text, which is at the position, starts a web page.
+func (at Position) RefuseHTML(text []byte) error {
+	if htmlStart.Match(text) {
+		return at.Finalf("found an HTML page, expected RDF; download the raw file, not the page that shows it")
+	}
+	return nil
+}
+
+// IsCleanEnd is false for a failure that merely wraps io.EOF.
+func IsCleanEnd(err error) bool {
+	return err == io.EOF //nolint:errorlint // readers signal their end with io.EOF itself
+}
+
+// Printable shortens input for a message, and escapes what a terminal would
+// act on or not show.
+func Printable(input string) string { return PrintableUpTo(input, maxQuotedCharacters) }
+
+// PrintableUpTo is Printable with room for the given number of characters.
+func PrintableUpTo(input string, limit int) string {
+	var shown strings.Builder
+	count := 0
+	for _, r := range input {
+		if count++; count > limit {
+			return shown.String() + "..."
+		}
+		if strconv.IsPrint(r) {
+			shown.WriteRune(r)
+		} else {
+			shown.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return shown.String()
+}
+
+// Quoted is Printable in quotation marks.
+func Quoted(input string) string {
+	if strings.Contains(input, `"`) {
+		return "'" + Printable(input) + "'"
+	}
+	return `"` + Printable(input) + `"`
+}
+
+// DescribeCharacter names a character for a message.
+func DescribeCharacter(r rune) string {
+	switch r {
+	case EndOfInput:
+		return "the end of the file"
+	case '\n', '\r':
+		return "the end of the line"
+	case ' ':
+		return "a space"
+	default:
+		return Quoted(string(r))
+	}
+}
