@@ -2,6 +2,7 @@ package routing
 
 import (
 	"encoding/binary"
+	"fmt"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -100,5 +101,21 @@ func TestReplicasWithNearlyTheSameKeysMostlyAgree(t *testing.T) {
 	}
 	if agreed < 90 {
 		t.Errorf("with one key in a hundred missing, %d of 100 agree", agreed)
+	}
+}
+
+func TestOneTriplesGraphsAreNeverDivided(t *testing.T) {
+	id := func(number int) triples.ID { return triples.IRI(fmt.Sprint("urn:", number)).ID() }
+	for _, index := range []triples.Index{triples.PredicateIndex, triples.ObjectIndex} {
+		var keys []triples.Key
+		for subject, graphs := range []int{40, 40, 40} {
+			for graph := range graphs {
+				keys = append(keys, triples.Key(index.AppendKey(nil, &[4]triples.ID{id(subject), id(7), id(8), id(graph)}, 0, 4)))
+			}
+		}
+		slices.Sort(keys)
+		if got := slices.Sorted(slices.Values(placesOf(keys, ChooseCuts(keys, 8)))); !slices.Equal(got, []int{40, 80}) {
+			t.Errorf("%v index: cut at %v", index, got)
+		}
 	}
 }

@@ -47,7 +47,7 @@ func (f fact) key(index triples.Index) triples.Key {
 func model(index triples.Index, facts []fact) []fact {
 	latest := map[triples.Key]fact{}
 	for _, f := range facts {
-		if key := f.key(index); f.stamp >= latest[key].stamp {
+		if key := f.key(index); f.stamp >= latest[key].stamp && (index != triples.GraphIndex || !f.quad.Graph.IsZero()) {
 			latest[key] = f
 		}
 	}

@@ -11,7 +11,7 @@ import (
 
 func TestPackFillsTheFewestBlocksEvenly(t *testing.T) {
 	forEachIndex(t, func(t *testing.T, index triples.Index, random *rand.Rand) {
-		facts := model(index, randomFacts(random, 2000))
+		facts := model(index, randomFacts(random, 4000))
 		for count, want := range map[int]string{0: "[]", 1: "[1]", 512: "[512]", 513: "[257 256]", 1025: "[342 342 341]"} {
 			blocks := Pack(sorted(index, facts[:count]))
 			var lengths []int

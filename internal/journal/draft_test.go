@@ -31,7 +31,7 @@ func randomChanges(count int) []Change {
 	term := func(among int) triples.Term { return triples.IRI(fmt.Sprint("urn:", random.IntN(among))) }
 	changes := make([]Change, count)
 	for i := range changes {
-		changes[i] = Change{triples.Quad{Subject: term(50), Predicate: term(3), Object: term(10)}, random.IntN(2) == 0, random.IntN(3)}
+		changes[i] = Change{triples.Quad{Subject: term(50), Predicate: term(3), Object: term(10), Graph: term(1)}, random.IntN(2) == 0, random.IntN(3)}
 	}
 	return changes
 }
