@@ -48,6 +48,10 @@ func (c *compiler) stageColumns(stage *Stage, wanted needs) []Column {
 	for _, aggregate := range stage.Aggregates {
 		returned.add(!aggregate.IsCount(), aggregate.Slots...)
 	}
+	if c.volatile {
+		// Each graph draws its own new values, even if the body does not read it.
+		returned.add(false, c.query.bound[stage.Body.Start].list()...)
+	}
 	isAsk := len(returned) == 0 && stage.Offset == 0 && stage.Limit == 1
 	return c.bodyColumns(stage.Body, returned, stage.Distinct || isAsk)
 }

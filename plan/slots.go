@@ -30,6 +30,15 @@ func (s slotSet) intersection(other slotSet) (result slotSet) {
 	return result
 }
 
+func (s slotSet) list() (slots []int) {
+	for slot := range s.bits.BitLen() {
+		if s.has(slot) {
+			slots = append(slots, slot)
+		}
+	}
+	return slots
+}
+
 func slotsOf(slots ...int) slotSet { return slotSet{}.with(slots...) }
 
 // binds reports whether an operand is a variable of the set.

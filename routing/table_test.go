@@ -76,7 +76,7 @@ func TestAnyUnionOfCutsIsAPartition(t *testing.T) {
 				names[cut] = true
 			}
 		}
-		bounds := append(slices.Sorted(maps.Keys(names)), "\x04")
+		bounds := append(slices.Sorted(maps.Keys(names)), triples.GraphIndex.Range().End)
 		var want []triples.Range
 		for i := range len(names) {
 			want = append(want, triples.Range{Start: bounds[i], End: bounds[i+1]})
@@ -98,7 +98,7 @@ func TestCutPartsKeepTheHoldersAndRememberTheirCuts(t *testing.T) {
 		{Range: triples.Range{Start: "\x01e", End: "\x02"}, Holders: holders},
 	}
 	got := table.Cut([]triples.Key{"\x01c", "\x01a", "\x01e"})
-	if !sameRecords(got, want) || len(table.All()) != 3 {
+	if !sameRecords(got, want) || len(table.All()) != len(triples.Indexes()) {
 		t.Errorf("got %v, and the table has %d shards", got.Ranges(), len(table.All()))
 	}
 	if again := merged(table, got).Cut([]triples.Key{"\x01c"}); len(again) > 0 {

@@ -113,8 +113,8 @@ func TestDraftDescribesItsEntriesBeforeItIsCommitted(t *testing.T) {
 
 func TestSampleStandsForAStrideOfEntries(t *testing.T) {
 	draft := draftOf(t, t.TempDir(), randomChanges(3000), oneRun)
-	// Each of the three indexes rounds by half a stride at most.
-	if off := len(draft.Samples)*oneRun.Stride - draft.Entries; max(off, -off) > 3*oneRun.Stride/2 {
+	// Each index rounds by half a stride at most.
+	if off := len(draft.Samples)*oneRun.Stride - draft.Entries; max(off, -off) > len(triples.Indexes())*oneRun.Stride/2 {
 		t.Errorf("%d samples for %d entries", len(draft.Samples), draft.Entries)
 	}
 }
