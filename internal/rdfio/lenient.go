@@ -39,11 +39,12 @@ func (p *parser) statement(rule func() error, inGraph bool) error {
 	}
 	lacksDot := p.lacksDot
 	p.depth, p.lacksDot, p.mayBeNQuads = 0, false, mayBeNQuads
-	if p.skipMistakenString() {
+	restarts := lacksDot && p.start.Column == 1 && p.mayStartStatement()
+	if p.skipMistakenString() || restarts && p.skipRestOfString(`"""`) {
 		if err := p.advance(); err != nil {
 			return err
 		}
-	} else if lacksDot && p.start.Column == 1 && p.mayStartStatement() {
+	} else if restarts {
 		p.EndStatement()
 		return nil
 	}
@@ -64,7 +65,7 @@ func (p *parser) skipStatement(start syntax.Position, inGraph bool) error {
 			return nil
 		case p.kind == tokenCloseBrace:
 			braces, closedAt = max(braces-1, 0), p.start.Line
-		case braces == 0 && p.atLastToken():
+		case braces == 0 && p.atLastToken() && !p.skipRestOfString(`"""`):
 			p.EndStatement()
 			return p.advance()
 		}
@@ -83,22 +84,20 @@ func (p *parser) mayStartStatement() bool {
 	return p.atResource() || p.kind == tokenOpenBracket || p.kind == tokenOpenBrace || p.atAnyDirective() || p.atKeyword("graph")
 }
 
-var restOfLine = regexp.MustCompile(`^[ \t]*([#}\r\n]|$)`)
+var restOfLine = regexp.MustCompile(`^[ \t]*([#}]|$)`)
 
-// atLastToken reports whether a bad statement ends with the current token.
-// After a string on the same line a dot may be text behind a stray quotation
-// mark, so there it must end the line.
+// atLastToken reports whether a bad statement ends with the current token. A
+// dot with a stray quotation mark before or after it on its line may be text.
 func (p *parser) atLastToken() bool {
-	switch {
-	case p.kind == tokenBroken:
-		return strings.HasSuffix(strings.TrimSpace(syntax.Borrow(p.text)), ".")
-	case p.kind != tokenDot:
-		return false
-	case p.lastStringLine != p.start.Line && syntax.IsSpace(p.Peek(0)):
-		return true
-	default:
-		return restOfLine.Match(p.Ahead(syntax.HeadBytes))
+	if p.kind != tokenDot {
+		return p.kind == tokenBroken && strings.HasSuffix(strings.TrimSpace(syntax.Borrow(p.text)), ".")
 	}
+	line := p.Ahead(syntax.HeadBytes)
+	if end := bytes.IndexAny(line, "\r\n"); end >= 0 {
+		line = line[:end]
+	}
+	return restOfLine.Match(line) ||
+		p.lastStringLine != p.start.Line && syntax.IsSpace(rune(line[0])) && closingMark(line, `"`) == nil
 }
 
 // skipMistakenString is for a long string that ended too early, at what was
@@ -116,18 +115,29 @@ var afterString = regexp.MustCompile(`^("")?(@[\w-]+|\^\^\S+?)?[ \t]*(<[^\s>]*>[
 // skipRestOfString moves past the next of the quotation marks, if they seem to close a string.
 func (l *lexer) skipRestOfString(closer string) bool {
 	ahead := l.Ahead(syntax.SearchBytes)
-	for i := 0; i < len(ahead); i++ {
-		if ahead[i] == '\\' {
-			i++
-		} else if bytes.HasPrefix(ahead[i:], []byte(closer)) {
-			end := i + len(closer)
-			match := afterString.FindSubmatch(ahead[end:])
-			if match != nil {
-				l.SkipBytes(end + len(match[1]))
-				l.lastStringLine = l.Position().Line
-			}
-			return match != nil
+	rest := closingMark(ahead, closer)
+	// Two that close are one that opens before odd text, and one that closes.
+	if rest == nil || closingMark(rest, closer) != nil {
+		return false
+	}
+	l.SkipBytes(len(ahead) - len(rest))
+	l.lastStringLine = l.Position().Line
+	return true
+}
+
+// closingMark returns what follows the first mark in text, or nil unless that seems to close a string.
+func closingMark(text []byte, mark string) []byte {
+	for {
+		before, after, found := bytes.Cut(text, []byte(mark))
+		if !found {
+			return nil
+		}
+		if backslashes := len(before) - len(bytes.TrimRight(before, `\`)); backslashes%2 == 1 {
+			text = text[len(before)+1:]
+		} else if match := afterString.FindSubmatch(after); match != nil {
+			return after[len(match[1]):]
+		} else {
+			return nil
 		}
 	}
-	return false
 }

@@ -4,9 +4,8 @@ import (
 	"encoding/json"
 	"reflect"
 	"regexp"
+	"strings"
 	"unsafe"
-
-	"github.com/piprate/json-gold/ld"
 
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
@@ -35,7 +34,9 @@ type decoder struct {
 	inContext  bool
 	hasKeyword bool
 
-	lastFault syntax.Position
+	// For lenient reading.
+	lastFault, lineStart syntax.Position
+	margin               int // the column of the items of the innermost array whose items start lines
 }
 
 // whole reads a value that is processed as one.
@@ -92,148 +93,19 @@ func (d *decoder) nested() (any, error) {
 	items := []any{}
 	whole, err := d.array(func() error {
 		item, err := d.value()
+		if err != nil {
+			return err
+		}
+		if d.SkipSpace(); !strings.ContainsRune(`,]}{"`, d.Peek(0)) && d.Peek(0) != syntax.EndOfInput {
+			item = broken{} // it may be a key, or a string up to a stray quotation mark
+		}
 		items = append(items, item)
-		return err
+		return nil
 	})
 	if !whole {
 		items = append(items, broken{})
 	}
 	return items, err
-}
-
-// array calls item for each of an array's items, and reports whether it had its end.
-func (d *decoder) array(item func() error) (whole bool, err error) {
-	d.SkipASCII(1)
-	if d.SkipSpace(); d.Accept("]") {
-		return true, nil
-	}
-	for {
-		if err := item(); err != nil {
-			return false, err
-		}
-		if d.SkipSpace(); d.Accept("]") {
-			return true, nil
-		}
-		if d.Accept(",") {
-			if d.SkipSpace(); d.At("]") {
-				err := d.unexpected("a value after the comma")
-				return d.Accept("]"), err
-			}
-			continue
-		}
-		if err := d.unexpected(`"," or "]"`); err != nil {
-			return false, err
-		}
-		if !d.At("{") && !d.At(`"`) {
-			d.skipToCloser()
-			d.Accept("]")
-			return false, nil
-		}
-	}
-}
-
-// object gives a broken value for an object with an error in its grammar, as
-// the part that is lost may be its @id or its @context.
-func (d *decoder) object() (any, error) {
-	members := object{}
-	d.positions[identity(members)] = d.Position()
-	d.SkipASCII(1)
-	if d.SkipSpace(); d.Accept("}") {
-		return members, nil
-	}
-	for {
-		if !d.At(`"`) {
-			return d.abandon(members, "a key in double quotation marks")
-		}
-		at := d.Position()
-		key, err := d.key()
-		if err != nil {
-			return nil, err
-		}
-		if d.SkipSpace(); !d.Accept(":") {
-			return d.abandon(members, `":" after the key`)
-		}
-		if err := d.member(members, key, at); err != nil {
-			return nil, err
-		}
-		d.SkipSpace()
-		switch {
-		case d.Accept("}"):
-			return members, nil
-		case d.Accept(","):
-			if d.SkipSpace(); d.At("}") {
-				err := d.unexpected("a key after the comma")
-				d.SkipASCII(1)
-				return members, err
-			}
-		case !d.At(`"`):
-			return d.abandon(members, `"," or "}"`)
-		default:
-			if err := d.unexpected(`"," or "}"`); err != nil {
-				return nil, err
-			}
-		}
-	}
-}
-
-func (d *decoder) member(members object, key string, at syntax.Position) error {
-	outside := d.inContext
-	d.inContext = outside || key == "@context"
-	value, err := d.value()
-	d.inContext = outside
-	if key == "@version" && value == json.Number("1.1") {
-		value = 1.1 // the one number that the library reads
-	}
-	if earlier, repeated := members[key]; err == nil && repeated && !reflect.DeepEqual(earlier, value) {
-		err = d.refuse(at.Errorf("found the key %s a second time in one object; give its values as one array", syntax.Quoted(reveal(key))))
-	}
-	if key != brokenKey {
-		members[key] = value
-	}
-	d.hasKeyword = d.hasKeyword || ld.IsKeyword(key)
-	if err == nil && d.inContext && len(members) > maxTerms {
-		return at.Finalf("the context has more than the limit of %d terms", maxTerms)
-	}
-	return err
-}
-
-// abandon keeps the graph of a document that is cut off. At "{" an object is
-// taken to lack its end, and the next one to start.
-func (d *decoder) abandon(members object, expected string) (any, error) {
-	if err := d.unexpected(expected); err != nil {
-		return nil, err
-	}
-	if d.Peek(0) == syntax.EndOfInput && d.depth == 1 && members["@graph"] != nil {
-		return members, nil
-	}
-	if !d.At("{") {
-		d.skipToCloser()
-		d.Accept("}")
-	}
-	return broken{}, nil
-}
-
-// skipToCloser stops before the bracket or brace that closes the open value.
-func (d *decoder) skipToCloser() {
-	inString := false
-	for depth := 0; ; {
-		next := d.Peek(0)
-		switch {
-		case next == syntax.EndOfInput, depth == 0 && !inString && (next == '}' || next == ']'):
-			d.lastFault = d.Position()
-			return
-		case inString && (d.Accept(`\\`) || d.Accept(`\"`)):
-			continue
-		case next == '"', inString && syntax.IsLineEnd(next):
-			inString = !inString
-		case inString:
-		case next == '{', next == '[':
-			depth++
-		case next == '}', next == ']':
-			depth--
-		}
-		d.Skip(next)
-	}
 }
 
 var (

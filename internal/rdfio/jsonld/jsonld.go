@@ -61,7 +61,9 @@ func Parse(in *syntax.Scanner, out *syntax.Output, options Options) error {
 		case next == syntax.EndOfInput:
 			return in.Failure()
 		case next == '[':
+			p.depth++
 			_, err = p.array(func() error { return p.topItem(true) })
+			p.depth--
 		case next == '{':
 			err = p.topItem(false)
 		case first:

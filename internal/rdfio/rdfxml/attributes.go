@@ -1,6 +1,7 @@
 package rdfxml
 
 import (
+	"cmp"
 	"hash/maphash"
 	"slices"
 	"strings"
@@ -31,8 +32,9 @@ func isIgnored(a attribute) bool {
 }
 
 // rolesOf sorts the attributes. One that has no role may be a misspelling of
-// one that has, so ok is false, and the element must not be read.
+// one that has, so unless the element names its resource, ok is false.
 func (p *parser) rolesOf(e *element) (found roles, ok bool, err error) {
+	ok = true
 	for i := range e.attributes {
 		a := &e.attributes[i]
 		if a.prefix == "" && slices.Contains(unqualifiedNames, a.local) {
@@ -43,12 +45,14 @@ func (p *parser) rolesOf(e *element) (found roles, ok bool, err error) {
 		case role != nil && *role == nil:
 			*role = a
 		case a.namespace == "" || local == "li" || local == "Description" || slices.Contains(syntaxNames, local):
-			return found, false, p.refuseAttribute(*a, e.written)
+			if ok, err = false, p.refuseAttribute(*a, e.written); err != nil {
+				return found, false, err
+			}
 		default:
 			found.properties = append(found.properties, a)
 		}
 	}
-	return found, true, nil
+	return found, ok || cmp.Or(found.about, found.resource, found.nodeID) != nil, nil
 }
 
 func (r *roles) named(local string) **attribute {

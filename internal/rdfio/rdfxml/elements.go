@@ -35,6 +35,7 @@ type element struct {
 	at          syntax.Position
 	attributes  []attribute // without the declarations of namespaces
 	hasChildren bool
+	isBroken    bool      // its start tag, so its name is in doubt
 	shadowed    []binding // to restore at its end
 	heldBytes   int
 

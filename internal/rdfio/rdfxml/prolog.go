@@ -56,6 +56,9 @@ func (r *reader) readProlog() (err error) {
 			if err := r.at.RefuseHTML(r.Ahead(syntax.HeadBytes)); err != nil {
 				return err
 			}
+			if !marked && !begun {
+				r.Suggest(r.charset) // in place of what an earlier document declared
+			}
 			if r.Peek(0) == '<' && isNameStart(r.Peek(1)) {
 				return r.readStartTag()
 			}

@@ -20,7 +20,7 @@ func (p *parser) property(subject triples.Term, item int) error {
 		return p.refuseElement(e, err)
 	}
 	if given.about != nil {
-		return p.misplacedNode(e)
+		return p.misplacedNode(e, given)
 	}
 	if err := checkProperty(e, given); err != nil {
 		return p.refuseElement(e, err)
@@ -46,12 +46,12 @@ func (p *parser) property(subject triples.Term, item int) error {
 }
 
 // misplacedNode reads on after a missing end tag, which puts all later nodes inside one.
-func (p *parser) misplacedNode(e *element) error {
+func (p *parser) misplacedNode(e *element, given roles) error {
 	if err := p.out.Refuse(e.at.Errorf("found the node element <%s> with rdf:about, expected a property element; an end tag may be missing",
 		syntax.Printable(e.written))); err != nil {
 		return err
 	}
-	if p.owedEnds > 0 { // rdf:about in place of rdf:resource
+	if p.owedEnds > 0 && len(given.properties) == 0 { // rdf:about in place of rdf:resource
 		return p.skipElement()
 	}
 	_, err := p.node()

@@ -1,6 +1,7 @@
 package rdfxml
 
 import (
+	"bytes"
 	"strings"
 	"unicode/utf8"
 
@@ -139,7 +140,8 @@ func (r *reader) readMarkup() error {
 	case r.atDeclaration():
 		return r.endAll(r.at.Errorf("found the start of another document inside <%s>; the one before it may be cut off",
 			syntax.Printable(r.open[len(r.open)-1].written)))
-	case r.Accept("<?"):
+	case second == '?' && bytes.Contains(r.Ahead(syntax.SearchBytes), []byte("?>")) && isNameStart(r.Peek(2)):
+		r.SkipASCII(len("<?"))
 		r.kind = instruction
 		return r.readSection("?>")
 	default:

@@ -25,6 +25,7 @@ func (r *reader) readStartTag() error {
 		if err := r.flaw(err); err != nil {
 			return err
 		}
+		e.isBroken = true
 		r.skipRestOfTag()
 	}
 	return r.openElement(e)
@@ -141,7 +142,7 @@ func (r *reader) readEndTag() error {
 		}
 	}
 	// After text the name is taken to be misspelt; between elements the tag is one too many.
-	if r.owedEnds = 0; current.hasChildren {
+	if r.owedEnds = 0; current.hasChildren && !current.isBroken {
 		r.kind = comment
 	}
 	return r.flaw(err)
