@@ -61,12 +61,18 @@ func (c *compiler) path(from pathEnd, path *sparql.Path, to pathEnd, graph *acti
 		}
 		return union{c.linkExcept(from, path.Forward, to, graph), c.linkExcept(to, path.Backward, from, graph)}
 	default:
-		return &closure{
-			from: from, to: to, graph: graph, mayStay: mayStay(path),
-			zero: path.Kind != sparql.PathOneOrMore, many: path.Kind != sparql.PathZeroOrOne,
-			link: func(from, to pathEnd) node { return c.path(from, path.Parts[0], to, graph) },
-		}
+		return c.closure(from, path, to, graph)
 	}
+}
+
+// closure makes one of directly nested ones, whose rounds would multiply: (p+)? is p*.
+func (c *compiler) closure(from pathEnd, path *sparql.Path, to pathEnd, graph *activeGraph) node {
+	n := &closure{from: from, to: to, graph: graph, mayStay: mayStay(path)}
+	for ; path.Kind == sparql.PathZeroOrOne || path.Kind == sparql.PathZeroOrMore || path.Kind == sparql.PathOneOrMore; path = path.Parts[0] {
+		n.zero, n.many = n.zero || path.Kind != sparql.PathOneOrMore, n.many || path.Kind != sparql.PathZeroOrOne
+	}
+	n.link = func(from, to pathEnd) node { return c.path(from, path, to, graph) }
+	return n
 }
 
 func (c *compiler) linkExcept(from pathEnd, predicates []triples.Term, to pathEnd, graph *activeGraph) node {

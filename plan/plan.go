@@ -2,9 +2,9 @@
 // and the stages that the initiator runs on its rows. It does no I/O.
 //
 // The way is: give each variable a slot and each operand a form that rows can
-// be pushed into (variables.go, group.go, select.go, path.go), lay that algebra
-// out as steps (pipeline.go, order.go, closure.go), and work out the columns
-// that each step needs (columns.go).
+// be pushed into (variables.go, group.go and its neighbours), lay that algebra
+// out as steps (pipeline.go, order.go), and work out the columns that each step
+// needs (columns.go).
 package plan
 
 import (

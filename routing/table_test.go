@@ -68,7 +68,7 @@ func recordOf(t *Table, key triples.Key) *Record {
 func TestAnyUnionOfCutsIsAPartition(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 300 {
-		union, names := NewTable("a"), map[triples.Key]bool{"\x01": true, "\x02": true, "\x03": true}
+		union, names := NewTable("a"), map[triples.Key]bool{"\x01": true, "\x02": true, "\x03": true, "\x04": true}
 		for range 3 {
 			cuts := []triples.Key{randomKey(random), randomKey(random), randomKey(random)}
 			union = merged(union, NewTable("a").Cut(cuts))
