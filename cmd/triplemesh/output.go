@@ -58,8 +58,10 @@ func printExplanation(to io.Writer, e *node.Explanation) {
 		for _, filter := range step.Filters {
 			fmt.Fprintf(to, "    filter %s\n", printable(filter))
 		}
-		if work := step.StepWork; work != nil {
+		if work := step.StepWork; work != nil && step.Access != "" {
 			fmt.Fprintf(to, "    %s from %s, on %s\n", count(work.Rows, "row"), count(work.Entries, "entry"), count(len(work.Peers), "peer"))
+		} else if work != nil && len(work.Peers) > 0 {
+			fmt.Fprintf(to, "    %s, on %s\n", count(work.Rows, "row"), count(len(work.Peers), "peer"))
 		}
 		if len(step.Next) > 0 && !slices.Equal(step.Next, []int{step.Number + 1}) {
 			fmt.Fprintf(to, "    on to %s\n", strings.ReplaceAll(strings.Trim(fmt.Sprint(step.Next), "[]"), " ", " and "))

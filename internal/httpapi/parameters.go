@@ -101,9 +101,16 @@ func readBody(w http.ResponseWriter, r *http.Request) (string, error) {
 	return string(content), nil
 }
 
-// text returns a query or an update. It is often a file, sent as it was saved.
+var byteOrderMarks = []string{"\ufeff", "\xff\xfe", "\xfe\xff", "\x00\x00\xfe\xff"}
+
+// text returns a query or an update. One with a byte-order mark is a file, sent
+// as it was saved. Any other is left as it is, so that none is unpacked past the limit.
 func (p parameters) text(name string) (string, error) {
-	text, err := rdfio.ReadText(strings.NewReader(p.Get(name)))
+	given := p.Get(name)
+	if !slices.ContainsFunc(byteOrderMarks, func(mark string) bool { return strings.HasPrefix(given, mark) }) {
+		return given, nil
+	}
+	text, err := rdfio.ReadText(strings.NewReader(given))
 	if err != nil {
 		return "", badRequest("the %s: %v", name, err)
 	}

@@ -38,11 +38,13 @@ func TestCharsetsAndCodings(t *testing.T) {
 	s := start(t, 1, "")
 	query := func(text string) string { return `SELECT ("` + text + `" AS ?x) {}` }
 	s.post(t, "/sparql", queryType, "\ufeff"+query("Zoë")).expectRows(t, `"Zoë"`)
+	s.post(t, "/sparql", queryType, "\xfe\xff\x00"+strings.Join(strings.Split(query("Zo\xeb"), ""), "\x00")).expectRows(t, `"Zoë"`)
 	s.post(t, "/sparql", queryType+"; charset=ISO-8859-1", query("Zo\xeb")).expectRows(t, `"Zoë"`)
 	s.post(t, "/sparql", formType+"; charset=ISO-8859-1", "query="+query("Zo%EB")).expectRows(t, `"Zoë"`)
 	s.post(t, "/sparql", queryType, gzipped(t, query("Zoë")), "Content-Encoding", "gzip").expectRows(t, `"Zoë"`)
 
 	s.post(t, "/sparql", queryType, query("Zo\xeb")).expect(t, 400, "UTF-8")
+	s.post(t, "/sparql", queryType, gzipped(t, query(""))).expect(t, 400)
 	s.query(t, query("Zo\xeb")).expect(t, 400, "UTF-8")
 	s.post(t, "/sparql", queryType+"; charset=UTF-16", query("")).expect(t, 415, "UTF-8")
 	s.post(t, "/sparql", queryType, gzipped(t, strings.Repeat(" ", 17<<20)), "Content-Encoding", "gzip").expect(t, 413, "16 MiB")
