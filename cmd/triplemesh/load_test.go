@@ -117,3 +117,16 @@ func TestLenientLoadingSaysWhatItSkipped(t *testing.T) {
 		}
 	}
 }
+
+func TestAFolderSaysWhatItPassesOver(t *testing.T) {
+	dir := filepath.Dir(writeFile(t, "a.TTL", "<e:a> <e:p> 1 ."))
+	for _, name := range []string{"notes.txt", ".hidden.ttl"} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte("not RDF"), 0o600); err != nil {
+			t.Fatal(err)
+		}
+	}
+	said, err := command(t, "simulate", "--peers", "1", dir).CombinedOutput()
+	if err != nil || !strings.Contains(string(said), "Passing over 1 file ") || !strings.Contains(string(said), "from 1 file ") {
+		t.Errorf("%v\n%s", err, said)
+	}
+}

@@ -68,10 +68,10 @@ func checkOnEmptyOverlay(t *testing.T, writer, reader *process) {
 	invalid := testenv.Shared(t, "data", "invalid")
 	refused(t, "chart.ttl.gz:27:", "load", invalid, "--endpoint", writer.endpoint)
 	reader.expectCount("?s ?p ?o", 0)
-	if said := writer.run("load", "--lenient", invalid); !strings.HasSuffix(said, "Skipped 1 bad statement.\n") {
+	if said := writer.run("load", "--lenient", invalid); !strings.HasSuffix(said, "Skipped 201 bad statements.\n") {
 		t.Errorf("load said %q", said)
 	}
-	reader.expectCount("?s ?p ?o", 999)
+	reader.expectCount("?s ?p ?o", 12_797) // all but those tagged es-a
 	writer.run("update", "DROP ALL")
 }
 

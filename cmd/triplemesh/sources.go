@@ -37,6 +37,7 @@ type document struct {
 // findSources checks all paths before anything is loaded, and lists the RDF files of folders.
 func findSources(command *cobra.Command, fetcher *fetch.Fetcher, paths []string) ([]source, error) {
 	var sources []source
+	var others []string
 	for _, path := range paths {
 		if address, err := url.Parse(path); err == nil && address.Scheme == "file" && address.Host == "" && address.Path != "" {
 			path = filepath.FromSlash(address.Path)
@@ -53,18 +54,20 @@ func findSources(command *cobra.Command, fetcher *fetch.Fetcher, paths []string)
 		case !info.IsDir():
 			sources = append(sources, fileSource(path, info))
 		default:
-			below, err := sourcesBelow(command, path)
+			below, passedOver, err := sourcesBelow(path)
 			if err != nil {
 				return nil, err
 			}
-			sources = append(sources, below...)
+			sources, others = append(sources, below...), append(others, passedOver...)
 		}
+	}
+	if len(others) > 0 {
+		command.PrintErrf("Passing over %s with no RDF extension, such as %s.\n", count(len(others), "file"), printable(others[0]))
 	}
 	return sources, nil
 }
 
-func sourcesBelow(command *cobra.Command, dir string) (sources []source, err error) {
-	var others []string
+func sourcesBelow(dir string) (sources []source, others []string, err error) {
 	// The separator makes the walk follow a folder that is itself a link.
 	root := filepath.Clean(dir) + string(filepath.Separator)
 	err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
@@ -84,15 +87,10 @@ func sourcesBelow(command *cobra.Command, dir string) (sources []source, err err
 		}
 		return err
 	})
-	switch {
-	case err != nil:
-		return nil, err
-	case len(sources) == 0:
-		return nil, fmt.Errorf("the folder %s has no file with an RDF extension, such as .ttl or .nt.gz: name its files instead", dir)
-	case len(others) > 0:
-		command.PrintErrf("Passing over %s with no RDF extension, such as %s.\n", count(len(others), "file"), printable(others[0]))
+	if err == nil && len(sources) == 0 {
+		err = fmt.Errorf("the folder %s has no file with an RDF extension, such as .ttl or .nt.gz: name its files instead", dir)
 	}
-	return sources, nil
+	return sources, others, err
 }
 
 func fileSource(path string, info fs.FileInfo) source {
