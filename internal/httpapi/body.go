@@ -73,7 +73,7 @@ type decodedBody struct {
 
 func (b decodedBody) Read(into []byte) (int, error) {
 	n, err := b.ReadCloser.Read(into)
-	if err != nil && err != io.EOF {
+	if err != nil && err != io.EOF { //nolint:errorlint // readers signal their end with io.EOF itself
 		err = b.failure(err)
 	}
 	return n, err
