@@ -25,14 +25,11 @@ const (
 	TSV         Format = "tsv"
 )
 
-// JSONMediaType is that of [JSON].
-const JSONMediaType = "application/sparql-results+json"
-
 // MediaType returns the format's media type with no parameters, or "" for an unknown format.
 func (f Format) MediaType() string {
 	switch f {
 	case JSON:
-		return JSONMediaType
+		return "application/sparql-results+json"
 	case XML:
 		return "application/sparql-results+xml"
 	case CSV, VerbatimCSV:
