@@ -45,6 +45,10 @@ type Node struct {
 	engine     *operators.Engine
 	fetcher    *fetch.Fetcher
 
+	// turn is held by a write from its first read to its acknowledgement, so
+	// that two of them through this peer do not both act on the same old state.
+	turn chan struct{}
+
 	life    context.Context
 	end     context.CancelCauseFunc
 	closers []func() error // run last to first
@@ -57,7 +61,7 @@ type Node struct {
 // Open starts a peer. On a new folder it founds an overlay, or joins the one of
 // Config.Join; later it returns to that overlay. The context bounds only the start.
 func Open(ctx context.Context, config Config) (*Node, error) {
-	n := &Node{folder: folder.Folder(config.Dir)}
+	n := &Node{folder: folder.Folder(config.Dir), turn: make(chan struct{}, 1)}
 	n.life, n.end = context.WithCancelCause(context.Background())
 	if err := n.open(ctx, config); err != nil {
 		return nil, errors.Join(err, n.Close())

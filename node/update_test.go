@@ -9,6 +9,8 @@ import (
 	"strings"
 	"testing"
 
+	"golang.org/x/sync/errgroup"
+
 	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
@@ -121,4 +123,19 @@ func TestReplacingIsAllOrNothing(t *testing.T) {
 		t.Errorf("got %+v, error %v", loaded, err)
 	}
 	b.wantQuads(node.Selection{}, ":s :p 0 -, :s :p 1 :h, :s :p 2 :g, :s :p 3 :g")
+}
+
+func TestUpdatesThroughOnePeerSeeEachOther(t *testing.T) {
+	b := startBench(t, spread)
+	b.mustUpdate("INSERT DATA { :counter :is 0 }")
+	var clients errgroup.Group
+	for range 12 {
+		clients.Go(func() error {
+			return b.update("DELETE { ?c :is ?n } INSERT { ?c :is ?next } WHERE { ?c :is ?n BIND(?n + 1 AS ?next) }")
+		})
+	}
+	if err := clients.Wait(); err != nil {
+		t.Fatal(err)
+	}
+	b.wantQuads(node.Selection{}, ":counter :is 12 -")
 }

@@ -21,6 +21,7 @@ type writer struct {
 	// operation numbers the changes. Those of a later one win, and within one, inserts do.
 	operation int
 	yield     func(journal.Change, error) bool
+	hasTurn   bool // it holds Node.turn
 }
 
 var (
@@ -38,8 +39,15 @@ func (n *Node) write(ctx context.Context, progress func(float64), fill func(*wri
 	if progress == nil {
 		progress = func(float64) {}
 	}
+	w := &writer{node: n, ctx: ctx}
+	defer func() {
+		if w.hasTurn {
+			<-n.turn
+		}
+	}()
 	return n.ingester.Write(ctx, func(yield func(journal.Change, error) bool) {
-		if err := fill(&writer{node: n, ctx: ctx, yield: yield}); err != nil && !errors.Is(err, errAbandoned) {
+		w.yield = yield
+		if err := fill(w); err != nil && !errors.Is(err, errAbandoned) {
 			yield(journal.Change{}, err)
 		}
 	}, progress)
@@ -65,6 +73,14 @@ func (w *writer) insert(quad triples.Quad) error {
 
 // read hands over each solution of a query, and fails unless they were all.
 func (w *writer) read(q *Query, use func(solution []triples.Term) error) error {
+	if !w.hasTurn {
+		select {
+		case w.node.turn <- struct{}{}:
+			w.hasTurn = true
+		case <-w.ctx.Done():
+			return context.Cause(w.ctx)
+		}
+	}
 	for solution, err := range q.solutions(w.ctx) {
 		if err == nil {
 			err = use(solution)

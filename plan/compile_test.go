@@ -92,11 +92,31 @@ func TestHugeQueriesAreRefused(t *testing.T) {
 		fmt.Fprintf(&variables, "?v%d ", i)
 	}
 	for want, text := range map[string]string{
-		"more than 10000 steps": "ASK { " + patterns + "?s :p ?o }",
-		"more than 65536 variables":      "SELECT " + variables.String() + "{}",
+		"more than 10000 steps":     "ASK { " + patterns + "?s :p ?o }",
+		"more than 65536 variables": "SELECT " + variables.String() + "{}",
 	} {
 		if _, err := compile(t, text); !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
+}
+
+// Whatever parses is planned or refused, and a plan is one that other peers accept.
+func FuzzCompile(f *testing.F) {
+	for _, text := range randomQueries(40) {
+		f.Add(text)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		parsed, err := sparql.ParseQuery(text, "")
+		if err != nil {
+			return
+		}
+		q, err := Compile(parsed, Options{})
+		if err == nil && len(q.Describe()) > 0 {
+			err = q.Plan.Check()
+		}
+		if err != nil && !errors.Is(err, ErrUnsupported) {
+			t.Fatal(err)
+		}
+	})
 }
