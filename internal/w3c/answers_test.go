@@ -1,6 +1,7 @@
 package w3c
 
 import (
+	"slices"
 	"strings"
 	"testing"
 
@@ -51,5 +52,34 @@ func TestSameAnswer(t *testing.T) {
 	}
 	if SameAnswer(askAnswer(true), askAnswer(false), nil) || SameAnswer(askAnswer(false), results.Answer{}, nil) {
 		t.Error("no is the same as yes, or as an empty table")
+	}
+}
+
+func TestReduces(t *testing.T) {
+	full := table("x y: a -, a -, b _c, b _c, b _d")
+	for got, want := range map[string]bool{
+		"x y: a -, a -, b _c, b _c, b _d": true,
+		"y x: _p b, - a, _q b":            true,
+		"x y: a -, b _c":                  false,
+		"x y: a -, a -, a -, b _c, b _d":  false,
+		"x y: a -, b _c, b _d, c -":       false,
+	} {
+		if Reduces(table(got), full) != want {
+			t.Errorf("%q: want %v", got, want)
+		}
+	}
+}
+
+func TestRanks(t *testing.T) {
+	sorted := table("x y: _a p, _b q, c q, c q, c r")
+	for keys, want := range map[string][]int{
+		"":       {0, 0, 0, 0, 0},
+		"x":      {0, 0, 2, 2, 2},
+		"x y":    {0, 1, 2, 2, 4},
+		"hidden": {0, 1, 2, 3, 4},
+	} {
+		if got := Ranks(sorted, strings.Fields(keys)); !slices.Equal(got, want) {
+			t.Errorf("by %q: got %v, want %v", keys, got, want)
+		}
 	}
 }
