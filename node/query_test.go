@@ -129,3 +129,9 @@ func TestAPeerLostUnderNestedOperatorsChangesNoAnswer(t *testing.T) {
 		}
 	}
 }
+
+func TestClausesSeeWhatTheStandardSays(t *testing.T) {
+	b := startBench(t, spread)
+	b.want("SELECT ?v { VALUES ?v { 1 2 } } HAVING(?v > 1)", "2")
+	b.want("SELECT ?v { VALUES ?v { 1 2 } FILTER EXISTS { SELECT ?v {} GROUP BY ?v HAVING(SUM(?v) = 2) } }", "2")
+}

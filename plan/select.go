@@ -35,17 +35,20 @@ func (c *compiler) selection(q *sparql.Query, in setting) *table {
 	body, bound := c.group(pattern, in, nil)
 	stage := Stage{Distinct: q.Distinct, Offset: q.Offset, Limit: q.Limit}
 	for _, projection := range q.Projection {
-		stage.Columns = append(stage.Columns, c.slotIn(bound, projection.Var))
+		stage.Columns = append(stage.Columns, c.slotOf(in, bound, projection.Var))
 	}
 	for i, name := range sortBy {
-		stage.Order = append(stage.Order, OrderKey{c.slotIn(bound, name), q.OrderBy[i].Descending})
+		stage.Order = append(stage.Order, OrderKey{c.slotOf(in, bound, name), q.OrderBy[i].Descending})
 	}
 	return &table{stage: stage, body: body, graph: in.graph, parameters: in.parameters()}
 }
 
-// slotIn returns a slot that nothing binds for a variable that is not in scope.
-func (c *compiler) slotIn(bound scope, name string) int {
+// slotOf returns a slot that nothing binds for a variable that has no value anywhere.
+func (c *compiler) slotOf(in setting, bound scope, name string) int {
 	if v, found := bound[name]; found {
+		return v.slot
+	}
+	if v, found := in.environment[name]; found {
 		return v.slot
 	}
 	return c.newSlot(name)
@@ -54,18 +57,17 @@ func (c *compiler) slotIn(bound scope, name string) int {
 // spellOut returns all that a query does before it sorts, as one pattern, and
 // the variables that it then sorts by. The order is that of section 18.2.4.
 func (c *compiler) spellOut(q *sparql.Query) (pattern *sparql.Group, sortBy []string) {
-	pattern = &sparql.Group{Elements: []sparql.Element{q.Where}}
+	solutions := &sparql.Group{Elements: []sparql.Element{q.Where}}
 	afterGrouping := func(e *sparql.Expr) *sparql.Expr { return e }
 	var summary *summary
 	if q.Grouped {
 		summary = c.summarize(q)
-		afterGrouping = summary.replace
-		groups := &sparql.Group{Elements: []sparql.Element{&sparql.Subquery{Query: summary.query}}}
-		for _, condition := range q.Having {
-			groups.Elements = append(groups.Elements, &sparql.Filter{Expr: afterGrouping(condition)})
-		}
-		pattern.Elements[0] = groups
+		afterGrouping, solutions.Elements[0] = summary.replace, &sparql.Subquery{Query: summary.query}
 	}
+	for _, condition := range q.Having {
+		solutions.Elements = append(solutions.Elements, &sparql.Filter{Expr: afterGrouping(condition)})
+	}
+	pattern = &sparql.Group{Elements: []sparql.Element{solutions}}
 	if q.Values != nil {
 		pattern.Elements = append(pattern.Elements, q.Values)
 	}
@@ -151,12 +153,12 @@ func (c *compiler) grouping(q *sparql.Query, in setting) *table {
 	for _, projection := range q.Projection {
 		e := projection.Expr
 		if e == nil {
-			stage.Columns = append(stage.Columns, c.slotIn(bound, projection.Var))
+			stage.Columns = append(stage.Columns, c.slotOf(in, bound, projection.Var))
 			continue
 		}
 		aggregate := Aggregate{Aggregate: expr.Aggregate{Name: e.Name, Distinct: e.Distinct, Separator: e.Separator, InOrder: isSorted(q.Where.Elements[0])}}
 		if aggregate.Star = len(e.Args) == 0; !aggregate.Star {
-			aggregate.Slots = []int{c.slotIn(bound, e.Args[0].Name)}
+			aggregate.Slots = []int{c.slotOf(in, bound, e.Args[0].Name)}
 		} else if e.Distinct {
 			for _, name := range c.usageOf(q.Where).inScope.sorted() {
 				if !sparql.IsHidden(name) {
