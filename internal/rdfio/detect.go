@@ -35,19 +35,23 @@ var (
 // detect chooses the format for a document that begins with start. Content that
 // cannot be of the format that is hinted at wins.
 func detect(start []byte, options Options) (Format, error) {
+	isWhole := len(start) < syntax.HeadBytes
 	start = bytes.TrimLeft(start, " \t\r\n"+string(syntax.ByteOrderMark))
 	top := syntax.Position{Line: 1, Column: 1}
 	if err := refuseOtherContent(top, start); err != nil {
 		return "", err
 	}
 	declared := options.declared()
-	found := declared
+	found := cmp.Or(declared, options.vagueFormat())
+	needsRoot := found == RDFXML || found == JSONLD
 	switch {
+	case len(start) == 0 && needsRoot && isWhole:
+		return "", top.Finalf("the file is empty, expected %s", found.info().title)
 	case markupStart.Match(start):
 		found = RDFXML
 	case jsonStart.Match(start):
 		found = JSONLD
-	case (declared == RDFXML || declared == JSONLD) && turtleStart.Match(start):
+	case needsRoot && turtleStart.Match(start):
 		found = anyFormat
 	case options.Format == "" && options.formatOfMediaType() == "" && declared != Turtle && directiveStart.Match(start):
 		found = anyFormat
@@ -74,6 +78,12 @@ func refuseOtherContent(top syntax.Position, start []byte) error {
 // declared returns the format that the options name, if any.
 func (o Options) declared() Format {
 	return cmp.Or(o.Format, o.formatOfMediaType(), formatOfExtension(extension(o.Name)))
+}
+
+// vagueFormat returns the format for what is only called XML or JSON.
+func (o Options) vagueFormat() Format {
+	_, subtype, _ := strings.Cut(bareMediaType(o.MediaType), "/")
+	return cmp.Or(formatsOfVagueExtensions[subtype], formatsOfVagueExtensions[extension(o.Name)])
 }
 
 // formatOfMediaType takes an unknown type for no hint, as servers often have it wrong.

@@ -38,13 +38,19 @@ func collect(r io.Reader, options rdfio.Options) (quads []triples.Quad, err erro
 	return quads, nil
 }
 
+// gist cuts off the words of json-gold, which picks one of a context's faults at random.
+func gist(message any) string {
+	own, _, _ := strings.Cut(fmt.Sprint(message), "not valid JSON-LD")
+	return own
+}
+
 // readBothWays demands the same outcome from a document that comes whole and
 // one that comes a byte at a time.
 func readBothWays(t *testing.T, document string, options rdfio.Options) ([]triples.Quad, error) {
 	t.Helper()
 	quads, err := collect(strings.NewReader(document), options)
 	slowQuads, slowErr := collect(iotest.OneByteReader(strings.NewReader(document)), options)
-	if lines(quads) != lines(slowQuads) || fmt.Sprint(err) != fmt.Sprint(slowErr) {
+	if lines(quads) != lines(slowQuads) || gist(err) != gist(slowErr) {
 		t.Fatalf("whole:\n%s%v\na byte at a time:\n%s%v", lines(quads), err, lines(slowQuads), slowErr)
 	}
 	return quads, err
@@ -60,10 +66,10 @@ func readLeniently(t *testing.T, document string, options rdfio.Options) (quads 
 	bad, isSyntax := errors.AsType[*rdfio.SyntaxError](strictErr)
 	switch {
 	case isSyntax && bad.Skippable:
-		if len(skipped) == 0 || skipped[0] != bad.Error() || !strings.HasPrefix(lines(quads), lines(strictQuads)) {
+		if len(skipped) == 0 || gist(skipped[0]) != gist(bad) || !strings.HasPrefix(lines(quads), lines(strictQuads)) {
 			t.Fatalf("strict:\n%s%v\nlenient:\n%s%q", lines(strictQuads), strictErr, lines(quads), skipped)
 		}
-	case fmt.Sprint(err) != fmt.Sprint(strictErr), err == nil && (len(skipped) > 0 || lines(quads) != lines(strictQuads)):
+	case gist(err) != gist(strictErr), err == nil && (len(skipped) > 0 || lines(quads) != lines(strictQuads)):
 		t.Fatalf("strict:\n%s%v\nlenient:\n%s%q\n%v", lines(strictQuads), strictErr, lines(quads), skipped, err)
 	}
 	return quads, skipped, err

@@ -1,6 +1,7 @@
 package rdfio_test
 
 import (
+	"compress/gzip"
 	"hash/maphash"
 	"path/filepath"
 	"strconv"
@@ -69,7 +70,11 @@ func TestRealFileWithMalformedTagLosesOnlyThoseTriples(t *testing.T) {
 	if err != nil || len(skipped) == 0 || !strings.HasPrefix(skipped[0], "chart.ttl.gz:27:") || !strings.Contains(skipped[0], `tag "es-a"`) {
 		t.Fatalf("got %v and skipped %q, want the tag es-a skipped at line 27", err, skipped)
 	}
-	text, err := rdfio.ReadText(strings.NewReader(packed))
+	unpacked, err := gzip.NewReader(strings.NewReader(packed))
+	if err != nil {
+		t.Fatal(err)
+	}
+	text, err := rdfio.ReadText(unpacked)
 	if err != nil {
 		t.Fatal(err)
 	}

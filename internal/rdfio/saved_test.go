@@ -2,6 +2,7 @@ package rdfio_test
 
 import (
 	"fmt"
+	"maps"
 	"strings"
 	"testing"
 
@@ -38,21 +39,25 @@ var samples = map[string]string{
 		"e:p": [{"@value": "Zoë 😀", "@language": "nl"}, {"@id": "e:日本"}]}` + "\n",
 }
 
-func savedForms(t *testing.T, clean string) map[string]string {
-	marked := encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean)
+func textForms(t *testing.T, clean string) map[string]string {
+	return map[string]string{
+		"mark":               "\uFEFF" + clean,
+		"blank lines first":  "\n\n" + clean,
+		"CR LF":              strings.ReplaceAll(clean, "\n", "\r\n"),
+		"CR":                 strings.ReplaceAll(clean, "\n", "\r"),
+		"no last newline":    strings.TrimSpace(clean),
+		"UTF-16LE":           encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), clean),
+		"UTF-16BE":           encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean),
+		"UTF-16LE with mark": encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.UseBOM), clean),
+		"UTF-16BE with mark": encoded(t, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), clean),
+		"UTF-32LE with mark": encoded(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), clean),
+	}
+}
+
+func packedForms(t *testing.T, clean string) map[string]string {
 	forms := map[string]string{
-		"mark":                "\uFEFF" + clean,
-		"blank lines first":   "\n\n" + clean,
-		"CR LF":               strings.ReplaceAll(clean, "\n", "\r\n"),
-		"CR":                  strings.ReplaceAll(clean, "\n", "\r"),
-		"no last newline":     strings.TrimSpace(clean),
-		"UTF-16LE":            encoded(t, unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM), clean),
-		"UTF-16BE":            encoded(t, unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), clean),
-		"UTF-16LE with mark":  marked,
-		"UTF-16BE with mark":  encoded(t, unicode.UTF16(unicode.BigEndian, unicode.UseBOM), clean),
-		"UTF-32LE with mark":  encoded(t, utf32.UTF32(utf32.LittleEndian, utf32.UseBOM), clean),
 		"gzip padded":         gzipped(t, clean) + "\x00\x00\x00",
-		"gzip of UTF-16 text": gzipped(t, marked),
+		"gzip of UTF-16 text": gzipped(t, textForms(t, clean)["UTF-16LE with mark"]),
 	}
 	for kind, pack := range packers {
 		forms[kind] = pack(t, clean)
@@ -64,7 +69,9 @@ func savedForms(t *testing.T, clean string) map[string]string {
 
 func TestSavedFormsReadLikeTheCleanFile(t *testing.T) {
 	for names, clean := range samples {
-		for form, document := range savedForms(t, clean) {
+		forms := textForms(t, clean)
+		maps.Copy(forms, packedForms(t, clean))
+		for form, document := range forms {
 			for name := range strings.FieldsSeq(names) {
 				if got, err := readBothWays(t, document, rdfio.Options{Name: name}); lines(got) != sample || err != nil {
 					t.Errorf("%s as %s: got\n%s%v", form, name, lines(got), err)
@@ -113,7 +120,7 @@ func TestDeclaredEncodingIsRead(t *testing.T) {
 
 func TestReadText(t *testing.T) {
 	const query = "ASK { ?s ?p 'Zoë 😀\uFEFF' }"
-	for form, saved := range savedForms(t, query) {
+	for form, saved := range textForms(t, query) {
 		if got, err := rdfio.ReadText(strings.NewReader(saved)); strings.TrimSpace(got) != query || err != nil {
 			t.Errorf("%s: got %q, %v", form, got, err)
 		}
@@ -137,7 +144,7 @@ func TestStartsLikeRDF(t *testing.T) {
 
 func TestEmptyFileHoldsNoQuads(t *testing.T) {
 	for _, document := range []string{"", "\uFEFF", "\xff\xfe", "# nothing", " \n", gzipped(t, "")} {
-		for _, name := range []string{"a.nt", "a.ttl", "a.rdf", "a.jsonld", ""} {
+		for _, name := range []string{"a.nt", "a.ttl", ""} {
 			if got := mustRead(t, document, rdfio.Options{Name: name}); len(got) > 0 {
 				t.Errorf("%q as %q: got %v", document, name, got)
 			}

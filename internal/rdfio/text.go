@@ -4,7 +4,6 @@ import (
 	"io"
 	"strings"
 
-	"github.com/triplemesh/triplemesh/internal/rdfio/archive"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
@@ -12,11 +11,7 @@ import (
 // UTF-8, UTF-16 or UTF-32. A byte-order mark at the start of a line, where
 // joined files have them, is dropped; line ends stay as they are.
 func ReadText(r io.Reader) (string, error) {
-	content, err := archive.Open(r, "")
-	if err != nil {
-		return "", err
-	}
-	in := syntax.NewScanner(content)
+	in := syntax.NewScanner(r)
 	var text strings.Builder
 	for {
 		switch next := in.Peek(0); {

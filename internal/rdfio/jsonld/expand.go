@@ -207,11 +207,7 @@ func (p *parser) refuseExpansion(at syntax.Position, value any, key string, caus
 	if p.contexts.failure != nil || cause == nil || holdsBroken(value) {
 		return p.contexts.failure
 	}
-	message := reveal(cause.Error())
-	if failure, ok := errors.AsType[*ld.JsonLdError](cause); ok && failure.Code == ld.InvalidContainerMapping {
-		message = string(failure.Code) // its details come in random order
-	}
-	code, details, hasDetails := strings.Cut(message, ": ")
+	code, details, hasDetails := strings.Cut(reveal(cause.Error()), ": ")
 	if hasDetails {
 		code += " (" + syntax.PrintableUpTo(details, maxDetails) + ")"
 	}

@@ -35,16 +35,22 @@ type Scanner struct {
 }
 
 // NewScanner scans UTF-8, or UTF-16 or UTF-32 if the text starts that way.
-// The reader must repeat its last error.
 func NewScanner(reader io.Reader) *Scanner {
 	s := &Scanner{reader: reader, window: make([]byte, 0, windowBytes), line: 1}
 	if encoding, ok := wideEncodingOf(s.Ahead(utf8.UTFMax)); ok {
+		if s.ended != nil {
+			reader = endedReader{s.ended}
+		}
 		whole := io.MultiReader(bytes.NewReader(bytes.Clone(s.window)), reader)
 		s.reader, s.wide = transform.NewReader(whole, encoding), encoding.name
 		s.window, s.ended = s.window[:0], nil
 	}
 	return s
 }
+
+type endedReader struct{ err error }
+
+func (r endedReader) Read([]byte) (int, error) { return 0, r.err }
 
 // ScannerOf scans UTF-8 text that is in memory.
 func ScannerOf(text []byte) *Scanner { return &Scanner{window: text, ended: io.EOF, line: 1} }
