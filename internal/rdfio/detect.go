@@ -4,12 +4,10 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"io"
 	"mime"
 	"regexp"
 	"strings"
 
-	"github.com/triplemesh/triplemesh/internal/rdfio/archive"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
@@ -21,7 +19,6 @@ var (
 	turtleStart    = regexp.MustCompile(`(?i)^(#|_:|@?(prefix|base|graph)\s|<\w+:[^\s<>]*>)`)
 	directiveStart = regexp.MustCompile(`(?i)^(#[^\r\n]*[\r\n]\s*)*@?(prefix\s+\S*:|base)\s*<`)
 	lfsStart       = regexp.MustCompile(`^version https://git-lfs\.`)
-	rdfMention     = regexp.MustCompile(`"@(context|id|graph)"\s*:|` + regexp.QuoteMeta(syntax.RDF) + `["']`)
 
 	unreadFormats = map[string]*regexp.Regexp{
 		"OWL functional syntax": regexp.MustCompile(`^(Prefix|Ontology)\s*\(`),
@@ -99,16 +96,4 @@ func (o Options) hintsAtN3() bool {
 func (o Options) charset() string {
 	_, parameters, _ := mime.ParseMediaType(o.MediaType)
 	return parameters["charset"]
-}
-
-// StartsLikeRDF reports whether the XML or JSON in r, which may be compressed,
-// names RDF's namespace or a keyword of JSON-LD within its first 32 KiB. A file
-// that cannot be read counts as RDF, so that reading it shows the error.
-func StartsLikeRDF(r io.Reader) bool {
-	content, err := archive.Open(r, "")
-	if err != nil {
-		return true
-	}
-	in := syntax.NewScanner(content)
-	return rdfMention.Match(in.Ahead(syntax.SearchBytes)) || in.Failure() != nil
 }

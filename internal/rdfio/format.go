@@ -127,13 +127,16 @@ func bareMediaType(contentType string) string {
 }
 
 // IsRDFFileName reports whether name has the extension of an RDF format, in any
-// case and optionally followed by that of a compression. .xml and .json are
-// not among them: see [MayBeRDFFileName].
-func IsRDFFileName(name string) bool { return formatOfExtension(extension(name)) != "" }
-
-// MayBeRDFFileName reports whether name ends in .xml or .json, so that only
-// [StartsLikeRDF] can tell an RDF file from a pom.xml or a package.json.
-func MayBeRDFFileName(name string) bool { return formatsOfVagueExtensions[extension(name)] != "" }
+// case and optionally followed by that of a compression. .xml and .json count
+// only as in a.rdf.xml or a.ld.json, so that pom.xml and package.json do not.
+func IsRDFFileName(name string) bool {
+	last := extension(name)
+	if vague := formatsOfVagueExtensions[last]; vague != "" {
+		before := extension(strings.TrimSuffix(strings.ToLower(archive.InnerName(name)), "."+last))
+		return formatOfExtension(before) == vague || before == "ld" && vague == JSONLD
+	}
+	return formatOfExtension(last) != ""
+}
 
 func formatOfExtension(extension string) Format {
 	return findFormat(func(info formatInfo) bool { return slices.Contains(info.extensions, extension) }).format

@@ -43,11 +43,9 @@ func TestFormatOfMediaType(t *testing.T) {
 func TestIsRDFFileName(t *testing.T) {
 	for name, want := range map[string]bool{
 		"a.nt": true, "dir/A.TTL.GZ": true, "a.owl": true, "a.jsonld.bz2": true, "a.n3.zip": true,
-		"a.json": false, "pom.xml": false, "": false, "ttl": false, "a.gz": false, "a.ttl.bak": false, "a.ttl/README": false, "LICENSE.txt": false,
+		"a.RDF.xml.gz": true, "a.ld.json": true, "a.rdf.json": false,
+		"package.json": false, "pom.xml": false, "": false, "ttl": false, "a.gz": false, "a.ttl.bak": false, "a.ttl/README": false, "LICENSE.txt": false,
 	} {
-		if got := MayBeRDFFileName(name); got != (name == "a.json" || name == "pom.xml") {
-			t.Errorf("MayBeRDFFileName(%q) = %v", name, got)
-		}
 		if got := IsRDFFileName(name); got != want {
 			t.Errorf("IsRDFFileName(%q) = %v, want %v", name, got, want)
 		}

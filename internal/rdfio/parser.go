@@ -100,7 +100,7 @@ func (p *parser) atNotation3() bool {
 	case tokenAtWord:
 		return text == "forAll" || text == "forSome" || text == "keywords"
 	case tokenStray:
-		return text == "=" && p.Peek(0) == '>' || p.isN3 && strings.Contains("=?!^", text)
+		return text == "=" && p.Peek(0) == '>' || p.isN3 && strings.ContainsAny(text, "=?!^")
 	default:
 		return p.isN3 && (p.kind == tokenOpenBrace || p.atWord("is") || p.atWord("has"))
 	}

@@ -131,17 +131,6 @@ func TestReadText(t *testing.T) {
 	}
 }
 
-func TestStartsLikeRDF(t *testing.T) {
-	for document, want := range map[string]bool{
-		xmlRoot: true, gzipped(t, `{"@context" : {}}`): true, gzipped(t, xmlRoot)[:20]: true,
-		`<project xmlns="http://maven.apache.org/POM/4.0.0">`: false, `{"devDependencies": {"@types/node": "1"}}`: false, "": false,
-	} {
-		if got := rdfio.StartsLikeRDF(strings.NewReader(document)); got != want {
-			t.Errorf("%q: got %v", document, got)
-		}
-	}
-}
-
 func TestEmptyFileHoldsNoQuads(t *testing.T) {
 	for _, document := range []string{"", "\uFEFF", "\xff\xfe", "# nothing", " \n", gzipped(t, "")} {
 		for _, name := range []string{"a.nt", "a.ttl", ""} {
