@@ -5,19 +5,24 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// maxKeys bounds what is remembered of one node object.
-const maxKeys = 256
+const (
+	// maxKeys bounds what is remembered of one node object.
+	maxKeys = 256
+	// itemText ends an item of the outer array, which a reader must hold whole.
+	itemText = 1 << 20
+)
 
 // jsonLD lays out the expanded form, where no context can change what an IRI
 // means. A subject or a graph may have several objects, which readers merge.
 type jsonLD struct {
 	*spell.Output
 	keys map[string]bool // of the open node object, since JSON may not repeat one
+	text int             // bytes of the terms in the open item
 }
 
-func newJSONLD(out *spell.Output) jsonLD {
+func newJSONLD(out *spell.Output) *jsonLD {
 	out.Put("[")
-	return jsonLD{out, map[string]bool{}}
+	return &jsonLD{Output: out, keys: map[string]bool{}}
 }
 
 func keyOf(q triples.Quad) string {
@@ -27,8 +32,8 @@ func keyOf(q triples.Quad) string {
 	return q.Predicate.Value()
 }
 
-func (j jsonLD) quad(last, q triples.Quad) {
-	key, sameNode := keyOf(q), q.Subject == last.Subject && q.Graph == last.Graph
+func (j *jsonLD) quad(last, q triples.Quad) {
+	key, sameNode := keyOf(q), q.Subject == last.Subject && q.Graph == last.Graph && j.text < itemText
 	switch {
 	case sameNode && key == keyOf(last):
 		j.Put(",")
@@ -39,6 +44,7 @@ func (j jsonLD) quad(last, q triples.Quad) {
 		j.startNode(last, q)
 		j.startKey(key)
 	}
+	j.text += len(q.Subject.Encoded()) + len(key) + len(q.Object.Encoded())
 	switch {
 	case key == "@type":
 		j.identifier("", q.Object)
@@ -53,18 +59,22 @@ func (j jsonLD) quad(last, q triples.Quad) {
 	}
 }
 
-func (j jsonLD) startKey(key string) {
+func (j *jsonLD) startKey(key string) {
 	j.keys[key] = true
 	j.Quoted(",\n  ", key, spell.JSON)
 	j.Put(":[")
 }
 
-func (j jsonLD) startNode(last, q triples.Quad) {
+func (j *jsonLD) startNode(last, q triples.Quad) {
+	newItem := q.Graph != last.Graph || q.Graph.IsZero() || j.text >= itemText
 	if !last.Subject.IsZero() {
-		j.endNode(last.Graph != q.Graph && !last.Graph.IsZero())
+		j.endNode(newItem && !last.Graph.IsZero())
 		j.Put(",")
 	}
-	if q.Graph != last.Graph && !q.Graph.IsZero() {
+	if newItem {
+		j.text = 0
+	}
+	if newItem && !q.Graph.IsZero() {
 		j.identifier("\n"+`{"@id":`, q.Graph)
 		j.Put(`,"@graph":[`)
 	}
@@ -72,14 +82,14 @@ func (j jsonLD) startNode(last, q triples.Quad) {
 	clear(j.keys)
 }
 
-func (j jsonLD) endNode(andGraph bool) {
+func (j *jsonLD) endNode(andGraph bool) {
 	j.Put("]}")
 	if andGraph {
 		j.Put("\n]}")
 	}
 }
 
-func (j jsonLD) identifier(before string, term triples.Term) {
+func (j *jsonLD) identifier(before string, term triples.Term) {
 	if term.Kind() == triples.KindBlank {
 		j.Put(before, `"_:`, spell.Label(term), `"`)
 	} else {
@@ -87,7 +97,7 @@ func (j jsonLD) identifier(before string, term triples.Term) {
 	}
 }
 
-func (j jsonLD) end(last triples.Quad) {
+func (j *jsonLD) end(last triples.Quad) {
 	if !last.Subject.IsZero() {
 		j.endNode(!last.Graph.IsZero())
 	}

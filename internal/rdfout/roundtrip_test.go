@@ -1,6 +1,7 @@
 package rdfout
 
 import (
+	"encoding/json"
 	"errors"
 	"fmt"
 	"regexp"
@@ -82,5 +83,21 @@ func TestLongDocumentsReadBack(t *testing.T) {
 	}
 	for _, format := range formats {
 		t.Run(string(format), func(t *testing.T) { readsBack(t, format, nil, quads) })
+	}
+}
+
+// A reader holds each item of the outer array in memory, and limits its size.
+func TestALargeGraphIsSeveralItemsOfJSONLD(t *testing.T) {
+	for _, graph := range []triples.Term{{}, ex("g")} {
+		var quads []triples.Quad
+		for i := range 10 {
+			quads = append(quads, in(graph, triple(ex("s"), ex("p"), triples.String(strings.Repeat(strconv.Itoa(i), itemText/4)))))
+		}
+		readsBack(t, rdfio.JSONLD, nil, quads)
+		text, _ := write(rdfio.JSONLD, nil, quads...)
+		var items []json.RawMessage
+		if err := json.Unmarshal([]byte(text), &items); err != nil || len(items) != 3 {
+			t.Errorf("%d items, error %v", len(items), err)
+		}
 	}
 }

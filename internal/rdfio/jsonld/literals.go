@@ -10,6 +10,7 @@ import (
 	"unicode/utf16"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
+	"github.com/triplemesh/triplemesh/internal/langtag"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -40,7 +41,7 @@ func (p *parser) literal(members object, in place) (triples.Term, error) {
 		lexical, natural = strconv.FormatBool(value), "boolean"
 	}
 	if tag, _ := members["@language"].(string); tag != "" {
-		if !syntax.IsWellFormedTag(tag) {
+		if !langtag.IsWellFormed(tag) {
 			in.at = p.position(in)
 		}
 		return p.out.Tagged(in.at, lexical, reveal(tag))

@@ -9,6 +9,7 @@ import (
 	"unsafe"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
+	"github.com/triplemesh/triplemesh/internal/langtag"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -115,7 +116,7 @@ func NoBase(at Position, reference, advice string) error {
 
 // Tagged returns a literal with a language tag, or refuses a malformed tag.
 func (o *Output) Tagged(at Position, text, tag string) (triples.Term, error) {
-	if !IsWellFormedTag(tag) {
+	if !langtag.IsWellFormed(tag) {
 		return o.Spoil(at.Errorf(
 			"found the malformed language tag %s, expected one in BCP 47 syntax, such as en, pt-BR or zh-Hant", Quoted(tag)))
 	}
