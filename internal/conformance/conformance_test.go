@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 
@@ -129,11 +130,16 @@ func readCases(t *testing.T, path string) (cases []testCase) {
 func localName(iri string) string { return iri[strings.LastIndexAny(iri, "#/")+1:] }
 
 func runCases(t *testing.T, cases []testCase, outcomes []outcome) {
-	o := startOverlay(t)
+	// Only when needed, so that a run of a few cases is quick.
+	start := sync.OnceValues(func() (*overlay, error) { return startOverlay(t) })
 	for i, c := range cases {
 		t.Run(strings.ReplaceAll(c.id, "/", "."), func(t *testing.T) {
+			o, err := start()
+			if err != nil {
+				t.Fatal(err)
+			}
 			o.turn = i
-			err := c.run(o)
+			err = c.run(o)
 			switch reason, listed := skips[c.id]; {
 			case listed && err == nil:
 				t.Error("it passes: take it off the list of skips")

@@ -47,13 +47,12 @@ type overlay struct {
 	files []w3c.GraphFile
 }
 
-func startOverlay(t *testing.T) *overlay {
-	t.Helper()
+func startOverlay(t *testing.T) (*overlay, error) {
 	simulated, err := simulate.Start(t.Context(), simulate.Config{
 		Peers: peers, Replicas: replicas, ShardSize: shardSize, Seed: 1, AllowFetch: []string{"127.0.0.0/8"},
 	})
 	if err != nil {
-		t.Fatal(err)
+		return nil, err
 	}
 	t.Cleanup(func() {
 		if err := simulated.Close(); err != nil {
@@ -70,7 +69,7 @@ func startOverlay(t *testing.T) *overlay {
 		server.Client().CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 		o.servers = append(o.servers, server)
 	}
-	return o
+	return o, nil
 }
 
 // inTurn picks the i-th choice, counting from one that differs from case to case.
