@@ -25,9 +25,6 @@ func syntaxTests(t *testing.T, suite string) map[string]bool {
 	t.Helper()
 	valid := map[string]bool{}
 	for _, path := range suiteFiles(t, suite, "manifest.ttl") {
-		if !strings.Contains(readFile(t, path), "SyntaxTest") {
-			continue // a manifest that only includes others cannot be read alone
-		}
 		manifest, err := w3c.ReadManifest(path)
 		if err != nil {
 			t.Fatal(err)
