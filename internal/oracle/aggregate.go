@@ -11,11 +11,12 @@ import (
 
 // groups returns a row for each group, or for each solution if the query does not group.
 func (e evaluation) groups(q *sparql.Query) (groups []row) {
-	solutions := e.group(q.Where)
 	if !q.Grouped {
-		return each(solutions, func(s solution) row { return row{solution: s} })
+		return each(e.group(q.Where), func(s solution) row { return row{solution: s} })
 	}
-	inOrder := e.isOrdered(q.Where)
+	// Grouping hides all variables but its keys, so the others are not those that EXISTS is testing.
+	e.outer = e.outer.only(func(variable string) bool { return isKey(q, variable) })
+	solutions, inOrder := e.group(q.Where), e.isOrdered(q.Where)
 	if len(q.GroupBy) == 0 {
 		return []row{{members: solutions, inOrder: inOrder}}
 	}
@@ -31,11 +32,29 @@ func (e evaluation) groups(q *sparql.Query) (groups []row) {
 		}
 		key := fmt.Sprintf("%q", values)
 		if _, known := places[key]; !known {
-			places[key], groups = len(groups), append(groups, row{solution: named, inOrder: inOrder})
+			places[key], groups = len(groups), append(groups, row{solution: named, outer: e.outer, inOrder: inOrder})
 		}
 		groups[places[key]].members = append(groups[places[key]].members, s)
 	}
 	return groups
+}
+
+func isKey(q *sparql.Query, variable string) bool {
+	return slices.ContainsFunc(q.GroupBy, func(key sparql.GroupKey) bool { return key.Var == variable })
+}
+
+// sampled puts SAMPLE around each variable that grouping has hidden, as section 18.2.4.1 does.
+func sampled(q *sparql.Query, expr *sparql.Expr, visible []string) *sparql.Expr {
+	switch {
+	case q.Grouped && expr.Kind == sparql.ExprVar && !isKey(q, expr.Name) && !slices.Contains(visible, expr.Name):
+		if q.Values != nil && slices.Contains(q.Values.Vars, expr.Name) {
+			decline("a variable may be that of the group or that of VALUES")
+		}
+		return &sparql.Expr{Kind: sparql.ExprAggregate, Name: "SAMPLE", Args: []*sparql.Expr{expr}}
+	case expr.Kind == sparql.ExprCall:
+		return &sparql.Expr{Kind: expr.Kind, Name: expr.Name, Args: each(expr.Args, func(arg *sparql.Expr) *sparql.Expr { return sampled(q, arg, visible) })}
+	}
+	return expr
 }
 
 // isOrdered reports whether a group is nothing but an ordered subquery, whose order must then be total.
@@ -59,6 +78,7 @@ func (e evaluation) isOrdered(group *sparql.Group) bool {
 }
 
 func (e evaluation) aggregate(call *sparql.Expr, group row) triples.Term {
+	e.outer = group.outer
 	values := each(group.members, func(s solution) triples.Term {
 		if len(call.Args) == 0 {
 			return triples.String(s.String()) // COUNT(*) counts whole solutions

@@ -36,10 +36,38 @@ func (e evaluation) unfiltered(group *sparql.Group) (solutions []solution, filte
 		default:
 			solutions = e.join(solutions, e.agreeing(e.operand(element)))
 		}
+		// Inside EXISTS, a variable has its outer value from where it comes into scope.
+		given := e.outer.only(func(variable string) bool { return slices.Contains(inScope(element), variable) })
+		solutions = each(solutions, given.merge)
 	}
 	return each(solutions, func(s solution) solution {
 		return s.only(func(variable string) bool { return !sparql.IsHidden(variable) })
 	}), filters
+}
+
+// inScope follows section 18.2.1.
+func inScope(element sparql.Element) []string {
+	switch e := element.(type) {
+	case *sparql.Triples:
+		return slices.Concat(each(e.Patterns, func(t sparql.Triple) []string { return []string{t.Subject.Var, t.Predicate.Var, t.Object.Var} })...)
+	case *sparql.PathPattern:
+		return []string{e.Subject.Var, e.Object.Var}
+	case *sparql.Group:
+		return slices.Concat(each(e.Elements, inScope)...)
+	case *sparql.Union:
+		return slices.Concat(each(e.Alternatives, func(group *sparql.Group) []string { return inScope(group) })...)
+	case *sparql.Optional:
+		return inScope(e.Group)
+	case *sparql.Graph:
+		return append(inScope(e.Group), e.Name.Var)
+	case *sparql.Bind:
+		return []string{e.Var}
+	case *sparql.Values:
+		return e.Vars
+	case *sparql.Subquery:
+		return projected(e.Query)
+	}
+	return nil
 }
 
 // operand evaluates an element that is joined to those before it.

@@ -92,6 +92,9 @@ func (d *draft) having(members []string) string {
 		if d.depth > 0 && d.chance(25) {
 			return "( " + d.exists() + " )"
 		}
+		if len(members) > 0 && d.chance(10) {
+			return "( " + pick(d.Random, members...) + d.comparison() + d.constant() + " )"
+		}
 		return fmt.Sprint("( ", d.ofGroup(members), d.comparison(), d.IntN(4), " )")
 	})
 }
@@ -113,7 +116,7 @@ func (d *draft) orderBy(grouped bool, computed func() string) string {
 	return " ORDER BY " + d.several(1, 2, " ", func() string {
 		switch {
 		case len(d.scope) > 0 && d.chance(60):
-			return d.direction(pick(d.Random, d.scope...))
+			return d.direction(pick(d.Random, pick(d.Random, d.scope...), d.mentioned()))
 		case !grouped && d.depth > 0 && d.chance(25):
 			return d.direction(d.exists())
 		}

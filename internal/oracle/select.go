@@ -11,6 +11,7 @@ import (
 type row struct {
 	solution
 	members []solution     // of its group, for aggregates
+	outer   solution       // what the members see of the solution that EXISTS is testing
 	inOrder bool           // the members come from an ordered subquery
 	keys    []triples.Term // of ORDER BY
 	rank    int            // rows of the same rank may come in any order
@@ -18,7 +19,8 @@ type row struct {
 
 // rows applies section 18.2.4 and 18.2.5, up to OFFSET and LIMIT.
 func (e evaluation) rows(q *sparql.Query) []row {
-	rows := keep(e.groups(q), func(r row) bool { return e.holds(q.Having, r) })
+	having := each(q.Having, func(condition *sparql.Expr) *sparql.Expr { return sampled(q, condition, nil) })
+	rows := keep(e.groups(q), func(r row) bool { return e.holds(having, r) })
 	if q.Values != nil {
 		values := e.agreeing(table(q.Values))
 		rows = slices.Concat(each(rows, func(r row) []row {
@@ -32,11 +34,12 @@ func (e evaluation) rows(q *sparql.Query) []row {
 				r.solution = r.with(projection.Var, e.value(projection.Expr, *r))
 			}
 		}
-		r.keys = each(q.OrderBy, func(key sparql.OrderKey) triples.Term { return e.value(key.Expr, *r) })
+		r.keys = each(q.OrderBy, func(key sparql.OrderKey) triples.Term { return e.value(sampled(q, key.Expr, projected(q)), *r) })
 		if q.Form == sparql.Select {
 			r.solution = project(q, r.solution)
 		}
 	}
+	rows = keep(rows, func(r row) bool { return e.outer.compatible(r.solution) }) // AS is like BIND
 	rank(rows, q.OrderBy)
 	if !q.Distinct && !q.Reduced {
 		return rows
@@ -49,9 +52,11 @@ func (e evaluation) rows(q *sparql.Query) []row {
 }
 
 func project(q *sparql.Query, s solution) solution {
-	return s.only(func(variable string) bool {
-		return slices.ContainsFunc(q.Projection, func(p sparql.Projection) bool { return p.Var == variable })
-	})
+	return s.only(func(variable string) bool { return slices.Contains(projected(q), variable) })
+}
+
+func projected(q *sparql.Query) []string {
+	return each(q.Projection, func(p sparql.Projection) string { return p.Var })
 }
 
 func rank(rows []row, orderBy []sparql.OrderKey) {
