@@ -14,9 +14,15 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-var seed = flag.Uint64("seed", 1, "determines the peers, the data and the queries of all tests")
+var (
+	seed  = flag.Uint64("seed", 1, "determines the peers, the data and the queries of all tests")
+	scale = flag.Int("scale", 1, "multiplies the number of random queries and updates")
+)
 
-var bothRoutings = []node.Routing{node.Parallel, node.Sequential}
+var (
+	bothRoutings = []node.Routing{node.Parallel, node.Sequential}
+	allRoutings  = append([]node.Routing{node.Auto}, bothRoutings...)
+)
 
 // A trial is an overlay together with the data that it should have.
 type trial struct {
@@ -30,7 +36,7 @@ type trial struct {
 
 func start(t *testing.T, config simulate.Config) *trial {
 	t.Helper()
-	ctx, cancel := context.WithTimeout(t.Context(), 4*time.Minute)
+	ctx, cancel := context.WithTimeout(t.Context(), time.Duration(*scale)*4*time.Minute)
 	t.Cleanup(cancel)
 	config.Seed = *seed
 	overlay, err := simulate.Start(ctx, config)
@@ -42,7 +48,7 @@ func start(t *testing.T, config simulate.Config) *trial {
 			t.Error(err)
 		}
 	})
-	return &trial{T: t, Overlay: overlay, ctx: ctx, config: config, random: oracle.NewRandom(config.Seed, 0)}
+	return &trial{T: t, Overlay: overlay, ctx: ctx, config: config, random: oracle.NewRandom(config.Seed, uint64(config.Peers))}
 }
 
 func (t *trial) must(err error) {
@@ -58,12 +64,16 @@ func (t *trial) anyPeer() *node.Node {
 	return running[int(t.random.Uint32()>>1)%len(running)]
 }
 
-func load(ctx context.Context, peer *node.Node, quads []triples.Quad) error {
+func nquads(quads []triples.Quad) string {
 	var document strings.Builder
 	for _, quad := range quads {
 		fmt.Fprintln(&document, quad)
 	}
-	_, err := peer.Load(ctx, strings.NewReader(document.String()), node.LoadOptions{Format: "nquads"})
+	return document.String()
+}
+
+func load(ctx context.Context, peer *node.Node, quads []triples.Quad) error {
+	_, err := peer.Load(ctx, strings.NewReader(nquads(quads)), node.LoadOptions{Format: "nquads"})
 	return err
 }
 
@@ -86,50 +96,6 @@ func (t *trial) change(count int) {
 	t.data.Insert(inserted...)
 }
 
-func ask(ctx context.Context, peer *node.Node, text string, routing node.Routing) (rows [][]triples.Term, stale bool, err error) {
-	query, err := peer.Query(text, node.QueryOptions{Routing: routing})
-	if err != nil {
-		return nil, false, err
-	}
-	for row, err := range query.Rows(ctx) {
-		if err != nil {
-			return nil, false, err
-		}
-		rows = append(rows, row)
-	}
-	return rows, query.Stale(), nil
-}
-
-// check holds one peer's answers against the oracle, and returns the number of rows.
-func (t *trial) check(peer *node.Node, query string) (count int) {
-	t.Helper()
-	want, err := t.data.Answer(oracle.Request{Text: query})
-	t.must(err)
-	for _, routing := range bothRoutings {
-		rows, _, err := ask(t.ctx, peer, query, routing)
-		if err == nil {
-			err = want.Check(rows)
-		}
-		if err != nil {
-			t.Fatalf("%s routing: %v\n%s", routing, err, query)
-		}
-		count = len(rows)
-	}
-	return count
-}
-
-// checkRandomQueries also fails if the queries were too empty to show anything.
-func (t *trial) checkRandomQueries(count int) {
-	t.Helper()
-	answered := 0
-	for range count {
-		answered += min(1, t.check(t.anyPeer(), t.random.Join(&t.data).Text))
-	}
-	if count >= 40 && answered < count/3 {
-		t.Errorf("only %d of %d random queries had any rows", answered, count)
-	}
-}
-
 // checkEverything reads all data through each of the three indexes.
 func (t *trial) checkEverything(peer *node.Node) {
 	t.Helper()
@@ -144,18 +110,23 @@ func (t *trial) checkEverything(peer *node.Node) {
 	}
 }
 
-// checkCopies waits for rest, and counts: each of a quad's three entries is on its holders, and nowhere else.
+// checkCopies waits for rest, and counts: each entry is on its holders, and nowhere else.
 func (t *trial) checkCopies() []node.Status {
 	t.Helper()
 	statuses, err := t.Settle(t.ctx)
 	if err != nil {
 		t.Fatalf("%v: %+v", err, statuses)
 	}
-	entries := 0
+	entries, oneCopy := 0, 3*len(t.data.Quads)
+	for _, quad := range t.data.Quads {
+		if !quad.Graph.IsZero() {
+			oneCopy++ // in the index of graphs
+		}
+	}
 	for _, status := range statuses {
 		entries += status.Entries
 	}
-	if want := min(len(statuses), statuses[0].Replicas) * 3 * len(t.data.Quads); entries != want {
+	if want := min(len(statuses), statuses[0].Replicas) * oneCopy; entries != want {
 		t.Fatalf("the peers hold %d entries, want %d", entries, want)
 	}
 	return statuses

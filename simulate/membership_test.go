@@ -94,7 +94,7 @@ func TestShardsWithNoHolderFailAQueryAndNeverEmptyIt(tt *testing.T) {
 
 	t.must(t.Stop(needed))
 	for _, routing := range bothRoutings {
-		if rows, _, err := ask(t.ctx, t.Peer(0), everything, routing); !errors.Is(err, node.ErrUnavailable) {
+		if rows, _, err := ask(t.ctx, t.Peer(0), everything, node.QueryOptions{Routing: routing}); !errors.Is(err, node.ErrUnavailable) {
 			t.Errorf("%s routing gave %d rows, and the error %v", routing, len(rows), err)
 		}
 	}
@@ -117,7 +117,7 @@ func TestAPeerThatRestartsAloneSaysThatItMayBeStale(tt *testing.T) {
 	t.must(t.Stop(0))
 	t.change(20)
 	t.must(errors.Join(t.Stop(1), t.Stop(2), t.Restart(t.ctx, 0)))
-	if _, stale, err := ask(t.ctx, t.Peer(0), everything, node.Auto); err != nil || !stale {
+	if _, stale, err := ask(t.ctx, t.Peer(0), everything, node.QueryOptions{}); err != nil || !stale {
 		t.Errorf("alone: stale is %v, and the error %v", stale, err)
 	}
 	if status, err := t.Peer(0).Status(); err != nil || status.Settled || len(status.SilentPeers) != 2 {
@@ -127,7 +127,7 @@ func TestAPeerThatRestartsAloneSaysThatItMayBeStale(tt *testing.T) {
 	t.must(errors.Join(t.Restart(t.ctx, 1), t.Restart(t.ctx, 2)))
 	t.checkCopies()
 	t.check(t.Peer(0), everything)
-	if _, stale, err := ask(t.ctx, t.Peer(0), everything, node.Auto); err != nil || stale {
+	if _, stale, err := ask(t.ctx, t.Peer(0), everything, node.QueryOptions{}); err != nil || stale {
 		t.Errorf("together again: stale is %v, and the error %v", stale, err)
 	}
 }
@@ -145,7 +145,7 @@ func TestNewcomersDoNotTakeAStaleHolderForComplete(tt *testing.T) {
 	}
 	t.insert(t.random.Quads(20))
 	for _, peer := range t.Running() {
-		if rows, stale, err := ask(t.ctx, peer, everything, node.Auto); err == nil && !stale {
+		if rows, stale, err := ask(t.ctx, peer, everything, node.QueryOptions{}); err == nil && !stale {
 			t.Errorf("%d rows, with no word of those that are missing", len(rows))
 		}
 	}

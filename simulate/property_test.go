@@ -25,13 +25,32 @@ func eachOverlay(t *testing.T, property func(*trial)) {
 func TestAnswersAreTheOracles(t *testing.T) {
 	eachOverlay(t, func(t *trial) {
 		t.insert(t.random.Quads(300))
-		t.checkRandomQueries(150)
+		t.checkRandomJoins(80)
 		for range 10 {
 			t.change(8)
-			t.checkRandomQueries(10)
+			t.checkRandomQueries(6)
 		}
 		t.checkCopies()
 		t.checkEverything(t.anyPeer())
+	})
+}
+
+func TestTheWholeAlgebraAndAllUpdatesAreTheOracles(t *testing.T) {
+	const quads = 60
+	eachOverlay(t, func(t *trial) {
+		for range 4 * *scale {
+			t.replace(t.random.DenseQuads(quads))
+			for range 10 {
+				for range 10 {
+					t.checkQuery(t.anyPeer(), t.random.Query(&t.data))
+				}
+				t.checkUpdate(t.random.Update(&t.data))
+				if size := len(t.data.Quads); size < quads/2 || size > quads*2 {
+					t.replace(t.random.DenseQuads(quads))
+				}
+			}
+		}
+		t.checkCopies()
 	})
 }
 
@@ -53,7 +72,7 @@ func TestAnswersAreTheOraclesWhilePeersJoinAndWritesGoOn(t *testing.T) {
 		})
 		scratch := make([][]triples.Quad, 2)
 		for writer := range scratch {
-			random := oracle.NewRandom(t.config.Seed, uint64(1+writer))
+			random := oracle.NewRandom(t.config.Seed, uint64(100+writer))
 			background.Go(func() error {
 				for range 20 {
 					quads, running := random.Quads(5), t.Running()

@@ -102,7 +102,7 @@ func TestAnAnswerOfManyBatchesHasEachRowOnce(tt *testing.T) {
 	const books = 400
 	t := startWithBooks(tt, books, simulate.Config{Peers: 4, Replicas: 1, ShardSize: 64})
 	for _, routing := range bothRoutings {
-		rows, _, err := ask(t.ctx, t.Peer(3), pairs, routing)
+		rows, _, err := ask(t.ctx, t.Peer(3), pairs, node.QueryOptions{Routing: routing})
 		t.must(err)
 		if len(rows) != books*books || distinctPairs(rows) != books*books {
 			t.Errorf("%s: %d rows, %d of them distinct", routing, len(rows), distinctPairs(rows))
