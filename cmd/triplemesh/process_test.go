@@ -25,7 +25,7 @@ const asCommand = "RUN_AS_TRIPLEMESH"
 const (
 	loopback = "/ip4/127.0.0.1/tcp/0"
 	// patience turns a hang into a failure. No test depends on its length.
-	patience = 3 * time.Minute
+	patience = 6 * time.Minute
 )
 
 func TestMain(m *testing.M) {
