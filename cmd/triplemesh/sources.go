@@ -122,7 +122,6 @@ func urlSource(command *cobra.Command, fetcher *fetch.Fetcher, address string) s
 		if err != nil {
 			return document{}, err
 		}
-		name, _, _ := strings.Cut(got.URL, "?") // so that it ends in its extension
-		return document{got, node.LoadOptions{Name: name, MediaType: got.MediaType, Base: got.URL}, got.Size}, nil
+		return document{got, node.LoadOptions{Name: got.URL, MediaType: got.MediaType, Base: got.URL}, got.Size}, nil
 	}}
 }
