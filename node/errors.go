@@ -14,6 +14,8 @@ var (
 	ErrInvalid = errors.New("invalid input")
 	// ErrUnsupported marks valid SPARQL that this version does not evaluate.
 	ErrUnsupported = plan.ErrUnsupported
+	// ErrTooLarge marks a query, or a value that it computes, beyond a limit.
+	ErrTooLarge = plan.ErrTooLarge
 	// ErrUnavailable marks shards that are needed and have too few holders within reach.
 	ErrUnavailable = routing.ErrUnavailable
 	// ErrPending marks a write that is accepted but not finished. The peer

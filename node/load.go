@@ -32,10 +32,6 @@ type LoadOptions struct {
 	// Scope, if set, makes loads through this peer with the same Scope share
 	// their blank nodes, so that repeating one adds nothing at all.
 	Scope string
-
-	// Replace and Progress are those of [WriteOptions], for [Node.Load].
-	Replace  *Selection
-	Progress func(share float64)
 }
 
 // A Document is one of several that are loaded together.
@@ -67,10 +63,10 @@ type Loaded struct {
 // on any peer sees it.
 func (n *Node) Load(ctx context.Context, document io.Reader, options LoadOptions) (Loaded, error) {
 	one := func(yield func(Document, error) bool) { yield(Document{document, options}, nil) }
-	return n.LoadAll(ctx, one, WriteOptions{options.Replace, options.Progress})
+	return n.LoadAll(ctx, one, WriteOptions{})
 }
 
-// LoadAll is Load for several documents: an error in any of them changes nothing.
+// LoadAll is Load for several documents, or with options. An error in any document changes nothing.
 func (n *Node) LoadAll(ctx context.Context, documents iter.Seq2[Document, error], options WriteOptions) (loaded Loaded, err error) {
 	var replaced graphs
 	if options.Replace != nil {

@@ -135,3 +135,13 @@ func TestClausesSeeWhatTheStandardSays(t *testing.T) {
 	b.want("SELECT ?v { VALUES ?v { 1 2 } } HAVING(?v > 1)", "2")
 	b.want("SELECT ?v { VALUES ?v { 1 2 } FILTER EXISTS { SELECT ?v {} GROUP BY ?v HAVING(SUM(?v) = 2) } }", "2")
 }
+
+func TestAValueBeyondTheLimitFailsTheQuery(t *testing.T) {
+	b := startBench(t, spread)
+	b.mustUpdate("INSERT DATA { :a :p " + strings.Repeat("9", 60_000) + " }")
+	for _, peer := range b.Running() {
+		if _, err := b.answer(must(peer.Query(prologue+"SELECT (?n * ?n AS ?square) { :a :p ?n }", node.QueryOptions{}))); !errors.Is(err, node.ErrTooLarge) {
+			t.Errorf("got %v", err)
+		}
+	}
+}

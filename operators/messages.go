@@ -2,6 +2,7 @@ package operators
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -98,12 +99,16 @@ type reply struct {
 	Failure *failure
 }
 
+// failureKinds are the errors that can still be told apart after the journey. Their places are part of the protocol.
+var failureKinds = []error{unavailable: routing.ErrUnavailable, plan.ErrUnsupported, plan.ErrTooLarge}
+
+const unavailable = 1
+
 // A failure ends an attempt.
 type failure struct {
-	_           struct{} `cbor:",toarray"`
-	Text        string
-	Unavailable bool
-	Unsupported bool
+	_    struct{} `cbor:",toarray"`
+	Text string
+	Kind int // place in failureKinds
 	// Lost is the peer that took a copy and fell silent, if that was the cause.
 	Lost *peer.ID
 }
@@ -112,11 +117,11 @@ func failureOf(err error) *failure {
 	if f, ok := errors.AsType[*failure](err); ok {
 		return f
 	}
-	return &failure{Text: err.Error(), Unavailable: errors.Is(err, routing.ErrUnavailable), Unsupported: errors.Is(plan.Refusal(err), plan.ErrUnsupported)}
+	return &failure{Text: err.Error(), Kind: slices.IndexFunc(failureKinds, func(kind error) bool { return errors.Is(err, kind) })}
 }
 
 func (f *failure) Error() string { return f.Text }
 
 func (f *failure) Is(target error) bool {
-	return f.Unavailable && target == routing.ErrUnavailable || f.Unsupported && target == plan.ErrUnsupported
+	return f.Kind > 0 && f.Kind == slices.Index(failureKinds, target)
 }

@@ -44,7 +44,7 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 	switch {
 	case isUnreachable && unreachable.Sent:
 		// Some of its rows may have arrived, so only the initiator can start anew.
-		return &failure{Text: fmt.Sprintf("peer %s was lost in the middle of the query; ask again", to), Unavailable: true, Lost: &to}
+		return &failure{Text: fmt.Sprintf("peer %s was lost in the middle of the query; ask again", to), Kind: unavailable, Lost: &to}
 	case err != nil && (!isUnreachable || t.Plan.Steps[c.Job.Step].Kind == plan.Table):
 		return err
 	}

@@ -2,7 +2,6 @@ package plan
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -13,8 +12,12 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// ErrUnsupported marks valid SPARQL that this version does not evaluate.
-var ErrUnsupported = errors.New("this version does not evaluate")
+var (
+	// ErrUnsupported marks valid SPARQL that this version does not evaluate.
+	ErrUnsupported = expr.ErrUnsupported
+	// ErrTooLarge marks a query, or a value that it computes, beyond a limit.
+	ErrTooLarge = expr.ErrTooLarge
+)
 
 // Options are what a query's text does not say.
 type Options struct {
@@ -138,7 +141,7 @@ func (c *compiler) newSlot(name string) int {
 		name += "." + strconv.Itoa(c.uses[name])
 	}
 	if c.names = append(c.names, name); len(c.names) > maxWidth {
-		c.refuse(fmt.Sprintf("more than %d variables in one query", maxWidth))
+		c.fail(fmt.Errorf("%w: the query has more than %d variables", ErrTooLarge, maxWidth))
 	}
 	return len(c.names) - 1
 }
@@ -148,7 +151,5 @@ func (c *compiler) newName() string {
 	c.uses[""]++
 	return "_:=" + strconv.Itoa(c.uses[""])
 }
-
-func (c *compiler) refuse(feature string) { c.fail(fmt.Errorf("%w %s", ErrUnsupported, feature)) }
 
 func (c *compiler) fail(err error) { c.err = cmp.Or(c.err, err) }

@@ -95,7 +95,7 @@ func TestHugeQueriesAreRefused(t *testing.T) {
 		"more than 10000 steps":     "ASK { " + patterns + "?s :p ?o }",
 		"more than 65536 variables": "SELECT " + variables.String() + "{}",
 	} {
-		if _, err := compile(t, text); !errors.Is(err, ErrUnsupported) || !strings.Contains(err.Error(), want) {
+		if _, err := compile(t, text); !errors.Is(err, ErrTooLarge) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
@@ -115,7 +115,7 @@ func FuzzCompile(f *testing.F) {
 		if err == nil && len(q.Describe()) > 0 {
 			err = q.Plan.Check()
 		}
-		if err != nil && !errors.Is(err, ErrUnsupported) {
+		if err != nil && !errors.Is(err, ErrUnsupported) && !errors.Is(err, ErrTooLarge) {
 			t.Fatal(err)
 		}
 	})

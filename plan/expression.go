@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"errors"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
@@ -56,7 +55,7 @@ func (g *grouper) lookUp(name string) (variable, bool) {
 func (g *grouper) expression(e *sparql.Expr) expr.Expr {
 	translated := g.translate(e)
 	if _, err := expr.Compile(translated, len(g.names)); err != nil {
-		g.fail(Refusal(err))
+		g.fail(err)
 	}
 	if translated.Volatile() {
 		g.volatile, g.compiler.volatile = true, true
@@ -121,16 +120,3 @@ func fold(call expr.Expr) expr.Expr {
 	}
 	return call
 }
-
-// Refusal marks an error of an expression as [ErrUnsupported], if it says that
-// the expression is beyond what can be evaluated.
-func Refusal(err error) error {
-	if errors.Is(err, expr.ErrUnsupported) || errors.Is(err, expr.ErrTooLarge) {
-		return refusal{err}
-	}
-	return err
-}
-
-type refusal struct{ error }
-
-func (r refusal) Unwrap() []error { return []error{r.error, ErrUnsupported} }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 
@@ -183,7 +184,7 @@ func (g *grouper) element(element sparql.Element) {
 	case *sparql.Minus:
 		g.minus(e.Group)
 	case *sparql.Service:
-		g.refuse("SERVICE")
+		g.fail(fmt.Errorf("%w SERVICE", ErrUnsupported))
 	}
 }
 

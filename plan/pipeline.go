@@ -64,7 +64,9 @@ func (p *pipeline) add(step *Step) int {
 	return place
 }
 
-func (c *compiler) refuseSize() { c.refuse(fmt.Sprintf("a query of more than %d steps", maxSteps)) }
+func (c *compiler) refuseSize() {
+	c.fail(fmt.Errorf("%w: the query has more than %d steps", ErrTooLarge, maxSteps))
+}
 
 // bind notes that the last step binds slots, and tests the filters that waited for them.
 func (p *pipeline) bind(certainly bool, slots ...int) {

@@ -86,7 +86,8 @@ func (t *trial) judgeExport() error {
 // replace makes quads the whole dataset.
 func (t *trial) replace(quads []triples.Quad) {
 	t.Helper()
-	_, err := t.anyPeer().Load(t.ctx, strings.NewReader(nquads(quads)), node.LoadOptions{Format: "nquads", Replace: &node.Selection{}})
+	document := node.Document{Reader: strings.NewReader(nquads(quads)), LoadOptions: node.LoadOptions{Format: "nquads"}}
+	_, err := t.anyPeer().LoadAll(t.ctx, func(yield func(node.Document, error) bool) { yield(document, nil) }, node.WriteOptions{Replace: &node.Selection{}})
 	t.must(err)
 	t.data.Quads = nil
 	t.data.Insert(quads...)

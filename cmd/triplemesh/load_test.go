@@ -120,13 +120,18 @@ func TestLenientLoadingSaysWhatItSkipped(t *testing.T) {
 
 func TestAFolderSaysWhatItPassesOver(t *testing.T) {
 	dir := filepath.Dir(writeFile(t, "a.TTL", "<e:a> <e:p> 1 ."))
-	for _, name := range []string{"notes.txt", ".hidden.ttl"} {
-		if err := os.WriteFile(filepath.Join(dir, name), []byte("not RDF"), 0o600); err != nil {
+	for name, content := range map[string]string{
+		"notes.txt": "not RDF", ".hidden.ttl": "not RDF", "LICENSE": "Use it.", "a.ttl.bak": "<e:a> <e:p> 2 .",
+		"pom.xml": `<project xmlns="urn:maven"><name>a</name></project>`, "package.json": `{"name": "a"}`,
+		"dump": "<e:a> <e:p> 3 .", "a.json": `{"@id": "e:a", "e:p": 4}`,
+		"a.xml": `<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#"><rdf:Seq rdf:about="e:a"/></rdf:RDF>`,
+	} {
+		if err := os.WriteFile(filepath.Join(dir, name), []byte(content), 0o600); err != nil {
 			t.Fatal(err)
 		}
 	}
 	said, err := command(t, "simulate", "--peers", "1", dir).CombinedOutput()
-	if err != nil || !strings.Contains(string(said), "Passing over 1 file ") || !strings.Contains(string(said), "from 1 file ") {
+	if err != nil || !strings.Contains(string(said), "Passing over 5 files ") || !strings.Contains(string(said), "from 4 files ") {
 		t.Errorf("%v\n%s", err, said)
 	}
 }

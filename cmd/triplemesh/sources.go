@@ -62,7 +62,7 @@ func findSources(command *cobra.Command, fetcher *fetch.Fetcher, paths []string)
 		}
 	}
 	if len(others) > 0 {
-		command.PrintErrf("Passing over %s with no RDF extension, such as %s.\n", count(len(others), "file"), printable(others[0]))
+		command.PrintErrf("Passing over %s with no RDF extension or content, such as %s.\n", count(len(others), "file"), printable(others[0]))
 	}
 	return sources, nil
 }
@@ -77,7 +77,7 @@ func sourcesBelow(dir string) (sources []source, others []string, err error) {
 			return filepath.SkipDir
 		case err != nil || hidden || entry.IsDir():
 			return err
-		case !rdfio.IsRDFFileName(path):
+		case !isRDFFile(path):
 			others = append(others, path)
 			return nil
 		}
@@ -91,6 +91,22 @@ func sourcesBelow(dir string) (sources []source, others []string, err error) {
 		err = fmt.Errorf("the folder %s has no file with an RDF extension, such as .ttl or .nt.gz: name its files instead", dir)
 	}
 	return sources, others, err
+}
+
+func isRDFFile(path string) bool {
+	if rdfio.IsRDFFileName(path) {
+		return true
+	}
+	// Opening a pipe would wait for its writer.
+	if info, err := os.Stat(path); err != nil || !info.Mode().IsRegular() || !rdfio.MayBeRDF(path) {
+		return false
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return false
+	}
+	defer file.Close()
+	return rdfio.StartsAsRDF(file, path)
 }
 
 func fileSource(path string, info fs.FileInfo) source {

@@ -12,7 +12,7 @@ import (
 // of an answer that looks whole.
 var (
 	ErrUnsupported = xregex.ErrUnsupported
-	ErrTooLarge    = errors.New("a computed value is too large")
+	ErrTooLarge    = errors.New("too large")
 )
 
 // maxTextBytes bounds a computed string, which nested calls can double at each
@@ -20,8 +20,8 @@ var (
 const maxTextBytes = 64 << 20
 
 var (
-	errLongText   = fmt.Errorf("%w: a string of more than %d MiB", ErrTooLarge, maxTextBytes>>20)
-	errLongNumber = fmt.Errorf("%w: a number with more than %d digits on one side of the point", ErrTooLarge, xsd.MaxDigits)
+	errLongText   = fmt.Errorf("%w: a computed string of more than %d MiB", ErrTooLarge, maxTextBytes>>20)
+	errLongNumber = fmt.Errorf("%w: a computed number with more than %d digits on one side of the point", ErrTooLarge, xsd.MaxDigits)
 )
 
 // An abort is panicked with, so that no operator can take it for an expression error.

@@ -8,7 +8,6 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
-	"github.com/triplemesh/triplemesh/internal/rdfout"
 	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/node"
 )
@@ -32,10 +31,10 @@ var statuses = []struct {
 }{
 	{fetch.ErrForbidden, http.StatusForbidden},
 	{fetch.ErrTooLarge, http.StatusRequestEntityTooLarge},
+	{node.ErrTooLarge, http.StatusRequestEntityTooLarge},
 	{fetch.ErrFailed, http.StatusBadGateway},
 	{rdfio.ErrUnsupported, http.StatusUnsupportedMediaType},
-	{results.ErrUnwritable, http.StatusNotAcceptable},
-	{rdfout.ErrUnwritable, http.StatusNotAcceptable},
+	{results.ErrUnwritable, http.StatusNotAcceptable}, // rdfout's too
 	{node.ErrNoGraph, http.StatusNotFound},
 	{node.ErrGraphExists, http.StatusConflict},
 	{node.ErrInvalid, http.StatusBadRequest},

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
+	"io"
 	"mime"
 	"regexp"
 	"strings"
@@ -96,4 +97,23 @@ func (o Options) hintsAtN3() bool {
 func (o Options) charset() string {
 	_, parameters, _ := mime.ParseMediaType(o.MediaType)
 	return parameters["charset"]
+}
+
+// MayBeRDF reports whether a name leaves it to the content: it has no
+// extension, or one such as .xml that RDF shares with much else.
+func MayBeRDF(name string) bool {
+	last := extension(name)
+	return last == "" || formatsOfVagueExtensions[last] != ""
+}
+
+// StartsAsRDF reports whether a document has a quad, or names a JSON-LD context, before any error.
+func StartsAsRDF(r io.Reader, name string) (found bool) {
+	options := Options{Name: name, Base: "file:///", Fetch: func(string) (io.ReadCloser, error) {
+		found = true
+		return nil, errStopped
+	}}
+	for _, err := range Read(r, options) {
+		return found || err == nil
+	}
+	return false
 }

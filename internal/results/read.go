@@ -30,8 +30,6 @@ func Read(r io.Reader, format Format) (Answer, error) {
 	return answer, nil
 }
 
-// ReadJSON is [Read] for [JSON].
-func ReadJSON(r io.Reader) (Answer, error) { return Read(r, JSON) }
 
 var errNoResults = errors.New("the document holds no SPARQL results")
 

@@ -21,7 +21,7 @@ var (
 	ErrInvalid = errors.New("invalid regular expression")
 	// ErrUnsupported is for a pattern that has a meaning, in XPath or in another
 	// dialect, which this package cannot give it.
-	ErrUnsupported = errors.New("unsupported regular expression")
+	ErrUnsupported = errors.New("this version does not support")
 	// ErrTooLong is for a result of [Regexp.Replace] beyond its limit.
 	ErrTooLong = errors.New("the result is too long")
 )
@@ -64,7 +64,7 @@ func compile(pattern, flags string) (*Regexp, error) {
 const tooComplex = "it is too large or too deeply nested"
 
 func unsupported(pattern, reason string) error {
-	return fmt.Errorf("%w %s: %s", ErrUnsupported, quoted(pattern), reason)
+	return fmt.Errorf("%w the regular expression %s: %s", ErrUnsupported, quoted(pattern), reason)
 }
 
 // quoted shows the start of a piece of a pattern, with single backslashes where it can.

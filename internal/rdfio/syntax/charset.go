@@ -25,7 +25,7 @@ type charset struct {
 // default of their own, whatever they send. UTF-16 and UTF-32 show in the text
 // itself, so they neither need a name nor yield to one.
 func (s *Scanner) SetEncoding(name string, unsure bool) error {
-	s.charset = charset{wide: s.wide}
+	s.charset, name = charset{wide: s.wide}, strings.TrimSpace(name) // as the indexes of encodings do
 	lower := strings.ToLower(name)
 	if s.wide != "" || name == "" || strings.HasSuffix(lower, "ascii") ||
 		strings.HasPrefix(lower, "utf") && lower != "utf-7" || strings.Contains(lower, "ucs-") || lower == "unicode" {
