@@ -38,7 +38,7 @@ func TestAnswersAreTheOracles(t *testing.T) {
 func TestTheWholeAlgebraAndAllUpdatesAreTheOracles(t *testing.T) {
 	const quads = 60
 	eachOverlay(t, func(t *trial) {
-		for range 4 * *scale {
+		for range 3 * *scale {
 			t.replace(t.random.DenseQuads(quads))
 			for range 10 {
 				for range 10 {

@@ -8,7 +8,7 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A solution maps variables to terms, never to the zero Term.
+// A solution maps variables to terms, never to the zero Term. Once made, it does not change.
 type solution map[string]triples.Term
 
 // String is the same for equal solutions, and for no others.
@@ -39,16 +39,22 @@ func (s solution) with(variable string, term triples.Term) solution {
 }
 
 func (s solution) merge(other solution) solution {
-	both := solution{}
-	maps.Copy(both, s)
+	if len(s) == 0 {
+		return other
+	}
+	both := maps.Clone(s)
 	maps.Copy(both, other)
 	return both
 }
 
 func (s solution) only(wanted func(variable string) bool) solution {
-	part := maps.Clone(s)
-	maps.DeleteFunc(part, func(variable string, _ triples.Term) bool { return !wanted(variable) })
-	return part
+	for variable := range s {
+		if !wanted(variable) {
+			s = maps.Clone(s)
+			delete(s, variable)
+		}
+	}
+	return s
 }
 
 func (s solution) compatible(other solution) bool {
