@@ -45,11 +45,11 @@ func isKey(q *sparql.Query, variable string) bool {
 
 // sampled puts SAMPLE around each variable that grouping has hidden, as section 18.2.4.1 does.
 func sampled(q *sparql.Query, expr *sparql.Expr, visible []string) *sparql.Expr {
+	hidden := q.Grouped && expr.Kind == sparql.ExprVar && !isKey(q, expr.Name)
 	switch {
-	case q.Grouped && expr.Kind == sparql.ExprVar && !isKey(q, expr.Name) && !slices.Contains(visible, expr.Name):
-		if q.Values != nil && slices.Contains(q.Values.Vars, expr.Name) {
-			decline("a variable may be that of the group or that of VALUES")
-		}
+	case hidden && q.Values != nil && slices.Contains(q.Values.Vars, expr.Name):
+		decline("a variable may be that of the group or that of VALUES")
+	case hidden && !slices.Contains(visible, expr.Name):
 		return &sparql.Expr{Kind: sparql.ExprAggregate, Name: "SAMPLE", Args: []*sparql.Expr{expr}}
 	case expr.Kind == sparql.ExprCall:
 		return &sparql.Expr{Kind: expr.Kind, Name: expr.Name, Args: each(expr.Args, func(arg *sparql.Expr) *sparql.Expr { return sampled(q, arg, visible) })}

@@ -31,7 +31,7 @@ func (e evaluation) rows(q *sparql.Query) []row {
 		r := &rows[i]
 		for _, projection := range q.Projection {
 			if projection.Expr != nil {
-				r.solution = r.with(projection.Var, e.value(projection.Expr, *r))
+				r.solution = r.with(projection.Var, e.value(sampled(q, projection.Expr, projected(q)), *r))
 			}
 		}
 		r.keys = each(q.OrderBy, func(key sparql.OrderKey) triples.Term { return e.value(sampled(q, key.Expr, projected(q)), *r) })
