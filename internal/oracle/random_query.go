@@ -55,14 +55,14 @@ func (d *draft) withParameters(text string, mayNameGraphs bool) Request {
 }
 
 // datasetClauses makes FROM or USING.
-func (d *draft) datasetClauses(keyword string) string {
-	return d.maybe(15, func() string {
+func (d *draft) datasetClauses(keyword string, percent int) string {
+	return d.maybe(percent, func() string {
 		return d.several(1, 5, "", func() string { return keyword + pick(d.Random, " ", " NAMED ") + d.graphName() + " " })
 	})
 }
 
 func (d *draft) query() string {
-	from := d.datasetClauses("FROM")
+	from := d.datasetClauses("FROM", 15)
 	if d.depth == 1 && d.chance(10) {
 		return "CONSTRUCT " + from + "WHERE { " + d.plainTriples() + " }"
 	}

@@ -55,10 +55,10 @@ func (d *draft) insertData() string {
 }
 
 func (d *draft) modify() string {
-	with := d.maybe(20, func() string { return "WITH " + d.graphName() + " " })
+	with := d.maybe(30, func() string { return "WITH " + d.graphName() + " " })
 	// Deleting what the WHERE clause matched makes sure that something goes.
 	matched := d.maybe(50, func() string { return d.quadBlock(d.plainTriples) })
-	where := d.datasetClauses("USING") + "WHERE { " + matched + " " + d.several(0, 1, "", d.group) + " " + d.element() + " }"
+	where := d.datasetClauses("USING", 30) + "WHERE { " + matched + " " + d.maybe(65, pick(d.Random, d.group, d.graph)) + " " + d.element() + " }"
 	if matched == "" {
 		matched = d.quadBlock(func() string { return d.template(false) })
 	}
@@ -68,6 +68,9 @@ func (d *draft) modify() string {
 
 func (d *draft) quadBlock(triples func() string) string {
 	return "{ " + d.several(1, 1+d.IntN(2), " ", func() string {
+		if slices.Contains(d.scope, "?g") && d.chance(50) {
+			return "GRAPH ?g { " + triples() + " }"
+		}
 		if d.chance(60) {
 			return triples()
 		}
