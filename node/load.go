@@ -1,8 +1,10 @@
 package node
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 
@@ -76,11 +78,15 @@ func (n *Node) LoadAll(ctx context.Context, documents iter.Seq2[Document, error]
 	}
 	loaded.Quads, err = n.write(ctx, options.Progress, func(w *writer) error {
 		for document, err := range documents {
+			inserted, skipped := w.inserted, loaded.Skipped
 			if err == nil {
 				err = w.load(document, &loaded)
 			}
 			if err != nil {
 				return err
+			}
+			if options.Replace != nil && w.inserted == inserted && loaded.Skipped > skipped {
+				return invalid{fmt.Errorf("%s has only bad statements, so nothing was replaced", cmp.Or(document.Name, "the document"))}
 			}
 		}
 		if options.Replace == nil {

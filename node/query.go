@@ -21,7 +21,7 @@ type Routing string
 
 // The ways of routing.
 const (
-	// Auto walks in sequence where one step can end the query early, and else fans out.
+	// Auto walks in sequence where one step can end the query early or the plan is long, and else fans out.
 	Auto Routing = "auto"
 	// Parallel sends a copy of the plan to each holder at once.
 	Parallel Routing = "parallel"
@@ -86,7 +86,7 @@ func (n *Node) plan(parsed *sparql.Query, routing Routing, options plan.Options)
 		return nil, err
 	}
 	q := &Query{node: n, run: operators.Run{Query: planned}, form: parsed.Form, prefixes: parsed.Prefixes}
-	q.run.Sequential = routing == Sequential || routing != Parallel && planned.StopsEarly()
+	q.run.Sequential = routing == Sequential || routing != Parallel && planned.SuitsSequence()
 	for _, triple := range parsed.Template {
 		q.template = append(q.template, sparql.Quad{Triple: triple})
 	}

@@ -132,6 +132,7 @@ func TestAPeerLostUnderNestedOperatorsChangesNoAnswer(t *testing.T) {
 
 func TestClausesSeeWhatTheStandardSays(t *testing.T) {
 	b := startBench(t, spread)
+	b.want("SELECT (?v + 1 AS ?w) { OPTIONAL { ?v :p ?o } } GROUP BY ?o VALUES ?v { 1 }", "2")
 	b.want("SELECT ?v { VALUES ?v { 1 2 } } HAVING(?v > 1)", "2")
 	b.want("SELECT ?v { VALUES ?v { 1 2 } FILTER EXISTS { SELECT ?v {} GROUP BY ?v HAVING(SUM(?v) = 2) } }", "2")
 }
@@ -142,6 +143,24 @@ func TestAValueBeyondTheLimitFailsTheQuery(t *testing.T) {
 	for _, peer := range b.Running() {
 		if _, err := b.answer(must(peer.Query(prologue+"SELECT (?n * ?n AS ?square) { :a :p ?n }", node.QueryOptions{}))); !errors.Is(err, node.ErrTooLarge) {
 			t.Errorf("got %v", err)
+		}
+	}
+}
+
+func TestALongPathCostsAFewMessagesForEachLink(t *testing.T) {
+	const size, links = 8, 24
+	b := startBench(t, spread)
+	var clique strings.Builder
+	for i := range size * size {
+		fmt.Fprintf(&clique, ":n%d :k :n%d . ", i/size, i%size)
+	}
+	b.mustUpdate("INSERT DATA { " + clique.String() + "}")
+	must(b.Settle(t.Context()))
+	path := strings.Repeat(":k/", links-1) + ":k"
+	for _, text := range []string{"SELECT DISTINCT ?x { :n0 " + path + " ?x }", "SELECT ?x { :n0 (" + path + ")+ ?x }"} {
+		e := must(must(b.Peer(1).Query(prologue+text, node.QueryOptions{})).Analyze(t.Context(), func([]triples.Term) {}))
+		if e.Rows != size || e.Messages > 20*links {
+			t.Errorf("%s: %+v", text, e.Analysis)
 		}
 	}
 }

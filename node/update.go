@@ -40,7 +40,8 @@ func (n *Node) Update(ctx context.Context, update string, options QueryOptions) 
 			end++
 		}
 		_, err := n.write(ctx, nil, func(w *writer) (err error) {
-			for w.routing = options.Routing; done+w.operation < end && err == nil; w.operation++ {
+			// The first comes last: once it reads, it has the peer's turn, and must not keep that through a download.
+			for w.routing, w.operation = options.Routing, end-done-1; w.operation >= 0 && err == nil; w.operation-- {
 				err = operations[done+w.operation].fill(w)
 			}
 			return err

@@ -1,6 +1,7 @@
 package node_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -8,6 +9,7 @@ import (
 	"net/http/httptest"
 	"strings"
 	"testing"
+	"time"
 
 	"golang.org/x/sync/errgroup"
 
@@ -108,15 +110,20 @@ func TestAnUpdateNeverActsOnAStaleAnswer(t *testing.T) {
 func TestReplacingIsAllOrNothing(t *testing.T) {
 	b := startBench(t, spread)
 	b.mustUpdate("INSERT DATA { :s :p 0 GRAPH :g { :s :p 1, 2 } GRAPH :h { :s :p 1 } }")
+	lenient := false
 	replace := func(texts ...string) (node.Loaded, error) {
 		return b.Peer(0).LoadAll(t.Context(), func(yield func(node.Document, error) bool) {
-			for i := 0; i < len(texts) && yield(node.Document{Reader: strings.NewReader(texts[i]), LoadOptions: node.LoadOptions{Graph: "urn:g"}}, nil); {
+			for i := 0; i < len(texts) && yield(node.Document{Reader: strings.NewReader(texts[i]), LoadOptions: node.LoadOptions{Graph: "urn:g", Lenient: lenient}}, nil); {
 				i++
 			}
 		}, node.WriteOptions{Replace: &node.Selection{Graph: "urn:g"}})
 	}
 	if _, err := replace("<urn:s> <urn:p> 3 .", "<urn:s> }"); !errors.Is(err, node.ErrInvalid) {
 		t.Errorf("got %v", err)
+	}
+	lenient = true
+	if _, err := replace("<urn:s> <urn:p> 3 .", "404: Not Found"); !errors.Is(err, node.ErrInvalid) {
+		t.Errorf("with only bad statements: %v", err)
 	}
 	b.wantQuads(node.Selection{Graph: "urn:g"}, ":s :p 1 :g, :s :p 2 :g")
 	if loaded, err := replace("<urn:s> <urn:p> 2 .", "<urn:s> <urn:p> 3 ."); err != nil || loaded.Quads != 2 {
@@ -138,4 +145,19 @@ func TestUpdatesThroughOnePeerSeeEachOther(t *testing.T) {
 		t.Fatal(err)
 	}
 	b.wantQuads(node.Selection{}, ":counter :is 12 -")
+}
+
+func TestADownloadHoldsUpNoOtherUpdate(t *testing.T) {
+	b := startBench(t, spread)
+	b.mustUpdate("INSERT DATA { :s :p 1 GRAPH :g { :s :p 2 } }")
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		ctx, cancel := context.WithTimeout(r.Context(), time.Minute) // turns a hang into a failure
+		defer cancel()
+		if b.Peer(0).Update(ctx, "CLEAR DEFAULT", node.QueryOptions{}) == nil {
+			_, _ = io.WriteString(w, "<urn:s> <urn:p> 3 .")
+		}
+	}))
+	defer server.Close()
+	b.mustUpdate("DROP GRAPH :g; LOAD <" + server.URL + "> INTO GRAPH :g")
+	b.wantQuads(node.Selection{}, ":s :p 3 :g")
 }

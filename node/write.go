@@ -21,6 +21,7 @@ type writer struct {
 	// operation numbers the changes. Those of a later one win, and within one, inserts do.
 	operation int
 	yield     func(journal.Change, error) bool
+	inserted  int
 	hasTurn   bool // it holds Node.turn
 }
 
@@ -68,6 +69,7 @@ func (w *writer) delete(quad triples.Quad) error {
 }
 
 func (w *writer) insert(quad triples.Quad) error {
+	w.inserted++
 	return w.change(journal.Change{Quad: quad, Step: 2*w.operation + 1})
 }
 

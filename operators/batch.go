@@ -84,6 +84,22 @@ func columnsOf(layout []plan.Column, slots []int) []int {
 	return columns
 }
 
+// distinct returns each of the rows once.
+func (b *batch) distinct() *batch {
+	var kept []int
+	var key []byte
+	all, seen := upTo(0, len(b.columns)), map[string]bool{}
+	for row := range b.rows {
+		if key = b.appendKey(key[:0], all, row); !seen[string(key)] {
+			kept, seen[string(key)] = append(kept, row), true
+		}
+	}
+	if len(kept) == b.rows {
+		return b
+	}
+	return b.pick(kept)
+}
+
 // pick returns some of the rows.
 func (b *batch) pick(rows []int) *batch {
 	picked := &batch{rows: len(rows), columns: make([]column, len(b.columns))}

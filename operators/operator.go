@@ -31,7 +31,7 @@ func (t *task) operator(place int) (*operator, error) {
 	programs := make([]*expr.Program, len(expressions))
 	for i, e := range expressions {
 		var err error
-		if programs[i], err = expr.Compile(e, t.Plan.Width); err != nil {
+		if programs[i], err = expr.CompileUntil(t.ctx, e, t.Plan.Width); err != nil {
 			return nil, err
 		}
 	}

@@ -13,6 +13,9 @@ import (
 // match brings rows to the holders of a pattern. Rows that bind other variables
 // of it may need another index, and make a job of their own.
 func (t *task) match(step int, rows *batch) error {
+	if t.Plan.Steps[step].Pattern.Distinct {
+		rows = rows.distinct() // else the ways to one term would multiply along a chain
+	}
 	parts := byBinding(t.Plan.Steps[step], rows)
 	t.unfinished += len(parts)
 	for _, part := range parts {

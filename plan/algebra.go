@@ -20,6 +20,8 @@ type (
 	match struct {
 		pattern Pattern
 		graph   *activeGraph
+		// ranked is the pattern as narrowed when it was first ranked, which happens once for each step before it.
+		ranked *Pattern
 	}
 	// A join runs its operands in the order that seems best. Each filter is
 	// tested as soon as its variables are certain, and at the end at the latest.

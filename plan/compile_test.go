@@ -10,6 +10,7 @@ import (
 	"github.com/cockroachdb/datadriven"
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 )
 
 const (
@@ -17,7 +18,7 @@ const (
 	prologue     = "PREFIX : <urn:> PREFIX xsd: <" + xsdNamespace + "> "
 )
 
-var abbreviations = strings.NewReplacer(xsdNamespace, "xsd:", rdfType.Value(), "rdf:type")
+var abbreviations = strings.NewReplacer(xsdNamespace, "xsd:", vocabulary.Type.Value(), "rdf:type")
 
 func compile(t *testing.T, text string) (*Query, error) {
 	t.Helper()

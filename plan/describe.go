@@ -146,12 +146,6 @@ func (q *Query) describeAccess(place int) string {
 	return fmt.Sprintf("%v index, %s", access.Index, how)
 }
 
-func (q *Query) continuesStar(place int) bool {
-	before := place - 1
-	return before >= 0 && q.Plan.Steps[before].Kind == Match && q.access(before).Index == triples.SubjectIndex &&
-		q.Plan.Steps[before].Next[0] == place && q.Plan.StarEnd(before) >= place
-}
-
 func (q *Query) column(c Column) string {
 	if c.Text {
 		return q.variable(c.Slot)

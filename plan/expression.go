@@ -108,13 +108,16 @@ func (g *grouper) solutionSeed() expr.Expr {
 	return *g.seed
 }
 
+// maxFolded bounds, in bytes, what planning computes with: it cannot be stopped, and its constants travel.
+const maxFolded = 1 << 10
+
 // fold computes a call on constants now, so that a bound like 60*60 narrows a range.
 func fold(call expr.Expr) expr.Expr {
-	if slices.ContainsFunc(call.Args, func(arg expr.Expr) bool { return arg.Op != expr.Constant }) || call.Volatile() {
+	if slices.ContainsFunc(call.Args, func(arg expr.Expr) bool { return arg.Op != expr.Constant || len(arg.Term.Encoded()) > maxFolded }) || call.Volatile() {
 		return call
 	}
 	if program, err := expr.Compile(call, 0); err == nil {
-		if value, err := program.Eval(nil); err == nil {
+		if value, err := program.Eval(nil); err == nil && len(value.Encoded()) <= maxFolded {
 			return constant(value)
 		}
 	}

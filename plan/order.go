@@ -5,10 +5,9 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
-
-var rdfType = triples.IRI("http://www.w3.org/1999/02/22-rdf-syntax-ns#type")
 
 // A rank guesses, from its shape alone, how well an operand of a join serves as
 // the next one. Lower is better.
@@ -67,7 +66,10 @@ func (n *match) narrow(filters []*filter) Pattern {
 }
 
 func (n *match) rank(p *pipeline) rank {
-	pattern := n.narrow(p.pending)
+	if n.ranked == nil {
+		n.ranked = new(n.narrow(p.pending))
+	}
+	pattern := n.ranked
 	subject, predicate, object := pattern.Terms[triples.Subject], pattern.Terms[triples.Predicate], pattern.Terms[triples.Object]
 	known := p.bound.knows
 	isTest, atHand := known(predicate) && known(object), p.atHand != nil && *p.atHand == subject
@@ -85,7 +87,7 @@ func (n *match) rank(p *pipeline) rank {
 		return subjectLookup
 	case p.bound.binds(object):
 		r = joinedObject
-	case known(object) && predicate.Term == rdfType:
+	case known(object) && predicate.Term == vocabulary.Type:
 		r = classMembers
 	case known(object):
 		r = constantObject

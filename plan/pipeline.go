@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // A pipeline is steps in the making, and what is known of the rows at their end.
@@ -128,7 +129,7 @@ func (n compute) lay(p *pipeline) {
 
 func (n *match) lay(p *pipeline) {
 	pattern := n.narrow(p.pending)
-	subject, object := pattern.Terms[0], pattern.Terms[2]
+	subject, object := pattern.Terms[triples.Subject], pattern.Terms[triples.Object]
 	step := &Step{Kind: Match, Pattern: &pattern}
 	if p.atHand = nil; p.bound.knows(subject) {
 		p.atHand = &subject

@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // A Plan is pipelines of steps. Rows pass from a step to its Next ones, which
@@ -121,14 +122,15 @@ func (p *Plan) From(step int) Plan {
 // StarEnd returns the last of the steps, from the given Match on, that read the
 // same subject. A peer that has that subject can run them all.
 func (p *Plan) StarEnd(step int) int {
-	for len(p.Steps[step].Next) == 1 {
-		next := p.Steps[step].Next[0]
-		if p.Steps[next].Kind != Match || p.Steps[next].Pattern.Terms[0] != p.Steps[step].Pattern.Terms[0] {
-			break
-		}
-		step = next
+	for p.starGoesOn(step) {
+		step = p.Steps[step].Next[0]
 	}
 	return step
+}
+
+func (p *Plan) starGoesOn(step int) bool {
+	this, next := p.Steps[step], p.Steps[p.Steps[step].Next[0]]
+	return len(this.Next) == 1 && next.Kind == Match && next.Pattern.Terms[triples.Subject] == this.Pattern.Terms[triples.Subject]
 }
 
 // pipeline lists the steps that rows can reach from start, in order.

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
@@ -70,6 +71,9 @@ func (c *compiler) spellOut(q *sparql.Query) (pattern *sparql.Group, sortBy []st
 	pattern = &sparql.Group{Elements: []sparql.Element{solutions}}
 	if q.Values != nil {
 		pattern.Elements = append(pattern.Elements, q.Values)
+		if summary != nil {
+			maps.Copy(summary.known, c.usageOf(q.Values).inScope)
+		}
 	}
 	for _, projection := range q.Projection {
 		if projection.Expr != nil {

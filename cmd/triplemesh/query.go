@@ -39,13 +39,17 @@ func newRequestOptions() requestOptions {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.String("routing", string(node.Auto), routingHelp)
 	flags.String("timeout", "", "stop after this many `seconds`")
-	flags.String("base", "", "the `IRI` for resolving relative ones (default: the endpoint's URL)")
+	flags.String("base", "", "the `IRI` for resolving relative ones (default: the file's URL, else the endpoint's)")
 	flags.Bool("union-default-graph", false, "make the default graph the merge of all graphs")
 	return requestOptions{flags}
 }
 
-func (o requestOptions) parameters() url.Values {
+// parameters gives a file the base that load would, so that their relative IRIs agree.
+func (o requestOptions) parameters(file string) url.Values {
 	parameters := url.Values{}
+	if file != "" && file != standardInput {
+		parameters.Set("base", fileURL(file))
+	}
 	o.VisitAll(func(flag *pflag.Flag) {
 		if list, ok := flag.Value.(pflag.SliceValue); ok {
 			parameters[flag.Name] = list.GetSlice()
@@ -78,7 +82,7 @@ func newQueryCommand() *cobra.Command {
 		if err != nil {
 			return formatError(err)
 		}
-		stale, err := peer.Query(command.Context(), text, options.parameters(), accept, show)
+		stale, err := peer.Query(command.Context(), text, options.parameters(file), accept, show)
 		if stale {
 			command.PrintErrln(staleWarning)
 		}
@@ -152,7 +156,7 @@ func newUpdateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return peer.Update(command.Context(), text, options.parameters())
+		return peer.Update(command.Context(), text, options.parameters(file))
 	})
 	command.Flags().StringVarP(&file, "file", "f", "", "read the update from a `file`; - is standard input")
 	command.Flags().AddFlagSet(options.FlagSet)

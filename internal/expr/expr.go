@@ -7,6 +7,7 @@
 package expr
 
 import (
+	"context"
 	"slices"
 	"time"
 
@@ -38,17 +39,11 @@ type Expr struct {
 	Term triples.Term `cbor:"4,keyasint,omitempty"`
 }
 
-// Supports reports whether [Compile] accepts op.
-func Supports(op Op) bool {
-	_, ok := lookUp(op)
-	return ok || op == Variable || op == Constant
-}
-
 // Function returns the op of a cast or of another function that is named by an
 // IRI, and Unknown if there is none. Calling it with a wrong number of arguments
 // is an expression error.
 func Function(iri string) Op {
-	if _, ok := function(iri); ok {
+	if _, ok := function(context.Background(), iri); ok {
 		return Op(iri)
 	}
 	return Unknown

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"context"
 	"math"
 	"strings"
 
@@ -43,9 +44,9 @@ func onDoubles(f func(x, y float64) float64) operator {
 }
 
 // function returns the one that an IRI names.
-func function(iri string) (op operator, ok bool) {
+func function(ctx context.Context, iri string) (op operator, ok bool) {
 	if name, found := strings.CutPrefix(iri, xpathFunctions); found {
-		op, ok = operators[xpathNames[name]]
+		op, ok = builtIn(ctx, xpathNames[name])
 	} else if name, found := strings.CutPrefix(iri, xpathMath); found {
 		op, ok = mathFunctions[name]
 	} else if cast := castTo(iri); cast != nil {
@@ -54,11 +55,11 @@ func function(iri string) (op operator, ok bool) {
 	return op, ok
 }
 
-func lookUp(name Op) (operator, bool) {
-	if op, ok := operators[name]; ok {
+func lookUp(ctx context.Context, name Op) (operator, bool) {
+	if op, ok := builtIn(ctx, name); ok {
 		return op, true
 	}
-	op, ok := function(string(name))
+	op, ok := function(ctx, string(name))
 	// The grammar lets a call by IRI have any number of arguments.
 	return operator{0, anyNumber, func(args []evaluator) evaluator {
 		if len(args) < op.minArgs || len(args) > op.maxArgs {

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"context"
 	"errors"
 	"maps"
 	"math/rand/v2"
@@ -18,7 +19,7 @@ var datatypeNames = strings.Fields(`string boolean integer decimal float double 
 	gYearMonth gYear gMonthDay gMonth gDay duration yearMonthDuration dayTimeDuration anyURI`)
 
 func allOps() []Op {
-	ops := slices.Sorted(maps.Keys(operators))
+	ops := append(slices.Sorted(maps.Keys(operators)), "REGEX", "REPLACE")
 	for _, name := range datatypeNames {
 		ops = append(ops, Function(xsd.Namespace+name))
 	}
@@ -27,7 +28,7 @@ func allOps() []Op {
 
 func randomCall(random *rand.Rand, ops []Op, pool []triples.Term, depth int) Expr {
 	e := call(pick(random, ops...))
-	op, builtIn := operators[e.Op]
+	op, builtIn := builtIn(context.Background(), e.Op)
 	if !builtIn {
 		op = unary(nil)
 	}

@@ -76,8 +76,6 @@ var operators = map[Op]operator{
 	"STRBEFORE":   aroundFirst(func(before, _ string) string { return before }),
 	"STRAFTER":    aroundFirst(func(_, after string) string { return after }),
 	"CONCAT":      {0, anyNumber, concat},
-	"REGEX":       optional(ternary(matches), emptyString),
-	"REPLACE":     optional(operator{4, 4, replace}, emptyString),
 
 	"ENCODE_FOR_URI": unary(encodeForURI),
 

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"context"
 	"errors"
 	"fmt"
 
@@ -23,7 +24,12 @@ type evaluator func(row []triples.Term) value
 // malformed e, so e may come straight from another peer, and
 // [ErrUnsupported] for a constant pattern that cannot be supported.
 func Compile(e Expr, width int) (*Program, error) {
-	evaluate, err := compile(e, width, 1)
+	return CompileUntil(context.Background(), e, width)
+}
+
+// CompileUntil is Compile for a program whose long searches fail once ctx has ended.
+func CompileUntil(ctx context.Context, e Expr, width int) (*Program, error) {
+	evaluate, err := compile(ctx, e, width, 1)
 	if errors.Is(err, ErrUnsupported) {
 		return nil, err // the only one that a user can cause
 	} else if err != nil {
@@ -48,14 +54,14 @@ func (p *Program) Test(row []triples.Term) (passes bool, err error) {
 	return p.evaluate(row).truth() == yes, nil
 }
 
-func compile(e Expr, width, depth int) (evaluator, error) {
+func compile(ctx context.Context, e Expr, width, depth int) (evaluator, error) {
 	if depth > maxDepth {
 		return nil, fmt.Errorf("nested deeper than %d levels", maxDepth)
 	}
 	if e.Op == Variable || e.Op == Constant {
 		return compileLeaf(e, width)
 	}
-	op, ok := lookUp(e.Op)
+	op, ok := lookUp(ctx, e.Op)
 	if !ok {
 		return nil, fmt.Errorf("unsupported operator %.40q", e.Op)
 	}
@@ -65,7 +71,7 @@ func compile(e Expr, width, depth int) (evaluator, error) {
 	args := make([]evaluator, len(e.Args))
 	for i, arg := range e.Args {
 		var err error
-		if args[i], err = compile(arg, width, depth+1); err != nil {
+		if args[i], err = compile(ctx, arg, width, depth+1); err != nil {
 			return nil, err
 		}
 	}

@@ -38,14 +38,6 @@ func TestCompileRefusesMalformedExpressions(t *testing.T) {
 	}
 }
 
-func TestSupports(t *testing.T) {
-	for op, want := range map[Op]bool{Variable: true, Constant: true, Unknown: true, "NOT IN": true, "str": false, "": false} {
-		if Supports(op) != want {
-			t.Errorf("Supports(%q) is not %v", op, want)
-		}
-	}
-}
-
 func TestSlots(t *testing.T) {
 	if got := parse("(|| (< ?5 ?2) (IN ?5 1 ?3))").Slots(); !slices.Equal(got, []int{2, 3, 5}) {
 		t.Errorf("got %v", got)
@@ -75,7 +67,7 @@ func TestFunction(t *testing.T) {
 		xsd.Namespace + "int": true, xpathFunctions + "abs": true, xpathMath + "sqrt": true,
 		xsd.Namespace + "nothing": false, xpathFunctions + "doc": false, "STR": false, "": false,
 	} {
-		if op := Function(iri); (op != Unknown) != known || !Supports(op) {
+		if op := Function(iri); (op != Unknown) != known {
 			t.Errorf("%q: got %q", iri, op)
 		}
 	}

@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"context"
 	"errors"
 
 	"github.com/triplemesh/triplemesh/internal/xregex"
@@ -38,22 +39,38 @@ func regexOf(pattern, flags value) *xregex.Regexp {
 	return re
 }
 
-func matches(text, pattern, flags value) value {
+// builtIn returns an operator by name. The two whose work can be long end with ctx.
+func builtIn(ctx context.Context, name Op) (operator, bool) {
+	switch name {
+	case "REGEX":
+		return optional(ternary(func(text, pattern, flags value) value { return matches(ctx, text, pattern, flags) }), emptyString), true
+	case "REPLACE":
+		return optional(operator{4, 4, func(args []evaluator) evaluator { return replace(ctx, args) }}, emptyString), true
+	}
+	op, ok := operators[name]
+	return op, ok
+}
+
+func matches(ctx context.Context, text, pattern, flags value) value {
 	re := regexOf(pattern, flags)
 	if re == nil || !text.isText() {
 		return failure
 	}
-	return booleanValue(re.Match(text.text))
+	found, err := re.Match(ctx, text.text)
+	if err != nil {
+		panic(abort{err})
+	}
+	return booleanValue(found)
 }
 
-func replace(args []evaluator) evaluator {
+func replace(ctx context.Context, args []evaluator) evaluator {
 	return func(row []triples.Term) value {
 		text, replacement := args[0](row), args[2](row)
 		re := regexOf(args[1](row), args[3](row))
 		if re == nil || !text.isText() || replacement.kind != kindString {
 			return failure
 		}
-		result, err := re.Replace(text.text, replacement.text, maxTextBytes)
+		result, err := re.Replace(ctx, text.text, replacement.text, maxTextBytes)
 		switch {
 		case err == nil:
 			return textValue(result, text.term.Language())

@@ -7,10 +7,11 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/langtag"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-const rdfLangString = "http://www.w3.org/1999/02/22-rdf-syntax-ns#langString"
+const rdfLangString = vocabulary.RDF + "langString"
 
 func str(a value) value {
 	switch a.kind {

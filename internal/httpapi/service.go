@@ -6,6 +6,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/rdfout"
 	"github.com/triplemesh/triplemesh/internal/results"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -46,7 +47,7 @@ func serviceDescription(endpoint string) (quads []triples.Quad) {
 	say := func(predicate, object triples.Term) {
 		quads = append(quads, triples.Quad{Subject: triples.Blank("service"), Predicate: predicate, Object: object})
 	}
-	say(triples.IRI("http://www.w3.org/1999/02/22-rdf-syntax-ns#type"), sd("Service"))
+	say(vocabulary.Type, sd("Service"))
 	say(sd("endpoint"), triples.IRI(endpoint))
 	for _, language := range []string{"SPARQL10Query", "SPARQL11Query", "SPARQL11Update"} {
 		say(sd("supportedLanguage"), sd(language))

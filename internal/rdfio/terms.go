@@ -1,8 +1,11 @@
 package rdfio
 
 import (
+	"cmp"
+
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -67,8 +70,9 @@ func (p *parser) expanded() (string, error) {
 	prefix, local := p.text[:p.colon], p.text[p.colon+1:]
 	namespace, declared := p.prefixes[string(prefix)]
 	if !declared {
-		return "", p.start.Errorf(`the prefix "%[1]s:" is not declared; add "@prefix %[1]s: <...> ." before it`,
-			syntax.Printable(syntax.Borrow(prefix)))
+		usual, _ := vocabulary.Suggest(string(prefix))
+		return "", p.start.Errorf(`the prefix "%[1]s:" is not declared; add "@prefix %[1]s: <%[2]s> ." before it`,
+			syntax.Printable(syntax.Borrow(prefix)), cmp.Or(usual, "..."))
 	}
 	p.joined = append(append(p.joined[:0], namespace...), local...)
 	return syntax.Borrow(p.joined), p.start.CheckSize(len(p.joined))

@@ -2,6 +2,7 @@ package rdfio
 
 import (
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -67,7 +68,7 @@ func (p *parser) atEndOfPredicates() bool {
 func (p *parser) predicate() (triples.Term, error) {
 	p.noteSyntax()
 	if p.atWord("a") {
-		return syntax.Type, p.advance()
+		return vocabulary.Type, p.advance()
 	}
 	return p.iri(`a predicate (an IRI, a prefixed name or "a")`)
 }
@@ -172,16 +173,16 @@ func (p *parser) collection() (triples.Term, error) {
 		return triples.Term{}, err
 	}
 	first := p.nextCell()
-	for cell := first; cell != syntax.Nil; {
+	for cell := first; cell != vocabulary.Nil; {
 		item, err := p.object(`a list item or ")"`)
 		if err != nil {
 			return first, err
 		}
-		if err := p.triple(cell, syntax.First, item); err != nil {
+		if err := p.triple(cell, vocabulary.First, item); err != nil {
 			return first, err
 		}
 		rest := p.nextCell()
-		if err := p.triple(cell, syntax.Rest, rest); err != nil {
+		if err := p.triple(cell, vocabulary.Rest, rest); err != nil {
 			return first, err
 		}
 		cell = rest
@@ -192,7 +193,7 @@ func (p *parser) collection() (triples.Term, error) {
 
 func (p *parser) nextCell() triples.Term {
 	if p.kind == tokenCloseParen {
-		return syntax.Nil
+		return vocabulary.Nil
 	}
 	return p.NewBlank()
 }

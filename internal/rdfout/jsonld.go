@@ -2,6 +2,7 @@ package rdfout
 
 import (
 	"github.com/triplemesh/triplemesh/internal/spell"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -26,7 +27,7 @@ func newJSONLD(out *spell.Output) *jsonLD {
 }
 
 func keyOf(q triples.Quad) string {
-	if q.Predicate == rdfType && isResource(q.Object) {
+	if q.Predicate == vocabulary.Type && isResource(q.Object) {
 		return "@type"
 	}
 	return q.Predicate.Value()

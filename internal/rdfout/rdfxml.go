@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/spell"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -23,8 +24,8 @@ type rdfXML struct {
 func newRDFXML(out *spell.Output, given map[string]string) rdfXML {
 	prefixes := map[string]string{}
 	maps.Copy(prefixes, given)
-	maps.DeleteFunc(prefixes, func(_, namespace string) bool { return namespace == rdfNamespace })
-	prefixes["rdf"] = rdfNamespace
+	maps.DeleteFunc(prefixes, func(_, namespace string) bool { return namespace == vocabulary.RDF })
+	prefixes["rdf"] = vocabulary.RDF
 
 	out.Put(`<?xml version="1.0" encoding="UTF-8"?>`, "\n<rdf:RDF")
 	defer out.Put(">\n")
@@ -41,7 +42,7 @@ func newRDFXML(out *spell.Output, given map[string]string) rdfXML {
 // isXMLNamespace leaves out those that XML and RDF/XML reserve or cannot hold.
 func isXMLNamespace(namespace string) bool {
 	return namespace != "http://www.w3.org/XML/1998/namespace" && namespace != "http://www.w3.org/2000/xmlns/" &&
-		(namespace == rdfNamespace || !strings.HasPrefix(namespace, rdfNamespace)) &&
+		(namespace == vocabulary.RDF || !strings.HasPrefix(namespace, vocabulary.RDF)) &&
 		!strings.ContainsAny(namespace, "\uFFFE\uFFFF")
 }
 
@@ -67,7 +68,7 @@ func (x rdfXML) quad(last, q triples.Quad) {
 
 // startProperty leaves the start tag open, and returns the element's name in parts.
 func (x rdfXML) startProperty(predicate string) (prefix, colon, local string) {
-	if name, inRDF := strings.CutPrefix(predicate, rdfNamespace); inRDF && slices.Contains(syntaxNames, name) {
+	if name, inRDF := strings.CutPrefix(predicate, vocabulary.RDF); inRDF && slices.Contains(syntaxNames, name) {
 		x.Refuse("RDF/XML reserves rdf:%s, which is a predicate here", name)
 	}
 	if prefix, local, ok := x.namespaces.shorten(predicate, isName); ok {

@@ -14,6 +14,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/spell/spelltest"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/internal/w3c"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -29,7 +30,7 @@ func drawQuads(t *rapid.T, withGraphs bool) []triples.Quad {
 		return rapid.SampledFrom(rapid.SliceOfN(terms, 1, 3).Draw(t, name))
 	}
 	resource := pool("resources", rapid.OneOf(spelltest.IRI, spelltest.Blank))
-	predicate := pool("predicates", rapid.OneOf(spelltest.IRI, rapid.Just(rdfType), rapid.Just(ex("p"))))
+	predicate := pool("predicates", rapid.OneOf(spelltest.IRI, rapid.Just(vocabulary.Type), rapid.Just(ex("p"))))
 	graph := rapid.Just(triples.Term{})
 	if withGraphs {
 		graph = rapid.OneOf(graph, resource)
@@ -43,7 +44,7 @@ var plainPredicate = regexp.MustCompile(`^(http://e\.example/|urn:x:|e:).*[a-zé
 
 // mayBeBeyondRDFXML keeps a writer from passing by refusing all.
 func mayBeBeyondRDFXML(q triples.Quad) bool {
-	return spelltest.OutsideXML(q.Object) || q.Predicate != rdfType && !plainPredicate.MatchString(q.Predicate.Value())
+	return spelltest.OutsideXML(q.Object) || q.Predicate != vocabulary.Type && !plainPredicate.MatchString(q.Predicate.Value())
 }
 
 func readsBack(t rapid.TB, format rdfio.Format, prefixes map[string]string, want []triples.Quad) {

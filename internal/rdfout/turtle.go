@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/spell"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -73,7 +74,7 @@ func (t *turtle) end(last triples.Quad) {
 }
 
 func (t *turtle) predicate(term triples.Term) {
-	if term == rdfType {
+	if term == vocabulary.Type {
 		t.Put("a")
 	} else {
 		t.iri(term.Value())

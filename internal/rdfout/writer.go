@@ -12,10 +12,6 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-const rdfNamespace = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-
-var rdfType = triples.IRI(rdfNamespace + "type")
-
 // ErrUnwritable is wrapped for a quad that a format cannot express.
 var ErrUnwritable = spell.ErrUnwritable
 

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/rdfio"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -40,10 +41,10 @@ func TestLayouts(t *testing.T) {
 		"same": "http://e.example/", "1": "urn:digit:", "relative": "here#", "odd": "urn:a> .",
 	}
 	graph := []triples.Quad{
-		triple(ex("s"), rdfType, ex("T")),
+		triple(ex("s"), vocabulary.Type, ex("T")),
 		triple(ex("s"), ex("p"), triples.Typed("007", xsd.Namespace+"integer")),
 		triple(ex("s"), ex("p"), triples.Typed("1", xsd.Namespace+"boolean")),
-		triple(ex("s"), rdfType, triples.Blank("1")),
+		triple(ex("s"), vocabulary.Type, triples.Blank("1")),
 		triple(ex("a/b"), triples.IRI("urn:1é"), triples.Tagged("<\"\r\n\u009b", "en")),
 	}
 	dataset := []triples.Quad{graph[0], in(ex("g"), graph[1]), in(ex("g"), graph[2]), in(ex("g"), graph[0]), in(ex("g"), graph[1]), in(ex("h"), graph[3])}
@@ -148,10 +149,10 @@ func TestWhatAFormatCannotExpressIsRefused(t *testing.T) {
 			refuses(format, q, "no RDF syntax")
 		}
 	}
-	for _, predicate := range []string{"urn:a/", "urn:123", "urn:a😀", rdfNamespace + "1a", "http://www.w3.org/2000/xmlns/a"} {
+	for _, predicate := range []string{"urn:a/", "urn:123", "urn:a😀", vocabulary.RDF + "1a", "http://www.w3.org/2000/xmlns/a"} {
 		refuses(rdfio.RDFXML, triple(s, triples.IRI(predicate), o), "cannot split")
 	}
-	refuses(rdfio.RDFXML, triple(s, triples.IRI(rdfNamespace+"li"), o), "reserves rdf:li")
+	refuses(rdfio.RDFXML, triple(s, triples.IRI(vocabulary.RDF+"li"), o), "reserves rdf:li")
 	refuses(rdfio.RDFXML, triple(s, p, triples.String("a\x1b")), "U+001B")
 	refuses(rdfio.RDFXML, triple(ex("\uFFFF"), p, o), "U+FFFF")
 }
@@ -163,7 +164,7 @@ func TestUnknownFormatIsAnError(t *testing.T) {
 }
 
 var usual = []triples.Quad{
-	triple(ex("resource/Ganymede"), rdfType, ex("Moon")),
+	triple(ex("resource/Ganymede"), vocabulary.Type, ex("Moon")),
 	triple(ex("resource/Ganymede"), ex("label"), triples.Tagged("Ganymède, the \"largest\" moon", "fr")),
 	triple(ex("resource/Ganymede"), ex("radius"), triples.Typed("2634.1", xsd.Namespace+"decimal")),
 	triple(triples.Blank("d1_b"), triples.IRI("http://other.example/ns#about"), ex("resource/Ganymede")),

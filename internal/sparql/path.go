@@ -1,6 +1,9 @@
 package sparql
 
-import "github.com/triplemesh/triplemesh/triples"
+import (
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
+	"github.com/triplemesh/triplemesh/triples"
+)
 
 func (p *parser) path() *Path { return p.pathList(PathAlternative, "|", (*parser).pathSequence) }
 
@@ -66,7 +69,7 @@ func (p *parser) negatedSet() *Path {
 
 func (p *parser) predicateIRI() triples.Term {
 	if p.accept("a") {
-		return rdfType
+		return vocabulary.Type
 	}
 	if !p.atIRI() {
 		p.unexpected(`an IRI or "a" in a property path`)

@@ -5,11 +5,11 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
 const (
-	rdfNamespace = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
 	xsdNamespace = "http://www.w3.org/2001/XMLSchema#"
 )
 
@@ -78,7 +78,7 @@ func (p *parser) iri() triples.Term {
 
 func (p *parser) undeclaredPrefix(prefix, local string) {
 	advice := "a PREFIX declaration before it"
-	if namespace, known := wellKnownPrefixes[prefix]; known {
+	if namespace, known := vocabulary.Suggest(prefix); known {
 		advice += ": PREFIX " + prefix + ": <" + namespace + ">"
 	} else if local == "" && strings.HasPrefix(p.text[p.token.end:], "//") {
 		advice = "angle brackets round an IRI"

@@ -4,14 +4,8 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
-)
-
-var (
-	rdfType  = triples.IRI(rdfNamespace + "type")
-	rdfFirst = triples.IRI(rdfNamespace + "first")
-	rdfRest  = triples.IRI(rdfNamespace + "rest")
-	rdfNil   = triples.IRI(rdfNamespace + "nil")
 )
 
 // blankRule says what a clause makes of blank nodes.
@@ -189,17 +183,17 @@ func (r *tripleReader) collection() (Node, bool) {
 	r.open("(")
 	if r.at(")") {
 		r.close(")")
-		return Node{Term: rdfNil}, false
+		return Node{Term: vocabulary.Nil}, false
 	}
 	head := r.anonymousBlank(start)
-	for cell := head; cell.Term != rdfNil; {
+	for cell := head; cell.Term != vocabulary.Nil; {
 		member, _ := r.node(`a member of the collection or ")"`)
-		rest := Node{Term: rdfNil}
+		rest := Node{Term: vocabulary.Nil}
 		if !r.at(")") {
 			rest = r.anonymousBlank(start)
 		}
-		r.add(cell, Node{Term: rdfFirst}, member)
-		r.add(cell, Node{Term: rdfRest}, rest)
+		r.add(cell, Node{Term: vocabulary.First}, member)
+		r.add(cell, Node{Term: vocabulary.Rest}, rest)
 		cell = rest
 	}
 	r.close(")")

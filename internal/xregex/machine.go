@@ -1,15 +1,17 @@
 package xregex
 
 import (
+	"context"
 	"regexp/syntax"
 	"slices"
 	"unicode/utf8"
 )
 
 // A machine runs a program as package regexp does, with all its threads in step,
-// but can do three things more: start in the middle of a text, find word
-// boundaries beyond ASCII, and see no line after a final newline.
+// but can do four things more: start in the middle of a text, find word
+// boundaries beyond ASCII, see no line after a final newline, and be stopped.
 type machine struct {
+	ctx     context.Context // once it ends, nothing is found
 	program *syntax.Prog
 	text    string
 	unset   []int // the captures of a new thread
@@ -23,9 +25,9 @@ type thread struct {
 }
 
 // newMachine makes one that records the match and so many subexpressions.
-func newMachine(program *syntax.Prog, text string, subexpressions int) *machine {
+func newMachine(ctx context.Context, program *syntax.Prog, text string, subexpressions int) *machine {
 	unset := slices.Repeat([]int{-1, -1}, 1+subexpressions)
-	return &machine{program: program, text: text, unset: unset, seen: make([]int, len(program.Inst))}
+	return &machine{ctx: ctx, program: program, text: text, unset: unset, seen: make([]int, len(program.Inst))}
 }
 
 // find returns the first match at or after from, in the form of
@@ -35,6 +37,9 @@ func (m *machine) find(from int) (match []int) {
 	var threads, successors []thread // by falling priority
 	m.step++
 	for at := from; ; {
+		if m.ctx.Err() != nil {
+			return nil
+		}
 		if match == nil && (at == 0 || !anchored) {
 			threads = m.follow(threads, uint32(m.program.Start), at, with(m.unset, 0, at))
 		} else if len(threads) == 0 {

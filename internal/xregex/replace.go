@@ -1,6 +1,7 @@
 package xregex
 
 import (
+	"context"
 	"fmt"
 	"iter"
 	"regexp"
@@ -14,7 +15,7 @@ import (
 const maxCaptures = 4 << 20
 
 // Replace is fn:replace. It gives up on a result of more than limit bytes.
-func (re *Regexp) Replace(text, replacement string, limit int) (string, error) {
+func (re *Regexp) Replace(ctx context.Context, text, replacement string, limit int) (string, error) {
 	if re.matchesEmpty {
 		return "", fmt.Errorf("%w: it matches the empty string", ErrInvalid)
 	}
@@ -34,7 +35,7 @@ func (re *Regexp) Replace(text, replacement string, limit int) (string, error) {
 		return true
 	}
 	copied := 0
-	for match := range re.matches(text) {
+	for match := range re.matches(ctx, text) {
 		if !write(text[copied:match[0]]) {
 			return "", ErrTooLong
 		}
@@ -45,6 +46,9 @@ func (re *Regexp) Replace(text, replacement string, limit int) (string, error) {
 		}
 		copied = match[1]
 	}
+	if ctx.Err() != nil {
+		return "", context.Cause(ctx)
+	}
 	if !write(text[copied:]) {
 		return "", ErrTooLong
 	}
@@ -52,17 +56,17 @@ func (re *Regexp) Replace(text, replacement string, limit int) (string, error) {
 }
 
 // matches finds one match at a time: a list of all could be far larger than the text.
-func (re *Regexp) matches(text string) iter.Seq[[]int] {
+func (re *Regexp) matches(ctx context.Context, text string) iter.Seq[[]int] {
 	return func(yield func([]int) bool) {
 		native, looksBack := re.suitsNative(text), re.startAnchor || re.lineAnchors || re.wordBoundaries
 		var m *machine
-		for from := 0; from <= len(text); {
+		for from := 0; from <= len(text) && ctx.Err() == nil; {
 			var match []int
 			if native && (from == 0 || !looksBack) {
 				match = shifted(re.native.FindStringSubmatchIndex(text[from:]), from)
 			} else {
 				if m == nil {
-					m = newMachine(re.program(), text, re.native.NumSubexp())
+					m = newMachine(ctx, re.program(), text, re.native.NumSubexp())
 				}
 				match = m.find(from)
 			}

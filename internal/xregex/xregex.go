@@ -6,6 +6,7 @@
 package xregex
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"regexp"
@@ -77,17 +78,20 @@ func quoted(text string) string {
 }
 
 // Match reports whether any part of text matches.
-func (re *Regexp) Match(text string) bool {
+func (re *Regexp) Match(ctx context.Context, text string) (bool, error) {
 	if re.suitsNative(text) {
-		return re.native.MatchString(text)
+		return re.native.MatchString(text), nil
 	}
-	return newMachine(re.program(), text, 0).find(0) != nil
+	return newMachine(ctx, re.program(), text, 0).find(0) != nil, context.Cause(ctx)
 }
 
+// maxNativeWork, in bytes times instructions, is about a second. Package regexp cannot be stopped.
+const maxNativeWork = 1 << 26
+
 // suitsNative reports whether package regexp sees line ends and word boundaries
-// in text where they are meant to be.
+// in text where they are meant to be, and is sure to end soon.
 func (re *Regexp) suitsNative(text string) bool {
-	if re.lineAnchors && strings.HasSuffix(text, "\n") {
+	if len(text) > maxNativeWork/max(re.size, 1) || re.lineAnchors && strings.HasSuffix(text, "\n") {
 		return false
 	}
 	return !re.wordBoundaries || !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf && isWordCharacter(r) })

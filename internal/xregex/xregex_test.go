@@ -1,6 +1,7 @@
 package xregex
 
 import (
+	"context"
 	"errors"
 	"math/rand/v2"
 	"slices"
@@ -79,7 +80,7 @@ func TestMatch(t *testing.T) {
 		re := mustCompile(t, c.pattern, c.flags)
 		for want, texts := range map[bool]string{true: c.matching, false: c.others} {
 			for text := range strings.SplitSeq(texts, "¦") {
-				if texts != "" && re.Match(text) != want {
+				if texts != "" && matches(t, re, text) != want {
 					t.Errorf("%#q with %q on %.40q is not %v", c.pattern, c.flags, text, want)
 				}
 			}
@@ -152,7 +153,7 @@ func TestReplace(t *testing.T) {
 		{"abc", "a", "", "$x", invalid},
 		{"abc", "a", "", `\n`, invalid},
 	} {
-		got, err := mustCompile(t, c.pattern, c.flags).Replace(c.text, c.replacement, 1000)
+		got, err := mustCompile(t, c.pattern, c.flags).Replace(t.Context(), c.text, c.replacement, 1000)
 		if errors.Is(err, ErrInvalid) {
 			got = invalid
 		}
@@ -165,7 +166,7 @@ func TestReplace(t *testing.T) {
 func TestReplaceKeepsToItsLimit(t *testing.T) {
 	re := mustCompile(t, "a", "")
 	for limit := range 10 {
-		if got, err := re.Replace("xaax", "<$0>", limit); errors.Is(err, ErrTooLong) != (limit < len("x<a><a>x")) {
+		if got, err := re.Replace(t.Context(), "xaax", "<$0>", limit); errors.Is(err, ErrTooLong) != (limit < len("x<a><a>x")) {
 			t.Errorf("limit %d: got %q, %v", limit, got, err)
 		}
 	}
@@ -173,7 +174,7 @@ func TestReplaceKeepsToItsLimit(t *testing.T) {
 
 func TestThousandsOfGroupsMatchButDoNotReplace(t *testing.T) {
 	re := mustCompile(t, strings.Repeat("(a)|", 3000)+`\bé`, "")
-	if _, err := re.Replace("é", "", 10); !errors.Is(err, ErrUnsupported) || !re.Match("é") {
+	if _, err := re.Replace(t.Context(), "é", "", 10); !errors.Is(err, ErrUnsupported) || !matches(t, re, "é") {
 		t.Errorf("got %v", err)
 	}
 }
@@ -201,11 +202,11 @@ func checkMachine(t *testing.T, pattern, flags, text string) {
 		}
 		return
 	}
-	got, want := newMachine(re.program(), text, re.native.NumSubexp()).find(0), re.native.FindStringSubmatchIndex(text)
+	got, want := newMachine(t.Context(), re.program(), text, re.native.NumSubexp()).find(0), re.native.FindStringSubmatchIndex(text)
 	if re.suitsNative(text) && !slices.Equal(got, want) {
 		t.Fatalf("%#q with %q on %q: got %v, want %v", pattern, flags, text, got, want)
 	}
-	if same, err := re.Replace(text, "$0", len(text)); !re.matchesEmpty && !re.literal && !errors.Is(err, ErrUnsupported) && same != text {
+	if same, err := re.Replace(t.Context(), text, "$0", len(text)); !re.matchesEmpty && !re.literal && !errors.Is(err, ErrUnsupported) && same != text {
 		t.Fatalf("%#q replaced by itself in %q: got %q, %v", pattern, text, same, err)
 	}
 }
@@ -229,4 +230,25 @@ func FuzzCompile(f *testing.F) {
 		f.Add(c.pattern, c.flags, c.matching[:min(len(c.matching), 30)])
 	}
 	f.Fuzz(func(t *testing.T, pattern, flags, text string) { checkMachine(t, pattern, flags, text) })
+}
+
+func matches(t *testing.T, re *Regexp, text string) bool {
+	t.Helper()
+	found, err := re.Match(t.Context(), text)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return found
+}
+
+func TestALongSearchEndsWithItsContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	text := strings.Repeat("a", 1<<20)
+	if _, err := mustCompile(t, "a.*c|a", "").Replace(ctx, text, "x", len(text)); !errors.Is(err, context.Canceled) {
+		t.Errorf("many searches: %v", err)
+	}
+	if _, err := mustCompile(t, "(a|b){1,900}c", "").Match(ctx, text); !errors.Is(err, context.Canceled) {
+		t.Errorf("one long search: %v", err)
+	}
 }

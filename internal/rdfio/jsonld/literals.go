@@ -12,6 +12,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/langtag"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -23,7 +24,7 @@ func (p *parser) literal(members object, in place) (triples.Term, error) {
 	var datatype string
 	switch name, isString := members["@type"].(string); {
 	case name == "@json":
-		return triples.Typed(string(appendCanonical(nil, value)), syntax.RDF+"JSON"), nil
+		return triples.Typed(string(appendCanonical(nil, value)), vocabulary.RDF+"JSON"), nil
 	case isString && iri.IsValid(reveal(name)):
 		datatype = reveal(name)
 	case members["@type"] != nil:

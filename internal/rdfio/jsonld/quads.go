@@ -9,6 +9,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -94,7 +95,7 @@ func (p *parser) types(subject triples.Term, types any, in place) error {
 		name, _ := item.(string)
 		class, err := p.resource(name, in)
 		if err == nil {
-			err = p.triple(subject, syntax.Type, class, in)
+			err = p.triple(subject, vocabulary.Type, class, in)
 		}
 		if err != nil {
 			return err
@@ -148,15 +149,15 @@ func (p *parser) list(items []any, in place) (triples.Term, error) {
 	if len(items) == 1 && items[0] == nil {
 		return p.swallowed("@list", in)
 	}
-	rest := syntax.Nil
+	rest := vocabulary.Nil
 	for _, item := range slices.Backward(items) {
 		cell := p.out.NewBlank()
 		value, err := p.term(item, in)
 		if err == nil {
-			err = p.triple(cell, syntax.First, value, in)
+			err = p.triple(cell, vocabulary.First, value, in)
 		}
 		if err == nil {
-			err = p.triple(cell, syntax.Rest, rest, in)
+			err = p.triple(cell, vocabulary.Rest, rest, in)
 		}
 		if err != nil {
 			return cell, err

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -38,7 +39,7 @@ func (p *parser) rolesOf(e *element) (found roles, ok bool, err error) {
 	for i := range e.attributes {
 		a := &e.attributes[i]
 		if a.prefix == "" && slices.Contains(unqualifiedNames, a.local) {
-			a.namespace = syntax.RDF
+			a.namespace = vocabulary.RDF
 		}
 		switch role, local := found.named(a.rdfName()), a.rdfName(); {
 		case isIgnored(*a):
@@ -162,7 +163,7 @@ func (p *parser) propertyAttributes(e *element, subject triples.Term, properties
 			return err
 		}
 		var object triples.Term
-		if predicate == syntax.Type {
+		if predicate == vocabulary.Type {
 			object, err = p.resourceOf(e, a)
 		} else {
 			object, err = p.plainLiteral(e, a.at, a.value)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 )
 
 const xmlNamespace = "http://www.w3.org/XML/1998/namespace"
@@ -17,7 +18,7 @@ type name struct {
 
 // rdfName returns the local part of a name in RDF's namespace, and else "".
 func (n name) rdfName() string {
-	if n.namespace != syntax.RDF {
+	if n.namespace != vocabulary.RDF {
 		return ""
 	}
 	return n.local

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -37,7 +38,7 @@ func (p *parser) xmlLiteral(e *element) (triples.Term, error) {
 		case spoiled:
 			return syntax.Spoiled, nil
 		default:
-			return triples.Typed(w.String(), syntax.RDF+"XMLLiteral"), nil
+			return triples.Typed(w.String(), vocabulary.RDF+"XMLLiteral"), nil
 		}
 	}
 }

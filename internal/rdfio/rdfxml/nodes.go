@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -76,7 +77,7 @@ func (p *parser) describe(e *element, subject triples.Term, given roles) error {
 		if err != nil {
 			return err
 		}
-		if err := p.triple(subject, syntax.Type, class); err != nil {
+		if err := p.triple(subject, vocabulary.Type, class); err != nil {
 			return err
 		}
 	}
@@ -102,7 +103,7 @@ func (p *parser) properties(subject triples.Term) error {
 
 // collection emits each cell as it is read, so a list may have any length.
 func (p *parser) collection() (triples.Term, error) {
-	first, last := syntax.Nil, syntax.Spoiled
+	first, last := vocabulary.Nil, syntax.Spoiled
 	for {
 		if err := p.nextTag("a node element"); err != nil {
 			return first, err
@@ -111,18 +112,18 @@ func (p *parser) collection() (triples.Term, error) {
 			return syntax.Spoiled, nil
 		}
 		if p.kind == endTag {
-			return first, p.triple(last, syntax.Rest, syntax.Nil)
+			return first, p.triple(last, vocabulary.Rest, vocabulary.Nil)
 		}
 		cell := p.out.NewBlank()
-		if first == syntax.Nil {
+		if first == vocabulary.Nil {
 			first = cell
 		}
 		item, err := p.node()
 		if err == nil {
-			err = p.triple(last, syntax.Rest, cell)
+			err = p.triple(last, vocabulary.Rest, cell)
 		}
 		if err == nil {
-			err = p.triple(cell, syntax.First, item)
+			err = p.triple(cell, vocabulary.First, item)
 		}
 		if err != nil {
 			return first, err

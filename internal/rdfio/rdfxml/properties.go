@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -30,7 +31,7 @@ func (p *parser) property(subject triples.Term, item int) error {
 		return err
 	}
 	if e.rdfName() == "li" {
-		predicate = triples.IRI(syntax.RDF + "_" + strconv.Itoa(item))
+		predicate = triples.IRI(vocabulary.RDF + "_" + strconv.Itoa(item))
 	}
 	if err := p.holdFor(e, len(subject.Encoded())+len(predicate.Encoded())); err != nil {
 		return err
@@ -168,9 +169,9 @@ func (p *parser) reify(e *element, id *attribute, terms [3]triples.Term) error {
 		return err
 	}
 	for i, place := range []string{"subject", "predicate", "object"} {
-		if err := p.triple(statement, triples.IRI(syntax.RDF+place), terms[i]); err != nil {
+		if err := p.triple(statement, triples.IRI(vocabulary.RDF+place), terms[i]); err != nil {
 			return err
 		}
 	}
-	return p.triple(statement, syntax.Type, triples.IRI(syntax.RDF+"Statement"))
+	return p.triple(statement, vocabulary.Type, triples.IRI(vocabulary.RDF+"Statement"))
 }

@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 )
 
 // Options say how to read one input.
@@ -54,7 +55,7 @@ func Parse(in *syntax.Scanner, out *syntax.Output, options Options) error {
 
 func (p *parser) root(guessed bool) error {
 	e := p.element
-	declaresRDF := slices.ContainsFunc(e.shadowed, func(b binding) bool { return p.namespaces[b.prefix] == syntax.RDF })
+	declaresRDF := slices.ContainsFunc(e.shadowed, func(b binding) bool { return p.namespaces[b.prefix] == vocabulary.RDF })
 	switch {
 	case p.spoiled:
 		return p.skipElement()
@@ -63,7 +64,7 @@ func (p *parser) root(guessed bool) error {
 	case isOWLXML(e):
 		return fmt.Errorf("OWL/XML is %w; save the ontology as RDF/XML or Turtle", syntax.ErrUnsupported)
 	case e.local == "RDF":
-		return e.at.Finalf("found <%s> in the namespace <%s>, expected it in <%s>", syntax.Printable(e.written), syntax.Printable(e.namespace), syntax.RDF)
+		return e.at.Finalf("found <%s> in the namespace <%s>, expected it in <%s>", syntax.Printable(e.written), syntax.Printable(e.namespace), vocabulary.RDF)
 	case e.namespace == "", guessed && !declaresRDF && !strings.HasSuffix(e.namespace, "#"):
 		return e.at.Finalf("found XML that is not RDF/XML: its root element is <%s>, expected <rdf:RDF>", syntax.Printable(e.written))
 	default:
@@ -75,7 +76,7 @@ func (p *parser) root(guessed bool) error {
 // isOWLXML tells its root from an owl:Ontology node, which has rdf:about or a prefix.
 func isOWLXML(e *element) bool {
 	return e.local == "Ontology" && strings.HasPrefix(e.namespace, "http://www.w3.org/2002/07/owl") &&
-		!slices.ContainsFunc(e.attributes, func(a attribute) bool { return a.namespace == syntax.RDF }) &&
+		!slices.ContainsFunc(e.attributes, func(a attribute) bool { return a.namespace == vocabulary.RDF }) &&
 		(e.prefix == "" || slices.ContainsFunc(e.attributes, func(a attribute) bool { return a.written == "ontologyIRI" }))
 }
 

@@ -13,19 +13,8 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// The namespaces that the grammars refer to.
-const (
-	RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
-	XSD = "http://www.w3.org/2001/XMLSchema#"
-)
-
-// The terms that the grammars abbreviate.
-var (
-	Type  = triples.IRI(RDF + "type")
-	First = triples.IRI(RDF + "first")
-	Rest  = triples.IRI(RDF + "rest")
-	Nil   = triples.IRI(RDF + "nil")
-)
+// XSD is the namespace of the literals that the grammars abbreviate.
+const XSD = "http://www.w3.org/2001/XMLSchema#"
 
 // Borrow views a buffer as a string, for use before the buffer next changes.
 // The constructors of triples copy their arguments, so a term costs one allocation.

@@ -1,7 +1,15 @@
-package sparql
+package vocabulary
+
+import "github.com/triplemesh/triplemesh/internal/xsd"
+
+// Suggest returns the namespace that a prefix usually stands for.
+func Suggest(prefix string) (namespace string, known bool) {
+	namespace, known = wellKnownPrefixes[prefix]
+	return namespace, known
+}
 
 // wellKnownPrefixes are only suggested in errors. To assume them would make
-// queries work here and nowhere else.
+// files and queries work here and nowhere else.
 var wellKnownPrefixes = map[string]string{
 	"as":           "https://www.w3.org/ns/activitystreams#",
 	"bd":           "http://www.bigdata.com/rdf#",
@@ -37,7 +45,7 @@ var wellKnownPrefixes = map[string]string{
 	"qb":           "http://purl.org/linked-data/cube#",
 	"quantitykind": "http://qudt.org/vocab/quantitykind/",
 	"qudt":         "http://qudt.org/schema/qudt/",
-	"rdf":          rdfNamespace,
+	"rdf":          RDF,
 	"rdfs":         "http://www.w3.org/2000/01/rdf-schema#",
 	"schema":       "http://schema.org/",
 	"sd":           "http://www.w3.org/ns/sparql-service-description#",
@@ -56,6 +64,6 @@ var wellKnownPrefixes = map[string]string{
 	"wdt":          "http://www.wikidata.org/prop/direct/",
 	"wgs84":        "http://www.w3.org/2003/01/geo/wgs84_pos#",
 	"wikibase":     "http://wikiba.se/ontology#",
-	"xs":           xsdNamespace,
-	"xsd":          xsdNamespace,
+	"xs":           xsd.Namespace,
+	"xsd":          xsd.Namespace,
 }
