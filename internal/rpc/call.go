@@ -56,7 +56,7 @@ func (e *Endpoint) roundTrip(ctx context.Context, to peer.ID, frame []byte) ([]b
 		e.setSilent(to, true)
 		return &UnreachableError{Peer: to, Sent: sent, Cause: cause}
 	}
-	stream, err := e.awaitStream(ctx, to)
+	stream, err := e.takeStream(ctx, to)
 	if err != nil {
 		return nil, unreachable(false, err)
 	}
@@ -71,7 +71,7 @@ func (e *Endpoint) roundTrip(ctx context.Context, to peer.ID, frame []byte) ([]b
 	if err != nil {
 		return nil, unreachable(true, err)
 	}
-	e.noteResponse(to)
+	e.setSilent(to, false)
 	if kind != kindResult {
 		text, _ := decode[string](body)
 		return nil, fmt.Errorf("peer %s: %s", to, text)
@@ -93,30 +93,6 @@ func exchange(ctx context.Context, stream watched, frame []byte) (kind byte, bod
 			return kind, body, nil
 		}
 	}
-}
-
-// awaitStream goes on trying while the peer answers other calls: under a flood
-// of them opening a stream can time out, and a busy peer is not a silent one.
-func (e *Endpoint) awaitStream(ctx context.Context, to peer.ID) (network.Stream, error) {
-	for {
-		before := e.responsesOf(to)
-		if stream, err := e.takeStream(ctx, to); err == nil || ctx.Err() != nil || e.responsesOf(to) == before {
-			return stream, err
-		}
-	}
-}
-
-func (e *Endpoint) responsesOf(p peer.ID) uint64 {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return e.responses[p]
-}
-
-func (e *Endpoint) noteResponse(p peer.ID) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	e.responses[p]++
-	delete(e.silent, p)
 }
 
 func (e *Endpoint) takeStream(ctx context.Context, to peer.ID) (network.Stream, error) {

@@ -22,10 +22,9 @@ type Endpoint struct {
 	stop    context.CancelFunc
 	serving sync.WaitGroup
 
-	mu        sync.Mutex
-	idle      map[peer.ID][]network.Stream
-	silent    map[peer.ID]bool
-	responses map[peer.ID]uint64 // so far
+	mu     sync.Mutex
+	idle   map[peer.ID][]network.Stream
+	silent map[peer.ID]bool
 }
 
 type handler struct {
@@ -38,7 +37,7 @@ func NewEndpoint(overlay *dht.Overlay) *Endpoint {
 	ctx, stop := context.WithCancel(context.Background())
 	return &Endpoint{
 		overlay: overlay, handlers: map[Name]handler{}, ctx: ctx, stop: stop,
-		idle: map[peer.ID][]network.Stream{}, silent: map[peer.ID]bool{}, responses: map[peer.ID]uint64{},
+		idle: map[peer.ID][]network.Stream{}, silent: map[peer.ID]bool{},
 	}
 }
 
