@@ -8,6 +8,7 @@ import (
 
 	"github.com/piprate/json-gold/ld"
 
+	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/rdfio/archive"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
@@ -116,7 +117,7 @@ func (c *contexts) download(url string) (any, error) {
 func resolveReferences(context any, url string) any {
 	switch context := context.(type) {
 	case string:
-		return ld.Resolve(url, context)
+		return shield(iri.Resolve(reveal(url), reveal(context)))
 	case []any:
 		for i, item := range context {
 			context[i] = resolveReferences(item, url)

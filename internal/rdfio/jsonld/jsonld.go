@@ -52,7 +52,7 @@ func Parse(in *syntax.Scanner, out *syntax.Output, options Options) error {
 	p := &parser{decoder: decoder{Scanner: in, out: out}}
 	p.contexts = contexts{fetch: options.Fetch, loaded: map[string]remoteContext{}}
 	p.options = &ld.JsonLdOptions{
-		Base: shield(base), ProcessingMode: ld.JsonLd_1_1, DocumentLoader: &p.contexts, ExpandedElementHandler: p.noteSource,
+		Base: shieldBase(base), ProcessingMode: ld.JsonLd_1_1, DocumentLoader: &p.contexts, ExpandedElementHandler: p.noteSource,
 	}
 	for first := true; ; first = false {
 		skipSpaceAndMarks(in)

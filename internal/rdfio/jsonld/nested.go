@@ -109,6 +109,12 @@ func (d *decoder) member(members object, key string, at syntax.Position) error {
 	if key == "@version" && value == json.Number("1.1") {
 		value = 1.1 // the one number that the library reads
 	}
+	if base, isText := value.(string); isText && key == "@base" && outside {
+		value = shieldBase(reveal(base))
+	}
+	if definition, isObject := value.(object); isObject && outside && err == nil {
+		err = refuseMisread(at, key, definition)
+	}
 	if earlier, repeated := members[key]; err == nil && repeated && !reflect.DeepEqual(earlier, value) {
 		err = d.refuse(at.Errorf("found the key %s a second time in one object; give its values as one array", syntax.Quoted(reveal(key))))
 	}

@@ -2,7 +2,6 @@ package jsonld
 
 import (
 	"bytes"
-	"net/url"
 	"regexp"
 	"strconv"
 	"strings"
@@ -108,27 +107,4 @@ func (d *decoder) codeUnit() (rune, bool) {
 	}
 	d.SkipASCII(size)
 	return rune(unit), true
-}
-
-// The library resolves IRIs with net/url, which turns <Zoë> into <Zo%C3%AB> and
-// drops an empty fragment. So each string is shielded on its way in, such that
-// whatever escapes it has on its way out can be undone.
-const emptyFragment = "%00"
-
-func shield(text string) string {
-	text = strings.ReplaceAll(text, "%", "%25")
-	if strings.HasSuffix(text, "#") && !strings.Contains(text, ":") {
-		text += emptyFragment
-	}
-	return text
-}
-
-func reveal(text string) string {
-	if !strings.Contains(text, "%") {
-		return text
-	}
-	if revealed, err := url.PathUnescape(strings.ReplaceAll(text, "#"+emptyFragment, "#")); err == nil {
-		return revealed
-	}
-	return text
 }

@@ -20,13 +20,11 @@ var failing = map[string]string{
 
 	`expects an IRI with a second "#" to be dropped; it is kept, as in Turtle`: "te111 te112",
 
-	`json-gold resolves wrongly against a base with ".", ".." or "//" in its path`: "t0122 t0123 t0124 t0125 t0128",
-	`json-gold resolves wrongly against a base with no "//", such as tag:`:         "t0130 t0131 t0132 tli11",
-	"json-gold ignores the scoped context of a @nest property":                     "tc037 tc038",
-	"json-gold checks a scoped context only where it is used":                      "tc032 tc033",
-	"json-gold accepts an invalid term definition":                                 "tec02 ter52 ter56 tpr28",
-	"json-gold refuses a @reverse that looks like a keyword, and should ignore it": "tpr38 tpr39",
-	"json-gold loses the @container of a term whose scoped context is null":        "tpr43",
+	"refused, as json-gold would ignore the scoped context of a @nest property":              "tc037 tc038",
+	"json-gold checks a scoped context only where it is used":                                "tc032 tc033",
+	"json-gold accepts an invalid term definition":                                           "tec02 ter52 ter56 tpr28",
+	"json-gold refuses a @reverse that looks like a keyword, and should ignore it":           "tpr38 tpr39",
+	"refused, as json-gold would lose the @container of a term whose scoped context is null": "tpr43",
 }
 
 func reasonFor(id string) string {
