@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -66,7 +67,7 @@ func newQueryCommand() *cobra.Command {
 	explain := options.String("explain", "", "plan, or analyze to run it and count the work")
 	options.StringArray("default-graph-uri", nil, "the `IRI` of a graph to merge into the default graph, as FROM does; repeatable")
 	options.StringArray("named-graph-uri", nil, "the `IRI` of a named graph, as FROM NAMED does; repeatable")
-	options.Bool("verbatim", false, "in CSV, leave text that a spreadsheet would run as a formula as it is")
+	forSpreadsheet := options.Bool("spreadsheet", false, "write CSV in which no cell becomes a formula")
 	command := withPeer(&cobra.Command{
 		Use:   "query QUERY | -f FILE",
 		Short: "Ask a running peer a SPARQL query",
@@ -77,6 +78,11 @@ func newQueryCommand() *cobra.Command {
 		text, err := readText(command, args, file)
 		if err != nil {
 			return err
+		}
+		if *forSpreadsheet {
+			if format = cmp.Or(format, "csv"); !strings.EqualFold(format, "csv") {
+				return formatError(fmt.Errorf("--spreadsheet writes csv, not %s", format))
+			}
 		}
 		accept, show, err := chooseDisplay(command.OutOrStdout(), strings.ToLower(format), *explain != "")
 		if err != nil {

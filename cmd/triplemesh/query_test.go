@@ -13,8 +13,8 @@ func TestQueryFormatsAndOptions(t *testing.T) {
 		{rows, "--format json", `"bindings"`},
 		{rows, "--format XML", "<literal>=1</literal>"},
 		{rows, "--format tsv", "?o\n\"=1\"\n"},
-		{rows, "--format csv", "'=1"},
-		{rows, "--format csv --verbatim --union-default-graph", "o\r\n=1\r\n2\r\n"},
+		{rows, "--spreadsheet", "'=1"},
+		{rows, "--format csv --union-default-graph", "o\r\n=1\r\n2\r\n"},
 		{rows, "--format csv --default-graph-uri e:g,1", "o\r\n2\r\n"},
 		{"ASK { GRAPH ?g { ?s ?p ?o } }", "--named-graph-uri e:other", "false\n"},
 		{"SELECT (<a> AS ?a) {}", "--base http://b.example/", "<http://b.example/a>"},
@@ -30,6 +30,7 @@ func TestQueryFormatsAndOptions(t *testing.T) {
 	}
 	refused(t, "csv does not fit this query", "query", graph, "--format", "csv", "--endpoint", peer.endpoint)
 	refused(t, "ttl does not fit this query", "query", rows, "--format", "ttl", "--endpoint", peer.endpoint)
+	refused(t, "writes csv, not tsv", "query", rows, "--format", "tsv", "--spreadsheet", "--endpoint", peer.endpoint)
 	refused(t, "unknown format", "query", rows, "--format", "yaml", "--endpoint", peer.endpoint)
 
 	inUTF16 := "\xff\xfe" + strings.Join(strings.Split("INSERT { ?s <e:q> ?o } WHERE { ?s ?p ?o }\r\n", ""), "\x00") + "\x00"

@@ -90,9 +90,10 @@ func TestHeadGivesTheStatusAndTypeOfGet(t *testing.T) {
 	}
 }
 
-func TestCSVDefusesFormulasUnlessVerbatim(t *testing.T) {
+func TestCSVIsExactUnlessItIsForASpreadsheet(t *testing.T) {
 	s := start(t, 1, "")
 	target := "/sparql?query=" + url.QueryEscape(`SELECT ("=1+1" AS ?x) {}`)
-	s.get(t, target, "Accept", "text/csv").expect(t, 200, "'=1+1")
-	s.get(t, target+"&verbatim=true", "Accept", "text/csv").expect(t, 200, "\n=1+1").expectHeader(t, "Content-Type", "text/csv; charset=utf-8")
+	s.get(t, target, "Accept", "text/csv").expect(t, 200, "\n=1+1")
+	s.get(t, target+"&spreadsheet=true").expect(t, 200, "\n'=1+1").expectHeader(t, "Content-Type", "text/csv; charset=utf-8")
+	s.get(t, target+"&spreadsheet=true", "Accept", "text/tab-separated-values").expect(t, 406, "for a spreadsheet")
 }

@@ -148,16 +148,17 @@ func sendGraph(w http.ResponseWriter, r *http.Request, q *node.Query) error {
 }
 
 func sendRows(w http.ResponseWriter, r *http.Request, q *node.Query, given parameters) error {
-	verbatim, err := given.flag("verbatim")
+	forSpreadsheet, err := given.flag("spreadsheet")
 	if err != nil {
 		return err
 	}
-	format, err := negotiate(w, r, "the answer to SELECT or ASK", resultFormats)
+	what, offers := "the answer to SELECT or ASK", resultFormats
+	if forSpreadsheet {
+		what, offers = "an answer for a spreadsheet", []results.Format{results.Spreadsheet}
+	}
+	format, err := negotiate(w, r, what, offers)
 	if err != nil {
 		return err
-	}
-	if format == results.CSV && verbatim {
-		format = results.VerbatimCSV
 	}
 	body := newAnswer(w, r, format)
 	err = encodeAll(results.NewWriter(body, format, q.Variables(), q.IsAsk()), q.Rows(r.Context()))

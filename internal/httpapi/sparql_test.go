@@ -71,7 +71,7 @@ func TestRefusedRequestsChangeNothing(t *testing.T) {
 	s.get(t, "/sparql?update="+url.QueryEscape(insert)).expect(t, 400, "POST")
 	s.post(t, "/sparql", formType, "query=100%").expect(t, 400, "URL-encoded")
 	s.post(t, "/sparql?explain=plan", updateType, insert).expect(t, 400, "explain")
-	for _, option := range []string{"routing=fast", "explain=all", "timeout=soon", "timeout=0", "timeout=-1", "timeout=NaN", "verbatim=maybe", "union-default-graph=maybe"} {
+	for _, option := range []string{"routing=fast", "explain=all", "timeout=soon", "timeout=0", "timeout=-1", "timeout=NaN", "spreadsheet=maybe", "union-default-graph=maybe"} {
 		name, value, _ := strings.Cut(option, "=")
 		s.query(t, "ASK {}", option).expect(t, 400, name, value)
 	}

@@ -10,13 +10,16 @@ import (
 
 type csvLayout struct {
 	*spell.Output
-	guardsFormulas bool
+	forSpreadsheet bool
 }
 
 // The standard has no form for ASK in CSV or TSV. The bare word is Oxigraph's.
 func (l csvLayout) boolean(value string) { l.Put(value, "\r\n") }
 
 func (l csvLayout) head(variables []string) {
+	if l.forSpreadsheet {
+		l.Put("\uFEFF") // else Excel reads UTF-8 in the local code page
+	}
 	names := make([]triples.Term, len(variables))
 	for i, name := range variables {
 		names[i] = triples.String(name)
@@ -32,7 +35,7 @@ func (l csvLayout) row(terms []triples.Term) {
 		switch {
 		case term.Kind() == triples.KindBlank:
 			l.field("_:", term.Value())
-		case l.guardsFormulas && looksLikeFormula(term):
+		case l.forSpreadsheet && looksLikeFormula(term):
 			l.field("'", term.Value())
 		case len(terms) == 1 && term.Value() == "":
 			l.Put(`""`) // most readers skip an empty line
@@ -49,7 +52,8 @@ var csvQuotes = spell.NewEscapes(func(r rune) string { return map[rune]string{'"
 
 func (l csvLayout) field(lead, text string) {
 	quote := ""
-	if strings.ContainsAny(text, "\",\r\n") {
+	// A spreadsheet may also split at semicolons and tabs.
+	if strings.ContainsAny(text, "\",\r\n") || l.forSpreadsheet && strings.ContainsAny(text, ";\t") {
 		quote = `"`
 	}
 	l.Put(quote, lead)

@@ -30,7 +30,6 @@ func Read(r io.Reader, format Format) (Answer, error) {
 	return answer, nil
 }
 
-
 var errNoResults = errors.New("the document holds no SPARQL results")
 
 func askAnswer(yes bool) Answer {

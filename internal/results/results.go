@@ -15,13 +15,13 @@ import (
 // A Format is a syntax for answers.
 type Format string
 
-// The formats. CSV puts an apostrophe before text that a spreadsheet would run
-// as a formula, and VerbatimCSV does not.
+// The formats. Spreadsheet is CSV that starts with a byte-order mark, and has an
+// apostrophe before text that would run as a formula.
 const (
 	JSON        Format = "json"
 	XML         Format = "xml"
 	CSV         Format = "csv"
-	VerbatimCSV Format = "verbatim-csv"
+	Spreadsheet Format = "spreadsheet"
 	TSV         Format = "tsv"
 )
 
@@ -32,7 +32,7 @@ func (f Format) MediaType() string {
 		return "application/sparql-results+json"
 	case XML:
 		return "application/sparql-results+xml"
-	case CSV, VerbatimCSV:
+	case CSV, Spreadsheet:
 		return "text/csv"
 	case TSV:
 		return "text/tab-separated-values"
@@ -95,8 +95,8 @@ func NewWriter(to io.Writer, format Format, variables []string, isAsk bool) Writ
 		w.layout = &jsonLayout{Output: out}
 	case XML:
 		w.layout = &xmlLayout{Output: out}
-	case CSV, VerbatimCSV:
-		w.layout = csvLayout{out, format == CSV}
+	case CSV, Spreadsheet:
+		w.layout = csvLayout{out, format == Spreadsheet}
 	case TSV:
 		w.layout = tsvLayout{out}
 	default:

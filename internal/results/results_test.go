@@ -10,7 +10,7 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-var formats = []Format{JSON, XML, CSV, VerbatimCSV, TSV}
+var formats = []Format{JSON, XML, CSV, Spreadsheet, TSV}
 
 func equal(a, b Answer) bool {
 	return a.IsAsk == b.IsAsk && slices.Equal(a.Variables, b.Variables) && slices.EqualFunc(a.Rows, b.Rows, slices.Equal)
@@ -65,9 +65,9 @@ func TestLayouts(t *testing.T) {
 	}
 }
 
-func TestCSVRunsNoFormula(t *testing.T) {
+func TestSpreadsheetRunsNoFormulaAndCSVChangesNoText(t *testing.T) {
 	formulas := []triples.Term{
-		triples.String("=1+1"), triples.String("+49 30"), triples.String("-1"), triples.String("@SUM(A1)"), triples.String("\t=1"),
+		triples.String("=1+1"), triples.String("+49 30"), triples.String("-1"), triples.String("@SUM(A1)"),
 		triples.Tagged("-ing", "en"), typed("=1+1", "integer"), typed("-1+1", "integer"), typed("-1+E1", "double"),
 		typed("-2020-01-01+A1", "date"), typed("=1", "token"), triples.Typed("-A1", "urn:own"), triples.IRI("=1"),
 	}
@@ -78,16 +78,18 @@ func TestCSVRunsNoFormula(t *testing.T) {
 	}
 	for lead, terms := range map[string][]triples.Term{"'": formulas, "": harmless} {
 		for _, term := range terms {
-			if got := written(t, column(term), CSV); got != "a\r\n"+lead+term.Value()+"\r\n" {
+			if got := written(t, column(term), Spreadsheet); got != "\uFEFFa\r\n"+lead+term.Value()+"\r\n" {
 				t.Errorf("%s became %q", term, got)
 			}
-			if got := written(t, column(term), VerbatimCSV); got != "a\r\n"+term.Value()+"\r\n" {
-				t.Errorf("%s became %q verbatim", term, got)
+			if got := written(t, column(term), CSV); got != "a\r\n"+term.Value()+"\r\n" {
+				t.Errorf("%s became %q in CSV", term, got)
 			}
 		}
 	}
-	if got := written(t, column(triples.String("\r=A(1,2)")), CSV); got != "a\r\n\"'\r=A(1,2)\"\r\n" {
-		t.Errorf("the apostrophe is not inside the quotes: %q", got)
+	for text, field := range map[string]string{"\r=A(1,2)": "'\r=A(1,2)", "\t=1": "'\t=1", "a;=1": "a;=1"} {
+		if got := written(t, column(triples.String(text)), Spreadsheet); got != "\uFEFFa\r\n\""+field+"\"\r\n" {
+			t.Errorf("%q is not one quoted field: %q", text, got)
+		}
 	}
 }
 

@@ -69,7 +69,7 @@ func TestCSVReadsBackAsText(t *testing.T) {
 			}
 			want = append(want, record)
 		}
-		got, err := csv.NewReader(strings.NewReader(written(t, answer, VerbatimCSV))).ReadAll()
+		got, err := csv.NewReader(strings.NewReader(written(t, answer, CSV))).ReadAll()
 		if err != nil || !slices.EqualFunc(got, want, slices.Equal) {
 			t.Fatalf("%q came back as %q, error %v", want, got, err)
 		}
