@@ -67,15 +67,15 @@ func TestComposeRunsFivePeersThatKeepTheirData(t *testing.T) {
 		t.Errorf("HTTP is published at %s", endpoint)
 	}
 
-	load := append([]string{"load", "--endpoint", endpoint}, data...)
-	refused(t, "token", load...)
-	run(t, append(load, "--token", compose("exec", "-T", "peer1", "triplemesh", "token"))...)
+	refused(t, "token", "load", "--endpoint", endpoint, writeFile(t, "a.nt", "<e:s> <e:p> <e:o> ."))
+	token := compose("exec", "-T", "peer1", "triplemesh", "token")
+	run(t, append([]string{"load", "--endpoint", endpoint, "--token", token}, data...)...)
 	checkRealAnswers(t, endpoint, "basic")
-	checkCopies(t, settledEntries(t, peers, status))
+	checkCopies(t, basicEntries, settledEntries(t, peers, status))
 
 	compose("kill", "peer3")
 	checkRealAnswers(t, endpoint, "basic")
 	compose("down")
 	checkRealAnswers(t, up(), "basic")
-	checkCopies(t, settledEntries(t, peers, status))
+	checkCopies(t, basicEntries, settledEntries(t, peers, status))
 }

@@ -16,6 +16,9 @@ import (
 // The real data has these many distinct triples in the default graph, and in its one named graph.
 const realDefault, realNamed = 712_952, 17_949
 
+// The index entries of one copy of all real data, and of [basicData]. A triple in a named graph has a fourth.
+const realEntries, basicEntries = 3*realDefault + 4*realNamed, 3 * 665_142
+
 // realData returns the paths of the named folders of real data.
 func realData(t testing.TB, folders ...string) (paths []string) {
 	if testing.Short() {
@@ -75,14 +78,13 @@ func checkOnEmptyOverlay(t *testing.T, writer, reader *process) {
 	writer.run("update", "DROP ALL")
 }
 
-func checkCopies(t *testing.T, entries []int) {
+func checkCopies(t *testing.T, oneCopy int, entries []int) {
 	t.Helper()
 	sum := 0
 	for _, held := range entries {
 		sum += held
 	}
-	// A triple in a named graph is in the index of graphs too.
-	if want := node.DefaultReplicas * (3*realDefault + 4*realNamed); sum != want || slices.Contains(entries, 0) {
+	if want := node.DefaultReplicas * oneCopy; sum != want || slices.Contains(entries, 0) {
 		t.Errorf("the peers hold %v entries, %d in all; want some each, and %d in all", entries, sum, want)
 	}
 }
@@ -103,11 +105,11 @@ func TestRealDataOutlastsAJoinAndKills(t *testing.T) {
 	peers[2].expectCount("GRAPH ?g { ?s ?p ?o }", realNamed)
 	checkRealAnswers(t, peers[3].endpoint, "full")
 	checkRealAnswers(t, peers[4].endpoint, "basic")
-	checkCopies(t, settled())
+	checkCopies(t, realEntries, settled())
 
 	join()
 	checkRealAnswers(t, peers[5].endpoint, "basic")
-	checkCopies(t, settled())
+	checkCopies(t, realEntries, settled())
 
 	for i, peer := range peers {
 		peer.stop(os.Kill)
@@ -121,7 +123,7 @@ func TestRealDataOutlastsAJoinAndKills(t *testing.T) {
 		peers[i] = serveOn(t, peer.dir)
 	}
 	checkRealAnswers(t, peers[4].endpoint, "basic")
-	checkCopies(t, settled())
+	checkCopies(t, realEntries, settled())
 }
 
 func TestRealDataOnFiftySimulatedPeers(t *testing.T) {

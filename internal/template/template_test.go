@@ -19,7 +19,10 @@ func TestAGraphHasEachValidQuadOnceAndNewBlankNodes(t *testing.T) {
 		}
 	}
 	var got []string
-	for quad := range New(update.Operations[0].(*sparql.Modify).Insert, []string{"x"}, triples.IRI("e:with"), "n").Graph(solutions) {
+	for quad, err := range New(update.Operations[0].(*sparql.Modify).Insert, []string{"x"}, triples.IRI("e:with"), "n").Graph(solutions) {
+		if err != nil {
+			t.Fatal(err)
+		}
 		got = append(got, quad.String())
 	}
 	want := []string{
