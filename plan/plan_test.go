@@ -98,3 +98,20 @@ func TestCheckRefusesPlansThatCannotRun(t *testing.T) {
 		}
 	}
 }
+
+func TestASequenceSuitsEarlyEndsAndLongPlans(t *testing.T) {
+	const fourMoves = "?a <e:p> ?b . ?b <e:p> ?c . ?c <e:p> ?d . ?d <e:p> ?e"
+	for text, want := range map[string]bool{
+		"ASK { ?s ?p ?o }":                                        true,
+		"SELECT * { ?s ?p ?o } LIMIT 1":                           true,
+		"SELECT * { ?s ?p ?o } ORDER BY ?o LIMIT 1":               false,
+		"SELECT * { " + fourMoves + " }":                          false,
+		"SELECT * { <e:s> <e:p> ?a . " + fourMoves + " }":         false,
+		"SELECT * { " + fourMoves + " . ?e <e:p> ?f }":            true,
+		"SELECT * { " + fourMoves + " OPTIONAL { ?e <e:p> ?f } }": true,
+	} {
+		if got := mustCompile(t, text).SuitsSequence(); got != want {
+			t.Errorf("%s: got %v", text, got)
+		}
+	}
+}

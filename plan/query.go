@@ -79,12 +79,18 @@ func (q *Query) fanOuts() (most int) {
 		if step.Body != nil {
 			from[place] = max(from[place], from[step.Body.Start])
 		}
-		if step.Kind == Match && !q.continuesStar(place) {
+		if step.Kind == Match && !q.continuesStar(place) && !q.isFirstLookup(place) {
 			from[place]++
 		}
 		most = max(most, from[place])
 	}
 	return most
+}
+
+// isFirstLookup reports whether a step starts the plan at one subject or object, and so makes few copies.
+func (q *Query) isFirstLookup(place int) bool {
+	terms := q.Plan.Steps[place].Pattern.Terms
+	return place == 0 && (!terms[triples.Subject].IsVariable || !terms[triples.Object].IsVariable)
 }
 
 func (q *Query) continuesStar(place int) bool {
