@@ -5,7 +5,8 @@
 // next step needs, and sends new copies to the holders of the rest. Results go
 // straight to the initiator, which sorts and slices them, and knows by credit
 // when all have come. A step with a body, such as OPTIONAL, sends that out in
-// the same way from the peer where its rows are: the body's anchor. On a peer that holds everything, no message is sent.
+// the same way from the peer where its rows are: the body's anchor. On a peer
+// that holds everything, no message is sent.
 //
 // The package knows nothing of query syntax, or of how shards are kept.
 package operators
