@@ -5,7 +5,6 @@ package jsonld
 
 import (
 	"io"
-	"strings"
 
 	"github.com/piprate/json-gold/ld"
 
@@ -48,11 +47,10 @@ type parser struct {
 
 // Parse reads one document, or several that were joined.
 func Parse(in *syntax.Scanner, out *syntax.Output, options Options) error {
-	base, _, _ := strings.Cut(options.Base, "#")
 	p := &parser{decoder: decoder{Scanner: in, out: out}}
 	p.contexts = contexts{fetch: options.Fetch, loaded: map[string]remoteContext{}}
 	p.options = &ld.JsonLdOptions{
-		Base: shieldBase(base), ProcessingMode: ld.JsonLd_1_1, DocumentLoader: &p.contexts, ExpandedElementHandler: p.noteSource,
+		Base: shieldBase(options.Base), ProcessingMode: ld.JsonLd_1_1, DocumentLoader: &p.contexts, ExpandedElementHandler: p.noteSource,
 	}
 	for first := true; ; first = false {
 		skipSpaceAndMarks(in)

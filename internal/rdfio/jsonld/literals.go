@@ -116,7 +116,7 @@ func appendCanonical(text []byte, value any) []byte {
 		}
 		return append(text, ']')
 	case string:
-		return appendCanonicalString(text, reveal(value))
+		return appendCanonicalString(text, revealAsWritten(value))
 	case json.Number:
 		nearest, err := value.Float64()
 		if err != nil || isLongInteger(string(value)) || nearest == 0 && parseDecimal(string(value)).digits != "0" {

@@ -15,13 +15,12 @@ func refuseMisread(at syntax.Position, term string, definition object) error {
 	if !isScoped {
 		return nil
 	}
-	container, hasContainer := definition["@container"]
-	hasContainer = hasContainer && slices.ContainsFunc(ld.Arrayify(container), func(kind any) bool { return kind != nil && kind != "@set" })
+	hasContainer := slices.ContainsFunc(ld.Arrayify(definition["@container"]), func(kind any) bool { return kind != nil && kind != "@set" })
 	var feature string
 	switch {
 	case definition["@id"] == "@nest":
 		feature = "stands for @nest and has a @context of its own"
-	case hasContainer && (scoped == nil || slices.Contains(ld.Arrayify(scoped), nil)):
+	case hasContainer && slices.Contains(ld.Arrayify(scoped), nil):
 		feature = "has a @container and a @context that is null"
 	default:
 		return nil

@@ -36,8 +36,8 @@ func shield(text string) string {
 }
 
 func reveal(text string) string {
-	if standIn, isStandIn := strings.CutPrefix(text, standInScheme); isStandIn {
-		return resolveStandIn(standIn)
+	if base, reference, isStandIn := cutStandIn(text); isStandIn {
+		return resolveStandIn(base, reference)
 	}
 	if !strings.Contains(text, "%") {
 		return text
@@ -49,12 +49,12 @@ func reveal(text string) string {
 	return text
 }
 
-// The library also resolves wrongly against a base like urn:a, or one with an
-// empty or a dot segment. It gets a stand-in, whose scheme spells the base.
+// The library also resolves wrongly against a base like urn:a, or one with a fragment,
+// an empty segment or a dot segment. It gets a stand-in, whose scheme spells the base.
 // What it makes of that tells the reference, which is then resolved here.
 var (
 	standInScheme = "x" + strings.ToLower(rand.Text()) + "-" // so that no document has it
-	plainBase     = regexp.MustCompile(`^[^:]+://[^/]*(/\.*[^/.][^/]*)*/?$`)
+	plainBase     = regexp.MustCompile(`^[^:]+://[^/#]*(/\.*[^/.#][^/#]*)*/?$`)
 )
 
 const standInHost = "//base.invalid"
@@ -66,20 +66,33 @@ func shieldBase(base string) string {
 	if !iri.IsAbsolute(base) || plainBase.MatchString(base) {
 		return shield(base)
 	}
-	base, _, _ = strings.Cut(base, "#")
 	path := strings.Repeat(baseFolder, standInDepth(base)) + baseFile + baseQuery
 	return standInScheme + hex.EncodeToString([]byte(base)) + ":" + standInHost + path
 }
 
-func resolveStandIn(text string) string {
+func cutStandIn(text string) (base, reference string, found bool) {
+	if text, found = strings.CutPrefix(text, standInScheme); !found {
+		return "", "", false
+	}
 	spelled, reference, _ := strings.Cut(text, ":")
 	decoded, _ := hex.DecodeString(spelled) // as shieldBase wrote it
-	base := string(decoded)
+	return string(decoded), reference, true
+}
+
+// revealAsWritten is for a @json literal, in which a @base is only text.
+func revealAsWritten(text string) string {
+	if base, _, isStandIn := cutStandIn(text); isStandIn {
+		return base
+	}
+	return reveal(text)
+}
+
+func resolveStandIn(base, reference string) string {
 	reference = strings.TrimPrefix(reference, standInHost)
 	depth := strings.Count(reference, baseFolder)
 	reference = reference[depth*len(baseFolder):]
 	if added, isWholeBase := strings.CutPrefix(reference, baseFile+baseQuery); isWholeBase {
-		return base + reveal(added) // a fragment, or a term after a @vocab that is the base
+		return iri.Resolve(base, "") + reveal(added) // a fragment, or a term after a @vocab that is the base
 	}
 	if query, isSameFile := strings.CutPrefix(reference, baseFile); isSameFile {
 		reference = query
