@@ -12,8 +12,8 @@ import (
 // blocks. To spare rewriting them, new entries first go in a small block beside
 // each, its delta, which readers merge in.
 //
-// A delta has no key that its base has, so tallies stay exact without decoding
-// the base. The base's fingerprints, two bytes for each key, prove a key new.
+// A delta has no key that its base has, so tallies and sketches stay right without
+// decoding the base. The base's fingerprints, two bytes for each key, prove a key new.
 const (
 	// A delta may grow to this share of its base.
 	deltaShare = 4
@@ -83,6 +83,7 @@ func (c *change) addToDelta(place int, entries []block.Entry) (bool, error) {
 	for _, entry := range entries {
 		added.tally.count(entry)
 	}
+	added.sketch(delta)
 	c.slots[place] = &added
 	return true, errors.Join(c.forget(old), c.txn.Set(numberedKey(deltaPrefix, added.number), encoded), c.list(&added))
 }

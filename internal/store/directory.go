@@ -11,6 +11,7 @@ import (
 	"github.com/dgraph-io/badger/v4"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/census"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -21,6 +22,8 @@ type slot struct {
 	pending int    // entries in the delta
 	keys    triples.Range
 	tally   Tally
+	// Of the live entries, and only in the predicate index.
+	subjects, objects census.Sketch
 }
 
 func (s *slot) baseEntries() int { return s.tally.Entries - s.pending }
@@ -29,6 +32,7 @@ func (s *slot) baseEntries() int { return s.tally.Entries - s.pending }
 type Tally struct {
 	Entries int         // tombstones included
 	Live    int         // tombstones left out
+	Named   int         // the live ones in a named graph
 	Latest  block.Stamp // the greatest stamp
 	Digest  uint64      // equal for equal entries, however they are divided into blocks
 }
@@ -36,17 +40,29 @@ type Tally struct {
 func (t *Tally) add(other Tally) {
 	t.Entries += other.Entries
 	t.Live += other.Live
+	t.Named += other.Named
 	t.Latest = max(t.Latest, other.Latest)
 	t.Digest += other.Digest
 }
 
 func (t *Tally) count(entry block.Entry) {
 	t.Entries++
-	if !entry.Stamp().Deleted() {
-		t.Live++
-	}
+	live, named := weigh(entry)
+	t.Live, t.Named = t.Live+live, t.Named+named
 	t.Latest = max(t.Latest, entry.Stamp())
 	t.Digest += entry.Hash()
+}
+
+// weigh returns what an entry adds to the counts Live and Named.
+func weigh(entry block.Entry) (live, named int) {
+	switch {
+	case entry.Stamp().Deleted():
+		return 0, 0
+	case entry.Term(triples.Graph).IsZero():
+		return 1, 0
+	default:
+		return 1, 1
+	}
 }
 
 func tallyOf(b *block.Block) Tally {
@@ -74,31 +90,59 @@ func numberedKey(prefix byte, number uint64) []byte {
 	return binary.BigEndian.AppendUint64([]byte{prefix}, number)
 }
 
-// A stored slot is six 64-bit numbers, then the length of its first key, then
-// both ends of its range.
-const slotHeadSize = 6*8 + 1
+// A stored slot is seven 64-bit numbers, and then both ends of its range and
+// both sketches, each after its length in two bytes.
+const (
+	slotHeadSize = 7 * 8
+	maxSlotSize  = slotHeadSize + 2*(2+triples.MaxKeySize+1) + 2*(2+census.SketchSize)
+)
 
-func (s *slot) encode() []byte {
+var errDamagedSlot = errors.New("a damaged entry")
+
+func (s *slot) encode() ([]byte, error) {
+	subjects, subjectsErr := s.subjects.MarshalBinary()
+	objects, objectsErr := s.objects.MarshalBinary()
 	var encoded []byte
-	for _, n := range []uint64{uint64(s.tally.Entries), uint64(s.tally.Live), uint64(s.tally.Latest), s.tally.Digest, s.base, uint64(s.pending)} {
+	for _, n := range []uint64{
+		uint64(s.tally.Entries), uint64(s.tally.Live), uint64(s.tally.Named), uint64(s.tally.Latest), s.tally.Digest,
+		s.base, uint64(s.pending),
+	} {
 		encoded = binary.BigEndian.AppendUint64(encoded, n)
 	}
-	return append(append(encoded, byte(len(s.keys.Start))), s.keys.Start+s.keys.End...)
+	for _, part := range [][]byte{[]byte(s.keys.Start), []byte(s.keys.End), subjects, objects} {
+		encoded = append(binary.BigEndian.AppendUint16(encoded, uint16(len(part))), part...)
+	}
+	return encoded, errors.Join(subjectsErr, objectsErr)
 }
 
 func decodeSlot(key, value []byte) (*slot, error) {
-	if len(key) != 9 || len(value) < slotHeadSize || len(value) < slotHeadSize+int(value[slotHeadSize-1]) {
-		return nil, errors.New("a damaged entry")
+	if len(key) != 9 || len(value) < slotHeadSize {
+		return nil, errDamagedSlot
+	}
+	var parts [4][]byte
+	rest := value[slotHeadSize:]
+	for i := range parts {
+		if len(rest) < 2 {
+			return nil, errDamagedSlot
+		}
+		end := 2 + int(binary.BigEndian.Uint16(rest))
+		if len(rest) < end {
+			return nil, errDamagedSlot
+		}
+		parts[i], rest = rest[2:end], rest[end:]
 	}
 	field := func(i int) uint64 { return binary.BigEndian.Uint64(value[8*i:]) }
-	keys, split := triples.Key(value[slotHeadSize:]), value[slotHeadSize-1]
-	return &slot{
+	s := &slot{
 		number:  binary.BigEndian.Uint64(key[1:]),
-		base:    field(4),
-		pending: int(field(5)),
-		keys:    triples.Range{Start: keys[:split], End: keys[split:]},
-		tally:   Tally{Entries: int(field(0)), Live: int(field(1)), Latest: block.Stamp(field(2)), Digest: field(3)},
-	}, nil
+		base:    field(5),
+		pending: int(field(6)),
+		keys:    triples.Range{Start: triples.Key(parts[0]), End: triples.Key(parts[1])},
+		tally:   Tally{Entries: int(field(0)), Live: int(field(1)), Named: int(field(2)), Latest: block.Stamp(field(3)), Digest: field(4)},
+	}
+	if s.keys.Empty() || s.subjects.UnmarshalBinary(parts[2]) != nil || s.objects.UnmarshalBinary(parts[3]) != nil {
+		return nil, errDamagedSlot
+	}
+	return s, nil
 }
 
 func readDirectory(db *badger.DB) (directory, error) {

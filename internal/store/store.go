@@ -31,6 +31,9 @@ const (
 type Options struct {
 	// Memory is the budget in bytes for decoded blocks and Badger's memtables.
 	Memory int
+	// SmallTables keeps the memtables at their smallest whatever Memory is, for a
+	// process with many stores: a cache takes memory only as it fills.
+	SmallTables bool
 	// NoSync acknowledges writes before they reach the disk. They then survive
 	// the end of the process, but not of the machine.
 	NoSync bool
@@ -62,6 +65,9 @@ type Store struct {
 // Open opens or creates the store in a folder.
 func Open(dir string, o Options) (*Store, error) {
 	memtable := int64(min(max(o.Memory/8, minMemtable), maxMemtable))
+	if o.SmallTables {
+		memtable = minMemtable
+	}
 	db, err := badger.Open(badger.DefaultOptions(dir).
 		WithLogger(badgerLog{logging.Logger("badger")}).
 		WithSyncWrites(!o.NoSync).

@@ -12,7 +12,7 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-var everything = triples.Range{Start: triples.SubjectIndex.Range().Start, End: triples.ObjectIndex.Range().End}
+var everything = triples.Range{Start: triples.SubjectIndex.Range().Start, End: triples.GraphIndex.Range().End}
 
 // A fixture is a store beside the map that it must agree with.
 type fixture struct {
@@ -86,6 +86,9 @@ func (m model) within(r triples.Range) (entries []block.Entry, tally Tally) {
 			tally.Digest += entry.Hash()
 			if !entry.Stamp().Deleted() {
 				tally.Live++
+				if !entry.Term(triples.Graph).IsZero() {
+					tally.Named++
+				}
 			}
 		}
 	}
@@ -172,6 +175,21 @@ func TestStoreAgreesWithAMap(t *testing.T) {
 		}
 		f.check(everything)
 		f.check(f.model.randomRange(random))
+	}
+}
+
+func TestSmallTablesLeaveTheCacheItsSize(t *testing.T) {
+	for small, want := range map[bool]int64{false: maxMemtable, true: minMemtable} {
+		s, err := Open(t.TempDir(), Options{Memory: 256 << 20, SmallTables: small})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := s.db.Opts().MemTableSize; got != want || s.cache.room != 192<<20 {
+			t.Errorf("SmallTables %v: memtables of %d bytes, and a cache of %d", small, got, s.cache.room)
+		}
+		if err := s.Close(); err != nil {
+			t.Error(err)
+		}
 	}
 }
 

@@ -184,6 +184,7 @@ func (c *change) replace(i, j int, blocks []*block.Block) error {
 	for n, b := range blocks {
 		number := c.nextNumber()
 		added[n] = &slot{number: number, base: number, keys: b.Range(), tally: tallyOf(b)}
+		added[n].sketch(b)
 		err = errors.Join(err, c.list(added[n]),
 			c.txn.Set(numberedKey(blockPrefix, number), values[2*n]),
 			c.txn.Set(numberedKey(fingerprintPrefix, number), values[2*n+1]))
@@ -194,11 +195,11 @@ func (c *change) replace(i, j int, blocks []*block.Block) error {
 
 // reserve makes room in the transaction for removing some slots, and for new values with theirs.
 func (c *change) reserve(removed int, values [][]byte) error {
-	const keysPerSlot, itemOverhead = 4, 256 // the overhead is a Badger key, and at most a slot
+	const keysPerSlot, itemOverhead = 4, 64 // the overhead is a Badger key
 	items := int64(keysPerSlot*removed + 2*len(values))
 	bytes := items * itemOverhead
 	for _, value := range values {
-		bytes += int64(min(len(value), largestInlineBlock))
+		bytes += int64(min(len(value), largestInlineBlock) + maxSlotSize)
 	}
 	if db := c.store.db; c.bytes+bytes >= db.MaxBatchSize() || c.items+items >= db.MaxBatchCount()-1 {
 		if err := c.commit(); err != nil {
@@ -216,8 +217,12 @@ func (c *change) nextNumber() uint64 {
 
 // list enters a slot in the directory on disk.
 func (c *change) list(s *slot) error {
+	encoded, err := s.encode()
+	if err != nil {
+		return err
+	}
 	c.store.noteStamp(s.tally.Latest)
-	return c.txn.Set(numberedKey(slotPrefix, s.number), s.encode())
+	return c.txn.Set(numberedKey(slotPrefix, s.number), encoded)
 }
 
 // forget removes a slot and its delta, but not its base.

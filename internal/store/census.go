@@ -1,0 +1,65 @@
+package store
+
+import (
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/census"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// Census describes the entries in r, with sketches for those of the predicate
+// index. Only the blocks at the two ends are decoded.
+func (s *Snapshot) Census(r triples.Range) (census.Census, error) {
+	var sum survey
+	i, j := s.slots.overlapping(r)
+	for _, slot := range s.slots[i:j] {
+		if slot.within(r) {
+			sum.addSlot(slot)
+			continue
+		}
+		b, err := s.read(slot, r)
+		if err != nil {
+			return census.Census{}, err
+		}
+		if b != nil {
+			sum.addBlock(b)
+		}
+	}
+	return census.Census{Live: sum.live, Named: sum.named, Subjects: sum.subjects.Sketch(), Objects: sum.objects.Sketch()}, nil
+}
+
+// sketch adds a block's live entries to the sketches of a slot that is not yet
+// published. A sketch cannot forget, and need not: a change to an entry, or a
+// drop, makes the slot anew.
+func (s *slot) sketch(b *block.Block) {
+	if b.Index() != triples.PredicateIndex {
+		return
+	}
+	var sum survey
+	sum.addSlot(s)
+	sum.addBlock(b)
+	s.subjects, s.objects = sum.subjects.Sketch(), sum.objects.Sketch()
+}
+
+// A survey is a census in the making.
+type survey struct {
+	live, named       int
+	subjects, objects census.Builder
+}
+
+func (s *survey) addSlot(slot *slot) {
+	s.live, s.named = s.live+slot.tally.Live, s.named+slot.tally.Named
+	s.subjects.Merge(slot.subjects)
+	s.objects.Merge(slot.objects)
+}
+
+func (s *survey) addBlock(b *block.Block) {
+	for i := range b.Len() {
+		entry := b.At(i)
+		live, named := weigh(entry)
+		s.live, s.named = s.live+live, s.named+named
+		if live > 0 && b.Index() == triples.PredicateIndex {
+			s.subjects.Add(entry.ID(triples.Subject))
+			s.objects.Add(entry.ID(triples.Object))
+		}
+	}
+}
