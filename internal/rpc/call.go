@@ -36,7 +36,7 @@ type Meter struct{ Messages, Bytes atomic.Int64 }
 
 type meterKey struct{}
 
-// WithMeter returns a context whose calls are counted.
+// WithMeter returns a context whose calls are counted, in the innermost meter alone.
 func WithMeter(ctx context.Context, meter *Meter) context.Context {
 	return context.WithValue(ctx, meterKey{}, meter)
 }
@@ -62,7 +62,9 @@ func (e *Endpoint) roundTrip(ctx context.Context, to peer.ID, frame []byte) ([]b
 	}
 	// A reset is how the other peer learns that the caller gave up.
 	keep := context.AfterFunc(ctx, func() { _ = stream.Reset() })
-	kind, body, err := exchange(ctx, watched{stream}, frame)
+	start := time.Now() // after any dialling, which says little about the link
+	kind, response, err := exchange(ctx, watched{stream}, frame)
+	took := time.Since(start)
 	if keep() && err == nil {
 		e.returnStream(to, stream)
 	} else {
@@ -72,6 +74,11 @@ func (e *Endpoint) roundTrip(ctx context.Context, to peer.ID, frame []byte) ([]b
 		return nil, unreachable(true, err)
 	}
 	e.setSilent(to, false)
+	spent, body, err := cutSpent(response)
+	if err != nil {
+		return nil, fmt.Errorf("peer %s: %w", to, err)
+	}
+	e.observe(len(frame)+frameHeadSize+len(response), took, spent)
 	if kind != kindResult {
 		text, _ := decode[string](body)
 		return nil, fmt.Errorf("peer %s: %s", to, text)

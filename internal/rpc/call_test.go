@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
+
+	"github.com/triplemesh/triplemesh/internal/memnet"
 )
 
 func wantUnreachable(t *testing.T, err error, sent bool) {
@@ -137,8 +139,50 @@ func TestMeterCountsFramesButNotKeepAlives(t *testing.T) {
 		_, err := p.call(WithMeter(t.Context(), &meter), "abc")
 		must(t, err)
 		const frameSize = frameHeadSize + 1 + 3
-		if meter.Messages.Load() != 2 || meter.Bytes.Load() != 2*frameSize {
+		if meter.Messages.Load() != 2 || meter.Bytes.Load() != 2*frameSize+spentSize {
 			t.Errorf("%d messages, %d bytes", meter.Messages.Load(), meter.Bytes.Load())
 		}
+	})
+}
+
+func TestInnermostMeterCountsAlone(t *testing.T) {
+	withPair(t, func(t *testing.T, p pair) {
+		p.server.Serve()
+		var outer, inner Meter
+		_, err := p.call(WithMeter(WithMeter(t.Context(), &outer), &inner), "abc")
+		must(t, err)
+		if outer.Messages.Load() != 0 || outer.Bytes.Load() != 0 || inner.Messages.Load() != 2 {
+			t.Errorf("%d messages in the outer, %d in the inner", outer.Messages.Load(), inner.Messages.Load())
+		}
+	})
+}
+
+func TestLinkLeavesOutDiallingAndTheHandler(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		const latency = 20 * time.Millisecond
+		memory := memnet.New(latency)
+		p := pair{memory, startPeer(t, memory, 0), startPeer(t, memory, 1)}
+		p.caller.learn(p.server)
+		p.serve(slowly(3 * keepAliveInterval / 2))
+		p.wantEcho(t, "the first call dials")
+		if got := p.caller.Link(); got != (Link{Latency: latency}) {
+			t.Errorf("got %+v after a small call", got)
+		}
+		p.wantEcho(t, string(make([]byte, largeCall/2)))
+		if got := p.caller.Link(); got != (Link{latency, maxBandwidth}) {
+			t.Errorf("got %+v after a large call", got)
+		}
+	})
+}
+
+func TestResponseWithoutItsTimeIsAnError(t *testing.T) {
+	withPair(t, func(t *testing.T, p pair) {
+		p.server.overlay.Handle(Protocol, func(stream network.Stream) {
+			_, _, _ = readFrame(stream)
+			frame, _ := newFrame(kindResult, "")
+			_, _ = stream.Write(frame)
+		})
+		_, err := p.call(t.Context(), "")
+		wantError(t, err, "malformed message")
 	})
 }

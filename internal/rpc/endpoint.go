@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -25,6 +26,7 @@ type Endpoint struct {
 	mu     sync.Mutex
 	idle   map[peer.ID][]network.Stream
 	silent map[peer.ID]bool
+	gauge  gauge
 }
 
 type handler struct {
@@ -67,6 +69,19 @@ func (e *Endpoint) setSilent(p peer.ID, silent bool) {
 	} else {
 		delete(e.silent, p)
 	}
+}
+
+// Link returns what this peer's latest calls, to whichever peers, say of the network.
+func (e *Endpoint) Link() Link {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.gauge.link
+}
+
+func (e *Endpoint) observe(bytes int, took, spent time.Duration) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.gauge.observe(bytes, took, spent)
 }
 
 // OtherVersion reports whether a connected peer speaks only other versions of the protocol.

@@ -3,20 +3,24 @@ package rpc
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"io"
+	"time"
 
 	"github.com/fxamacker/cbor/v2"
 )
 
 // A frame is one byte for its kind, four for the length, and a CBOR body. The
-// kind of a request is its Name; a response has one of these.
+// kind of a request is its Name; a response has one of these. A result or failure
+// has eight bytes before its CBOR: the nanoseconds that its sender spent on the call.
 const (
 	kindResult    byte = 0xf0
 	kindFailure   byte = 0xf1 // the body is the error's text
 	kindKeepAlive byte = 0xf2 // no body
 
 	frameHeadSize = 5
+	spentSize     = 8
 )
 
 var encoding, decoding = newModes()
@@ -44,8 +48,28 @@ func Marshal(value any) ([]byte, error) { return encoding.Marshal(value) }
 // Unmarshal is the inverse of Marshal.
 func Unmarshal(encoded []byte, into any) error { return decoding.Unmarshal(encoded, into) }
 
-func newFrame(kind byte, body any) ([]byte, error) {
-	buffer := bytes.NewBuffer(make([]byte, frameHeadSize, 256))
+func newFrame(kind byte, body any) ([]byte, error) { return encodeAfter(frameHeadSize, kind, body) }
+
+// newResponse returns the frame for a request that was read at the given moment.
+func newResponse(kind byte, body any, read time.Time) ([]byte, error) {
+	frame, err := encodeAfter(frameHeadSize+spentSize, kind, body)
+	if err != nil {
+		return nil, err
+	}
+	binary.BigEndian.PutUint64(frame[frameHeadSize:], uint64(time.Since(read)))
+	return frame, nil
+}
+
+// cutSpent takes apart what follows the head of a response.
+func cutSpent(response []byte) (spent time.Duration, body []byte, err error) {
+	if len(response) < spentSize {
+		return 0, nil, errors.New("malformed message: a response without its time")
+	}
+	return time.Duration(binary.BigEndian.Uint64(response)), response[spentSize:], nil
+}
+
+func encodeAfter(room int, kind byte, body any) ([]byte, error) {
+	buffer := bytes.NewBuffer(make([]byte, room, 256))
 	if err := encoding.MarshalToBuffer(body, buffer); err != nil {
 		return nil, err
 	}

@@ -16,6 +16,7 @@ func (e *Endpoint) Serve() { e.overlay.Handle(Protocol, e.serveStream) }
 type request struct {
 	name Name
 	body []byte
+	read time.Time
 }
 
 // serveStream answers one call after another. It goes on reading during a
@@ -41,7 +42,7 @@ func (e *Endpoint) serveStream(stream network.Stream) {
 				return
 			}
 			select {
-			case requests <- request{Name(kind), body}:
+			case requests <- request{Name(kind), body, time.Now()}:
 			case <-ctx.Done():
 				return
 			}
@@ -80,7 +81,7 @@ func (e *Endpoint) answer(ctx context.Context, stream network.Stream, r request)
 		return ctx.Err()
 	}
 	if err != nil {
-		if frame, err = newFrame(kindFailure, err.Error()); err != nil {
+		if frame, err = newResponse(kindFailure, err.Error(), r.read); err != nil {
 			return err
 		}
 	}
@@ -96,7 +97,7 @@ func (e *Endpoint) respond(ctx context.Context, from peer.ID, r request) ([]byte
 	if err != nil {
 		return nil, err
 	}
-	return newFrame(kindResult, response)
+	return newResponse(kindResult, response, r.read)
 }
 
 // keepAlive sends signs of life until stop returns.
