@@ -2,7 +2,9 @@ package expr
 
 import (
 	"cmp"
+	"errors"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/xsd"
@@ -26,7 +28,24 @@ type Accumulator interface {
 	Result() triples.Term
 	// Err, called after Result, wraps [ErrTooLarge] if the query must fail.
 	Err() error
+	// State returns what has been taken in so far, for the Merge of another
+	// accumulator of the same aggregate. It may be the zero Term.
+	State() triples.Term
+	// Merge takes in the values behind a state, as if they were added now. It
+	// refuses a malformed state, and then changes nothing.
+	Merge(state triples.Term) error
 }
+
+// The states of sums and concatenations whose values no longer matter. The others
+// are strings that begin with a digit, or the zero Term for no values.
+var (
+	failedState   = triples.String("failed")
+	tooLargeState = triples.String("large")
+)
+
+var errMalformedState = errors.New("malformed state of an aggregate")
+
+func isString(t triples.Term) bool { return t.Datatype() == xsd.Namespace+"string" }
 
 // New returns an empty accumulator for SUM, AVG, MIN, MAX, SAMPLE or
 // GROUP_CONCAT. Any other name is an expression error.
@@ -46,35 +65,64 @@ func (a Aggregate) New() Accumulator {
 }
 
 type summation struct {
-	sum                    xsd.Sum
-	mean, failed, overflow bool
+	sum          xsd.Sum
+	mean, failed bool
+	// A long value settles the outcome. A long result may be undone by more values.
+	longValue, longResult bool
 }
 
 func (s *summation) Add(t triples.Term) {
 	if v := valueOf(t); v.kind != kindNumber {
 		s.failed = true
 	} else if !s.sum.Add(v.number) {
-		s.overflow = true
+		s.longValue = true
 	}
 }
 
 func (s *summation) Result() triples.Term {
-	if s.failed || s.overflow {
+	if s.failed || s.longValue {
 		return triples.Term{}
 	}
-	if !s.mean {
-		return numberValue(s.sum.Total()).asTerm()
+	compute := s.sum.Total
+	if s.mean {
+		compute = s.sum.Mean
 	}
-	mean, ok := s.sum.Mean()
-	if s.overflow = !ok; s.overflow {
+	result, ok := compute()
+	if s.longResult = !ok; s.longResult {
 		return triples.Term{}
 	}
-	return numberValue(mean).asTerm()
+	return numberValue(result).asTerm()
 }
 
 func (s *summation) Err() error {
-	if s.overflow && !s.failed {
+	if (s.longValue || s.longResult) && !s.failed {
 		return errLongNumber
+	}
+	return nil
+}
+
+func (s *summation) State() triples.Term {
+	switch {
+	case s.failed:
+		return failedState
+	case s.longValue:
+		return tooLargeState
+	case s.sum.IsEmpty():
+		return triples.Term{}
+	default:
+		return triples.String(s.sum.Encode())
+	}
+}
+
+func (s *summation) Merge(state triples.Term) error {
+	switch {
+	case state.IsZero():
+	case state == failedState:
+		s.failed = true
+	case state == tooLargeState:
+		s.longValue = true
+	case !isString(state) || !s.sum.Merge(state.Value()):
+		return errMalformedState
 	}
 	return nil
 }
@@ -100,6 +148,13 @@ func (e *extreme) Result() triples.Term { return e.best.term }
 
 func (e *extreme) Err() error { return nil }
 
+func (e *extreme) State() triples.Term { return e.best.term }
+
+func (e *extreme) Merge(state triples.Term) error {
+	e.Add(state)
+	return nil
+}
+
 type concatenation struct {
 	separator       string
 	inOrder, failed bool
@@ -109,11 +164,15 @@ type concatenation struct {
 
 func (c *concatenation) Add(t triples.Term) {
 	c.failed = c.failed || t.IsZero() || t.Kind() == triples.KindBlank
-	c.size += len(t.Value()) + len(c.separator)
+	c.add(t.Value())
+}
+
+func (c *concatenation) add(part string) {
+	c.size += len(part) + len(c.separator)
 	if c.failed || c.Err() != nil {
 		c.parts = nil
-	} else if t.Value() != "" || c.separator != "" {
-		c.parts = append(c.parts, t.Value())
+	} else if part != "" || c.separator != "" {
+		c.parts = append(c.parts, part)
 	}
 }
 
@@ -132,4 +191,50 @@ func (c *concatenation) Err() error {
 		return errLongText
 	}
 	return nil
+}
+
+// State writes each part after its length and a colon.
+func (c *concatenation) State() triples.Term {
+	switch {
+	case c.failed:
+		return failedState
+	case c.Err() != nil:
+		return tooLargeState
+	case len(c.parts) == 0:
+		return triples.Term{}
+	}
+	var encoded []byte
+	for _, part := range c.parts {
+		encoded = append(append(strconv.AppendInt(encoded, int64(len(part)), 10), ':'), part...)
+	}
+	return triples.String(string(encoded))
+}
+
+func (c *concatenation) Merge(state triples.Term) error {
+	switch {
+	case state.IsZero():
+	case state == failedState:
+		c.failed, c.parts = true, nil
+	case state == tooLargeState:
+		c.size, c.parts = maxTextBytes+len(c.separator)+1, nil
+	case isString(state) && eachPart(state.Value(), func(string) {}):
+		eachPart(state.Value(), c.add)
+	default:
+		return errMalformedState
+	}
+	return nil
+}
+
+// eachPart reads the state of a concatenation, and reports whether it is well formed.
+func eachPart(encoded string, visit func(part string)) bool {
+	for encoded != "" {
+		digits, rest, found := strings.Cut(encoded, ":")
+		length, err := strconv.Atoi(digits)
+		if !found || err != nil || length < 0 || length > len(rest) {
+			return false
+		}
+		visit(rest[:length])
+		encoded = rest[length:]
+	}
+	return true
 }

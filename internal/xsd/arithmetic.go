@@ -40,12 +40,17 @@ func (n Number) Add(m Number) (Number, bool) {
 	if !common.exact() {
 		return rounded(n.promote(common)+m.promote(common), common), true
 	}
-	if x, y, scale, ok := align(n, m); ok {
-		if sum := x + y; (sum > x) == (y > 0) && sum != math.MinInt64 {
-			return Number{typ: common, units: sum, scale: scale}, true
-		}
+	if sum, fits := addShort(n, m); fits {
+		return sum, true
 	}
 	return computeLong(apd.BaseContext.Add, n, m, common)
+}
+
+// addShort adds two exact numbers, if they and their sum are short.
+func addShort(n, m Number) (_ Number, fits bool) {
+	x, y, scale, ok := align(n, m)
+	sum := x + y
+	return Number{typ: max(n.typ, m.typ), units: sum, scale: scale}, ok && (sum > x) == (y > 0) && sum != math.MinInt64
 }
 
 // Subtract returns n - m in their common type.
@@ -117,7 +122,7 @@ func multiplyUnits(x, y int64) (product int64, fits bool) {
 // decimal refuses a number beyond MaxDigits before the slow work of converting it.
 func (n Number) decimal() (*apd.Decimal, bool) {
 	digits := n.numeral()
-	if max(len(digits.whole), len(digits.fraction)) > MaxDigits {
+	if !digits.within(MaxDigits) {
 		return nil, false
 	}
 	d := &apd.Decimal{Negative: digits.negative, Exponent: -int32(len(digits.fraction))}

@@ -26,6 +26,9 @@ func (a numeral) String() string {
 	return text
 }
 
+// within reports whether a has at most so many digits on either side of the point.
+func (a numeral) within(digits int) bool { return max(len(a.whole), len(a.fraction)) <= digits }
+
 // parseNumeral reads the lexical form of xsd:decimal.
 func parseNumeral(text string) (numeral, bool) {
 	negative, text := cutSign(text)
