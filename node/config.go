@@ -91,7 +91,7 @@ type budget struct {
 func (c Config) budget() budget {
 	if c.Simulated != nil {
 		// Many peers share one machine, and none outlives the process.
-		return budget{store.Options{Memory: 24 << 20, NoSync: true}, 32 << 20}
+		return budget{store.Options{Memory: 64 << 20, SmallTables: true, NoSync: true}, 32 << 20}
 	}
 	return budget{store.Options{Memory: 256 << 20}, 32 << 20}
 }

@@ -2,104 +2,120 @@ package node
 
 import (
 	"context"
-	"time"
+	"math"
 
-	"github.com/libp2p/go-libp2p/core/peer"
-
-	"github.com/triplemesh/triplemesh/operators"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/plan"
 )
 
 // An Explanation is a query's plan, and what running it took.
 type Explanation struct {
+	// Routing is what the query asked for. Each step has what was chosen.
 	Routing   Routing `json:"routing"`
 	*Analysis         // nil unless the query was run
 	Plan      []Step  `json:"plan"`
 }
 
-// An Analysis counts the work of a whole query.
-type Analysis struct {
-	Rows int `json:"rows"`
-	// Messages and Bytes count requests and responses between peers.
-	Messages int64 `json:"messages"`
-	Bytes    int64 `json:"bytes"`
-	// Hops is the longest chain of messages from the initiator back to it.
-	Hops int `json:"hops"`
-	// Peers took part, the initiator included.
-	Peers int `json:"peers"`
-	// Completeness is the share of the needed ranges that was read. A query
-	// that cannot read all of them fails.
-	Completeness float64 `json:"completeness"`
-	Stale        bool    `json:"stale"`
-	Milliseconds float64 `json:"milliseconds"`
-}
-
-// A Step is one operator of a plan.
+// A Step is one operator of a plan. The patterns of a join are listed in the
+// order that the initiator expects; the peers that get the rows may take another.
 type Step struct {
 	Number int `json:"step"` // from 1
+	// Depth counts the bodies, as of OPTIONAL, that the step lies within.
+	Depth int `json:"depth"`
 	// Operator is match, compute, optional, exists, path, table or return.
 	Operator string `json:"operator"`
 	// Pattern is what the step matches, computes or asks.
 	Pattern string   `json:"pattern,omitempty"`
 	Access  string   `json:"access,omitempty"`
 	Filters []string `json:"filters,omitempty"`
+	// Reduces says what each peer returns in the place of all its rows.
+	Reduces string `json:"reduces,omitempty"`
 	// Carries lists the variables that rows take along; "#" marks one that
 	// travels as an ID, without its text.
 	Carries []string `json:"carries"`
 	// Next are the steps that get its rows.
-	Next      []int `json:"next,omitempty"`
-	*StepWork       // nil unless the query was run
+	Next      []int    `json:"next,omitempty"`
+	Estimate  Estimate `json:"estimate"`
+	*StepWork          // nil unless the query was run
 }
 
-// StepWork counts the work of one step.
-type StepWork struct {
-	Peers   []string `json:"peers"`   // that ran it
-	Shards  int      `json:"shards"`  // visits to shards
-	Entries int      `json:"entries"` // read
-	Rows    int      `json:"rows"`    // produced
+// An Estimate is what the initiator expects of a step.
+type Estimate struct {
+	Rows int64 `json:"rows"`
+	// Matches are those of the pattern alone, if there are statistics for it.
+	Matches *int     `json:"matches,omitempty"`
+	Choices []Choice `json:"choices,omitempty"`
 }
 
-// Explain describes the plan, without running it.
-func (q *Query) Explain() *Explanation {
-	e := &Explanation{Routing: Parallel, Plan: []Step{}}
-	if q.run.Sequential {
-		e.Routing = Sequential
+// A Choice is a way to join rows with a pattern.
+type Choice struct {
+	// Turn is the pattern's place in the order of its join, from 1.
+	Turn int `json:"turn"`
+	// Join is scan, lookup or broadcast, for which rows travel to the holders.
+	// For semi-join, Bloom join and hash join they wait for a branch that begins with the pattern.
+	Join string `json:"join"`
+
+	// Rows that travel have an index, a routing (local, parallel, sequential,
+	// pipelined or waves), and the reason for that.
+	Index   string `json:"index,omitempty"`
+	Routing string `json:"routing,omitempty"`
+	Why     string `json:"why,omitempty"`
+	// Rows that wait have the number of patterns in the branches, and of rows that the join makes.
+	Patterns int   `json:"patterns,omitempty"`
+	Rows     int64 `json:"rows,omitempty"`
+
+	// Times counts the batches for which peers really chose this.
+	Times int `json:"times,omitempty"`
+}
+
+// Explain describes the plan without running it. It may ask holders for statistics.
+func (q *Query) Explain(ctx context.Context) (*Explanation, error) {
+	ctx, done, err := q.node.begin(ctx)
+	if err != nil {
+		return nil, err
 	}
-	for i, step := range q.run.Query.Describe() {
+	defer done()
+	e, _ := q.describe(q.node.engine.Forecast(ctx, &q.run))
+	return e, context.Cause(ctx)
+}
+
+// describe also returns the place in the explanation of each operator, by its number.
+func (q *Query) describe(forecast [][]plan.Expectation) (_ *Explanation, places map[int]int) {
+	e, places := &Explanation{Routing: Routing(q.run.Routing.String()), Plan: []Step{}}, map[int]int{}
+	for i, step := range q.run.Query.Describe(forecast) {
+		places[step.Number] = i
 		e.Plan = append(e.Plan, Step{
-			Number: i + 1, Operator: step.Operator, Pattern: step.Pattern, Access: step.Access,
-			Filters: step.Filters, Carries: append([]string{}, step.Carries...), Next: step.Next,
+			Number: i + 1, Depth: step.Depth, Operator: step.Operator, Pattern: step.Subject, Access: step.Reads,
+			Filters: step.Filters, Reduces: step.Reduces, Carries: append([]string{}, step.Carries...), Next: step.Next,
+			Estimate: estimateOf(step.Expectation),
 		})
 	}
+	return e, places
+}
+
+func estimateOf(expected plan.Expectation) Estimate {
+	e := Estimate{Rows: roundRows(expected.Rows)}
+	if expected.Pattern == nil {
+		return e
+	}
+	if known := expected.Pattern.Estimate; known != nil {
+		e.Matches = new(known.Matches)
+	}
+	turn := expected.After.Len()
+	for _, branch := range expected.Branches {
+		e.Choices = append(e.Choices, Choice{Turn: turn, Join: branch.Method.String(), Patterns: branch.Patterns, Rows: roundRows(branch.Rows)})
+	}
+	e.Choices = append(e.Choices, Choice{
+		Turn: turn, Join: expected.Method.String(), Index: expected.Access.Index.String(),
+		Routing: expected.Course.Routing.String(), Why: expected.Course.Reason.String(),
+	})
 	return e
 }
 
-// Analyze runs the query, hands each row to visit, and counts the work.
-func (q *Query) Analyze(ctx context.Context, visit func(row []triples.Term)) (*Explanation, error) {
-	trace := new(operators.Trace)
-	q.run.Trace = trace
-	defer func() { q.run.Trace = nil }()
-	start, rows := time.Now(), 0
-	for row, err := range q.Rows(ctx) {
-		if err != nil {
-			return nil, err
-		}
-		visit(row)
-		rows++
+// roundRows keeps an estimate within what JSON readers hold exactly.
+func roundRows(rows float64) int64 {
+	const most = 1 << 53
+	if !(rows < most) {
+		return most
 	}
-
-	e := q.Explain()
-	peers := map[peer.ID]bool{q.node.overlay.Self(): true}
-	for i, step := range trace.Steps {
-		work := &StepWork{Peers: []string{}, Shards: step.Shards, Entries: step.Entries, Rows: step.Rows}
-		for _, p := range step.Peers {
-			peers[p], work.Peers = true, append(work.Peers, p.String())
-		}
-		e.Plan[i].StepWork = work
-	}
-	e.Analysis = &Analysis{
-		Rows: rows, Messages: trace.Messages, Bytes: trace.Bytes, Hops: trace.Hops, Peers: len(peers),
-		Completeness: 1, Stale: q.Stale(), Milliseconds: float64(time.Since(start).Microseconds()) / 1000,
-	}
-	return e, nil
+	return int64(math.Round(rows))
 }

@@ -102,7 +102,7 @@ func (n *Node) hasGraph(ctx context.Context, name triples.Term) (bool, error) {
 	q, err := n.plan(&sparql.Query{
 		Form: sparql.Ask, Limit: sparql.NoLimit,
 		Where: &sparql.Group{Elements: []sparql.Element{&sparql.Graph{Name: sparql.Node{Term: name}, Group: new(sparql.Group)}}},
-	}, Sequential, plan.Options{})
+	}, Auto, plan.Options{})
 	if err != nil {
 		return false, err
 	}

@@ -21,13 +21,15 @@ type Routing string
 
 // The ways of routing.
 const (
-	// Auto walks in sequence where one step can end the query early or the plan is long, and else fans out.
+	// Auto lets each peer choose: a sequence or widening waves where the query can stop early, and else parallel.
 	Auto Routing = "auto"
 	// Parallel sends a copy of the plan to each holder at once.
 	Parallel Routing = "parallel"
 	// Sequential sends one copy from holder to holder.
 	Sequential Routing = "sequential"
 )
+
+var routings = map[Routing]plan.Routing{"": plan.Auto, Auto: plan.Auto, Parallel: plan.Parallel, Sequential: plan.Sequential}
 
 // QueryOptions are those of a query, or of the WHERE clauses of an update. All are optional.
 type QueryOptions struct {
@@ -39,11 +41,13 @@ type QueryOptions struct {
 	DefaultGraphs, NamedGraphs []string
 	// UnionDefaultGraph makes the default graph the merge of all graphs, unless a dataset is given.
 	UnionDefaultGraph bool
+	// Partial accepts an answer from the shards that can be reached; see [Query.Completeness]. An update refuses it.
+	Partial bool
 }
 
 // check returns the dataset that the options give.
 func (o QueryOptions) check() (dataset sparql.Dataset, err error) {
-	if o.Routing != "" && o.Routing != Auto && o.Routing != Parallel && o.Routing != Sequential {
+	if _, known := routings[o.Routing]; !known {
 		return dataset, invalid{fmt.Errorf("routing is auto, parallel or sequential, not %q", o.Routing)}
 	}
 	if o.Base != "" && !iri.IsValid(o.Base) {
@@ -77,7 +81,11 @@ func (n *Node) Query(text string, options QueryOptions) (*Query, error) {
 	if !dataset.IsZero() {
 		parsed.Dataset = dataset
 	}
-	return n.plan(parsed, options.Routing, plan.Options{Now: time.Now(), UnionDefaultGraph: options.UnionDefaultGraph})
+	q, err := n.plan(parsed, options.Routing, plan.Options{Now: time.Now(), UnionDefaultGraph: options.UnionDefaultGraph})
+	if err == nil {
+		q.run.Partial = options.Partial
+	}
+	return q, err
 }
 
 func (n *Node) plan(parsed *sparql.Query, routing Routing, options plan.Options) (*Query, error) {
@@ -85,8 +93,7 @@ func (n *Node) plan(parsed *sparql.Query, routing Routing, options plan.Options)
 	if err != nil {
 		return nil, err
 	}
-	q := &Query{node: n, run: operators.Run{Query: planned}, form: parsed.Form, prefixes: parsed.Prefixes}
-	q.run.Sequential = routing == Sequential || routing != Parallel && planned.SuitsSequence()
+	q := &Query{node: n, run: operators.Run{Query: planned, Routing: routings[routing]}, form: parsed.Form, prefixes: parsed.Prefixes}
 	for _, triple := range parsed.Template {
 		q.template = append(q.template, sparql.Quad{Triple: triple})
 	}
@@ -154,7 +161,6 @@ func (q *Query) solutions(ctx context.Context) iter.Seq2[[]triples.Term, error] 
 			return
 		}
 		defer done()
-		q.run.Stale = false
 		q.node.engine.Rows(ctx, &q.run)(yield)
 	}
 }
@@ -162,3 +168,10 @@ func (q *Query) solutions(ctx context.Context) iter.Seq2[[]triples.Term, error] 
 // Stale reports, after a run, whether a holder was read that is cut off from
 // its co-holders, and so may have missed writes.
 func (q *Query) Stale() bool { return q.run.Stale }
+
+// Completeness returns, after a run, the share of the needed shards that was
+// read. It is below 1 only with [QueryOptions.Partial]. Rows may then be
+// missing, and aggregates, the top rows of an order and a no from ASK hold only
+// for the data that was read. A row that missing data might have removed or
+// extended, through MINUS, NOT EXISTS or OPTIONAL, is left out.
+func (q *Query) Completeness() float64 { return q.run.Completeness }

@@ -26,6 +26,9 @@ type Status struct {
 	// holders within reach.
 	UnderReplicated int      `json:"under_replicated"`
 	SilentPeers     []string `json:"silent_peers"`
+
+	// Plans counts the copies of plans that this peer is working on, for any initiator.
+	Plans int `json:"plans"`
 }
 
 // Status returns the present state.
@@ -42,6 +45,7 @@ func (n *Node) Status() (Status, error) {
 		Replicas: n.membership.Replicas, ShardSize: n.membership.ShardSize,
 		Entries: health.Entries, Tombstones: health.Tombstones, Shards: health.Shards,
 		Settled: health.Settled && writes == 0, Writes: writes, HandOvers: health.Moving, UnderReplicated: health.UnderReplicated,
+		Plans: n.engine.Plans(),
 	}
 	for _, address := range n.overlay.Addresses() {
 		status.Addresses = append(status.Addresses, address.String())

@@ -30,6 +30,9 @@ type operation struct {
 // promises of [Node.Load]: if the LOAD after a DROP fails, the graph stays. An
 // error says so where earlier operations have been applied.
 func (n *Node) Update(ctx context.Context, update string, options QueryOptions) error {
+	if options.Partial {
+		return invalid{errors.New("partial is for queries: an update must see all the data that it reads")}
+	}
 	operations, err := n.prepare(update, options)
 	if err != nil {
 		return err

@@ -22,6 +22,7 @@ type writer struct {
 	operation int
 	yield     func(journal.Change, error) bool
 	inserted  int
+	changes   int
 	hasTurn   bool // it holds Node.turn
 }
 
@@ -42,7 +43,7 @@ func (n *Node) write(ctx context.Context, progress func(float64), fill func(*wri
 	}
 	w := &writer{node: n, ctx: ctx}
 	defer func() {
-		if w.hasTurn {
+		if n.engine.Wrote(w.changes); w.hasTurn {
 			<-n.turn
 		}
 	}()
@@ -58,7 +59,7 @@ func (w *writer) change(change journal.Change) error {
 	if w.ctx.Err() != nil {
 		return context.Cause(w.ctx)
 	}
-	if !w.yield(change, nil) {
+	if w.changes++; !w.yield(change, nil) {
 		return errAbandoned
 	}
 	return nil

@@ -26,33 +26,41 @@ type consumer func(rows *batch) error
 
 var errSatisfied = errors.New("the answer is known")
 
+// An outcome is what an anchor has learned besides the rows.
+type outcome struct {
+	evidence evidence
+	doubted  []uint64 // tags
+}
+
 // lead makes this peer the anchor of a new task, which takes questions through a
-// body. It returns once all answers are used, or the task has failed. With Analyze,
-// the task's trace then tells of the whole journey.
+// body. It returns once all answers are used, or the task has failed.
 //
 // The task outlives a whole answer by a moment, so that its calls end in order
-// and their streams can be used again. So it needs an owner that waits for it.
-func (t *task) lead(body *plan.Body, questions *batch, owner *sync.WaitGroup, use consumer) (stale bool, err error) {
+// and their streams can be used again. So it needs an owner that waits for it,
+// and hands its trace to ended.
+func (t *task) lead(body *plan.Body, questions *batch, owner *sync.WaitGroup, use consumer, ended func(*Trace)) (got outcome, err error) {
 	a := &attempt{arrivals: make(chan arrival), over: make(chan struct{})}
 	name, forget := register(t.Engine, t.attempts, a)
-	t.Attempt, t.Anchor, t.End = name, t.overlay.Contact(t.overlay.Self()), body.End
-	ended, finished := make(chan error, 1), make(chan struct{})
+	t.Attempt, t.Anchor, t.End, t.Tag = name, t.overlay.Contact(t.overlay.Self()), body.End, body.Tag
+	ran := make(chan error, 1)
 	owner.Go(func() {
 		defer t.cancel(nil)
-		_, err := t.run(func() error { return t.enter(body.Start, questions) }, false)
-		ended <- err
-		close(finished)
+		_, err := t.run(func() error { return t.enter(plan.Place{Step: body.Start}, questions) }, false)
+		ran <- err
+		ended(t.finishTrace())
 	})
 
-	returned, layout := ledger{}, t.Plan.Steps[body.End].Input
+	var learned notes
+	returned, layout := ledger{}, t.Plan.Steps[body.End].Output()
 	for err == nil && !returned.whole() {
 		select {
-		case err = <-ended:
+		case err = <-ran:
 			if err == nil {
 				err = errors.New("a part of the plan ended without returning its credit")
 			}
 		case r := <-a.arrivals:
-			if stale = stale || r.Stale; r.Credit != nil {
+			learned.add(r.Evidence)
+			if got.doubted = append(got.doubted, r.Doubted...); r.Credit != nil {
 				returned.add(*r.Credit)
 			}
 			if err = r.deliver(layout, use); err == nil {
@@ -62,16 +70,15 @@ func (t *task) lead(body *plan.Body, questions *batch, owner *sync.WaitGroup, us
 	}
 	forget()
 	close(a.over)
-	if errors.Is(err, errSatisfied) {
-		err = nil
-	}
-	if err != nil || !returned.whole() && !t.Analyze {
+	// Cancelling would lose the counts. Without it, each copy stops at its next reply.
+	endedEarly := errors.Is(err, errSatisfied) || errors.Is(err, errSufficient) || errors.Is(err, errEnough)
+	if err != nil && !(endedEarly && (t.Analyze || returned.whole())) {
 		t.cancel(errEnough)
 	}
-	if t.Analyze {
-		<-finished
+	if got.evidence = learned.pass(true, 0); errors.Is(err, errSatisfied) {
+		err = nil
 	}
-	return stale, err
+	return got, err
 }
 
 func (r reply) deliver(layout []plan.Column, use consumer) error {
@@ -87,18 +94,29 @@ func (r reply) deliver(layout []plan.Column, use consumer) error {
 	}
 }
 
-// ask sends questions through a body of a plan, while the task's own rows wait.
-func (t *task) ask(p *plan.Plan, body *plan.Body, questions *batch, use consumer) error {
-	c := planCopy{Journey: t.journey, Window: t.window.size, Hops: int(t.hops.Load())}
-	c.Journey.Plan = *p
-	inner := t.newTask(t.ctx, c)
-	stale, err := inner.lead(body, questions, &t.sending, use)
-	t.stale = t.stale || stale
-	if trace := inner.finishTrace(); trace != nil {
-		t.noteTrace(trace)
-		t.hops.Store(int64(trace.Hops))
+// An errand is questions for a body of a plan.
+type errand struct {
+	plan      *plan.Plan
+	body      *plan.Body
+	questions *batch
+	// These become those of the journey.
+	wanted, turn int
+	sieve        *sieve
+}
+
+// ask runs an errand while the task's own rows wait, and returns the tags of the doubted questions.
+func (t *task) ask(ctx context.Context, e errand, use consumer) (doubted []uint64, _ error) {
+	c := planCopy{Journey: t.journey, Credit: new(credit), Window: t.window.size, Copies: t.copies, Evidence: t.notes.pass(false, 0)}
+	c.Journey.Plan, c.Journey.Wanted, c.Journey.Turn, c.Journey.Sieve = *e.plan, e.wanted, e.turn, e.sieve
+	if e.plan.IsStar(e.body) {
+		// Its copies make no further ones, so all may be under way at once.
+		c.Window = max(c.Window, plan.MaxFanOut*minWindow)
 	}
-	return err
+	inner := t.newTask(t.ctx, c)
+	defer context.AfterFunc(ctx, func() { inner.cancel(context.Cause(ctx)) })()
+	got, err := inner.lead(e.body, e.questions, &t.sending, use, t.noteTrace)
+	t.notes.add(got.evidence)
+	return got.doubted, err
 }
 
 func (e *Engine) serveReply(ctx context.Context, _ peer.ID, r reply) (more bool, err error) {

@@ -1,20 +1,14 @@
 package operators
 
 import (
-	"encoding/binary"
-	"errors"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// Large batches save messages, since each is divided among the holders of the
-// next step. Where terms are longer than textPerRow, a batch has fewer rows.
-const (
-	maxBatchRows = 8192
-	textPerRow   = 128
-)
+// textPerRow is in bytes. Where terms are longer, a full batch has fewer rows.
+const textPerRow = 128
 
 // A batch is rows, kept by column.
 type batch struct {
@@ -84,6 +78,14 @@ func columnsOf(layout []plan.Column, slots []int) []int {
 	return columns
 }
 
+func slotsIn(layout []plan.Column) []int {
+	slots := make([]int, len(layout))
+	for i, column := range layout {
+		slots[i] = column.Slot
+	}
+	return slots
+}
+
 // distinct returns each of the rows once.
 func (b *batch) distinct() *batch {
 	var kept []int
@@ -113,91 +115,38 @@ func (b *batch) pick(rows []int) *batch {
 	return picked
 }
 
-// MarshalBinary writes the numbers of rows and columns, and then each column:
-// whether it has text, and for each row 0 and a new value, or the number of an
-// earlier one. A value is an ID, or else a term, whose ID follows from it.
-func (b *batch) MarshalBinary() ([]byte, error) {
-	out := binary.AppendUvarint(binary.AppendUvarint(nil, uint64(b.rows)), uint64(len(b.columns)))
-	numbers := map[triples.ID]uint64{}
-	for _, c := range b.columns {
-		clear(numbers)
-		if out = append(out, 0); c.hasText {
-			out[len(out)-1] = 1
-		}
-		for row, id := range c.ids {
-			number := numbers[id]
-			if out = binary.AppendUvarint(out, number); number != 0 {
-				continue
+// ids returns some columns, without their text.
+func (b *batch) ids(columns []int) *batch {
+	kept := &batch{rows: b.rows}
+	for _, i := range columns {
+		kept.columns = append(kept.columns, column{ids: b.columns[i].ids})
+	}
+	return kept
+}
+
+// byBinding divides the rows by which of some columns they bind.
+func (b *batch) byBinding(columns []int) (parts []*batch) {
+	columns = slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return !slices.Contains(b.columns[i].ids, triples.ID{}) })
+	if len(columns) == 0 {
+		return []*batch{b}
+	}
+	var members [][]int
+	kinds, unbound := map[string]int{}, make([]byte, len(columns))
+	for row := range b.rows {
+		for i, column := range columns {
+			if unbound[i] = 0; b.columns[column].ids[row].IsZero() {
+				unbound[i] = 1
 			}
-			numbers[id] = uint64(len(numbers) + 1)
-			if c.hasText {
-				encoded := c.terms[row].Encoded()
-				out = append(binary.AppendUvarint(out, uint64(len(encoded))), encoded...)
-			} else {
-				out = id.Append(out)
-			}
 		}
-	}
-	return out, nil
-}
-
-var errDamagedBatch = errors.New("damaged batch of rows")
-
-// UnmarshalBinary is the inverse of MarshalBinary.
-func (b *batch) UnmarshalBinary(in []byte) error {
-	r := batchReader{rest: in}
-	*b = batch{rows: r.number(maxBatchRows)}
-	b.columns = make([]column, r.number(len(r.rest)/(b.rows+1)))
-	for i := range b.columns {
-		c := &b.columns[i]
-		c.hasText = r.number(1) == 1
-		var firstRows []int // of each value
-		for row := 0; row < b.rows && !r.failed; row++ {
-			if number := r.number(len(firstRows)); number > 0 {
-				b.push(i, c.ids[firstRows[number-1]], c.term(firstRows[number-1]))
-				continue
-			}
-			firstRows = append(firstRows, row)
-			id, term := r.value(c.hasText)
-			b.push(i, id, term)
+		kind, known := kinds[string(unbound)]
+		if !known {
+			kind, members = len(members), append(members, nil)
+			kinds[string(unbound)] = kind
 		}
+		members[kind] = append(members[kind], row)
 	}
-	if r.failed || len(r.rest) > 0 {
-		return errDamagedBatch
+	for _, rows := range members {
+		parts = append(parts, b.pick(rows))
 	}
-	return nil
-}
-
-type batchReader struct {
-	rest   []byte
-	failed bool
-}
-
-func (r *batchReader) number(most int) int {
-	value, width := binary.Uvarint(r.rest)
-	if width <= 0 || value > uint64(most) {
-		r.failed = true
-		return 0
-	}
-	r.rest = r.rest[width:]
-	return int(value)
-}
-
-func (r *batchReader) value(isText bool) (id triples.ID, term triples.Term) {
-	length := triples.IDSize
-	if isText {
-		length = r.number(len(r.rest))
-	}
-	if length > len(r.rest) {
-		r.failed = true
-		return id, term
-	}
-	value := r.rest[:length]
-	if r.rest = r.rest[length:]; !isText {
-		return triples.ReadID(value), term
-	}
-	if term.UnmarshalBinary(value) != nil {
-		r.failed = true
-	}
-	return term.ID(), term
+	return parts
 }

@@ -1,8 +1,6 @@
 package operators
 
 import (
-	"context"
-
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -34,7 +32,7 @@ func (t *task) closure(o *operator, rows *batch) error {
 	var starts []int
 	askers := map[int][]int{}
 	for place := range rows.rows {
-		t.row.load(o.Step, rows, place)
+		t.row.load(o.Input, rows, place)
 		id, term := t.row.value(o.Path.From)
 		t.row.bind(o.Path.Node, id, term)
 		start := l.add(t.row)
@@ -47,8 +45,8 @@ func (t *task) closure(o *operator, rows *batch) error {
 		return err
 	}
 	for _, start := range starts {
-		if t.ctx.Err() != nil {
-			return context.Cause(t.ctx)
+		if err := t.stopped(); err != nil {
+			return err
 		}
 		reached := l.search(start)
 		for _, place := range askers[start] {
@@ -57,12 +55,15 @@ func (t *task) closure(o *operator, rows *batch) error {
 			}
 		}
 	}
+	if len(l.doubted) > 0 {
+		return t.doubt(o.Input, rows, upTo(0, rows.rows))
+	}
 	return nil
 }
 
 func (t *task) joinReached(o *operator, rows *batch, place, start int, reached []int) error {
 	l := o.links
-	t.row.load(o.Step, rows, place)
+	t.row.load(o.Input, rows, place)
 	if id, term := t.row.value(o.Path.To); !id.IsZero() {
 		if end, known := l.find(l.beside(start, id, term)); known && l.visited[end] == l.searches {
 			return t.pass(o)
@@ -70,7 +71,7 @@ func (t *task) joinReached(o *operator, rows *batch, place, start int, reached [
 		return nil
 	}
 	for _, end := range reached {
-		t.row.load(o.Step, rows, place)
+		t.row.load(o.Input, rows, place)
 		id, term := l.value(end, l.column)
 		t.row.bind(o.Path.To.Slot, id, term)
 		if err := t.pass(o); err != nil {

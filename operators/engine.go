@@ -1,12 +1,14 @@
 // Package operators runs plans on batches of rows, and sends them on to the data.
 //
-// A copy of the plan travels with its rows to the holders of the next step. A
-// holder joins them with its entries, goes on for as long as it holds what the
-// next step needs, and sends new copies to the holders of the rest. Results go
-// straight to the initiator, which sorts and slices them, and knows by credit
-// when all have come. A step with a body, such as OPTIONAL, sends that out in
-// the same way from the peer where its rows are: the body's anchor. On a peer
-// that holds everything, no message is sent.
+// A copy of the plan travels with its rows to the holders of a pattern. A holder
+// joins them with its entries, asks the cost model for the next move (match.go),
+// goes on for as long as it holds what that needs, and routes new copies to the
+// holders of the rest (route.go). Results are reduced where they arise
+// (outlet.go) and go straight to the initiator, which knows by credit when all
+// have come. A step with a body, such as OPTIONAL, sends that out in the same way
+// from the peer where its rows are: the body's anchor. So does a join whose rows
+// had better wait than travel (branch.go). On a peer that holds everything, no
+// message is sent.
 //
 // The package knows nothing of query syntax, or of how shards are kept.
 package operators
@@ -16,13 +18,14 @@ import (
 	"math/rand/v2"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/census"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
-	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
@@ -35,6 +38,10 @@ type Engine struct {
 
 	life    context.Context
 	running sync.WaitGroup
+	tasks   atomic.Int64
+
+	statistics census.Cache
+	indexReach indexReach
 
 	mu       sync.Mutex
 	attempts map[uint64]*attempt // that this peer is the anchor of
@@ -47,11 +54,15 @@ func NewEngine(life context.Context, overlay *dht.Overlay, endpoint *rpc.Endpoin
 	e.attempts, e.queries = map[uint64]*attempt{}, map[uint64]*tables{}
 	runPlan.Handle(endpoint, e.serveCopy)
 	sendReply.Handle(endpoint, e.serveReply)
+	survey.Handle(endpoint, e.serveSurvey)
 	return e
 }
 
 // Wait waits for the work of this peer's queries to end. None may start after it.
 func (e *Engine) Wait() { e.running.Wait() }
+
+// Plans returns the number of copies of plans that this peer is working on, or waiting for.
+func (e *Engine) Plans() int { return int(e.tasks.Load()) }
 
 // serveCopy does what it can of a job, and routes the rest by its own table.
 func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (receipt, error) {
@@ -59,21 +70,24 @@ func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (recei
 	t := e.newTask(ctx, c)
 	defer t.cancel(nil)
 
-	begin, isDivided := func() error { return t.enter(c.Job.Step, c.Job.Rows) }, false
-	if t.Plan.Steps[c.Job.Step].Kind == plan.Match {
+	begin, isMisplaced := func() error { return t.resume(c.Job, nil) }, false
+	if read := c.Job.Read; read != nil {
 		wanted := t.probes(c.Job)
-		shares := e.router.Table().Assign(wanted.ranges, c.Job.Within, t.choice(nil))
-		if !slices.ContainsFunc(shares, t.isOwn) {
-			return receipt{Refused: true, News: e.router.About(c.Job.Within)}, nil
+		shares := t.shares(e.router.Table(), c.Job, wanted, nil)
+		if !slices.ContainsFunc(shares, e.isOwn) {
+			return receipt{Refused: true, News: e.router.About(read.Within)}, nil
 		}
-		begin, isDivided = func() error { return t.resume(c.Job, wanted, nil) }, len(shares) > 1
+		begin = func() error { return t.resumeRead(c.Job, wanted, nil) }
+		isMisplaced = len(shares) > 1 && !read.IsRelayed || len(shares[0].Ranges) > len(read.Within)
 	}
 
-	last, err := t.run(begin, from == c.Journey.Anchor.Peer)
-	response := receipt{Reply: last, Trace: t.finishTrace()}
-	if isDivided && !c.Journey.Sequential {
+	response, err := t.run(begin, from == c.Journey.Anchor.Peer)
+	if isMisplaced {
 		// After the run, to pass on what the peers further along have told this one.
-		response.News = e.router.About(c.Job.Within)
+		response.News = e.router.About(c.Job.Read.Within)
+	}
+	if err == nil && t.Analyze {
+		response.Trace, err = rpc.Marshal(t.finishTrace())
 	}
 	return response, err
 }

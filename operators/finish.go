@@ -14,6 +14,7 @@ type result struct {
 	terms []triples.Term
 	ids   []byte // of the terms
 	keys  []expr.SortKey
+	place int // in its batch
 }
 
 func (r *result) add(id triples.ID, term triples.Term) {
@@ -21,7 +22,7 @@ func (r *result) add(id triples.ID, term triples.Term) {
 }
 
 func project(rows *batch, columns []int, row int) result {
-	r := result{terms: make([]triples.Term, 0, len(columns)), ids: make([]byte, 0, len(columns)*triples.IDSize)}
+	r := result{terms: make([]triples.Term, 0, len(columns)), ids: make([]byte, 0, len(columns)*triples.IDSize), place: row}
 	for _, column := range columns {
 		r.add(rows.cell(column, row))
 	}
@@ -119,13 +120,17 @@ func (f *finisher) emit(r result) bool {
 	return true
 }
 
-// finish hands on the rows that were held back for sorting.
-func (f *finisher) finish() error {
+// release hands on the rows that were held back for sorting.
+func (f *finisher) release() {
 	f.sort()
 	for _, r := range f.held {
 		if !f.emit(r) {
 			break
 		}
 	}
+}
+
+func (f *finisher) finish() error {
+	f.release()
 	return nil
 }

@@ -9,33 +9,128 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A grouper does GROUP BY and the aggregates, in memory that grows with the groups.
+// A total is one aggregate of one group.
+type total struct {
+	count int64
+	other expr.Accumulator // nil for COUNT
+}
+
+func newTotal(aggregate plan.Aggregate) total {
+	if aggregate.IsCount() {
+		return total{}
+	}
+	return total{other: aggregate.New()}
+}
+
+func (t *total) add(id triples.ID, term triples.Term) {
+	if t.other != nil {
+		t.other.Add(term)
+	} else if !id.IsZero() {
+		t.count++
+	}
+}
+
+func (t *total) state() triples.Term {
+	if t.other != nil {
+		return t.other.State()
+	}
+	return triples.Typed(strconv.FormatInt(t.count, 10), xsd.Namespace+"integer")
+}
+
+func (t *total) merge(state triples.Term) error {
+	if t.other != nil {
+		return t.other.Merge(state)
+	}
+	count, err := strconv.ParseInt(state.Value(), 10, 64)
+	t.count += count
+	return err
+}
+
+func (t *total) result() (triples.Term, error) {
+	if t.other == nil {
+		return t.state(), nil
+	}
+	value := t.other.Result()
+	return value, t.other.Err()
+}
+
+// partialGroups sum up the rows of one task. The batch has the keys, and gets the totals when it is sent.
+type partialGroups struct {
+	keys       []plan.Column
+	aggregates []plan.Aggregate
+
+	places map[string]int // in the batch, by key
+	totals []total        // by place and aggregate
+	key    []byte
+}
+
+func newPartialGroups(step *plan.Step) *partialGroups {
+	output, aggregates := step.Output(), step.Reduction.Aggregates
+	return &partialGroups{keys: output[:len(output)-len(aggregates)], aggregates: aggregates, places: map[string]int{}}
+}
+
+func (g *partialGroups) add(r *row, times int, rows *batch) {
+	g.key = r.appendKey(g.key[:0], g.keys)
+	place, known := g.places[string(g.key)]
+	if !known {
+		place = rows.rows
+		g.places[string(g.key)] = place
+		r.appendTo(rows, g.keys)
+		for _, aggregate := range g.aggregates {
+			g.totals = append(g.totals, newTotal(aggregate))
+		}
+	}
+	for i := range g.aggregates {
+		aggregate, total := &g.aggregates[i], &g.totals[place*len(g.aggregates)+i]
+		if aggregate.Star {
+			total.count += int64(times)
+			continue
+		}
+		term := r.terms[aggregate.Slots[0]]
+		if total.add(r.ids[aggregate.Slots[0]], term); aggregate.Name == "GROUP_CONCAT" {
+			rows.text += len(term.Encoded()) // so that the batch fills
+		}
+	}
+}
+
+func (g *partialGroups) close(rows *batch) {
+	for i := range g.totals {
+		state := g.totals[i].state()
+		rows.push(len(g.keys)+i%len(g.aggregates), state.ID(), state)
+	}
+	clear(g.places)
+	g.totals = nil
+}
+
+// A grouper merges partial groups into the result of GROUP BY, in memory that grows with the groups.
 type grouper struct {
-	stage     *plan.Stage
-	keys      []int   // columns
-	arguments [][]int // columns, by aggregate
+	stage *plan.Stage
+	keys  []int // columns
+	// arguments are by aggregate: the columns of a DISTINCT one's values, or that of another's partial result.
+	arguments [][]int
 	yield     func(result) bool
 
 	groups []*group
 	byKey  map[string]*group
 	buffer []byte
+	err    error
 }
 
 type group struct {
 	key    result
-	totals []total // by aggregate
-}
-
-type total struct {
-	count int64
-	other expr.Accumulator // nil for COUNT
-	seen  map[string]bool  // for DISTINCT
+	totals []total           // by aggregate
+	seen   []map[string]bool // for DISTINCT ones
 }
 
 func newGrouper(stage *plan.Stage, layout []plan.Column, yield func(result) bool) *grouper {
 	g := &grouper{stage: stage, keys: columnsOf(layout, stage.Columns), yield: yield, byKey: map[string]*group{}}
+	partial := plan.Find(layout, -1)
 	for _, aggregate := range stage.Aggregates {
-		g.arguments = append(g.arguments, columnsOf(layout, aggregate.Slots))
+		if aggregate.Distinct {
+			g.arguments = append(g.arguments, columnsOf(layout, aggregate.Slots))
+		} else {
+			g.arguments, partial = append(g.arguments, []int{partial}), partial+1
+		}
 	}
 	if len(g.keys) == 0 {
 		g.open(result{}) // without GROUP BY, even no rows are a group
@@ -44,13 +139,10 @@ func newGrouper(stage *plan.Stage, layout []plan.Column, yield func(result) bool
 }
 
 func (g *grouper) open(key result) *group {
-	opened := &group{key: key, totals: make([]total, len(g.arguments))}
+	opened := &group{key: key, seen: make([]map[string]bool, len(g.arguments))}
 	for i, aggregate := range g.stage.Aggregates {
-		if !aggregate.IsCount() {
-			opened.totals[i].other = aggregate.New()
-		}
-		if aggregate.Distinct {
-			opened.totals[i].seen = map[string]bool{}
+		if opened.totals = append(opened.totals, newTotal(aggregate)); aggregate.Distinct {
+			opened.seen[i] = map[string]bool{}
 		}
 	}
 	g.groups, g.byKey[string(key.ids)] = append(g.groups, opened), opened
@@ -64,19 +156,20 @@ func (g *grouper) add(rows *batch, row int) bool {
 		own = g.open(project(rows, g.keys, row))
 	}
 	for i, columns := range g.arguments {
-		total := &own.totals[i]
-		if total.seen != nil {
-			if g.buffer = rows.appendKey(g.buffer[:0], columns, row); total.seen[string(g.buffer)] {
-				continue
+		total, seen := &own.totals[i], own.seen[i]
+		if seen == nil {
+			if _, state := rows.cell(columns[0], row); total.merge(state) != nil {
+				g.err = errDamagedBatch
 			}
-			total.seen[string(g.buffer)] = true
+			continue
 		}
-		if g.stage.Aggregates[i].Star {
+		if g.buffer = rows.appendKey(g.buffer[:0], columns, row); seen[string(g.buffer)] {
+			continue
+		}
+		if seen[string(g.buffer)] = true; g.stage.Aggregates[i].Star {
 			total.count++
-		} else if id, term := rows.cell(columns[0], row); total.other != nil {
-			total.other.Add(term)
-		} else if !id.IsZero() {
-			total.count++
+		} else {
+			total.add(rows.cell(columns[0], row))
 		}
 	}
 	return true
@@ -86,15 +179,13 @@ func (g *grouper) finish() error {
 	for _, own := range g.groups {
 		row := own.key
 		for _, total := range own.totals {
-			value := triples.Typed(strconv.FormatInt(total.count, 10), xsd.Namespace+"integer")
-			if total.other != nil {
-				if value = total.other.Result(); total.other.Err() != nil {
-					return total.other.Err()
-				}
+			value, err := total.result()
+			if err != nil {
+				return err
 			}
 			row.add(value.ID(), value)
 		}
 		g.yield(row)
 	}
-	return nil
+	return g.err
 }

@@ -3,7 +3,10 @@ package operators
 import (
 	"context"
 	"iter"
+	"sync"
+	"time"
 
+	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -13,14 +16,30 @@ const maxAttempts = 4
 
 // A Run is one execution of a query.
 type Run struct {
-	Query      *plan.Query
-	Sequential bool
-	// Trace, if set, is filled in. The run then waits for all peers' counts.
-	Trace *Trace
+	Query   *plan.Query
+	Routing plan.Routing
+	// Partial lets the run leave out the shards that cannot be reached.
+	Partial bool
+	// Analysis, if set, is filled in. The run then waits for all peers' counts.
+	Analysis *Analysis
 
 	// Stale is set, once the rows have ended, if a holder that was read could
 	// not know whether it had missed writes.
 	Stale bool
+	// Completeness is then the share of the needed shards that was read.
+	Completeness float64
+}
+
+// An Analysis is what was expected of a run, and what it did.
+type Analysis struct {
+	Forecast [][]plan.Expectation
+	Trace    Trace
+	// Survey is the traffic for statistics.
+	Survey Traffic
+	// Hops is the longest chain of messages from the initiator back to it.
+	Hops int
+	// Time ends with the last row, before the counts have come in.
+	Time time.Duration
 }
 
 // Rows answers a query. An error is the last thing yielded, and means that the
@@ -33,19 +52,54 @@ func (e *Engine) Rows(ctx context.Context, run *Run) iter.Seq2[[]triples.Term, e
 	}
 }
 
-func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term) bool) error {
-	q := run.Query
-	if run.Trace != nil {
-		run.Trace.Steps = make([]StepTrace, len(q.Plan.Steps))
-	}
-	if q.Result.Limit == 0 {
-		return nil
-	}
-	kept := newTables(q)
-	name, forget := register(e, e.queries, kept)
-	defer forget()
-	j := journey{Query: name, Initiator: e.overlay.Contact(e.overlay.Self()), Plan: q.Plan, Sequential: run.Sequential, Analyze: run.Trace != nil}
+// Forecast returns what is expected of a query, with statistics for all of its patterns.
+func (e *Engine) Forecast(ctx context.Context, run *Run) [][]plan.Expectation {
+	return e.forecast(e.estimate(ctx, run.Query, true), run.Routing)
+}
 
+func (e *Engine) forecast(q *plan.Query, routing plan.Routing) [][]plan.Expectation {
+	return q.Forecast(routing, e.weights(), e.reachIn(e.router.Table()))
+}
+
+// An initiation is the initiator's end of one run.
+type initiation struct {
+	*Engine
+	*tables
+	journey journey
+	// tasks are those of the attempts, and tracer sums them up.
+	tasks sync.WaitGroup
+	tracer
+}
+
+func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term) bool) error {
+	start, survey := time.Now(), new(rpc.Meter)
+	q := e.estimate(rpc.WithMeter(ctx, survey), run.Query, false)
+	in := &initiation{Engine: e, tables: newTables(q), journey: journey{
+		Initiator: e.overlay.Contact(e.overlay.Self()), Plan: q.Plan,
+		Routing: run.Routing, Wanted: q.Result.Wanted(), Partial: run.Partial, Analyze: run.Analysis != nil,
+	}}
+	var forget func()
+	in.journey.Query, forget = register(e, e.queries, in.tables)
+	defer forget()
+	var err error
+	if q.Result.Limit != 0 {
+		err = in.stream(ctx, yield)
+	}
+
+	learned := in.notes.pass(true, 0)
+	run.Stale, run.Completeness = learned.Stale, learned.completeness()
+	if a := run.Analysis; a != nil && err == nil {
+		*a = Analysis{Time: time.Since(start), Hops: learned.Hops, Survey: trafficOf(survey), Forecast: e.forecast(q, run.Routing)}
+		in.tasks.Wait()
+		a.Trace, err = in.trace, context.Cause(ctx)
+	}
+	e.statistics.Correct(learned.Counts, time.Now())
+	return err
+}
+
+// stream yields the result, and starts anew without a peer that is lost.
+func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) bool) error {
+	q := in.query
 	results := newFinisher(q.Result, q.Plan.Steps[q.Result.Body.End].Input, func(r result) bool { return yield(r.terms) })
 	var streamed replay
 	use := func(rows *batch) error {
@@ -57,24 +111,30 @@ func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term
 		return context.Cause(ctx)
 	}
 	for {
-		err := e.attempt(ctx, run, j, use)
-		if run.Stale = run.Stale || kept.stale.Load(); err == nil {
+		err := in.attempt(ctx, use)
+		if err == nil {
 			return results.finish()
 		}
 		lost := failureOf(err).Lost
-		if lost == nil || len(j.Lost) == maxAttempts-1 || q.Volatile && len(streamed.taken) > 0 || !streamed.rewind() {
+		if lost == nil || len(in.journey.Lost) == maxAttempts-1 || q.Volatile && len(streamed.taken) > 0 || !streamed.rewind() {
 			return err
 		}
-		j.Lost, results.held = append(j.Lost, *lost), nil
+		in.journey.Lost, results.held = append(in.journey.Lost, *lost), nil
 	}
 }
 
-func (e *Engine) attempt(ctx context.Context, run *Run, j journey, use consumer) error {
-	t := e.newTask(e.life, planCopy{Journey: j, Window: queryWindow})
-	defer context.AfterFunc(ctx, func() { t.cancel(context.Cause(ctx)) })()
-	stale, err := t.lead(run.Query.Result.Body, &batch{rows: 1}, &e.running, use)
-	if run.Stale = run.Stale || stale; run.Trace != nil {
-		run.Trace.add(t.finishTrace())
+func (in *initiation) attempt(ctx context.Context, use consumer) error {
+	t := in.newTask(in.life, planCopy{Journey: in.journey, Window: queryWindow, Credit: new(credit)})
+	keep := context.AfterFunc(ctx, func() { t.cancel(context.Cause(ctx)) })
+	in.tasks.Add(1)
+	got, err := t.lead(in.query.Result.Body, &batch{rows: 1}, &in.running, use, func(trace *Trace) {
+		keep()
+		in.noteTrace(trace)
+		in.tasks.Done()
+	})
+	if err == nil && !t.Analyze {
+		keep() // the task ends by itself, with its streams in order
 	}
+	in.notes.add(got.evidence)
 	return err
 }

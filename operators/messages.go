@@ -10,6 +10,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 const (
@@ -31,22 +32,53 @@ type journey struct {
 	Anchor  dht.Contact
 	Attempt uint64 // names the journey at its anchor
 	End     int
+	Tag     int // the slot that numbers a body's questions
 
-	Plan       plan.Plan
-	Sequential bool
-	Analyze    bool
-	Lost       []peer.ID // failed in an earlier attempt
+	Plan    plan.Plan
+	Routing plan.Routing
+	// Wanted, unless 0, is a number of rows after which the anchor needs no more.
+	Wanted int
+	// Sieve and Turn are those of a branch: its Bloom filter, and how many patterns came before it.
+	Sieve *sieve
+	Turn  int
+
+	Partial, Analyze bool
+	Lost             []peer.ID // failed in an earlier attempt
 }
 
-// A job is rows at a Table, or at a Match for a part of its index.
+// A job is rows at a place.
 type job struct {
-	_      struct{} `cbor:",toarray"`
-	Step   int
-	Rows   *batch
-	Within routing.Ranges
-	// Gathered is what earlier peers in a sequence have found, for the step after their star.
-	Gathered    *batch
-	GatheredFor int
+	_    struct{} `cbor:",toarray"`
+	At   plan.Place
+	Rows *batch
+	// Read is nil for rows that are yet to enter the place: a Table, or any on the same peer.
+	Read *read
+	// Gathered is what earlier peers in a sequence have found.
+	Gathered []gathered
+}
+
+// A read is the move that a peer has chosen for a job, for a part of the index.
+type read struct {
+	_       struct{} `cbor:",toarray"`
+	Pattern int
+	Method  plan.Method
+	Access  plan.Access
+	Within  routing.Ranges
+	Yield   float32
+	// IsPart is set once the job has been divided, and IsRelayed if the receiver is meant to divide it further.
+	IsPart, IsRelayed bool
+}
+
+func (r *read) isBySubject() bool { return r.Access.Index == triples.SubjectIndex }
+
+type gathered struct {
+	_    struct{} `cbor:",toarray"`
+	At   plan.Place
+	Rows *batch
+}
+
+func (j job) pattern(p *plan.Plan) *plan.Pattern {
+	return p.Steps[j.At.Step].Join.Patterns[j.Read.Pattern]
 }
 
 // A planCopy is the plan on its way to a holder.
@@ -54,23 +86,39 @@ type planCopy struct {
 	_       struct{} `cbor:",toarray"`
 	Journey journey
 	Job     job
-	Credit  credit
-	Window  int
-	Hops    int
-	Stale   bool
+	// These become the receiving task's.
+	Credit               *credit
+	Window, Copies, Wave int
+	Evidence             evidence
+}
+
+// operator returns the number of the one that the copy is sent for.
+func (c planCopy) operator() int {
+	if c.Job.Read != nil {
+		return c.Job.pattern(&c.Journey.Plan).Number
+	}
+	return c.Journey.Plan.Steps[c.Job.At.Step].Number
 }
 
 func (c planCopy) Check() error {
-	p, j := &c.Journey.Plan, c.Job
+	p, j, end := &c.Journey.Plan, c.Job, c.Journey.End
 	if err := p.Check(); err != nil {
 		return err
 	}
-	enters := func(rows *batch, step int) bool {
-		return p.Has(step) && rows.fits(p.Steps[step].Input) && rows.rows > 0
+	enters := func(rows *batch, at plan.Place) bool {
+		return p.HasPlace(at) && at.Step != end && rows.fits(p.Layout(at)) && rows.rows > 0
 	}
-	if !enters(j.Rows, j.Step) || !j.Within.Valid() || !p.Has(c.Journey.End) ||
-		j.Gathered != nil && (j.Gathered.rows >= maxBatchRows || !enters(j.Gathered, j.GatheredFor)) {
+	if !enters(j.Rows, j.At) || !p.Has(end) || p.Steps[end].Kind != plan.Return ||
+		slices.ContainsFunc(j.Gathered, func(g gathered) bool { return !enters(g.Rows, g.At) || g.Rows.rows >= plan.BatchRows }) {
 		return errors.New("the rows do not fit the plan")
+	}
+	if join, r := p.Steps[j.At.Step].Join, j.Read; r != nil &&
+		(join == nil || r.Pattern < 0 || r.Pattern >= len(join.Patterns) || j.At.Done&plan.Only(r.Pattern) != 0 || !r.Access.Valid() || !r.Within.Valid()) {
+		return errors.New("the job does not fit the plan")
+	}
+	if c.Journey.Routing > plan.Sequential || c.Journey.Sieve != nil && len(c.Journey.Sieve.Words) == 0 ||
+		slices.ContainsFunc([]int{c.Copies, c.Wave, c.Journey.Wanted}, func(n int) bool { return n < 0 || n > plan.MaxKept }) {
+		return errors.New("the journey is not one that a peer would start")
 	}
 	return nil
 }
@@ -80,22 +128,27 @@ type receipt struct {
 	_ struct{} `cbor:",toarray"`
 	// Refused says that the peer holds none of the job, and has done nothing.
 	Refused bool
+	// Enough says that the anchor wants no more rows.
+	Enough bool
+	Hops   int
 	// News is what the peer knows better than the sender did.
 	News routing.News
 	// Reply saves a call where the sender is the anchor.
 	Reply *reply
-	Trace *Trace // if the journey is analyzed
+	Trace []byte // if the journey is analyzed; encoded, so that its size is known
 }
 
 func (r receipt) Check() error { return r.News.Check() }
 
 // A reply goes straight to the anchor.
 type reply struct {
-	_       struct{} `cbor:",toarray"`
-	Attempt uint64
-	Rows    *batch
-	Credit  *credit // with a peer's last reply for a copy
-	Stale   bool
+	_        struct{} `cbor:",toarray"`
+	Attempt  uint64
+	Rows     *batch
+	Credit   *credit // with a peer's last reply for a copy
+	Evidence evidence
+	// Doubted are the tags of questions whose answers may not be all.
+	Doubted []uint64
 	Failure *failure
 }
 

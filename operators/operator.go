@@ -9,22 +9,43 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// An operator is one step, made ready to run in a task.
+// An operator is a step, or a move within a Match, made ready to run in a task.
 type operator struct {
 	*plan.Step
-	place   int
+	at      plan.Place
+	number  int
 	filters []*expr.Program
 	values  []*expr.Program // of the assignments
-	links   *links          // of a path
-	made    int             // rows, since they were last counted in the trace
+	next    []*station
+	links   *links // of a path
+	made    int    // rows, since they were last counted in the trace
 }
 
-func (t *task) operator(place int) (*operator, error) {
-	if t.operators[place] != nil {
-		return t.operators[place], nil
+type operatorKey struct {
+	at      plan.Place
+	pattern int
+}
+
+// wholeStep stands for the pattern of an operator that is no Match.
+const wholeStep = -1
+
+func (t *task) operator(at plan.Place, pattern int) (o *operator, err error) {
+	key, step := operatorKey{at, pattern}, t.Plan.Steps[at.Step]
+	switch o = t.operators[key]; {
+	case o != nil:
+	case pattern == wholeStep:
+		o, err = t.newOperator(at, 0, step.Filters, step.Number)
+	default:
+		after := at.Done | plan.Only(pattern)
+		o, err = t.newOperator(at, after, step.Due(at.Done, after), step.Join.Patterns[pattern].Number)
 	}
-	o := &operator{Step: t.Plan.Steps[place], place: place}
-	expressions := slices.Clip(o.Filters)
+	t.operators[key] = o
+	return o, err
+}
+
+func (t *task) newOperator(at plan.Place, after plan.Set, filters []expr.Expr, number int) (*operator, error) {
+	o := &operator{Step: t.Plan.Steps[at.Step], at: at, number: number}
+	expressions := slices.Clip(filters)
 	for _, assignment := range o.Assignments {
 		expressions = append(expressions, assignment.Expr)
 	}
@@ -35,63 +56,63 @@ func (t *task) operator(place int) (*operator, error) {
 			return nil, err
 		}
 	}
-	o.filters, o.values = programs[:len(o.Filters)], programs[len(o.Filters):]
-	t.operators[place] = o
+	o.filters, o.values = programs[:len(filters)], programs[len(filters):]
+	for _, next := range t.Plan.After(plan.Place{Step: at.Step, Done: after}) {
+		o.next = append(o.next, t.station(next))
+	}
+	t.hasArms = t.hasArms || len(o.next) > 1
 	return o, nil
 }
 
-// operate runs one step on this peer, and counts its work.
-func (t *task) operate(place int, run func(*operator, *StepTrace) error) error {
-	o, err := t.operator(place)
-	if err != nil {
-		return err
-	}
-	var work StepTrace
+// operate runs an operator on this peer.
+func (t *task) operate(o *operator, run func(*Work) error) error {
 	t.unfinished++
-	err = run(o, &work)
-	t.unfinished--
-	work.Rows, o.made = o.made, 0
-	t.noteStep(place, work)
-	return err
+	defer func() { t.unfinished-- }()
+	if t.Analyze {
+		return t.traced(o, run)
+	}
+	return run(new(Work))
 }
 
-// emit hands the task's row to the next steps, and reports whether it passed the filters.
-func (t *task) emit(o *operator) (passed bool, err error) {
+// emit hands the task's row on, and reports whether it passed the filters.
+func (t *task) emit(o *operator, times int) (passed bool, err error) {
 	for _, filter := range o.filters {
 		if passed, err = filter.Test(t.row.terms); !passed || err != nil {
 			return false, err
 		}
 	}
-	o.made++
-	for _, next := range o.Next {
-		layout := t.Plan.Steps[next].Input
-		if t.waiting[next] == nil {
-			t.waiting[next] = newBatch(layout)
-		}
-		t.row.appendTo(t.waiting[next], layout)
+	o.made += times
+	for _, next := range o.next {
+		t.put(next, times)
 	}
-	for _, next := range o.Next {
-		if rows := t.waiting[next]; rows != nil && t.window.fills(rows) {
-			if err := t.flush(next); err != nil {
-				return true, err
-			}
+	for _, next := range o.next {
+		if err := t.flushIfFull(next); err != nil {
+			return true, err
 		}
 	}
 	return true, nil
 }
 
-// pass is emit for an operator that has no other place to notice a cancellation.
-func (t *task) pass(o *operator) error {
+// stopped returns why the task has been cancelled, or nil.
+func (t *task) stopped() error {
 	if t.ctx.Err() != nil {
 		return context.Cause(t.ctx)
 	}
-	_, err := t.emit(o)
+	return nil
+}
+
+// pass is emit for an operator that has no other place to notice a cancellation.
+func (t *task) pass(o *operator) error {
+	err := t.stopped()
+	if err == nil {
+		_, err = t.emit(o, 1)
+	}
 	return err
 }
 
 func (t *task) compute(o *operator, rows *batch) error {
 	for place := range rows.rows {
-		t.row.load(o.Step, rows, place)
+		t.row.load(o.Input, rows, place)
 		agrees, err := o.assign(t.row)
 		if err == nil && agrees {
 			err = t.pass(o)

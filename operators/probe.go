@@ -12,74 +12,40 @@ import (
 // probes are the ranges that a step reads for a batch. Each is read once, in
 // key order, however many rows want it.
 type probes struct {
-	bound  [4]bool // the pattern's variables that the rows bind
-	access plan.Access
-	ranges routing.Ranges
-	rows   [][]int // for each range
+	columns [4]int // by position of the pattern; -1 unless the rows bind it
+	// unkeyed are the positions that the rows bind, but the ranges do not tell apart.
+	unkeyed []triples.Position
+	ranges  routing.Ranges
+	rows    [][]int // for each range
 }
 
-// patternColumns returns the column of each variable of a step's pattern, or -1.
-func patternColumns(step *plan.Step) (columns [4]int) {
-	for at, operand := range step.Pattern.Terms {
-		if columns[at] = -1; operand.IsVariable {
-			columns[at] = plan.Find(step.Input, operand.Slot)
-		}
-	}
-	return columns
-}
-
-func binding(columns [4]int, rows *batch, row int) (bound [4]bool) {
-	for at, column := range columns {
-		bound[at] = column >= 0 && !rows.columns[column].ids[row].IsZero()
-	}
-	return bound
-}
-
-// byBinding divides rows by which variables of a step's pattern they bind.
-func byBinding(step *plan.Step, rows *batch) []*batch {
-	columns := patternColumns(step)
-	var kinds [][4]bool
-	var members [][]int
-	for row := range rows.rows {
-		bound := binding(columns, rows, row)
-		kind := slices.Index(kinds, bound)
-		if kind < 0 {
-			kind, kinds, members = len(kinds), append(kinds, bound), append(members, nil)
-		}
-		members[kind] = append(members[kind], row)
-	}
-	if len(kinds) == 1 {
-		return []*batch{rows}
-	}
-	parts := make([]*batch, len(kinds))
-	for kind := range parts {
-		parts[kind] = rows.pick(members[kind])
-	}
-	return parts
-}
-
-// makeProbes takes one of the parts of byBinding.
-func makeProbes(step *plan.Step, rows *batch) probes {
-	pattern, columns := step.Pattern, patternColumns(step)
-	p := probes{bound: binding(columns, rows, 0)}
-	p.access = pattern.Access(p.bound)
-	var quad [4]triples.ID
+// probes takes a job whose rows all bind the same variables of its pattern.
+func (t *task) probes(j job) probes {
+	pattern, layout, rows := j.pattern(&t.Plan), t.station(j.At).layout, j.Rows
+	p, quad := probes{columns: [4]int{-1, -1, -1, -1}}, pattern.Constants()
 	for at, operand := range pattern.Terms {
-		quad[at] = operand.Term.ID()
+		if column := plan.Find(layout, operand.Slot); operand.IsVariable && column >= 0 && !rows.columns[column].ids[0].IsZero() {
+			p.columns[at] = column
+		}
 	}
+	positions := j.Read.Access.Index.Layout()
+	isKey := func(at triples.Position) bool { return p.columns[at] >= 0 }
+	p.unkeyed = slices.DeleteFunc(slices.Clone(positions[j.Read.Access.Prefix:]), func(at triples.Position) bool { return !isKey(at) })
+	if !slices.ContainsFunc(positions[:j.Read.Access.Prefix], isKey) {
+		if keys := pattern.Keys(j.Read.Access, &quad); !keys.Empty() {
+			p.ranges, p.rows = routing.Ranges{keys}, [][]int{upTo(0, rows.rows)}
+		}
+		return p
+	}
+
 	wanted, order := make([]triples.Range, rows.rows), make([]int, rows.rows)
-	var buffer [triples.MaxKeySize]byte
 	for row := range wanted {
-		for at, column := range columns {
+		for at, column := range p.columns {
 			if column >= 0 {
 				quad[at] = rows.columns[column].ids[row]
 			}
 		}
-		if order[row] = row; p.access.Index == triples.PredicateIndex {
-			wanted[row] = triples.ValueRange(quad[triples.Predicate], pattern.Low, pattern.High)
-		} else {
-			wanted[row] = triples.Prefix(p.access.Index.AppendKey(buffer[:0], &quad, 0, p.access.Prefix))
-		}
+		order[row], wanted[row] = row, pattern.Keys(j.Read.Access, &quad)
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(wanted[a].Start, wanted[b].Start) })
 

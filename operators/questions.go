@@ -19,23 +19,24 @@ type questionnaire struct {
 	plan   *plan.Plan
 	body   *plan.Body
 	layout []plan.Column // of a question, without its tag
+	// wanted, unless 0, is a number of answers that are enough for one question.
+	wanted int
 
 	all     []question
 	numbers map[string]int
+	// doubted are those for which a shard was missed.
+	doubted map[int]bool
 	buffer  []byte
 }
 
 func newQuestionnaire(p *plan.Plan, body *plan.Body) *questionnaire {
 	layout := slices.DeleteFunc(slices.Clone(p.Steps[body.Start].Input), func(c plan.Column) bool { return c.Slot == body.Tag })
-	return &questionnaire{plan: p, body: body, layout: layout, numbers: map[string]int{}}
+	return &questionnaire{plan: p, body: body, layout: layout, numbers: map[string]int{}, doubted: map[int]bool{}}
 }
 
 // find returns the number of a row's question, if that has one.
 func (q *questionnaire) find(r *row) (number int, found bool) {
-	q.buffer = q.buffer[:0]
-	for _, column := range q.layout {
-		q.buffer = r.ids[column.Slot].Append(q.buffer)
-	}
+	q.buffer = r.appendKey(q.buffer[:0], q.layout)
 	number, found = q.numbers[string(q.buffer)]
 	return number, found
 }
@@ -55,10 +56,10 @@ func (q *questionnaire) number(r *row) int {
 }
 
 // numberAll returns the number of the question of each row that enters a step.
-func (q *questionnaire) numberAll(r *row, step *plan.Step, rows *batch) []int {
+func (q *questionnaire) numberAll(r *row, layout []plan.Column, rows *batch) []int {
 	numbers := make([]int, rows.rows)
 	for place := range numbers {
-		r.load(step, rows, place)
+		r.load(layout, rows, place)
 		numbers[place] = q.number(r)
 	}
 	return numbers
@@ -81,7 +82,7 @@ func upTo(first, end int) []int {
 
 // ask sends some questions through the body, and hands each answer to use.
 func (q *questionnaire) ask(t *task, numbers []int, use func(number int, answers *batch, place int) error) error {
-	input, tag := q.plan.Steps[q.body.Start].Input, plan.Find(q.plan.Steps[q.body.End].Input, q.body.Tag)
+	input, tag := q.plan.Steps[q.body.Start].Input, plan.Find(q.plan.Steps[q.body.End].Output(), q.body.Tag)
 	for len(numbers) > 0 {
 		questions := newBatch(input)
 		for questions.rows < len(numbers) && !t.window.fills(questions) {
@@ -89,7 +90,11 @@ func (q *questionnaire) ask(t *task, numbers []int, use func(number int, answers
 		}
 		asked := numbers[:questions.rows]
 		numbers = numbers[questions.rows:]
-		err := t.ask(q.plan, q.body, questions, func(answers *batch) error {
+		e := errand{plan: q.plan, body: q.body, questions: questions}
+		if len(asked) == 1 {
+			e.wanted = q.wanted
+		}
+		doubted, err := t.ask(t.ctx, e, func(answers *batch) error {
 			for place := range answers.rows {
 				id, _ := answers.cell(tag, place)
 				at := untag(id)
@@ -105,8 +110,24 @@ func (q *questionnaire) ask(t *task, numbers []int, use func(number int, answers
 		if err != nil {
 			return err
 		}
+		for _, at := range doubted {
+			if at >= uint64(len(asked)) {
+				return errDamagedBatch
+			}
+			q.doubted[asked[at]] = true
+		}
 	}
 	return nil
+}
+
+// doubtedAmong returns the places in a list of questions that have a doubted one.
+func (q *questionnaire) doubtedAmong(numbers []int) (places []int) {
+	for place := 0; place < len(numbers) && len(q.doubted) > 0; place++ {
+		if q.doubted[numbers[place]] {
+			places = append(places, place)
+		}
+	}
+	return places
 }
 
 // appendTo tags a question with its place in the batch.

@@ -12,6 +12,8 @@ import (
 type relation struct {
 	rows    *batch
 	hasGaps []bool // by column: some row leaves it unbound
+	// isDoubted is set if a shard was missed that it may have rows from.
+	isDoubted bool
 
 	mu sync.Mutex
 	// indexes has one for each set of columns that rows have come with.

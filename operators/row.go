@@ -11,26 +11,26 @@ type row struct {
 	ids   []triples.ID   // zero where unbound
 	terms []triples.Term // zero too where the text was left behind
 
-	step  *plan.Step // whose input was loaded
-	added []int      // slots bound since
+	layout []plan.Column // of the row that was loaded
+	added  []int         // slots bound since
 }
 
 func newRow(width int) *row {
-	return &row{ids: make([]triples.ID, width), terms: make([]triples.Term, width), step: new(plan.Step)}
+	return &row{ids: make([]triples.ID, width), terms: make([]triples.Term, width)}
 }
 
-// load makes r one of the rows that enter a step.
-func (r *row) load(step *plan.Step, rows *batch, place int) {
+// load makes r one of the rows of a batch.
+func (r *row) load(layout []plan.Column, rows *batch, place int) {
 	for _, slot := range r.added {
 		r.ids[slot], r.terms[slot] = triples.ID{}, triples.Term{}
 	}
-	if r.added = r.added[:0]; r.step != step {
-		for _, column := range r.step.Input {
+	if r.added = r.added[:0]; len(r.layout) != len(layout) || len(layout) > 0 && &r.layout[0] != &layout[0] {
+		for _, column := range r.layout {
 			r.ids[column.Slot], r.terms[column.Slot] = triples.ID{}, triples.Term{}
 		}
-		r.step = step
+		r.layout = layout
 	}
-	for i, column := range step.Input {
+	for i, column := range layout {
 		from := &rows.columns[i]
 		r.ids[column.Slot], r.terms[column.Slot] = from.ids[place], from.term(place)
 	}
@@ -74,4 +74,12 @@ func (r *row) appendTo(rows *batch, layout []plan.Column) {
 		rows.push(i, r.ids[column.Slot], r.terms[column.Slot])
 	}
 	rows.rows++
+}
+
+// appendKey appends the IDs that r has in some columns.
+func (r *row) appendKey(key []byte, layout []plan.Column) []byte {
+	for _, column := range layout {
+		key = r.ids[column.Slot].Append(key)
+	}
+	return key
 }

@@ -14,46 +14,101 @@ import (
 // errReported ends a task whose failure its anchor has been told of.
 var errReported = errors.New("the attempt has failed")
 
-// send sends a copy of the plan. If the caller has nothing more to do for its
-// job, and the task neither, the copy takes all the credit, which saves a reply.
-func (t *task) send(to peer.ID, j job, window int, excluded []peer.ID, lastOfJob bool) error {
-	window, err := t.window.take(t.ctx, window)
+// A dispatch says how a copy is sent.
+type dispatch struct {
+	window   int
+	excluded []peer.ID // from the job, should the receiver fail
+	copies   int       // that are sent for the same job
+	// isLast is set if the sender has nothing more to do for the job. If the
+	// task has neither, the copy takes all the credit, which saves a reply.
+	isLast bool
+	// isAwaited is set if the sender will wait for the receipt. The copy then
+	// needs no credit, and no reply where it finds nothing.
+	isAwaited bool
+}
+
+// maxCopies bounds the guesses that copies carry.
+const maxCopies = 1 << 15
+
+// send sends a copy of the plan.
+func (t *task) send(to peer.ID, j job, how dispatch) error {
+	window, err := t.window.take(t.ctx, how.window)
+	if err == nil && t.enough.Load() {
+		t.window.give(window)
+		err = errEnough
+	}
 	if err != nil {
 		return err
 	}
-	c := planCopy{Journey: t.journey, Job: j, Credit: t.credit, Window: window, Hops: int(t.hops.Load()) + 1, Stale: t.stale}
-	c.Journey.Plan = t.Plan.From(j.Step)
-	t.spent = lastOfJob && t.unfinished == 0 && !slices.ContainsFunc(t.waiting, func(rows *batch) bool { return rows != nil })
-	if !t.spent {
-		c.Credit = t.credit.split()
+	t.spent = how.isLast && t.unfinished == 0 && len(t.waiting) == 0
+	c := planCopy{
+		Journey: t.journey, Job: j, Window: window, Copies: min(t.copies*how.copies, maxCopies), Wave: t.wave,
+		Evidence: t.notes.pass(t.spent, t.hopsTo(to)),
+	}
+	c.Journey.Plan = t.Plan.From(j.At.Step)
+	if t.spent {
+		c.Credit = t.credit
+	} else if t.credit != nil && !how.isAwaited {
+		c.Credit = new(t.credit.split())
 	}
 	t.sending.Go(func() {
 		defer t.window.give(window)
-		if err := t.watch(to, c, excluded); err != nil && !errors.Is(err, errEnough) {
-			t.fail(err)
-		}
+		t.settle(t.watch(to, c, how.excluded))
 	})
 	return nil
+}
+
+func (t *task) hopsTo(p peer.ID) int {
+	if p == t.endpoint.Self() {
+		return 0
+	}
+	return 1
+}
+
+// holdsUp reports whether rows that wait for answers would keep other work waiting:
+// another arm of a union, or with anyOrder, the making of further batches.
+func (t *task) holdsUp(anyOrder bool) bool {
+	return t.Routing != plan.Sequential && t.Wanted == 0 && t.window.size >= plan.BatchesAtOnce*plan.BatchRows &&
+		(t.hasArms && t.hasOtherWork() || anyOrder && t.unfinished > 0)
+}
+
+// fork gives rows a task of their own on this peer.
+func (t *task) fork(at plan.Place, rows *batch) error {
+	return t.send(t.endpoint.Self(), job{At: at, Rows: rows}, dispatch{window: t.share(), copies: max(1, t.station(at).batches)})
+}
+
+// await waits for all copies that the task has sent, and all made from them.
+func (t *task) await() error {
+	all, err := t.window.take(t.ctx, t.window.size)
+	if err != nil {
+		return err
+	}
+	if t.window.give(all); t.enough.Load() {
+		return errEnough
+	}
+	return t.stopped()
 }
 
 // watch waits for the receiver of a copy, and finds others if it did nothing.
 func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 	before := t.router.Table()
-	response, err := runPlan.Call(t.ctx, t.endpoint, to, c)
+	ctx, count := t.metered(Edge{To: to, Operator: c.operator(), Rows: c.Job.Rows.rows})
+	response, err := runPlan.Call(ctx, t.endpoint, to, c)
+	count(response.Trace)
 	unreachable, isUnreachable := errors.AsType[*rpc.UnreachableError](err)
 	switch {
 	case isUnreachable && unreachable.Sent:
 		// Some of its rows may have arrived, so only the initiator can start anew.
 		return &failure{Text: fmt.Sprintf("peer %s was lost in the middle of the query; ask again", to), Kind: unavailable, Lost: &to}
-	case err != nil && (!isUnreachable || t.Plan.Steps[c.Job.Step].Kind == plan.Table):
+	case err != nil && (!isUnreachable || c.Job.Read == nil):
 		return err
 	}
 	if err := t.router.Hear(response.News); err != nil {
 		return err
 	}
 	if isUnreachable || response.Refused {
-		if c.Hops--; response.Refused {
-			c.Hops += 2
+		if c.Evidence.Hops--; response.Refused {
+			c.Evidence.Hops += 2
 		}
 		// With newer records, one that refused may well be the right peer again.
 		if isUnreachable || t.router.Table() == before {
@@ -61,35 +116,54 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 		}
 		retry := t.newTask(t.ctx, c)
 		defer retry.cancel(nil)
-		_, err := retry.run(func() error { return retry.resume(c.Job, retry.probes(c.Job), excluded) }, false)
-		t.noteTrace(retry.finishTrace())
-		return err
+		response, err = retry.run(func() error { return retry.resume(c.Job, excluded) }, false)
+		if t.noteTrace(retry.finishTrace()); err != nil {
+			return err
+		}
 	}
-	t.noteTrace(response.Trace)
-	if response.Reply != nil {
+	if c.Credit == nil {
+		t.notes.add(evidence{Hops: response.Hops + t.hopsTo(to)})
+	}
+	switch {
+	case response.Enough:
+		return errEnough
+	case response.Reply != nil:
 		return t.reply(*response.Reply)
+	default:
+		return nil
 	}
-	return nil
+}
+
+func (t *task) newReply(rows *batch) reply {
+	return reply{Attempt: t.Attempt, Rows: rows, Evidence: t.notes.pass(true, t.hopsTo(t.Anchor.Peer))}
 }
 
 func (t *task) reply(r reply) error {
-	more, err := sendReply.Call(t.ctx, t.endpoint, t.Anchor.Peer, r)
-	if err != nil {
+	edge := Edge{To: t.Anchor.Peer, Operator: t.Plan.Steps[t.End].Number, IsReply: true}
+	if r.Rows != nil {
+		edge.Rows = r.Rows.rows
+	}
+	ctx, count := t.metered(edge)
+	more, err := sendReply.Call(ctx, t.endpoint, t.Anchor.Peer, r)
+	if count(nil); err != nil {
 		return fmt.Errorf("sending results back: %w", err)
 	}
-	if t.noteReply(); !more {
+	if !more {
 		return errEnough
 	}
 	return nil
 }
 
-// fail ends the attempt, since this task's credit will never come back.
-func (t *task) fail(err error) {
-	if t.ctx.Err() != nil {
-		return
+// settle takes the outcome of a part of the task. A failure ends the attempt,
+// since this task's credit will never come back.
+func (t *task) settle(err error) {
+	switch {
+	case errors.Is(err, errEnough):
+		t.enough.Store(true)
+	case err != nil && t.ctx.Err() == nil:
+		if failed := t.reply(reply{Attempt: t.Attempt, Failure: failureOf(err)}); failed == nil || errors.Is(failed, errEnough) {
+			err = errReported
+		}
+		t.cancel(err)
 	}
-	if failed := t.reply(reply{Attempt: t.Attempt, Failure: failureOf(err)}); failed == nil || errors.Is(failed, errEnough) {
-		err = errReported
-	}
-	t.cancel(err)
 }

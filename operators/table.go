@@ -13,8 +13,8 @@ import (
 type tables struct {
 	query  *plan.Query
 	byStep map[int]*table
-	// stale is here, since the task that read the holder may be cancelled.
-	stale atomic.Bool
+	// notes are here, since the task that ran a stage may be cancelled.
+	notes notes
 }
 
 // A table has a relation for each question that its stage has been asked.
@@ -22,6 +22,7 @@ type table struct {
 	stage *plan.Stage
 	// lock is held while the stage runs. Stages only nest, so none waits for another that waits for it.
 	lock      chan struct{}
+	started   atomic.Bool    // ahead of its turn
 	questions *questionnaire // nil for a stage without a body
 	results   []*relation    // by question; nil while not known
 }
@@ -32,6 +33,7 @@ func newTables(q *plan.Query) *tables {
 		t := &table{stage: stage, lock: make(chan struct{}, 1)}
 		if kept.byStep[step] = t; stage.Body != nil {
 			t.questions = newQuestionnaire(&q.Plan, stage.Body)
+			t.questions.wanted = stage.Wanted()
 		} else {
 			t.results = []*relation{valuesOf(stage)}
 		}
@@ -47,29 +49,49 @@ func (t *task) joinTable(o *operator, rows *batch) error {
 	if kept == nil {
 		return errEnough
 	}
-	table := kept.byStep[o.place]
+	table := kept.byStep[o.at.Step]
 	if table == nil || t.Plan.Width != kept.query.Plan.Width {
 		return errors.New("the plan is not that of its query")
 	}
-	relations, err := table.resultsFor(t, o, rows, &kept.stale)
+	kept.startOthers(t, o.Step)
+	relations, err := table.resultsFor(t, t.row, o.Input, rows, &kept.notes)
 	if err != nil {
 		return err
 	}
+	var doubted []int
 	for place, relation := range relations {
-		t.row.load(o.Step, rows, place)
+		if relation.isDoubted {
+			doubted = append(doubted, place)
+		}
+		t.row.load(o.Input, rows, place)
 		for _, candidate := range relation.candidates(t.row, table.stage.Into) {
-			if t.row.load(o.Step, rows, place); t.row.join(table.stage.Into, relation.rows, candidate) {
+			if t.row.load(o.Input, rows, place); t.row.join(table.stage.Into, relation.rows, candidate) {
 				if err := t.pass(o); err != nil {
 					return err
 				}
 			}
 		}
 	}
-	return nil
+	return t.doubt(o.Input, rows, doubted)
+}
+
+// startOthers begins the stages of the tables that come straight after one and
+// do not depend on its rows, so that they run at the same time.
+func (kept *tables) startOthers(t *task, step *plan.Step) {
+	for t.Routing != plan.Sequential && len(step.Next) == 1 {
+		next := kept.byStep[step.Next[0]]
+		if step = t.Plan.Steps[step.Next[0]]; next == nil && step.Kind != plan.Compute {
+			return
+		}
+		if next != nil && next.questions != nil && len(next.questions.layout) == 0 && next.started.CompareAndSwap(false, true) {
+			// After a failure the stage is run again when it is due, and reports it then.
+			t.sending.Go(func() { _, _ = next.resultsFor(t, new(row), nil, &batch{rows: 1}, &kept.notes) })
+		}
+	}
 }
 
 // resultsFor returns a relation for each row, and runs the stage for those that are missing.
-func (table *table) resultsFor(t *task, o *operator, rows *batch, stale *atomic.Bool) ([]*relation, error) {
+func (table *table) resultsFor(t *task, r *row, layout []plan.Column, rows *batch, kept *notes) ([]*relation, error) {
 	select {
 	case table.lock <- struct{}{}:
 		defer func() { <-table.lock }()
@@ -78,11 +100,11 @@ func (table *table) resultsFor(t *task, o *operator, rows *batch, stale *atomic.
 	}
 	numbers := make([]int, rows.rows)
 	if table.questions != nil {
-		numbers = table.questions.numberAll(t.row, o.Step, rows)
+		numbers = table.questions.numberAll(r, layout, rows)
 		if err := table.evaluate(t, numbers); err != nil {
 			return nil, err
 		}
-		stale.CompareAndSwap(false, t.stale)
+		kept.add(t.notes.pass(false, 0))
 	}
 	relations := make([]*relation, len(numbers))
 	for place, number := range numbers {
@@ -101,7 +123,7 @@ type reducer interface {
 func (table *table) evaluate(t *task, numbers []int) error {
 	stage, q := table.stage, table.questions
 	table.results = append(table.results, make([]*relation, len(q.all)-len(table.results))...)
-	layout := q.plan.Steps[stage.Body.End].Input
+	layout := q.plan.Steps[stage.Body.End].Output()
 	var missing []int
 	made, reducers, open := map[int]*relation{}, map[int]reducer{}, map[int]bool{}
 	for _, number := range numbers {
@@ -132,7 +154,7 @@ func (table *table) evaluate(t *task, numbers []int) error {
 		if err := reducer.finish(); err != nil {
 			return err
 		}
-		table.results[number] = made[number]
+		table.results[number], made[number].isDoubted = made[number], q.doubted[number]
 	}
 	return nil
 }

@@ -12,8 +12,12 @@ import (
 	"github.com/triplemesh/triplemesh/plan"
 )
 
-// errEnough unwinds a task when its anchor wants no more rows.
-var errEnough = errors.New("no more rows are wanted")
+var (
+	// errEnough unwinds a task when its anchor wants no more rows.
+	errEnough = errors.New("no more rows are wanted")
+	// errSufficient unwinds a task whose own results are all that its anchor wants.
+	errSufficient = errors.New("the task has enough results")
+)
 
 // A task is the work that one copy of a plan causes on one peer. One goroutine
 // runs the steps; the copies that it sends on are watched by others.
@@ -22,107 +26,117 @@ type task struct {
 	journey
 	ctx    context.Context
 	cancel context.CancelCauseFunc
-	hops   atomic.Int64
-	stale  bool
 
-	credit credit
+	// credit is nil where the sender keeps it, and waits for the receipt.
+	credit *credit
 	spent  bool // the last copy sent took all the credit
+	copies int  // of the plan that are thought to run beside this one, itself included
+	wave   int  // holders to ask at once, while the journey may stop early
 
 	row       *row
-	operators []*operator // by step, made at first use
-	waiting   []*batch    // by step: the rows that are to enter it
+	operators map[operatorKey]*operator
+	stations  map[plan.Place]*station
+	waiting   []*station // that have rows
 	// unfinished counts the callers that have more to do after the present job.
 	unfinished int
+	// hasArms is set once rows have entered a union.
+	hasArms bool
 
 	window  *window
 	sending sync.WaitGroup
+	enough  atomic.Bool // a copy has heard that no more rows are wanted
 
-	meter rpc.Meter
-	mu    sync.Mutex
-	trace Trace
+	notes notes
+	meter rpc.Meter // of the calls that no operator is charged for
+	tracer
 }
 
 func (e *Engine) newTask(ctx context.Context, c planCopy) *task {
-	steps := len(c.Journey.Plan.Steps)
 	t := &task{
-		Engine: e, journey: c.Journey, stale: c.Stale, credit: c.Credit, window: newWindow(c.Window),
-		row: newRow(c.Journey.Plan.Width), operators: make([]*operator, steps), waiting: make([]*batch, steps),
+		Engine: e, journey: c.Journey, copies: max(1, c.Copies), wave: max(1, c.Wave), window: newWindow(c.Window),
+		row: newRow(c.Journey.Plan.Width), operators: map[operatorKey]*operator{}, stations: map[plan.Place]*station{},
 	}
-	if t.hops.Store(int64(c.Hops)); t.Analyze {
-		t.trace = Trace{Hops: c.Hops, Steps: make([]StepTrace, steps)}
+	if c.Credit != nil {
+		t.credit = new(*c.Credit)
 	}
+	t.notes.add(c.Evidence)
 	t.ctx, t.cancel = context.WithCancelCause(rpc.WithMeter(ctx, &t.meter))
 	return t
 }
 
 // run does some work and all that follows from it, and waits for the copies
-// that it sends. If mayReturn is set and it sends none, it returns its last
-// reply in place of sending that. Failures are reported to the anchor; an error
-// means that this failed too.
-func (t *task) run(begin func() error, mayReturn bool) (*reply, error) {
+// that it sends. If mayReturn is set and none is under way, its last reply is
+// in the receipt. Failures are reported to the anchor; an error means that this
+// failed too.
+func (t *task) run(begin func() error, mayReturn bool) (response receipt, _ error) {
+	t.tasks.Add(1)
+	defer t.tasks.Add(-1)
 	last, err := t.work(begin)
 	if err == nil && last != nil {
 		if mayReturn && t.window.idle() && t.ctx.Err() == nil {
-			t.noteReply()
+			response.Reply = last
 		} else {
-			last, err = nil, t.reply(*last)
+			err = t.reply(*last)
 		}
 	}
-	if err != nil && !errors.Is(err, errEnough) {
-		t.fail(err)
-	}
+	t.settle(err)
 	t.sending.Wait()
 	if err := context.Cause(t.ctx); err != nil && !errors.Is(err, errReported) {
-		return nil, err
+		return receipt{}, err
 	}
-	return last, nil
+	response.Enough, response.Hops = t.enough.Load(), t.notes.hops()
+	return response, nil
 }
 
-// work returns the task's last reply, or nil if it has no credit left to return.
+// work returns the task's last reply, or nil if that would have nothing to say.
 func (t *task) work(begin func() error) (*reply, error) {
-	if err := begin(); err != nil {
+	err := begin()
+	for err == nil {
+		next := t.firstWaiting(func(s *station) bool { return s.outlet == nil })
+		if next == nil {
+			break
+		}
+		err = t.flush(next)
+	}
+	if err != nil && !errors.Is(err, errSufficient) || t.spent {
 		return nil, err
 	}
-	for step := range t.End {
-		if err := t.flush(step); err != nil {
-			return nil, err
-		}
-	}
-	if t.spent {
+	last := t.newReply(t.take(t.station(plan.Place{Step: t.End})))
+	if last.Credit = t.credit; last.Credit == nil && last.Rows == nil && !last.Evidence.matters() {
 		return nil, nil
 	}
-	return &reply{Attempt: t.Attempt, Rows: t.waiting[t.End], Credit: new(t.credit), Stale: t.stale}, nil
+	return &last, nil
 }
 
 // resume carries out a job that a copy has brought, without the excluded peers.
-func (t *task) resume(j job, wanted probes, excluded []peer.ID) error {
-	if j.Gathered != nil {
-		t.waiting[j.GatheredFor] = j.Gathered
+func (t *task) resume(j job, excluded []peer.ID) error {
+	if j.Read == nil {
+		return t.enter(j.At, j.Rows)
 	}
+	return t.resumeRead(j, t.probes(j), excluded)
+}
+
+func (t *task) resumeRead(j job, wanted probes, excluded []peer.ID) error {
+	for _, g := range j.Gathered {
+		s := t.station(g.At)
+		s.rows, t.waiting = g.Rows, append(t.waiting, s)
+	}
+	j.Gathered = nil
 	return t.advance(j, wanted, excluded)
 }
 
-// flush runs a step on the rows that wait for it.
-func (t *task) flush(step int) error {
-	rows := t.waiting[step]
-	if rows == nil {
-		return nil
-	}
-	t.waiting[step] = nil
-	return t.enter(step, rows)
-}
-
 // enter runs a step here, or sends the rows to where it can run.
-func (t *task) enter(step int, rows *batch) error {
+func (t *task) enter(at plan.Place, rows *batch) error {
+	step := t.Plan.Steps[at.Step]
 	var run func(*operator, *batch) error
-	switch t.Plan.Steps[step].Kind {
+	switch step.Kind {
 	case plan.Match:
-		return t.match(step, rows)
+		return t.match(at, rows)
 	case plan.Return:
-		return t.reply(reply{Attempt: t.Attempt, Rows: rows, Stale: t.stale})
+		return t.returnAll(rows)
 	case plan.Table:
 		if t.Initiator.Peer != t.endpoint.Self() {
-			return t.send(t.Initiator.Peer, job{Step: step, Rows: rows}, t.lendable(), nil, true)
+			return t.send(t.Initiator.Peer, job{At: at, Rows: rows}, dispatch{window: t.lendable(), copies: 1, isLast: true})
 		}
 		run = t.joinTable
 	case plan.Compute:
@@ -134,5 +148,12 @@ func (t *task) enter(step int, rows *batch) error {
 	case plan.Closure:
 		run = t.closure
 	}
-	return t.operate(step, func(o *operator, _ *StepTrace) error { return run(o, rows) })
+	if step.Kind != plan.Compute && t.holdsUp(step.Kind == plan.Optional) {
+		return t.fork(at, rows)
+	}
+	o, err := t.operator(at, wholeStep)
+	if err != nil {
+		return err
+	}
+	return t.operate(o, func(*Work) error { return run(o, rows) })
 }

@@ -3,6 +3,8 @@ package operators
 import (
 	"context"
 	"sync"
+
+	"github.com/triplemesh/triplemesh/plan"
 )
 
 // A window is how many rows a task and all that it causes may have under way.
@@ -13,8 +15,6 @@ const (
 	// minWindow keeps batches worth a message. A task with no more than that
 	// sends one copy at a time; it always may, so peers cannot deadlock.
 	minWindow = 512
-	// pipelined is the number of a task's batches that may be under way at once.
-	pipelined = 4
 )
 
 // A window has one goroutine that takes from it.
@@ -66,6 +66,17 @@ func (w *window) give(part int) {
 
 // fills reports whether a batch is as large as a task with this window may keep.
 func (w *window) fills(b *batch) bool {
-	rows := min(w.size, maxBatchRows)
+	rows := min(w.size, plan.BatchRows)
 	return b.rows >= rows || b.text >= rows*textPerRow
+}
+
+// share returns the part of the window for one of several batches.
+func (t *task) share() int { return t.window.size / plan.BatchesAtOnce }
+
+// lendable returns the part of the window that one job may take along.
+func (t *task) lendable() int {
+	if t.unfinished > 0 || t.hasOtherWork() {
+		return t.share()
+	}
+	return t.window.free()
 }

@@ -28,7 +28,36 @@ func (p *Plan) Check() error {
 // Has reports whether a number is that of a step.
 func (p *Plan) Has(step int) bool { return step >= 0 && step < len(p.Steps) && p.Steps[step] != nil }
 
+// HasPlace reports whether rows can be at a place.
+func (p *Plan) HasPlace(at Place) bool {
+	if !p.Has(at.Step) {
+		return false
+	}
+	join := p.Steps[at.Step].Join
+	return at.Done == 0 || join != nil && at.Done < join.All()
+}
+
+// Valid reports whether a range can be made for the access.
+func (a Access) Valid() bool {
+	return a.Index.Valid() && a.Prefix >= 0 && a.Prefix <= len(a.Index.Layout())
+}
+
+func (p *Plan) canJoin(s *Step) bool {
+	patterns, tally := s.Join.Patterns, s.Join.Tally
+	return len(patterns) > 0 && len(patterns) <= maxPatterns && !slices.Contains(patterns, nil) &&
+		(tally == nil || len(patterns) == 1 && tally.Access.Valid() && Access{Index: tally.Access.Index, Prefix: tally.Terms}.Valid() &&
+			len(s.Next) == 1 && p.Has(s.Next[0]) && p.Steps[s.Next[0]].Reduction != nil && p.Steps[s.Next[0]].Kind == Return)
+}
+
+func (r *Reduction) canRun() bool {
+	return r.Keep >= 0 && r.Keep <= MaxKept && (r.Keep > 0) == (len(r.Order) > 0) &&
+		!slices.ContainsFunc(r.Aggregates, func(a Aggregate) bool { return !a.Star && len(a.Slots) != 1 })
+}
+
 func (p *Plan) canRun(place int, s *Step) bool {
+	if s.Join != nil && !p.canJoin(s) || s.Reduction != nil && !s.Reduction.canRun() {
+		return false
+	}
 	ahead, slots := slices.Clone(s.Next), s.written()
 	for _, column := range s.Input {
 		slots = append(slots, column.Slot)
@@ -36,11 +65,20 @@ func (p *Plan) canRun(place int, s *Step) bool {
 	if s.Body != nil {
 		ahead, slots = append(ahead, s.Body.Start, s.Body.End), append(slots, s.Body.Tag)
 	}
+	if r := s.Reduction; r != nil {
+		slots = append(slots, r.Keys...)
+		for _, key := range r.Order {
+			slots = append(slots, key.Slot)
+		}
+		for _, aggregate := range r.Aggregates {
+			slots = append(slots, aggregate.Slots...)
+		}
+	}
 	if s.Path != nil {
 		slots = append(slots, s.Path.From.Slot, s.Path.Node, s.Path.Reached)
 	}
 	return s.Kind <= Return && (s.Kind == Return) == (len(s.Next) == 0) &&
-		(s.Kind == Match) == (s.Pattern != nil) && (s.Kind == Closure) == (s.Path != nil) &&
+		(s.Kind == Match) == (s.Join != nil) && (s.Kind == Closure) == (s.Path != nil) &&
 		(s.Kind == Optional || s.Kind == Exists || s.Kind == Closure) == (s.Body != nil) &&
 		!slices.ContainsFunc(ahead, func(step int) bool { return step <= place || !p.Has(step) }) &&
 		!slices.ContainsFunc(slots, func(slot int) bool { return slot < 0 || slot >= p.Width })
@@ -49,19 +87,15 @@ func (p *Plan) canRun(place int, s *Step) bool {
 // written returns the slots that the step itself may bind. Where the row binds
 // one already, the step compares.
 func (s *Step) written() (slots []int) {
-	var operands []Operand
 	switch {
-	case s.Pattern != nil:
-		operands = s.Pattern.Terms[:]
-	case s.Path != nil:
-		operands = []Operand{s.Path.To}
+	case s.Join != nil:
+		for _, pattern := range s.Join.Patterns {
+			slots = append(slots, pattern.slots()...)
+		}
+	case s.Path != nil && s.Path.To.IsVariable:
+		slots = append(slots, s.Path.To.Slot)
 	case s.Kind == Exists:
 		slots = append(slots, s.Slot)
-	}
-	for _, operand := range operands {
-		if operand.IsVariable {
-			slots = append(slots, operand.Slot)
-		}
 	}
 	for _, assignment := range s.Assignments {
 		slots = append(slots, assignment.Slot)

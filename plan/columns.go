@@ -22,6 +22,12 @@ func (n needs) addColumns(columns []Column) {
 	}
 }
 
+func (n needs) addExpressions(expressions []expr.Expr) {
+	for _, e := range expressions {
+		n.add(true, e.Slots()...)
+	}
+}
+
 // chooseColumns has each step take only what it, or a later one, needs.
 func (c *compiler) chooseColumns() {
 	result, wanted := c.query.Result, needs{}
@@ -29,6 +35,11 @@ func (c *compiler) chooseColumns() {
 		wanted[column] = true
 	}
 	c.stageColumns(result, wanted)
+	for _, step := range c.query.Plan.Steps {
+		if step.Join != nil {
+			step.Join.Tally = c.query.Plan.tally(step)
+		}
+	}
 }
 
 // stageColumns is given the needs by column of the stage's result, and returns those of its questions.
@@ -45,7 +56,11 @@ func (c *compiler) stageColumns(stage *Stage, wanted needs) []Column {
 	for _, key := range stage.Order {
 		returned.add(true, key.Slot)
 	}
-	for _, aggregate := range stage.Aggregates {
+	for i := range stage.Aggregates {
+		aggregate := &stage.Aggregates[i]
+		if aggregate.IsCount() && !aggregate.Distinct && !aggregate.Star && c.certain[stage.Body.End].has(aggregate.Slots[0]) {
+			aggregate.Star, aggregate.Slots = true, nil // every row has it
+		}
 		returned.add(!aggregate.IsCount(), aggregate.Slots...)
 	}
 	if c.volatile {
@@ -53,7 +68,9 @@ func (c *compiler) stageColumns(stage *Stage, wanted needs) []Column {
 		returned.add(false, c.query.bound[stage.Body.Start].list()...)
 	}
 	isAsk := len(returned) == 0 && stage.Offset == 0 && stage.Limit == 1
-	return c.bodyColumns(stage.Body, returned, stage.Distinct || isAsk)
+	questions, end := c.bodyColumns(stage.Body, returned, stage.Distinct || isAsk), c.query.Plan.Steps[stage.Body.End]
+	end.Reduction = stage.reduction(end.Input)
+	return questions
 }
 
 // bodyColumns returns the columns of a body's questions. If isSet, it does not
@@ -63,13 +80,17 @@ func (c *compiler) bodyColumns(body *Body, returned needs, isSet bool) []Column 
 	for _, place := range slices.Backward(places) {
 		step, needed := steps[place], needs{}
 		if step.Kind == Return {
-			needed = returned
+			if needed = returned; isSet {
+				step.Reduction = &Reduction{Distinct: true}
+			}
 		}
 		for _, next := range step.Next {
 			needed.addColumns(steps[next].Input)
 		}
-		if step.Pattern != nil {
-			step.Pattern.Distinct = isSet && !c.volatile
+		if step.Join != nil {
+			for _, pattern := range step.Join.Patterns {
+				pattern.Distinct = isSet && !c.volatile
+			}
 		}
 		c.stepNeeds(place, needed)
 		for _, slot := range slices.Sorted(maps.Keys(needed)) {
@@ -90,14 +111,10 @@ func (c *compiler) bodyColumns(body *Body, returned needs, isSet bool) []Column 
 // stepNeeds turns the needs after a step into those before it.
 func (c *compiler) stepNeeds(place int, needed needs) {
 	step, bound, certain := c.query.Plan.Steps[place], c.query.bound[place], c.certain[place]
-	for _, e := range step.Filters {
-		needed.add(true, e.Slots()...)
-	}
+	needed.addExpressions(step.Filters)
 	switch step.Kind {
 	case Match:
-		for _, slot := range step.written() {
-			needed[slot] = false // the holder has the text
-		}
+		maps.Copy(needed, c.query.Plan.neededAt(Place{Step: place}))
 	case Compute:
 		for _, a := range slices.Backward(step.Assignments) {
 			needed.add(needed[a.Slot] || a.Expr.Op != expr.Variable, a.Expr.Slots()...)

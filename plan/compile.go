@@ -40,6 +40,7 @@ type compiler struct {
 	usages    map[sparql.Element]*usage
 	groupings map[*sparql.Query]bool // the queries of summaries
 	volatile  bool
+	operators int
 	certain   []slotSet // by step: the slots that all its rows bind
 	err       error     // the first
 }

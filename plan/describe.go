@@ -8,44 +8,69 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A Description is a step in words. Steps are numbered from 1.
+// A Description is an operator in words: a step, or one pattern of a Match.
 type Description struct {
+	Expectation
+	// Depth counts the bodies that it lies within.
+	Depth    int
 	Operator string
-	// Pattern is what the step matches, computes or asks.
-	Pattern string
-	// Access is the index of a Match, and how it is read.
-	Access  string
+	// Subject is what the operator matches, computes or asks.
+	Subject string
+	// Reads is the index of a pattern, and how it is read.
+	Reads   string
 	Filters []string
+	// Reduces is what each peer does to its rows before it returns them.
+	Reduces string
 	// Carries lists the columns handed on; one without its text has "#" in front.
 	Carries []string
-	Next    []int
+	// Next are places in the list, from 1.
+	Next []int
 }
 
 var operatorNames = [...]string{
 	Match: "match", Compute: "compute", Optional: "optional", Exists: "exists", Closure: "path", Table: "table", Return: "return",
 }
 
-// Describe returns the steps in words.
-func (q *Query) Describe() []Description {
-	descriptions := make([]Description, len(q.Plan.Steps))
+// Describe returns the operators of a forecast in words.
+func (q *Query) Describe(forecast [][]Expectation) (descriptions []Description) {
+	var ends []int // of the bodies around a step
 	for place, step := range q.Plan.Steps {
-		d := &descriptions[place]
-		d.Operator, d.Pattern, d.Filters = operatorNames[step.Kind], q.subject(place), each(step.Filters, q.expression)
-		var carried []Column
-		for _, next := range step.Next {
-			d.Next = append(d.Next, next+1)
-			for _, column := range q.Plan.Steps[next].Input {
-				if Find(carried, column.Slot) < 0 {
-					carried = append(carried, column)
-				}
-			}
+		for len(ends) > 0 && ends[len(ends)-1] < place {
+			ends = ends[:len(ends)-1]
 		}
-		d.Carries = each(carried, q.column)
-		if step.Kind == Match {
-			d.Access = q.describeAccess(place)
+		for _, expected := range forecast[place] {
+			descriptions = append(descriptions, q.describe(place, expected))
+			descriptions[len(descriptions)-1].Depth = len(ends)
+		}
+		if stage := q.Tables[place]; stage != nil && stage.Body != nil {
+			ends = append(ends, stage.Body.End)
+		} else if step.Body != nil {
+			ends = append(ends, step.Body.End)
 		}
 	}
 	return descriptions
+}
+
+func (q *Query) describe(place int, expected Expectation) Description {
+	step := q.Plan.Steps[place]
+	d := Description{Expectation: expected, Operator: operatorNames[step.Kind], Reduces: q.reduction(step.Reduction)}
+	filters := step.Filters
+	if step.Kind == Match {
+		filters, d.Subject, d.Reads = step.Due(expected.Before, expected.After), q.pattern(expected.Pattern), reads(step.Join, expected)
+	} else {
+		d.Subject = q.subject(place)
+	}
+	var carried []Column
+	for _, next := range q.Plan.After(Place{Step: place, Done: expected.After}) {
+		d.Next = append(d.Next, q.Plan.Steps[next.Step].Number+next.Done.Len()+1)
+		for _, column := range q.Plan.Layout(next) {
+			if Find(carried, column.Slot) < 0 {
+				carried = append(carried, column)
+			}
+		}
+	}
+	d.Filters, d.Carries = each(filters, q.expression), each(carried, q.column)
+	return d
 }
 
 func each[Item any](items []Item, describe func(Item) string) (words []string) {
@@ -61,24 +86,22 @@ func list[Item any](items []Item, describe func(Item) string) string {
 
 func (q *Query) subject(place int) string {
 	switch step := q.Plan.Steps[place]; step.Kind {
-	case Match:
-		return q.pattern(step.Pattern)
 	case Compute:
 		return strings.Join(each(step.Assignments, func(a Assignment) string { return q.variable(a.Slot) + " = " + q.expression(a.Expr) }), ", ")
 	case Optional:
-		return step.Body.String()
+		return q.steps(step.Body)
 	case Exists:
-		return q.variable(step.Slot) + " = " + step.Body.String()
+		return q.variable(step.Slot) + " = " + q.steps(step.Body)
 	case Closure:
 		p := step.Path
 		links := map[[2]bool]string{{true, true}: "*", {true, false}: "?", {false, true}: "+"}[[2]bool{p.Zero, p.Many}]
-		return fmt.Sprintf("%s (%s to %s by %v)%s %s", q.operand(p.From), q.variable(p.Node), q.variable(p.Reached), step.Body, links, q.operand(p.To))
+		return fmt.Sprintf("%s (%s to %s by %v)%s %s", q.operand(p.From), q.variable(p.Node), q.variable(p.Reached), q.steps(step.Body), links, q.operand(p.To))
 	case Table:
 		stage := q.Tables[place]
 		if stage.Body == nil {
 			return fmt.Sprintf("(%s) = %d rows of values", list(stage.Into, q.variable), len(stage.Rows))
 		}
-		return fmt.Sprintf("(%s) = %v, %s", list(stage.Into, q.variable), stage.Body, q.stage(stage))
+		return fmt.Sprintf("(%s) = %v, %s", list(stage.Into, q.variable), q.steps(stage.Body), q.stage(stage))
 	default:
 		if place == q.Result.Body.End {
 			return q.stage(q.Result)
@@ -87,7 +110,9 @@ func (q *Query) subject(place int) string {
 	}
 }
 
-func (b *Body) String() string { return fmt.Sprintf("steps %d to %d", b.Start+1, b.End+1) }
+func (q *Query) steps(b *Body) string {
+	return fmt.Sprintf("steps %d to %d", q.Plan.Steps[b.Start].Number+1, q.Plan.Steps[b.End].Number+1)
+}
 
 func (q *Query) pattern(p *Pattern) string {
 	text := strings.TrimSpace(list(p.Terms[:], q.operand))
@@ -131,19 +156,34 @@ func (q *Query) stage(s *Stage) string {
 	return strings.Join(words, " ")
 }
 
-func (q *Query) describeAccess(place int) string {
-	access, how := q.access(place), "lookup"
+func (q *Query) reduction(r *Reduction) string {
 	switch {
-	case q.continuesStar(place):
+	case r == nil:
+		return ""
+	case r.Grouped:
+		return "partial groups"
+	case r.Keep > 0:
+		return fmt.Sprint("the first ", r.Keep)
+	default:
+		return "distinct rows"
+	}
+}
+
+func reads(join *Join, e Expectation) string {
+	how := "lookup"
+	switch {
+	case join.Tally != nil:
+		how = "counts of blocks"
+	case e.AtHand:
 		how = "star on the same holder"
-	case access.Index == triples.PredicateIndex && q.Plan.Steps[place].Pattern.narrowed():
+	case e.Access.Index == triples.PredicateIndex && e.Pattern.narrowed():
 		how = "value range"
-	case access.Index == triples.PredicateIndex:
+	case e.Access.Index == triples.PredicateIndex:
 		how = "all values"
-	case access.Prefix == 0:
+	case e.Access.Prefix == 0:
 		how = "full scan"
 	}
-	return fmt.Sprintf("%v index, %s", access.Index, how)
+	return fmt.Sprintf("%v index, %s", e.Access.Index, how)
 }
 
 func (q *Query) column(c Column) string {

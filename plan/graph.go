@@ -2,7 +2,6 @@ package plan
 
 import (
 	"maps"
-	"math"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
@@ -41,7 +40,7 @@ func unique(terms []triples.Term) []triples.Term {
 
 func (a *activeGraph) match(subject, predicate, object Operand) node {
 	m := &match{graph: a, pattern: Pattern{
-		Terms: [4]Operand{subject, predicate, object, a.name}, Merged: a.merged, Graphs: a.graphs, High: math.MaxUint64,
+		Terms: [4]Operand{subject, predicate, object, a.name}, Merged: a.merged, Graphs: a.graphs, High: allOrders,
 	}}
 	if a.empty {
 		return joinOf(nothing(), m)

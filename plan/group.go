@@ -58,6 +58,11 @@ type grouper struct {
 	volatile bool
 	// seed is the slot that tells solutions apart for BNODE, until the next join.
 	seed *expr.Expr
+
+	use *usage
+	// first is the join that the group begins with, and inFirst has its variables.
+	first   *join
+	inFirst names
 }
 
 // group translates a group, and returns the slots of its variables. Outer has
@@ -67,8 +72,8 @@ type grouper struct {
 // unless the group could tell the difference. Then it gets a slot of its own,
 // and is joined with the outer one at the end.
 func (c *compiler) group(group *sparql.Group, in setting, outer scope) (node, scope) {
-	g := &grouper{compiler: c, setting: in, own: scope{}, visible: scope{}}
 	use := c.usageOf(group)
+	g := &grouper{compiler: c, setting: in, own: scope{}, visible: scope{}, use: use, inFirst: names{}}
 	var start, end compute
 	for _, name := range use.inScope.sorted() {
 		v, isWanted := outer[name]
@@ -96,6 +101,7 @@ func (c *compiler) group(group *sparql.Group, in setting, outer scope) (node, sc
 			continue
 		}
 		g.element(element)
+		g.noteFirst(element)
 		for name := range c.usageOf(element).inScope {
 			g.visible[name] = variable{slot: g.own[name].slot, certain: g.visible[name].certain || c.usageOf(element).certain[name]}
 		}
@@ -152,7 +158,7 @@ func (g *grouper) element(element sparql.Element) {
 	switch e := element.(type) {
 	case *sparql.Triples:
 		for _, t := range e.Patterns {
-			g.join(g.graph.match(g.operand(t.Subject), g.operand(t.Predicate), g.operand(t.Object)))
+			g.triple(t)
 		}
 	case *sparql.PathPattern:
 		g.join(g.path(g.pathEnd(e.Subject), e.Path, g.pathEnd(e.Object), g.graph))

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -33,14 +34,29 @@ const (
 	lastOfAll rank = math.MaxInt
 )
 
-// best returns the place of the operand to run next. Among equal ranks the written order holds.
+// best returns the place of the operand to run next. That matters only around
+// operands that are more than a pattern: patterns in a row become one Match.
 func (p *pipeline) best(operands []node) (place int, lowest rank) {
 	for i, operand := range operands {
-		if r := operand.rank(p); i == 0 || r < lowest {
+		if r := operand.rank(p); i == 0 || r < lowest || r == lowest && goesFirst(operand, operands[place]) {
 			place, lowest = i, r
 		}
 	}
 	return place, lowest
+}
+
+// goesFirst settles a tie by anything but the written order.
+func goesFirst(a, b node) bool {
+	first, isMatch := a.(*match)
+	second, bothAre := b.(*match)
+	if !isMatch || !bothAre {
+		return isMatch
+	}
+	order := cmp.Compare(first.ranked.size().matches, second.ranked.size().matches)
+	for at := 0; at < len(first.pattern.Terms) && order == 0; at++ {
+		order = cmp.Compare(first.pattern.Terms[at].Term.Encoded(), second.pattern.Terms[at].Term.Encoded())
+	}
+	return order < 0
 }
 
 // unlessConnected adds to a rank if none of the operands joins with the rows.

@@ -29,38 +29,82 @@ type Pattern struct {
 	Low, High uint64
 	// Distinct says that rows which repeat each other need not all be made.
 	Distinct bool
+
+	Number   int
+	Estimate *Estimate // nil if there are no statistics
 }
 
-func (p *Pattern) narrowed() bool { return p.Low > 0 || p.High < math.MaxUint64 }
+const allOrders = math.MaxUint64
+
+func (p *Pattern) narrowed() bool { return p.Low > 0 || p.High < allOrders }
+
+func (p *Pattern) subject() Operand { return p.Terms[triples.Subject] }
+
+func (p *Pattern) slots() (slots []int) {
+	for _, operand := range p.Terms {
+		if operand.IsVariable {
+			slots = append(slots, operand.Slot)
+		}
+	}
+	return slots
+}
 
 // An Access is the way in which a pattern is read.
 type Access struct {
+	_     struct{} `cbor:",toarray"`
 	Index triples.Index
 	// Prefix is the number of terms at the start of the index's key that are known.
 	Prefix int
 }
 
-// Access chooses the index for rows that bind the variables at some positions.
-// That is known only once the rows are there: after an OPTIONAL they may differ.
+// Access returns the index with the longest key for rows that bind the variables at some positions.
 func (p *Pattern) Access(bound [4]bool) Access {
-	known := bound
-	for at, operand := range p.Terms {
-		known[at] = known[at] || !operand.IsVariable
-	}
-	known[triples.Graph] = known[triples.Graph] && !p.Merged
-
-	access := Access{Index: triples.SubjectIndex}
-	switch graph := p.Terms[triples.Graph]; {
+	switch known := p.known(bound); {
 	case known[triples.Subject]:
+		return p.accessIn(triples.SubjectIndex, bound)
 	case known[triples.Object]:
-		access.Index = triples.ObjectIndex
+		return p.accessIn(triples.ObjectIndex, bound)
 	case known[triples.Predicate]:
-		return Access{triples.PredicateIndex, 1} // the object's Order comes next
-	case graph != (Operand{}):
-		access.Index = triples.GraphIndex
+		return Access{Index: triples.PredicateIndex, Prefix: 1} // the object's Order comes next
+	case p.Terms[triples.Graph] != (Operand{}):
+		return p.accessIn(triples.GraphIndex, bound)
+	default:
+		return Access{Index: triples.SubjectIndex}
 	}
-	for layout := access.Index.Layout(); access.Prefix < len(layout) && known[layout[access.Prefix]]; {
+}
+
+func (p *Pattern) known(bound [4]bool) [4]bool {
+	for at := range p.Terms {
+		bound[at] = bound[at] || !p.Terms[at].IsVariable
+	}
+	bound[triples.Graph] = bound[triples.Graph] && !p.Merged
+	return bound
+}
+
+func (p *Pattern) accessIn(index triples.Index, bound [4]bool) Access {
+	access := Access{Index: index}
+	for known, layout := p.known(bound), index.Layout(); access.Prefix < len(layout) && known[layout[access.Prefix]]; {
 		access.Prefix++
 	}
 	return access
 }
+
+// Constants returns the IDs of the pattern's terms, by position.
+func (p *Pattern) Constants() (quad [4]triples.ID) {
+	for at := range p.Terms {
+		quad[at] = p.Terms[at].Term.ID()
+	}
+	return quad
+}
+
+// Keys returns the range that an access reads for the given terms.
+func (p *Pattern) Keys(access Access, quad *[4]triples.ID) triples.Range {
+	if access.Index == triples.PredicateIndex && access.Prefix > 0 {
+		return triples.ValueRange(quad[triples.Predicate], p.Low, p.High)
+	}
+	var buffer [triples.MaxKeySize]byte
+	return triples.Prefix(access.Index.AppendKey(buffer[:0], quad, 0, access.Prefix))
+}
+
+// Range returns the keys that hold all matches, whatever the rows bind.
+func (p *Pattern) Range() triples.Range { return p.Keys(p.Access([4]bool{}), new(p.Constants())) }

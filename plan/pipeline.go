@@ -53,9 +53,7 @@ func (p *pipeline) body(n node) *Body {
 func (p *pipeline) add(step *Step) int {
 	q := p.query
 	place := len(q.Plan.Steps)
-	if place == maxSteps {
-		p.refuseSize()
-	}
+	step.Number = p.newOperator()
 	for _, before := range p.open {
 		q.Plan.Steps[before].Next = append(q.Plan.Steps[before].Next, place)
 	}
@@ -63,6 +61,21 @@ func (p *pipeline) add(step *Step) int {
 	p.open, p.last = []int{place}, step
 	p.single = p.single && (step.Kind == Compute || step.Kind == Exists)
 	return place
+}
+
+func (c *compiler) newOperator() int {
+	if c.operators++; c.operators > maxSteps {
+		c.refuseSize()
+	}
+	return c.operators - 1
+}
+
+// openJoin returns the last step's join, unless a filter has to stand behind its patterns.
+func (p *pipeline) openJoin() *Join {
+	if p.last == nil || len(p.last.Filters) > 0 {
+		return nil
+	}
+	return p.last.Join
 }
 
 func (c *compiler) refuseSize() {
@@ -84,10 +97,13 @@ func (p *pipeline) isReady(f *filter) bool {
 func (p *pipeline) testPending(due func(*filter) bool) {
 	var rest []*filter
 	for _, f := range p.pending {
-		if due(f) {
-			test{f.Expr}.lay(p)
-		} else {
+		switch join := p.openJoin(); {
+		case !due(f):
 			rest = append(rest, f)
+		case join != nil && p.isReady(f):
+			join.Conditions = append(join.Conditions, Condition{Expr: f.Expr, Waits: slices.DeleteFunc(slices.Clone(f.slots), p.compiler.certain[p.open[0]].has)})
+		default:
+			test{f.Expr}.lay(p)
 		}
 	}
 	p.pending = rest
@@ -128,20 +144,29 @@ func (n compute) lay(p *pipeline) {
 }
 
 func (n *match) lay(p *pipeline) {
-	pattern := n.narrow(p.pending)
-	subject, object := pattern.Terms[triples.Subject], pattern.Terms[triples.Object]
-	step := &Step{Kind: Match, Pattern: &pattern}
+	join, filters := p.openJoin(), p.pending
+	if join == nil || len(join.Patterns) == maxPatterns {
+		join = new(Join)
+		p.add(&Step{Kind: Match, Join: join})
+	} else {
+		p.newOperator()
+	}
+	for _, c := range join.Conditions {
+		filters = append(slices.Clip(filters), newFilter(c.Expr))
+	}
+	pattern := n.narrow(filters)
+	pattern.Number, join.Patterns = p.operators-1, append(join.Patterns, &pattern)
+	subject, object := pattern.subject(), pattern.Terms[triples.Object]
 	if p.atHand = nil; p.bound.knows(subject) {
 		p.atHand = &subject
 	}
-	p.add(step)
 	p.facts[inGraph{anyNode, n.graph}] = true
 	for _, operand := range []Operand{subject, object} {
 		if operand.IsVariable {
 			p.facts[inGraph{operand.Slot, n.graph}] = true
 		}
 	}
-	p.bind(true, step.written()...)
+	p.bind(true, pattern.slots()...)
 }
 
 func (n sequence) lay(p *pipeline) {
@@ -158,6 +183,7 @@ func (n *join) lay(p *pipeline) {
 	}
 	p.pending = slices.Concat(p.pending, n.filters)
 	p.testPending(p.isReady)
+	n.bindNamed(p)
 	for rest := slices.Clone(n.operands); len(rest) > 0 && p.err == nil; {
 		best, _ := p.best(rest)
 		rest[best].lay(p)

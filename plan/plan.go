@@ -5,13 +5,17 @@
 // be pushed into (variables.go, group.go and its neighbours), lay that algebra
 // out as steps (pipeline.go, order.go), and work out the columns that each step
 // needs (columns.go).
+//
+// Within a Match nothing is fixed. A peer that has rows there calls [Plan.Choose]
+// for the next pattern, index and join, and [Route] for the way to the holders.
+// Both are pure: cost.go has the prices, model.go the sizes of results,
+// moves.go what each join costs, and choose.go the search.
 package plan
 
 import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // A Plan is pipelines of steps. Rows pass from a step to its Next ones, which
@@ -28,7 +32,7 @@ type Kind uint8
 
 // The kinds of step.
 const (
-	// Match joins the row with a Pattern, on the holders of its range.
+	// Match joins the row with the patterns of a Join, on their holders.
 	Match Kind = iota
 	// Compute makes the Assignments, wherever the row is.
 	Compute
@@ -45,7 +49,7 @@ const (
 	Return
 )
 
-// A Step is one operator.
+// A Step is one operator, or for a Match, one for each pattern.
 type Step struct {
 	Kind  Kind     `cbor:"1,keyasint,omitempty"`
 	Input []Column `cbor:"2,keyasint,omitempty"`
@@ -54,11 +58,15 @@ type Step struct {
 	// Next steps all get every row. More than one begin the arms of a union.
 	Next []int `cbor:"4,keyasint,omitempty"`
 
-	Pattern     *Pattern     `cbor:"5,keyasint,omitempty"`
+	Join        *Join        `cbor:"5,keyasint,omitempty"`
 	Assignments []Assignment `cbor:"6,keyasint,omitempty"`
 	Body        *Body        `cbor:"7,keyasint,omitempty"`
 	Slot        int          `cbor:"8,keyasint,omitempty"`
 	Path        *Path        `cbor:"9,keyasint,omitempty"`
+	Reduction   *Reduction   `cbor:"10,keyasint,omitempty"`
+
+	// Number names the step in a trace. Each pattern has one too, and a Match shares that of its first.
+	Number int `cbor:"11,keyasint,omitempty"`
 }
 
 // An Assignment joins a row with the value of an expression: it binds Slot, or
@@ -117,20 +125,6 @@ func (p *Plan) From(step int) Plan {
 		}
 	}
 	return rest
-}
-
-// StarEnd returns the last of the steps, from the given Match on, that read the
-// same subject. A peer that has that subject can run them all.
-func (p *Plan) StarEnd(step int) int {
-	for p.starGoesOn(step) {
-		step = p.Steps[step].Next[0]
-	}
-	return step
-}
-
-func (p *Plan) starGoesOn(step int) bool {
-	this, next := p.Steps[step], p.Steps[p.Steps[step].Next[0]]
-	return len(this.Next) == 1 && next.Kind == Match && next.Pattern.Terms[triples.Subject] == this.Pattern.Terms[triples.Subject]
 }
 
 // pipeline lists the steps that rows can reach from start, in order.

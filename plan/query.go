@@ -1,8 +1,6 @@
 package plan
 
 import (
-	"slices"
-
 	"github.com/triplemesh/triplemesh/internal/expr"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -47,6 +45,7 @@ type Stage struct {
 
 // An OrderKey is one condition of ORDER BY.
 type OrderKey struct {
+	_          struct{} `cbor:",toarray"`
 	Slot       int
 	Descending bool
 }
@@ -61,58 +60,3 @@ type Aggregate struct {
 
 // IsCount reports whether the aggregate needs only IDs.
 func (a Aggregate) IsCount() bool { return a.Name == "COUNT" }
-
-// maxFanOuts is how often in a row a plan may fan out. Each time multiplies its
-// copies by the number of holders, until each carries a single row.
-const maxFanOuts = 4
-
-// SuitsSequence reports whether one copy should walk from holder to holder.
-func (q *Query) SuitsSequence() bool { return q.stopsEarly() || q.fanOuts() > maxFanOuts }
-
-// fanOuts returns the most moves to other holders that a row, or a question made from it, can make.
-func (q *Query) fanOuts() (most int) {
-	from := make([]int, len(q.Plan.Steps))
-	for place, step := range slices.Backward(q.Plan.Steps) {
-		for _, next := range step.Next {
-			from[place] = max(from[place], from[next])
-		}
-		if step.Body != nil {
-			from[place] = max(from[place], from[step.Body.Start])
-		}
-		if step.Kind == Match && !q.continuesStar(place) && !q.isFirstLookup(place) {
-			from[place]++
-		}
-		most = max(most, from[place])
-	}
-	return most
-}
-
-// isFirstLookup reports whether a step starts the plan at one subject or object, and so makes few copies.
-func (q *Query) isFirstLookup(place int) bool {
-	terms := q.Plan.Steps[place].Pattern.Terms
-	return place == 0 && (!terms[triples.Subject].IsVariable || !terms[triples.Object].IsVariable)
-}
-
-func (q *Query) continuesStar(place int) bool {
-	before := place - 1
-	return before >= 0 && q.Plan.Steps[before].Kind == Match && q.access(before).Index == triples.SubjectIndex &&
-		q.Plan.Steps[before].Next[0] == place && q.Plan.starGoesOn(before)
-}
-
-// stopsEarly reports whether the first holder that is asked may have enough rows.
-func (q *Query) stopsEarly() bool {
-	if q.Result.Limit < 0 || len(q.Result.Order) > 0 || q.Plan.Steps[0].Kind != Match {
-		return false
-	}
-	last := 0
-	if q.access(0).Index == triples.SubjectIndex {
-		last = q.Plan.StarEnd(0)
-	}
-	return q.Plan.Steps[last].Next[0] == q.Result.Body.End
-}
-
-// access is the way that a Match is read where its variables are bound as expected.
-func (q *Query) access(step int) Access {
-	pattern := q.Plan.Steps[step].Pattern
-	return pattern.Access(q.bound[step].positions(pattern))
-}

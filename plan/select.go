@@ -39,7 +39,7 @@ func (c *compiler) selection(q *sparql.Query, in setting) *table {
 		stage.Columns = append(stage.Columns, c.slotOf(in, bound, projection.Var))
 	}
 	for i, name := range sortBy {
-		stage.Order = append(stage.Order, OrderKey{c.slotOf(in, bound, name), q.OrderBy[i].Descending})
+		stage.Order = append(stage.Order, OrderKey{Slot: c.slotOf(in, bound, name), Descending: q.OrderBy[i].Descending})
 	}
 	return &table{stage: stage, body: body, graph: in.graph, parameters: in.parameters()}
 }

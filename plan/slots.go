@@ -46,10 +46,3 @@ func (s slotSet) binds(o Operand) bool { return o.IsVariable && s.has(o.Slot) }
 
 // knows reports whether an operand is a constant, or a variable of the set.
 func (s slotSet) knows(o Operand) bool { return !o.IsVariable || s.has(o.Slot) }
-
-func (s slotSet) positions(p *Pattern) (bound [4]bool) {
-	for at, operand := range p.Terms {
-		bound[at] = s.binds(operand)
-	}
-	return bound
-}

@@ -50,7 +50,7 @@ type Choice struct {
 	Excluded []peer.ID
 	// Silent peers are chosen only if there is no other.
 	Silent func(peer.ID) bool
-	// Turn spreads different queries over the holders of a shard.
+	// Turn spreads different askers over the holders of a shard.
 	Turn uint64
 }
 
@@ -107,9 +107,21 @@ func (c Choice) holder(record *Record, chosen map[peer.ID]*Share) peer.ID {
 	return holders[c.Turn%uint64(len(holders))]
 }
 
+// Group deals shares out to at most a number of groups, the branches of a tree.
+func Group(shares []*Share, most int) [][]*Share {
+	groups := make([][]*Share, min(len(shares), most))
+	for i, share := range shares {
+		groups[i%most] = append(groups[i%most], share)
+	}
+	return groups
+}
+
 // Chain joins shares into one for the first of their peers, which does its own
-// part and passes on the rest. That is sequential routing.
+// part and passes on the rest. That is sequential routing, or a branch of a tree.
 func Chain(shares []*Share) *Share {
+	if len(shares) == 1 {
+		return shares[0]
+	}
 	chain := &Share{Peer: shares[0].Peer}
 	for _, share := range shares {
 		chain.Ranges, chain.Probes = append(chain.Ranges, share.Ranges...), append(chain.Probes, share.Probes...)

@@ -25,9 +25,9 @@ overlay, it gives the same dataset. An export that breaks off fails, and says so
 		if err != nil {
 			return formatError(err)
 		}
-		stale, err := peer.Export(command.Context(), graph, format, command.OutOrStdout())
-		if stale {
-			command.PrintErrln(staleWarning)
+		caveats, err := peer.Export(command.Context(), graph, format, command.OutOrStdout())
+		if err == nil {
+			warn(command.ErrOrStderr(), caveats)
 		}
 		switch {
 		case errors.Is(err, client.ErrNotOffered):

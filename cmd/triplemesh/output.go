@@ -5,17 +5,27 @@ import (
 	"fmt"
 	"io"
 	"regexp"
-	"slices"
 	"strings"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
+	"github.com/triplemesh/triplemesh/internal/httpapi"
 	"github.com/triplemesh/triplemesh/internal/results"
-	"github.com/triplemesh/triplemesh/node"
 )
 
 const staleWarning = "Warning: a holder that was read is cut off from its co-holders, so the answer may lack recent writes."
+
+func warn(to io.Writer, caveats httpapi.Caveats) {
+	if caveats.Stale {
+		fmt.Fprintln(to, staleWarning)
+	}
+	if caveats.Completeness < 1 {
+		// Rounded down, so that it never says 100%.
+		fmt.Fprintf(to, "Warning: the answer is not whole. Only %d%% of the shards that it needs could be reached: rows may be missing, "+
+			"and totals, top rows and a no from ASK hold only for the data that was read.\n", int(100*caveats.Completeness))
+	}
+}
 
 func printable(text string) string { return results.Printable(text) }
 
@@ -47,30 +57,4 @@ func printJSON(to io.Writer, value any) error {
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
 	return encoder.Encode(value)
-}
-
-func printExplanation(to io.Writer, e *node.Explanation) {
-	for _, step := range e.Plan {
-		fmt.Fprintf(to, "%2d. %s\n", step.Number, printable(strings.TrimSpace(step.Operator+" "+step.Pattern)))
-		if step.Access != "" {
-			fmt.Fprintf(to, "    %s\n", printable(step.Access))
-		}
-		for _, filter := range step.Filters {
-			fmt.Fprintf(to, "    filter %s\n", printable(filter))
-		}
-		if work := step.StepWork; work != nil && step.Access != "" {
-			fmt.Fprintf(to, "    %s from %s, on %s\n", count(work.Rows, "row"), count(work.Entries, "entry"), count(len(work.Peers), "peer"))
-		} else if work != nil && len(work.Peers) > 0 {
-			fmt.Fprintf(to, "    %s, on %s\n", count(work.Rows, "row"), count(len(work.Peers), "peer"))
-		}
-		if len(step.Next) > 0 && !slices.Equal(step.Next, []int{step.Number + 1}) {
-			fmt.Fprintf(to, "    on to %s\n", strings.ReplaceAll(strings.Trim(fmt.Sprint(step.Next), "[]"), " ", " and "))
-		}
-	}
-	fmt.Fprintf(to, "Routing: %s", e.Routing)
-	if e.Analysis != nil {
-		fmt.Fprintf(to, ". %s in %.1f ms: %s, %s, %s, %s", count(e.Rows, "row"), e.Milliseconds,
-			count(e.Peers, "peer"), count(e.Messages, "message"), count(e.Hops, "hop"), count(e.Bytes, "byte"))
-	}
-	fmt.Fprintln(to, ".")
 }

@@ -64,9 +64,10 @@ func (o requestOptions) parameters(file string) url.Values {
 func newQueryCommand() *cobra.Command {
 	var file, format string
 	options := newRequestOptions()
-	explain := options.String("explain", "", "plan, or analyze to run it and count the work")
+	explain := options.String("explain", "", "plan for the estimates, or analyze to run it and count the work")
 	options.StringArray("default-graph-uri", nil, "the `IRI` of a graph to merge into the default graph, as FROM does; repeatable")
 	options.StringArray("named-graph-uri", nil, "the `IRI` of a named graph, as FROM NAMED does; repeatable")
+	options.Bool("partial", false, "accept an answer from the shards that can be reached, with a warning if those are not all")
 	forSpreadsheet := options.Bool("spreadsheet", false, "write CSV in which no cell becomes a formula")
 	command := withPeer(&cobra.Command{
 		Use:   "query QUERY | -f FILE",
@@ -88,9 +89,9 @@ func newQueryCommand() *cobra.Command {
 		if err != nil {
 			return formatError(err)
 		}
-		stale, err := peer.Query(command.Context(), text, options.parameters(file), accept, show)
-		if stale {
-			command.PrintErrln(staleWarning)
+		caveats, err := peer.Query(command.Context(), text, options.parameters(file), accept, show)
+		if err == nil {
+			warn(command.ErrOrStderr(), caveats)
 		}
 		if errors.Is(err, client.ErrNotOffered) {
 			return formatError(fmt.Errorf("%s does not fit this query; choose %s", format, formatChoices))

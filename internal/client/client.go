@@ -56,11 +56,11 @@ func New(endpoint, token string) (*Client, error) {
 	return &Client{strings.TrimSuffix(strings.TrimRight(endpoint, "/"), "/sparql"), token, &http.Client{Transport: transport}}, nil
 }
 
-// do hands the body of a successful response to read, and reports whether it may lack recent writes.
-func (c *Client) do(ctx context.Context, method, path string, header http.Header, body io.Reader, read func(Answer) error) (stale bool, err error) {
+// do hands the body of a successful response to read, and returns what its trailer says.
+func (c *Client) do(ctx context.Context, method, path string, header http.Header, body io.Reader, read func(Answer) error) (caveats httpapi.Caveats, err error) {
 	request, err := http.NewRequestWithContext(ctx, method, c.endpoint+path, body)
 	if err != nil {
-		return false, err
+		return caveats, err
 	}
 	if header != nil {
 		request.Header = header
@@ -70,18 +70,18 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 	}
 	response, err := c.http.Do(request)
 	if err != nil {
-		return false, c.explain(ctx, err)
+		return caveats, c.explain(ctx, err)
 	}
 	defer response.Body.Close()
 	if response.Header.Get(httpapi.PeerHeader) == "" {
-		return false, fmt.Errorf("%s answers %s, and does not seem to be a triplemesh peer: check --endpoint", c.endpoint, response.Status)
+		return caveats, fmt.Errorf("%s answers %s, and does not seem to be a triplemesh peer: check --endpoint", c.endpoint, response.Status)
 	}
 	if response.Header.Get(httpapi.OffersHeader) != "" {
-		return false, ErrNotOffered
+		return caveats, ErrNotOffered
 	}
 	if response.StatusCode >= http.StatusMultipleChoices {
 		text, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorSize))
-		return false, errors.New(strings.TrimRight(string(text), "\n"))
+		return caveats, errors.New(strings.TrimRight(string(text), "\n"))
 	}
 	mediaType, _, _ := strings.Cut(response.Header.Get("Content-Type"), ";")
 	content := &watchedBody{Reader: response.Body}
@@ -89,9 +89,9 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 		_, err = io.Copy(io.Discard, content) // trailers come after the end
 	}
 	if content.isBroken {
-		return false, cmp.Or(context.Cause(ctx), ErrBrokenOff)
+		return caveats, cmp.Or(context.Cause(ctx), ErrBrokenOff)
 	}
-	return response.Trailer.Get(httpapi.StaleTrailer) == "true", err
+	return httpapi.ReadCaveats(response.Trailer), err
 }
 
 // A watchedBody tells a broken connection from the errors of whoever reads it.
@@ -159,7 +159,7 @@ type Answer struct {
 }
 
 // Query sends a query with its options, and hands the answer, in one of the accepted media types, to read.
-func (c *Client) Query(ctx context.Context, query string, options url.Values, accept []string, read func(Answer) error) (stale bool, err error) {
+func (c *Client) Query(ctx context.Context, query string, options url.Values, accept []string, read func(Answer) error) (caveats httpapi.Caveats, err error) {
 	header := http.Header{"Content-Type": {"application/sparql-query"}, "Accept": {strings.Join(accept, ", ")}}
 	return c.do(ctx, http.MethodPost, "/sparql?"+options.Encode(), header, strings.NewReader(query), read)
 }
@@ -172,7 +172,7 @@ func (c *Client) Update(ctx context.Context, update string, options url.Values) 
 }
 
 // Export writes one named graph, or with "" the whole dataset. Quads keep their graph if the format can say it.
-func (c *Client) Export(ctx context.Context, graph string, format rdfio.Format, to io.Writer) (stale bool, err error) {
+func (c *Client) Export(ctx context.Context, graph string, format rdfio.Format, to io.Writer) (caveats httpapi.Caveats, err error) {
 	path := "/store"
 	if graph != "" {
 		path += "?" + url.Values{"graph": {graph}, "keep-graph": {"true"}}.Encode()

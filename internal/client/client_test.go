@@ -112,12 +112,12 @@ func TestLoadUpdateAndQuery(t *testing.T) {
 
 	const query = "SELECT ?g ?s ?o { GRAPH ?g { ?s ?p ?o } }"
 	var answer results.Answer
-	stale, err := c.Query(ctx, query, nil, nil, func(body client.Answer) (err error) {
+	caveats, err := c.Query(ctx, query, nil, nil, func(body client.Answer) (err error) {
 		answer, err = results.Read(body, results.JSON)
 		return err
 	})
-	if got, want := fmt.Sprint(answer.Rows), `[[<e:g#1> <http://b.example/a> "2"]]`; got != want || stale || err != nil {
-		t.Errorf("got %s, stale %v, %v; want %s", got, stale, err, want)
+	if got, want := fmt.Sprint(answer.Rows), `[[<e:g#1> <http://b.example/a> "2"]]`; got != want || caveats != (httpapi.Caveats{Completeness: 1}) || err != nil {
+		t.Errorf("got %s, %+v, %v; want %s", got, caveats, err, want)
 	}
 	var explanation node.Explanation
 	_, err = c.Query(ctx, query, url.Values{"explain": {"analyze"}, "routing": {"sequential"}}, nil, client.DecodeJSON(&explanation))
@@ -236,7 +236,7 @@ func TestAStaleAnswerIsReported(t *testing.T) {
 		w.Header().Set(httpapi.StaleTrailer, "true")
 	})), "")
 	// The trailer counts although the body is left unread.
-	if stale, err := c.Query(t.Context(), "ASK {}", nil, nil, func(client.Answer) error { return nil }); !stale || err != nil {
-		t.Errorf("got stale %v, %v; want true", stale, err)
+	if caveats, err := c.Query(t.Context(), "ASK {}", nil, nil, func(client.Answer) error { return nil }); !caveats.Stale || err != nil {
+		t.Errorf("got %+v, %v; want stale", caveats, err)
 	}
 }

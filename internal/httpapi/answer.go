@@ -5,11 +5,18 @@ import (
 	"iter"
 	"net"
 	"net/http"
+	"strconv"
 	"strings"
+
+	"github.com/triplemesh/triplemesh/node"
 )
 
-// StaleTrailer is "true" after an answer that may lack recent writes.
-const StaleTrailer = "Triplemesh-Stale"
+const (
+	// StaleTrailer is "true" after an answer that may lack recent writes.
+	StaleTrailer = "Triplemesh-Stale"
+	// CompletenessTrailer is the share of the needed shards that was read. It is below 1 only with partial=true.
+	CompletenessTrailer = "Triplemesh-Completeness"
+)
 
 // An answer is sent in pieces of this size. A failure within the first still
 // gets its status code.
@@ -48,7 +55,7 @@ func (a *answer) send() error {
 		a.w.Header().Set("Content-Type", a.mediaType)
 		// A predicate can become any XML element, even one that a browser would run.
 		a.w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'")
-		a.w.Header().Set("Trailer", StaleTrailer)
+		a.w.Header().Set("Trailer", StaleTrailer+", "+CompletenessTrailer)
 	}
 	if a.r.Method == http.MethodHead {
 		return errHeadSent
@@ -91,8 +98,25 @@ func encodeAll[T any](to encoder[T], items iter.Seq2[T, error]) error {
 	return to.Close()
 }
 
+// Caveats say, after its last row, how far an answer can be trusted.
+type Caveats struct {
+	Stale        bool
+	Completeness float64
+}
+
+func caveatsOf(q *node.Query) Caveats { return Caveats{q.Stale(), q.Completeness()} }
+
+// ReadCaveats returns those in the trailer of a response.
+func ReadCaveats(trailer http.Header) Caveats {
+	completeness, err := strconv.ParseFloat(trailer.Get(CompletenessTrailer), 64)
+	if err != nil {
+		completeness = 1 // it is not an answer to a query
+	}
+	return Caveats{trailer.Get(StaleTrailer) == "true", completeness}
+}
+
 // end takes the outcome of encoding, and returns the error that can still get a status code.
-func (a *answer) end(err error, isStale bool) error {
+func (a *answer) end(err error, caveats Caveats) error {
 	if err == nil {
 		err = a.send()
 	}
@@ -101,8 +125,11 @@ func (a *answer) end(err error, isStale bool) error {
 		return err
 	case err != nil && a.r.Method != http.MethodHead:
 		a.breakOff(err)
-	case isStale:
-		a.w.Header().Set(StaleTrailer, "true")
+	case err == nil:
+		a.w.Header().Set(CompletenessTrailer, strconv.FormatFloat(caveats.Completeness, 'f', -1, 64))
+		if caveats.Stale {
+			a.w.Header().Set(StaleTrailer, "true")
+		}
 	}
 	return nil
 }

@@ -36,7 +36,7 @@ func describeService(w http.ResponseWriter, r *http.Request) error {
 				return
 			}
 		}
-	}), false)
+	}), Caveats{Completeness: 1})
 }
 
 // serviceDescription claims no sd:feature: FROM fetches nothing, empty graphs

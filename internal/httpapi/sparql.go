@@ -12,7 +12,7 @@ import (
 )
 
 // unsupportedOptions would change the answer, so they cannot be ignored.
-var unsupportedOptions = []string{"partial", "reasoning", "source", "traverse"}
+var unsupportedOptions = []string{"reasoning", "source", "traverse"}
 
 // datasetParameters name the default and the named graphs of an operation.
 type datasetParameters struct{ defaults, named string }
@@ -65,13 +65,15 @@ func queryOptions(r *http.Request, given parameters, own, other datasetParameter
 		return node.QueryOptions{}, badRequest("this operation takes %s and %s, not %s or %s", own.defaults, own.named, other.defaults, other.named)
 	}
 	union, err := given.flag("union-default-graph")
+	partial, partialErr := given.flag("partial")
 	return node.QueryOptions{
 		Routing:           node.Routing(given.Get("routing")),
 		Base:              cmp.Or(given.Get("base"), ownURL(r)),
 		DefaultGraphs:     given.list(own.defaults),
 		NamedGraphs:       given.list(own.named),
 		UnionDefaultGraph: union,
-	}, err
+		Partial:           partial,
+	}, cmp.Or(err, partialErr)
 }
 
 func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
@@ -125,7 +127,7 @@ func explain(w http.ResponseWriter, r *http.Request, q *node.Query, how string) 
 	var explanation *node.Explanation
 	switch how {
 	case "plan":
-		explanation = q.Explain()
+		explanation, err = q.Explain(r.Context())
 	case "analyze":
 		explanation, err = q.Analyze(r.Context(), func([]triples.Term) {})
 	default:
@@ -144,7 +146,7 @@ func sendGraph(w http.ResponseWriter, r *http.Request, q *node.Query) error {
 	}
 	body := newAnswer(w, r, format)
 	err = encodeAll(rdfout.NewWriter(body, format, q.Prefixes()), q.Quads(r.Context()))
-	return body.end(err, q.Stale())
+	return body.end(err, caveatsOf(q))
 }
 
 func sendRows(w http.ResponseWriter, r *http.Request, q *node.Query, given parameters) error {
@@ -162,5 +164,5 @@ func sendRows(w http.ResponseWriter, r *http.Request, q *node.Query, given param
 	}
 	body := newAnswer(w, r, format)
 	err = encodeAll(results.NewWriter(body, format, q.Variables(), q.IsAsk()), q.Rows(r.Context()))
-	return body.end(err, q.Stale())
+	return body.end(err, caveatsOf(q))
 }

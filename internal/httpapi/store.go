@@ -108,7 +108,7 @@ func getGraph(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
 		writer = tripleWriter{writer}
 	}
 	err = encodeAll(writer, q.Quads(r.Context()))
-	return body.end(err, q.Stale())
+	return body.end(err, caveatsOf(q))
 }
 
 // A tripleWriter leaves out the name of the graph.

@@ -29,6 +29,7 @@ const (
 	Write    Name = 8  // replica: entries for the shards of one holder
 	Run      Name = 9  // operators: a plan and its rows
 	Reply    Name = 10 // operators: results and credit for the initiator
+	Survey   Name = 11 // operators: a holder's statistics of some ranges
 )
 
 const (

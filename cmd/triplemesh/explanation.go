@@ -1,0 +1,104 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/triplemesh/triplemesh/internal/httpapi"
+	"github.com/triplemesh/triplemesh/node"
+)
+
+// printExplanation draws the plan as a tree, in which a body hangs under its step.
+func printExplanation(to io.Writer, e *node.Explanation) {
+	width := len(strconv.Itoa(len(e.Plan)))
+	for _, step := range e.Plan {
+		margin := strings.Repeat(strings.Repeat(" ", width+2)+"│ ", step.Depth)
+		fmt.Fprintf(to, "%s%*d. %s\n", margin, width, step.Number, printable(strings.TrimSpace(step.Operator+" "+step.Pattern)))
+		for _, line := range details(step) {
+			fmt.Fprintf(to, "%s%*s  %s\n", margin, width, "", printable(line))
+		}
+	}
+	fmt.Fprintf(to, "Routing: %s", e.Routing)
+	if e.Analysis != nil {
+		fmt.Fprintf(to, ". %s in %.1f ms: %s, %s, %s, %s", count(e.Rows, "row"), e.Milliseconds,
+			count(e.Peers, "peer"), count(e.Messages, "message"), count(e.Hops, "hop"), count(e.Bytes, "byte"))
+		if e.Statistics.Messages > 0 {
+			fmt.Fprintf(to, "; %s of the messages fetched statistics", number(e.Statistics.Messages))
+		}
+	}
+	if fmt.Fprintln(to, "."); e.Analysis != nil {
+		warn(to, httpapi.Caveats{Stale: e.Stale, Completeness: e.Completeness})
+	}
+}
+
+func details(step node.Step) (lines []string) {
+	for _, filter := range step.Filters {
+		lines = append(lines, "filter "+filter)
+	}
+	if step.Reduces != "" {
+		lines = append(lines, "each peer returns "+step.Reduces)
+	}
+	if step.StepWork == nil {
+		lines = append(lines, expectedOf(step)...)
+	} else {
+		lines = append(lines, workOf(step)...)
+	}
+	if len(step.Next) > 0 && !slices.Equal(step.Next, []int{step.Number + 1}) {
+		lines = append(lines, "on to "+strings.ReplaceAll(strings.Trim(fmt.Sprint(step.Next), "[]"), " ", " and "))
+	}
+	return lines
+}
+
+func expectedOf(step node.Step) (lines []string) {
+	for _, choice := range step.Estimate.Choices {
+		lines = append(lines, describeChoice(choice, step.Access))
+	}
+	size := "about " + count(step.Estimate.Rows, "row")
+	switch {
+	case step.Estimate.Matches != nil:
+		size += "; the pattern alone has " + number(*step.Estimate.Matches)
+	case step.Access != "":
+		size += ", without statistics"
+	}
+	return append(lines, size)
+}
+
+func workOf(step node.Step) (lines []string) {
+	for _, choice := range step.Choices {
+		line := describeChoice(choice, choice.Index+" index")
+		if expected := step.Estimate.Choices; choice.Patterns == 0 && len(expected) > 0 && choice.Turn != expected[0].Turn {
+			line = fmt.Sprintf("in turn %d, not %d: %s", choice.Turn, expected[0].Turn, line)
+		}
+		if choice.Times > 1 {
+			line += fmt.Sprintf(" (%s batches)", number(choice.Times))
+		}
+		lines = append(lines, line)
+	}
+	var facts []string
+	if len(step.Peers) > 0 {
+		rows := fmt.Sprintf("%s (estimated %s)", count(step.Rows, "row"), number(step.Estimate.Rows))
+		if step.Access != "" {
+			rows += " from " + count(step.Entries, "entry")
+		}
+		facts = append(facts, rows, "on "+count(len(step.Peers), "peer"), fmt.Sprintf("%.1f ms", step.Milliseconds))
+	} else if step.Operator != "return" {
+		facts = append(facts, "no row came here")
+	}
+	if step.Messages > 0 {
+		facts = append(facts, count(step.Messages, "message"), count(step.Bytes, "byte"))
+	}
+	if len(facts) > 0 {
+		lines = append(lines, strings.Join(facts, ", "))
+	}
+	return lines
+}
+
+func describeChoice(choice node.Choice, access string) string {
+	if choice.Patterns > 0 {
+		return fmt.Sprintf("%s with %s, giving %s", choice.Join, count(choice.Patterns, "pattern"), count(choice.Rows, "row"))
+	}
+	return fmt.Sprintf("%s, %s; %s, as %s", choice.Join, strings.TrimSuffix(access, ", lookup"), choice.Routing, choice.Why)
+}

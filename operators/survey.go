@@ -1,0 +1,120 @@
+package operators
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/triplemesh/triplemesh/internal/census"
+	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// survey asks a holder for the statistics of parts of ranges.
+const survey = rpc.Method[inquiry, findings](rpc.Survey)
+
+const (
+	// maxSurveyed bounds the ranges that one query asks about, and maxSampled the shards of each.
+	maxSurveyed, maxSampled = 256, 16
+	// surveyRounds leaves room for learning where the shards are.
+	surveyRounds = 6
+)
+
+// An inquiry is parts whose Census is wanted.
+type inquiry []census.Part
+
+func (parts inquiry) Check() error {
+	if len(parts) > maxSurveyed*maxSampled || slices.ContainsFunc(parts, func(part census.Part) bool { return !part.Valid() }) {
+		return errors.New("the ranges of a survey are not valid")
+	}
+	return nil
+}
+
+type findings struct {
+	_ struct{} `cbor:",toarray"`
+	// Parts are one for each shard that the peer answers for.
+	Parts inquiry
+	// News is about the parts that were not just one such shard.
+	News routing.News
+}
+
+func (f findings) Check() error { return errors.Join(f.Parts.Check(), f.News.Check()) }
+
+func (e *Engine) serveSurvey(ctx context.Context, _ peer.ID, asked inquiry) (found findings, _ error) {
+	view, err := e.keeper.View(ctx)
+	if err != nil {
+		return found, err
+	}
+	defer view.Release()
+	var misplaced []triples.Range
+	for _, part := range asked {
+		shards := view.Table.Overlapping(part.Keys)
+		if len(shards) > 1 || !e.answersFor(shards[0]) {
+			misplaced = append(misplaced, part.Keys)
+		}
+		for _, shard := range shards[:min(len(shards), maxSampled)] {
+			if keys := part.Keys.Intersect(shard.Range); e.answersFor(shard) {
+				counted, err := view.Census(keys)
+				if err != nil {
+					return found, err
+				}
+				found.Parts = append(found.Parts, census.Part{Of: part.Of, Keys: keys, Census: counted})
+			}
+		}
+	}
+	found.News = e.router.About(misplaced)
+	return found, nil
+}
+
+// surveyAll puts in the cache what the holders of some ranges say. What it cannot learn stays unknown.
+func (e *Engine) surveyAll(ctx context.Context, ranges []triples.Range) {
+	found := map[triples.Range][]census.Part{}
+	var failed []peer.ID
+	for round := 0; round < surveyRounds && ctx.Err() == nil; round++ {
+		inquiries := e.inquiries(ranges, found, failed)
+		if len(inquiries) == 0 {
+			break
+		}
+		outcomes := survey.CallEach(ctx, e.endpoint, inquiries)
+		for _, holder := range slices.Sorted(maps.Keys(outcomes)) {
+			outcome := outcomes[holder]
+			if outcome.Err != nil || e.router.Hear(outcome.Response.News) != nil {
+				failed = append(failed, holder)
+			}
+			for _, part := range outcome.Response.Parts {
+				found[part.Of] = census.With(found[part.Of], part)
+			}
+		}
+	}
+	for _, whole := range ranges {
+		e.statistics.Set(whole, found[whole], time.Now())
+	}
+}
+
+// inquiries asks about the shards that nothing is found for yet; in a wide range, about an even sample.
+func (e *Engine) inquiries(ranges []triples.Range, found map[triples.Range][]census.Part, failed []peer.ID) map[peer.ID]inquiry {
+	table, inquiries := e.router.Table(), map[peer.ID]inquiry{}
+	for _, whole := range ranges {
+		var open routing.Ranges
+		shards := table.Overlapping(whole)
+		for i := range min(len(shards), maxSampled) {
+			keys := shards[i*len(shards)/min(len(shards), maxSampled)].Range.Intersect(whole)
+			if !slices.ContainsFunc(found[whole], func(part census.Part) bool { return part.Keys.Contains(keys.Start) }) {
+				open = append(open, keys)
+			}
+		}
+		for _, share := range table.Assign(open, open, e.choice(e.endpoint.Self(), failed)) {
+			for _, keys := range share.Ranges {
+				if share.Peer != "" {
+					inquiries[share.Peer] = append(inquiries[share.Peer], census.Part{Of: whole, Keys: keys})
+				}
+			}
+		}
+	}
+	return inquiries
+}

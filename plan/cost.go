@@ -1,0 +1,84 @@
+package plan
+
+import (
+	"cmp"
+	"math"
+	"time"
+)
+
+// A Cost is what some part of a plan takes.
+type Cost struct {
+	// Hops are one after another. The rest add up over all peers.
+	Hops, Messages, Bytes float64
+	// Work is counted in entries read.
+	Work float64
+}
+
+func (c Cost) plus(other Cost) Cost {
+	return Cost{c.Hops + other.Hops, c.Messages + other.Messages, c.Bytes + other.Bytes, c.Work + other.Work}
+}
+
+// beside returns the cost of two things that run at the same time.
+func (c Cost) beside(other Cost) Cost {
+	both := c.plus(other)
+	both.Hops = max(c.Hops, other.Hops)
+	return both
+}
+
+// Weights are what a peer has observed of the network. Zero stands for unknown.
+type Weights struct {
+	Latency   time.Duration // one way
+	Bandwidth float64       // bytes a second
+}
+
+// The prices of what a peer's processor does, in seconds.
+const (
+	entryPrice = 0.15e-6
+	// messagePrice covers framing, encryption, waking a goroutine, and setting up a plan.
+	messagePrice = 80e-6
+	// bytePrice is for encoding and decoding, and holds on the fastest network too.
+	bytePrice = 20e-9
+)
+
+// Work, in entries read.
+const (
+	rowWork   = 1  // to make a row, or to put it in a hash table
+	probeWork = 25 // to sort a key, route it, and search for it
+)
+
+// Sizes on the wire, in bytes.
+const (
+	idBytes    = 17
+	textBytes  = 32
+	sieveBytes = 1.25 // for each key of a Bloom filter that passes one other in a hundred
+	copyBytes  = 700  // a plan without rows
+)
+
+// A peer that has observed nothing assumes a network within one country.
+const (
+	assumedLatency   = 10 * time.Millisecond
+	assumedBandwidth = 12.5e6
+)
+
+// Seconds turns a cost into one number. Adding up the work of all peers
+// overstates the time, and so favours plans that leave room for other queries.
+func (w Weights) Seconds(c Cost) float64 {
+	perByte := bytePrice + 1/cmp.Or(w.Bandwidth, assumedBandwidth)
+	return c.Hops*cmp.Or(w.Latency, assumedLatency).Seconds() + c.Messages*messagePrice + c.Bytes*perByte + c.Work*entryPrice
+}
+
+// A Reach says how a range of an index lies, seen from one peer.
+type Reach struct {
+	// Holders is the number of other peers that it takes to read all of it.
+	Holders float64
+	// Local is the share that the peer holds itself.
+	Local float64
+}
+
+// hit returns how many holders some evenly spread keys fall on.
+func (r Reach) hit(keys float64) float64 {
+	if r.Holders <= 1 {
+		return min(r.Holders, keys)
+	}
+	return min(keys, r.Holders*(1-math.Pow(1-1/r.Holders, keys)))
+}

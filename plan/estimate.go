@@ -1,0 +1,146 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// An Estimate is what the initiator knew of a pattern. It travels with the plan,
+// and may be wrong by any amount: that costs time, and never changes an answer.
+type Estimate struct {
+	_       struct{} `cbor:",toarray"`
+	Matches int
+	// Subjects and Objects count the different ones of the pattern's predicate,
+	// over all its triples. They are 0 where that is not known.
+	Subjects, Objects int
+	Shards            int // of the pattern's range
+}
+
+// What is assumed without statistics.
+const (
+	guessedPredicates = 50
+	guessedGraphs     = 4
+	guessedTriples    = 10_000_000
+)
+
+// size is an Estimate with the gaps filled in.
+type size struct {
+	matches float64
+	// spread is, by position, the number of terms that the matches are drawn from.
+	spread [4]float64
+}
+
+func (p *Pattern) size() size {
+	s := size{matches: p.guessMatches()}
+	if p.Estimate != nil {
+		s.matches = float64(p.Estimate.Matches)
+	}
+	subject, predicate, object := p.Terms[triples.Subject], p.Terms[triples.Predicate], p.Terms[triples.Object]
+	s.spread = [4]float64{s.matches, min(s.matches, guessedPredicates), s.matches, guessedGraphs}
+	switch {
+	case p.Estimate != nil && p.Estimate.Subjects > 0:
+		s.spread[triples.Subject], s.spread[triples.Object] = float64(p.Estimate.Subjects), float64(p.Estimate.Objects)
+	case !subject.IsVariable || !object.IsVariable:
+	case predicate.IsVariable:
+		s.spread[triples.Subject], s.spread[triples.Object] = s.matches/8, s.matches/4
+	default:
+		s.spread[triples.Object] = s.matches / 3
+	}
+	return s
+}
+
+// guessMatches goes by the pattern's shape alone.
+func (p *Pattern) guessMatches() float64 {
+	subject, predicate, object := p.Terms[triples.Subject], p.Terms[triples.Predicate], p.Terms[triples.Object]
+	const ofPredicate = guessedTriples / guessedPredicates
+	switch {
+	case !subject.IsVariable && !object.IsVariable:
+		return 1
+	case !subject.IsVariable && !predicate.IsVariable:
+		return 2
+	case !subject.IsVariable:
+		return 20
+	case !object.IsVariable && predicate.Term == vocabulary.Type:
+		return ofPredicate / 4
+	case !object.IsVariable:
+		return 100
+	case predicate.IsVariable:
+		return guessedTriples
+	case p.narrowed():
+		return ofPredicate / 10
+	default:
+		return ofPredicate
+	}
+}
+
+// The shares of rows that filters are taken to pass.
+const (
+	passesUnequal = 0.9
+	passesFilter  = 0.25
+	passesEqual   = 0.02
+)
+
+func passes(e expr.Expr) float64 {
+	switch e.Op {
+	case "!=", "NOT IN":
+		return passesUnequal
+	case "=", "SAMETERM", "IN":
+		return passesEqual
+	default:
+		return passesFilter
+	}
+}
+
+// passes leaves out what a pattern's range of values has accounted for.
+func (j *Join) passes(e expr.Expr) float64 {
+	if slices.ContainsFunc(j.Patterns, func(p *Pattern) bool {
+		if object := p.Terms[triples.Object]; object.IsVariable && p.Access([4]bool{}).Index == triples.PredicateIndex {
+			_, _, bounded := expr.OrderRange(e, object.Slot)
+			return bounded
+		}
+		return false
+	}) {
+		return 1
+	}
+	return passes(e)
+}
+
+// Equated returns the slots of a filter that says that two variables are equal.
+func Equated(e expr.Expr) (a, b int, ok bool) {
+	if e.Op != "=" && e.Op != "SAMETERM" || len(e.Args) != 2 || e.Args[0].Op != expr.Variable || e.Args[1].Op != expr.Variable {
+		return 0, 0, false
+	}
+	return e.Args[0].Slot, e.Args[1].Slot, true
+}
+
+// Patterns lists those of all steps.
+func (p *Plan) Patterns() (patterns []*Pattern) {
+	for _, step := range p.Steps {
+		if step != nil && step.Join != nil {
+			patterns = append(patterns, step.Join.Patterns...)
+		}
+	}
+	return patterns
+}
+
+// Estimated returns a copy of the plan whose patterns have new estimates.
+func (p *Plan) Estimated(estimate func(*Pattern) *Estimate) Plan {
+	copied := Plan{Width: p.Width, Steps: slices.Clone(p.Steps)}
+	for place, step := range copied.Steps {
+		if step.Join == nil {
+			continue
+		}
+		step = new(*step)
+		step.Join = new(*step.Join)
+		step.Join.Patterns = slices.Clone(step.Join.Patterns)
+		for i, pattern := range step.Join.Patterns {
+			step.Join.Patterns[i] = new(*pattern)
+			step.Join.Patterns[i].Estimate = estimate(pattern)
+		}
+		copied.Steps[place] = step
+	}
+	return copied
+}
