@@ -31,7 +31,7 @@ const (
 // Config describes a simulated overlay.
 type Config struct {
 	Peers int
-	// Latency is the time that a message takes one way.
+	// Latency is the time that a message takes one way, until [Overlay.SetLatency].
 	Latency time.Duration
 	// Seed determines the peers' identities, and so where each shard lies.
 	Seed uint64

@@ -10,7 +10,8 @@ import (
 )
 
 // A pipe carries one direction of a connection. Writes never block: the
-// multiplexer's windows already bound what is in flight.
+// multiplexer's windows already bound what is in flight. Only the first packet
+// can be read, so none overtakes another when the latency falls.
 type pipe struct {
 	mu       sync.Mutex
 	packets  []packet
@@ -81,12 +82,12 @@ func (p *pipe) tryRead(into []byte) (n int, retryAt time.Time, err error) {
 type conn struct {
 	in, out       *pipe
 	local, remote net.Addr
-	latency       time.Duration
+	network       *Network
 }
 
-func newConnection(from, to net.Addr, latency time.Duration) (near, far *conn) {
+func (n *Network) newConnection(from, to net.Addr) (near, far *conn) {
 	there, back := &pipe{changed: make(chan struct{}, 1)}, &pipe{changed: make(chan struct{}, 1)}
-	return &conn{back, there, from, to, latency}, &conn{there, back, to, from, latency}
+	return &conn{back, there, from, to, n}, &conn{there, back, to, from, n}
 }
 
 func (c *conn) Read(into []byte) (int, error) { return c.in.read(into) }
@@ -96,7 +97,7 @@ func (c *conn) Write(bytes []byte) (n int, err error) {
 		if c.out.closed {
 			err = io.ErrClosedPipe
 		} else if n = len(bytes); n > 0 {
-			c.out.packets = append(c.out.packets, packet{slices.Clone(bytes), time.Now().Add(c.latency)})
+			c.out.packets = append(c.out.packets, packet{slices.Clone(bytes), c.network.arrival()})
 		}
 	})
 	return n, err

@@ -26,7 +26,7 @@ func send(t *testing.T, c io.Writer, bytes []byte) {
 
 func TestBytesArriveInOrderAfterTheLatency(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		near, far := newConnection(nil, nil, latency)
+		near, far := New(latency).newConnection(nil, nil)
 		start, buffer := time.Now(), []byte("one ")
 		send(t, near, buffer)
 		copy(buffer, "two ") // a writer may use its buffer again
@@ -43,9 +43,29 @@ func TestBytesArriveInOrderAfterTheLatency(t *testing.T) {
 	})
 }
 
+func TestAChangeOfLatencyReachesOpenConnectionsAndKeepsTheOrder(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		n := New(0)
+		near, far := n.newConnection(nil, nil)
+		expect := func(want string, after time.Duration) {
+			start, got := time.Now(), make([]byte, len(want))
+			if _, err := io.ReadFull(far, got); err != nil || string(got) != want || time.Since(start) != after {
+				t.Errorf("read %q after %v, error %v; want %q after %v", got, time.Since(start), err, want, after)
+			}
+		}
+		n.SetLatency(latency)
+		send(t, near, []byte("slow "))
+		n.SetLatency(latency / 4)
+		send(t, near, []byte("fast"))
+		expect("slow fast", latency)
+		send(t, near, []byte("alone"))
+		expect("alone", latency/4)
+	})
+}
+
 func TestCloseEndsReadsAndWritesOnBothSides(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		near, far := newConnection(nil, nil, latency)
+		near, far := New(latency).newConnection(nil, nil)
 		ended := make(chan error)
 		for _, c := range []*conn{near, far} {
 			go func() {
@@ -66,7 +86,7 @@ func TestCloseEndsReadsAndWritesOnBothSides(t *testing.T) {
 
 func TestReadEndsAtItsDeadline(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		near, far := newConnection(nil, nil, latency)
+		near, far := New(latency).newConnection(nil, nil)
 		wantTimeout := func(when string) {
 			start := time.Now()
 			must(t, far.SetDeadline(start.Add(latency/4)))

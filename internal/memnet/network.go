@@ -10,6 +10,7 @@ import (
 	"errors"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/libp2p/go-libp2p"
@@ -22,7 +23,7 @@ import (
 
 // A Network connects the hosts that were given its Transport.
 type Network struct {
-	latency time.Duration
+	latency atomic.Int64 // a time.Duration
 
 	mu        sync.Mutex
 	listeners map[string]*listener // by address
@@ -30,8 +31,16 @@ type Network struct {
 
 // New returns a network on which every byte takes latency to arrive.
 func New(latency time.Duration) *Network {
-	return &Network{latency: latency, listeners: map[string]*listener{}}
+	n := &Network{listeners: map[string]*listener{}}
+	n.SetLatency(latency)
+	return n
 }
+
+// SetLatency holds for all that is written from now on, on open connections too.
+func (n *Network) SetLatency(latency time.Duration) { n.latency.Store(int64(latency)) }
+
+// arrival returns when bytes that are written now will arrive.
+func (n *Network) arrival() time.Time { return time.Now().Add(time.Duration(n.latency.Load())) }
 
 // Address returns the address for the i-th host.
 func Address(i int) string {
@@ -100,7 +109,7 @@ func (p *port) connect(ctx context.Context, address multiaddr.Multiaddr) (manet.
 	if l == nil {
 		return nil, refused
 	}
-	near, far := newConnection(from, socket, p.network.latency)
+	near, far := p.network.newConnection(from, socket)
 	select {
 	case l.arrivals <- far:
 		return manet.WrapNetConn(near)
