@@ -7,6 +7,7 @@ import (
 	"io"
 	"strconv"
 
+	"github.com/triplemesh/triplemesh/internal/compare"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/rdfout"
 	"github.com/triplemesh/triplemesh/internal/results"
@@ -19,6 +20,9 @@ type report struct {
 	Peers   []peerReport      `json:"peers"`
 	Answer  *wholeAnswer      `json:"answer,omitempty"`
 	Explain *node.Explanation `json:"explain,omitempty"`
+	// Comparisons take the place of an answer. MeanRatio is that of [compare.MeanRatio].
+	Comparisons []*compare.Result `json:"comparisons,omitempty"`
+	MeanRatio   float64           `json:"mean_ratio,omitempty"`
 }
 
 type peerReport struct {
@@ -66,7 +70,36 @@ func (a *wholeAnswer) writeGraph(to io.Writer, format rdfio.Format) error {
 	return writer.Close()
 }
 
+func (r report) printComparisons(to io.Writer) error {
+	var rows [][]string
+	for _, c := range r.Comparisons {
+		add := func(strategy, milliseconds string, cost compare.Cost) {
+			rows = append(rows, []string{c.Query, strategy, number(cost.Rows), milliseconds, number(cost.Messages), number(cost.Hops), number(cost.Bytes)})
+		}
+		addMode := func(mode node.Routing, o compare.Outcome) {
+			add(string(mode), fmt.Sprintf("%.1f", o.Milliseconds), o.Cost)
+		}
+		addMode(node.Auto, c.Auto)
+		addMode(node.Parallel, c.Parallel)
+		addMode(node.Sequential, c.Sequential)
+		add("baseline", "", c.Baseline)
+	}
+	header := []string{"query", "strategy", "rows", "ms", "messages", "hops", "bytes"}
+	if err := results.WriteTable(to, terminalWidth(to), header, rows); err != nil {
+		return err
+	}
+	fmt.Fprintf(to, "\nAuto takes %.2f times as long as the better fixed mode", r.MeanRatio)
+	if len(r.Comparisons) > 1 {
+		fmt.Fprintf(to, ", as the geometric mean of %s", count(len(r.Comparisons), "query"))
+	}
+	_, err := fmt.Fprintln(to, ".")
+	return err
+}
+
 func (r report) print(to io.Writer) error {
+	if len(r.Comparisons) > 0 {
+		return r.printComparisons(to)
+	}
 	if r.Answer != nil {
 		if err := r.Answer.print(to); err != nil {
 			return err

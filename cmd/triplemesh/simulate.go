@@ -4,9 +4,11 @@ import (
 	"bytes"
 	_ "embed"
 	"errors"
+	"fmt"
 
 	"github.com/spf13/cobra"
 
+	"github.com/triplemesh/triplemesh/internal/workload"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
 )
@@ -23,9 +25,11 @@ const exampleShardSize = 24
 
 type simulateFlags struct {
 	founding
+	comparing
 	config               simulate.Config
 	query, file, routing string
 	http, token          string
+	generate             int
 	asJSON               bool
 }
 
@@ -35,16 +39,23 @@ func newSimulateCommand() *cobra.Command {
 		Use:   "simulate [FILE|DIR|URL...]",
 		Short: "Run many real peers in this process",
 		Long: `Run many real peers on a network in memory. The files are loaded through the first
-peer, and the last is asked the query. With no file, a small example is used.`,
+peer, and the last is asked the query. With no file, a small example is used.
+
+--compare runs queries under auto, parallel and sequential routing, checks that the
+answers agree, and shows what each took. The baseline is to fetch the matches of
+every pattern. The data is then loaded without latency.`,
 		Example: `  triplemesh simulate
   triplemesh simulate --peers 50 --latency 20ms data.ttl --query 'SELECT * { ?s a ?class } LIMIT 5'
+  triplemesh simulate --peers 32 --latency 10ms --generate 100000 --compare
+  triplemesh simulate --latency 10ms data.ttl --queries reports/
   triplemesh simulate --peers 20 data.ttl --http 127.0.0.1:7878`,
 		RunE: f.run,
 	}
 	flags := command.Flags()
 	flags.IntVar(&f.config.Peers, "peers", 8, "the number of peers")
 	flags.DurationVar(&f.config.Latency, "latency", 0, "the time that a message takes one way, such as 20ms")
-	flags.Uint64Var(&f.config.Seed, "seed", 1, "determines the peers' identities, and so where the shards lie")
+	flags.Uint64Var(&f.config.Seed, "seed", 1, "determines the peers' identities, and so where the shards lie, and the generated data")
+	flags.IntVar(&f.generate, "generate", 0, "load so many generated `triples` about a library, which comes with queries for --compare")
 	flags.StringVar(&f.query, "query", "", "the query to ask")
 	flags.StringVarP(&f.file, "file", "f", "", "read the query from a `file`")
 	flags.StringVar(&f.routing, "routing", string(node.Auto), routingHelp)
@@ -52,7 +63,8 @@ peer, and the last is asked the query. With no file, a small example is used.`,
 	flags.StringVar(&f.http, "http", "", "stay up, and serve the first peer at `HOST:PORT`")
 	flags.StringVar(&f.token, "token", "", "the token that writes over HTTP need")
 	addAllowFetchFlag(command, &f.config.AllowFetch)
-	f.addFlags(command)
+	f.founding.addFlags(command)
+	f.comparing.addFlags(command)
 	return command
 }
 
@@ -77,13 +89,17 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 		defer server.stop()
 	}
 	command.PrintErrf("Starting %s.\n", count(f.config.Peers, "peer"))
-	overlay, err := simulate.Start(command.Context(), f.config)
+	config, measure := f.config, f.ask
+	if f.compare {
+		config.Latency, measure = 0, f.compareAll
+	}
+	overlay, err := simulate.Start(command.Context(), config)
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, overlay.Close()) }()
 
-	outcome, err := f.measure(command, overlay, sources)
+	outcome, err := measure(command, overlay, sources)
 	if err != nil {
 		return err
 	}
@@ -109,6 +125,12 @@ func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err err
 		return err
 	}
 	f.config.Replicas, f.config.ShardSize = f.replicas, f.shardSize
+	if f.config.Latency < 0 {
+		return errors.New("--latency must not be negative")
+	}
+	if command.Flags().Changed("generate") && f.generate < workload.MinTriples {
+		return fmt.Errorf("--generate needs at least %s", count(workload.MinTriples, "triple"))
+	}
 	if f.file != "" {
 		if f.query != "" {
 			return errors.New("give --query or --file, not both")
@@ -117,16 +139,17 @@ func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err err
 			return err
 		}
 	}
-	if len(paths) == 0 && f.query == "" {
+	isExample := len(paths) == 0 && f.generate == 0
+	if isExample && f.query == "" && f.folder == "" {
 		f.query = exampleQuery
 	}
-	if len(paths) == 0 && !command.Flags().Changed("shard-size") {
+	if isExample && !command.Flags().Changed("shard-size") {
 		f.config.ShardSize = exampleShardSize
 	}
-	return nil
+	return f.prepareComparing(command)
 }
 
-func (f *simulateFlags) measure(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {
+func (f *simulateFlags) ask(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {
 	ctx := command.Context()
 	var query *node.Query
 	if f.query != "" { // a mistake in it shows before the load
@@ -134,25 +157,35 @@ func (f *simulateFlags) measure(command *cobra.Command, overlay *simulate.Overla
 			return outcome, err
 		}
 	}
-	if _, err := overlay.Settle(ctx); err != nil {
-		return outcome, err
-	}
-	if err := f.load(command, overlay.Peer(0), sources); err != nil {
-		return outcome, err
-	}
-	statuses, err := overlay.Settle(ctx)
-	for _, status := range statuses {
-		outcome.Peers = append(outcome.Peers, peerReport{status.ID, status.Shards, status.Entries})
-	}
-	if err != nil || query == nil {
+	if outcome.Peers, err = f.fill(command, overlay, sources); err != nil || query == nil {
 		return outcome, err
 	}
 	err = outcome.ask(ctx, query)
 	return outcome, err
 }
 
+// fill loads the data, and waits until all of it is in its place.
+func (f *simulateFlags) fill(command *cobra.Command, overlay *simulate.Overlay, sources []source) (peers []peerReport, err error) {
+	if _, err := overlay.Settle(command.Context()); err != nil {
+		return nil, err
+	}
+	if err := f.load(command, overlay.Peer(0), sources); err != nil {
+		return nil, err
+	}
+	statuses, err := overlay.Settle(command.Context())
+	for _, status := range statuses {
+		peers = append(peers, peerReport{status.ID, status.Shards, status.Entries})
+	}
+	return peers, err
+}
+
 func (f *simulateFlags) load(command *cobra.Command, peer *node.Node, sources []source) error {
-	if len(sources) == 0 {
+	if f.generate > 0 {
+		command.PrintErrf("Loading %s about a library.\n", count(f.generate, "generated triple"))
+		if _, err := peer.Load(command.Context(), workload.NTriples(f.config.Seed, f.generate), node.LoadOptions{Format: "ntriples"}); err != nil {
+			return err
+		}
+	} else if len(sources) == 0 {
 		loaded, err := peer.Load(command.Context(), bytes.NewReader(exampleData), node.LoadOptions{Format: "turtle"})
 		if err == nil {
 			command.PrintErrf("Loaded the example: %s about moons.\n", count(loaded.Quads, "triple"))

@@ -1,0 +1,127 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/triplemesh/triplemesh/internal/compare"
+	"github.com/triplemesh/triplemesh/internal/workload"
+	"github.com/triplemesh/triplemesh/simulate"
+)
+
+// defaultRuns is the fewest whose median is not moved by one slow run.
+const defaultRuns = 3
+
+// comparing holds the settings of simulate --compare.
+type comparing struct {
+	compare bool
+	folder  string
+	runs    int
+	queries []namedQuery
+}
+
+type namedQuery struct{ name, text string }
+
+func (c *comparing) addFlags(command *cobra.Command) {
+	flags := command.Flags()
+	flags.BoolVar(&c.compare, "compare", false, "compare the ways of routing, in place of showing an answer")
+	flags.StringVar(&c.folder, "queries", "", "compare them on all .rq files in a `folder`")
+	flags.IntVar(&c.runs, "runs", defaultRuns, "how often to time each way; one that is far behind is timed once")
+}
+
+func (f *simulateFlags) prepareComparing(command *cobra.Command) (err error) {
+	f.compare = f.compare || f.folder != ""
+	switch isGiven := command.Flags().Changed; {
+	case !f.compare && isGiven("runs"):
+		return errors.New("--runs needs --compare or --queries")
+	case !f.compare:
+	case f.runs < 1:
+		return errors.New("--runs must be above zero")
+	case isGiven("routing"):
+		return errors.New("a comparison tries every way of routing: leave out --routing")
+	case f.folder != "" && (f.query != "" || f.file != ""):
+		return errors.New("give --queries or one query, not both")
+	case f.folder != "":
+		f.queries, err = queriesBelow(f.folder)
+	case f.query != "" || f.file != "":
+		f.queries = []namedQuery{{cmp.Or(f.file, "query"), f.query}}
+	case f.generate > 0:
+		for _, query := range workload.Queries() {
+			f.queries = append(f.queries, namedQuery{query.Name, query.Text})
+		}
+	default:
+		return errors.New("--compare needs something to ask: give --query, --file or --queries")
+	}
+	return err
+}
+
+// queriesBelow names each query by its path within the folder. Like load, it leaves out what is hidden.
+func queriesBelow(dir string) (queries []namedQuery, err error) {
+	if info, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("there is no folder %s", printable(dir))
+	} else if err == nil && !info.IsDir() {
+		return nil, fmt.Errorf("%s is not a folder: give one query with --compare --file", printable(dir))
+	}
+	err = fs.WalkDir(os.DirFS(dir), ".", func(name string, entry fs.DirEntry, err error) error {
+		hidden := err == nil && name != "." && strings.HasPrefix(entry.Name(), ".")
+		switch {
+		case err != nil:
+			return fmt.Errorf("reading %s: %w", printable(dir), err)
+		case hidden && entry.IsDir():
+			return fs.SkipDir
+		case hidden || entry.IsDir() || !strings.EqualFold(filepath.Ext(name), ".rq"):
+			return nil
+		}
+		text, err := readTextFile(filepath.Join(dir, name))
+		queries = append(queries, namedQuery{name, text})
+		return err
+	})
+	if err == nil && len(queries) == 0 {
+		err = fmt.Errorf("the folder %s has no .rq file", printable(dir))
+	}
+	return queries, err
+}
+
+// compareAll loads and warms up an overlay that has no latency yet, and measures with it.
+func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {
+	ctx := command.Context()
+	comparisons := make([]*compare.Comparison, len(f.queries))
+	for i, query := range f.queries { // a mistake in one shows before the load
+		if comparisons[i], err = compare.New(overlay.Peer(f.config.Peers-1), query.name, query.text); err != nil {
+			return outcome, err
+		}
+	}
+	if outcome.Peers, err = f.fill(command, overlay, sources); err != nil {
+		return outcome, err
+	}
+	command.PrintErrln("Warming up.")
+	for _, comparison := range comparisons {
+		if err := comparison.Warm(ctx); err != nil {
+			return outcome, err
+		}
+	}
+	if err := overlay.SetLatency(ctx, f.config.Latency); err != nil {
+		return outcome, err
+	}
+	for i, comparison := range comparisons {
+		name := printable(f.queries[i].name)
+		command.PrintErrf("Measuring %s (%d of %d).\n", name, i+1, len(comparisons))
+		result, err := comparison.Measure(ctx, f.runs)
+		if err != nil {
+			return outcome, err
+		}
+		if result.Checked == compare.Nothing {
+			command.PrintErrf("Warning: %s may have another answer each time, so its answers were not compared.\n", name)
+		}
+		outcome.Comparisons = append(outcome.Comparisons, result)
+	}
+	outcome.MeanRatio = compare.MeanRatio(outcome.Comparisons)
+	return outcome, nil
+}
