@@ -20,6 +20,8 @@ const (
 	fewPerObject = 2
 )
 
+var allSubjects = triples.SubjectIndex.Range()
+
 // Wrote tells the engine that this peer has changed some quads, which may outdate its statistics.
 func (e *Engine) Wrote(quads int) { e.statistics.Age(quads) }
 
@@ -31,16 +33,20 @@ func (e *Engine) estimate(ctx context.Context, q *plan.Query, wantsAll bool) *pl
 	if len(patterns) < 2 && !wantsAll {
 		return q
 	}
-	var missing, old []triples.Range
+	var wanted, missing, old []triples.Range
+	if q.Plan.HasStar() {
+		wanted = append(wanted, allSubjects)
+	}
 	for _, pattern := range patterns {
-		for _, keys := range e.rangesToKnow(pattern, wantsAll) {
-			switch {
-			case len(missing)+len(old) == maxSurveyed || slices.Contains(missing, keys):
-			case !e.statistics.Has(keys):
-				missing = append(missing, keys)
-			case e.statistics.ClaimIfOld(keys, time.Now()):
-				old = append(old, keys)
-			}
+		wanted = append(wanted, e.rangesToKnow(pattern, wantsAll)...)
+	}
+	for _, keys := range wanted {
+		switch {
+		case len(missing)+len(old) == maxSurveyed || slices.Contains(missing, keys):
+		case !e.statistics.Has(keys):
+			missing = append(missing, keys)
+		case e.statistics.ClaimIfOld(keys, time.Now()):
+			old = append(old, keys)
 		}
 	}
 	if len(old) > 0 {
@@ -91,7 +97,12 @@ func (e *Engine) perObject(pattern *plan.Pattern) (matches int, few bool) {
 // summary scales a sample of a range's shards up to all.
 func (e *Engine) summary(keys triples.Range) (_ census.Summary, shards int, known bool) {
 	summary, known := e.statistics.Get(keys)
-	if shards = len(e.router.Table().Overlapping(keys)); known && shards > summary.Parts && !summary.IsWhole {
+	switch shards = len(e.router.Table().Overlapping(keys)); {
+	case !known || summary.IsWhole:
+	case keys == allSubjects && summary.Share > 0:
+		// Subjects are spread evenly, so this holds however few cuts the peer knows of.
+		summary = summary.Times(1 / summary.Share)
+	case shards > summary.Parts:
 		summary = summary.Times(float64(shards) / float64(summary.Parts))
 	}
 	return summary, shards, known
@@ -109,6 +120,8 @@ func (e *Engine) estimateOf(pattern *plan.Pattern) *plan.Estimate {
 			return nil
 		}
 	}
+	all, _, _ := e.summary(allSubjects)
+	estimate.Everything = all.Live
 	if whole, ok := predicateRange(pattern); ok {
 		summary, _, _ := e.summary(whole)
 		estimate.Subjects, estimate.Objects = int(summary.Subjects), int(summary.Objects)

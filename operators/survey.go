@@ -21,6 +21,8 @@ const survey = rpc.Method[inquiry, findings](rpc.Survey)
 const (
 	// maxSurveyed bounds the ranges that one query asks about, and maxSampled the shards of each.
 	maxSurveyed, maxSampled = 256, 16
+	// sampledOfSubjects is enough for an index whose entries are spread evenly.
+	sampledOfSubjects = 2
 	// surveyRounds leaves room for learning where the shards are.
 	surveyRounds = 6
 )
@@ -102,8 +104,12 @@ func (e *Engine) inquiries(ranges []triples.Range, found map[triples.Range][]cen
 	for _, whole := range ranges {
 		var open routing.Ranges
 		shards := table.Overlapping(whole)
-		for i := range min(len(shards), maxSampled) {
-			keys := shards[i*len(shards)/min(len(shards), maxSampled)].Range.Intersect(whole)
+		sample := min(len(shards), maxSampled)
+		if whole == allSubjects {
+			sample = min(sample, sampledOfSubjects)
+		}
+		for i := 0; i < sample && len(found[whole]) < sample; i++ {
+			keys := shards[i*len(shards)/sample].Range.Intersect(whole)
 			if !slices.ContainsFunc(found[whole], func(part census.Part) bool { return part.Keys.Contains(keys.Start) }) {
 				open = append(open, keys)
 			}

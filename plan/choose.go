@@ -111,12 +111,14 @@ func (m *model) offerShipping(w *way, pattern int, offer offerer) {
 	for position, variable := range m.patterns[pattern].variables {
 		bound[position] = m.binds(&w.stream, variable)
 	}
-	for _, by := range [...]via{viaSubject, viaObject, viaRange} {
+	for _, by := range [...]via{viaSubject, viaObject, viaRange, viaAll} {
 		if !m.canGo(&w.stream, pattern, by) {
 			continue
 		}
 		move, p := Move{Method: Lookup, Pattern: pattern}, m.join.Patterns[pattern]
 		switch {
+		case by == viaAll:
+			move.Method, move.Access = Scan, Access{Index: triples.SubjectIndex}
 		case by == viaObject:
 			move.Access = p.accessIn(triples.ObjectIndex, bound)
 		case by == viaSubject || !p.subject().IsVariable:

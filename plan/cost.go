@@ -36,14 +36,16 @@ const (
 	entryPrice = 0.15e-6
 	// messagePrice covers framing, encryption, waking a goroutine, and setting up a plan.
 	messagePrice = 80e-6
-	// bytePrice is for encoding and decoding, and holds on the fastest network too.
-	bytePrice = 20e-9
+	// bytePrice holds on the fastest network too. It is several times what encoding
+	// and decoding take, since peers share their links with other users.
+	bytePrice = 100e-9
 )
 
 // Work, in entries read.
 const (
-	rowWork   = 1  // to make a row, or to put it in a hash table
-	probeWork = 25 // to sort a key, route it, and search for it
+	skipWork  = 0.1 // to pass over an entry of another predicate
+	rowWork   = 1   // to make a row, or to put it in a hash table
+	probeWork = 25  // to sort a key, route it, and search for it
 )
 
 // Sizes on the wire, in bytes.

@@ -17,6 +17,8 @@ type Estimate struct {
 	// over all its triples. They are 0 where that is not known.
 	Subjects, Objects int
 	Shards            int // of the pattern's range
+	// Everything counts the entries of the subject index, if that is known.
+	Everything int
 }
 
 // What is assumed without statistics.
@@ -28,7 +30,7 @@ const (
 
 // size is an Estimate with the gaps filled in.
 type size struct {
-	matches float64
+	matches, everything float64
 	// spread is, by position, the number of terms that the matches are drawn from.
 	spread [4]float64
 }
@@ -36,7 +38,7 @@ type size struct {
 func (p *Pattern) size() size {
 	s := size{matches: p.guessMatches()}
 	if p.Estimate != nil {
-		s.matches = float64(p.Estimate.Matches)
+		s.matches, s.everything = float64(p.Estimate.Matches), float64(p.Estimate.Everything)
 	}
 	subject, predicate, object := p.Terms[triples.Subject], p.Terms[triples.Predicate], p.Terms[triples.Object]
 	s.spread = [4]float64{s.matches, min(s.matches, guessedPredicates), s.matches, guessedGraphs}
@@ -114,6 +116,21 @@ func Equated(e expr.Expr) (a, b int, ok bool) {
 		return 0, 0, false
 	}
 	return e.Args[0].Slot, e.Args[1].Slot, true
+}
+
+// HasStar reports whether some patterns of a step share a variable as their subject.
+func (p *Plan) HasStar() bool {
+	return slices.ContainsFunc(p.Steps, func(step *Step) bool {
+		if step.Join == nil {
+			return false
+		}
+		for i, pattern := range step.Join.Patterns {
+			if pattern.subject().IsVariable && step.Join.Star(i).Len() > 1 {
+				return true
+			}
+		}
+		return false
+	})
 }
 
 // Patterns lists those of all steps.

@@ -161,8 +161,8 @@ func (f *forecaster) travel(m *model, move Move, atHand Set, rows float64) Expec
 	e := Expectation{Number: pattern.Number, Rows: rows, Pattern: pattern, Method: move.Method, Access: move.Access}
 	e.AtHand = atHand&Only(move.Pattern) != 0 && move.Access.Index == triples.SubjectIndex
 	holders := m.patterns[move.Pattern].reach.Holders
-	if m.join.Tally != nil {
-		holders = m.Reach(pattern.Keys(move.Access, new(pattern.Constants()))).Holders
+	if move.Method == Scan && move.Access.Prefix == 0 {
+		holders = m.Reach(move.Access.Index.Range()).Holders
 	} else if move.Method == Lookup && pattern.subject().IsVariable {
 		holders = m.Reach(move.Access.Index.Range()).hit(m.Rows)
 	}

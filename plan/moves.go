@@ -2,6 +2,7 @@ package plan
 
 import (
 	"math"
+	"slices"
 
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -59,18 +60,25 @@ func (m Move) Patterns() (set Set) {
 // batches save messages, since each is divided among the holders.
 const BatchRows = 8192
 
-// A via is the key by which rows find a pattern's holders: the subject, the object, or none.
+// A via is the way in which rows find a pattern's holders: by its subject, by its
+// object, by its range, or at all holders of subjects. The last reads much, but
+// leaves a whole star at hand without moving a row.
 type via triples.Position
 
 const (
 	viaSubject = via(triples.Subject)
 	viaObject  = via(triples.Object)
 	viaRange   = via(triples.Graph)
+	viaAll     = viaRange + 1
 )
 
 // canGo reports whether the rows have the key.
 func (m *model) canGo(s *stream, pattern int, by via) bool {
 	p := &m.patterns[pattern]
+	if by == viaAll {
+		return p.everything > 0 && p.index != triples.SubjectIndex && !s.moved && s.rows <= s.copies &&
+			(p.star&^s.done).Len() > 1 && !slices.ContainsFunc(p.variables[:], func(v int) bool { return m.binds(s, v) })
+	}
 	return by == viaRange || m.binds(s, p.variables[by]) && p.variables[triples.Subject] >= 0
 }
 
@@ -80,9 +88,12 @@ func (m *model) ship(s stream, pattern int, by via) stream {
 	rows := max(1, s.rows)
 	batches := max(min(s.copies, rows), rows/BatchRows)
 	reach, keys, reads := p.reach, 1.0, 0.0
-	if by == viaRange {
+	switch by {
+	case viaRange:
 		reads = batches*p.matches + rows*rowWork
-	} else {
+	case viaAll:
+		reach, reads = m.subjects, batches*(p.everything*skipWork+p.matches)
+	default:
 		_, keys = m.values(&s, p.variables[by])
 		keys = min(keys, rows/batches)
 		reads = batches*keys*probeWork + rows*rowWork
@@ -94,14 +105,14 @@ func (m *model) ship(s stream, pattern int, by via) stream {
 		reach = Reach{Holders: max(1, reach.Holders)} // another peer's share is not known
 	}
 	holders, sent := reach.Holders, rows*reach.Holders
-	if by != viaRange {
+	if by < viaRange {
 		holders, sent = reach.hit(keys*(1-reach.Local)), rows*(1-reach.Local)
 	}
 
 	next, sends, pairs := s, batches*holders, s.rows*m.fan(&s, pattern)
 	passes, _ := m.passing(s.done, s.done|Only(pattern))
 	next.done, next.rows, next.atHand = s.done|Only(pattern), pairs*passes, 0
-	if by == viaSubject || by == viaRange && p.index == triples.SubjectIndex {
+	if by == viaSubject || by == viaAll || by == viaRange && p.index == triples.SubjectIndex {
 		next.atHand = p.star
 	} else if sends == 0 {
 		next.atHand = s.atHand

@@ -103,7 +103,8 @@ func (p *Plan) tally(step *Step) *Tally {
 		return nil
 	}
 	for _, index := range triples.Indexes() {
-		if tally := pattern.tallyIn(index, end.Input); tally != nil {
+		// To list the graphs, a scan that skips from each to the next reads less.
+		if tally := pattern.tallyIn(index, end.Input); tally != nil && (r.Grouped || index != triples.GraphIndex || tally.Terms > 1) {
 			return tally
 		}
 	}

@@ -25,11 +25,19 @@ var (
 	benchTriples   = flag.Int("triples", 1_000_000, "the size of the generated data in BenchmarkStrategies")
 	benchPeers     = flag.Int("peers", 32, "the number of peers in BenchmarkStrategies")
 	benchLatencies = flag.String("latencies", "1ms,10ms,50ms", "the latencies, one way, in BenchmarkStrategies")
-	benchRuns      = flag.Int("runs", 3, "how often BenchmarkStrategies times each strategy")
+	benchRuns      = flag.Int("runs", 3, "how often BenchmarkStrategies times each strategy; five times that below 5 ms")
 	benchQueries   = flag.String("queries", "", "a regular expression for the names of the queries in BenchmarkStrategies")
 )
 
 const shufflesOfEach = 3
+
+// runsAt takes more runs where they are so short that one pause of the collector shows.
+func runsAt(latency time.Duration) int {
+	if latency < 5*time.Millisecond {
+		return 5 * *benchRuns
+	}
+	return *benchRuns
+}
 
 // A suite is data, and queries about it.
 type suite struct {
@@ -141,7 +149,7 @@ func (s suite) run(b *testing.B) {
 			stopAt(b, overlay.SetLatency(b.Context(), latency))
 			r := round{latency: latency}
 			for i, comparison := range comparisons {
-				result, err := comparison.Measure(b.Context(), *benchRuns)
+				result, err := comparison.Measure(b.Context(), runsAt(latency))
 				stopAt(b, err)
 				m := measurement{result, s.queries[i].StopsEarly, s.isSelective(s.queries[i], result)}
 				fmt.Print(m.row(latency))

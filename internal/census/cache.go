@@ -2,6 +2,7 @@ package census
 
 import (
 	"cmp"
+	"encoding/binary"
 	"slices"
 	"sync"
 	"time"
@@ -43,6 +44,8 @@ type Summary struct {
 	Subjects, Objects float64
 	Parts             int
 	IsWhole           bool
+	// Share is that of all hashes which the parts' keys begin with.
+	Share float64
 }
 
 // Times scales the counts.
@@ -54,18 +57,29 @@ func (s Summary) Times(factor float64) Summary {
 
 func summarize(whole triples.Range, parts []Part) Summary {
 	var sum Census
-	covered := whole.Start
+	covered, share := whole.Start, 0.0
 	for _, part := range parts {
+		share += hashShare(part.Keys.End, whole) - hashShare(part.Keys.Start, whole)
 		if sum = sum.Merge(part.Census); part.Keys.Start == covered {
 			covered = part.Keys.End
 		}
 	}
 	live := float64(sum.Live)
-	return Summary{sum.Live, sum.Named, min(live, sum.Subjects.Count()), min(live, sum.Objects.Count()), len(parts), covered == whole.End}
+	return Summary{sum.Live, sum.Named, min(live, sum.Subjects.Count()), min(live, sum.Objects.Count()), len(parts), covered == whole.End, share}
+}
+
+// hashShare returns the share of all hashed IDs that sort before a key's leading term. Their first bit is set.
+func hashShare(key triples.Key, whole triples.Range) float64 {
+	if key.Index() != whole.Start.Index() {
+		return 1
+	}
+	var lead [8]byte
+	copy(lead[:], key[1:])
+	return max(0, float64(binary.BigEndian.Uint64(lead[:]))/(1<<63)-1)
 }
 
 const (
-	// maxAge is how long other peers' writes may go unnoticed, and retryAge how long a survey that fell short stands.
+	// maxAge is how long other peers' writes may go unnoticed, and retryAge how long a survey in vain stands.
 	maxAge, retryAge = time.Minute, 5 * time.Second
 	maxRanges        = 4096
 	// minChange is a number of quads that changes no choice.
@@ -143,7 +157,7 @@ func (c *Cache) set(whole triples.Range, parts []Part, now time.Time) *entry {
 		delete(c.ranges, other)
 	}
 	e := &entry{parts: parts, summary: summarize(whole, parts), due: now.Add(maxAge), written: c.written}
-	if c.ranges[whole] = e; !e.summary.IsWhole {
+	if c.ranges[whole] = e; len(parts) == 0 {
 		e.due = now.Add(retryAge)
 	}
 	return e
