@@ -103,6 +103,9 @@ func (n *Node) open(ctx context.Context, config Config) error {
 		return err
 	}
 	n.engine = operators.NewEngine(n.life, n.overlay, n.endpoint, n.router, n.keeper)
+	if seat := config.Simulated; seat != nil && seat.Misinformed {
+		n.engine.Misinform(seat.Seed)
+	}
 	welcome.Handle(n.endpoint, n.serveWelcome)
 
 	n.endpoint.Serve()

@@ -42,6 +42,7 @@ type Engine struct {
 
 	statistics census.Cache
 	indexReach indexReach
+	liar       *liar // nil outside simulations
 
 	mu       sync.Mutex
 	attempts map[uint64]*attempt // that this peer is the anchor of

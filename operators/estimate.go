@@ -57,8 +57,11 @@ func (e *Engine) estimate(ctx context.Context, q *plan.Query, wantsAll bool) *pl
 		e.surveyAll(patient, missing)
 		cancel()
 	}
-	estimated := *q
-	estimated.Plan = q.Plan.Estimated(e.estimateOf)
+	estimated, estimateOf := *q, e.estimateOf
+	if e.liar != nil {
+		estimateOf = e.liar.estimate
+	}
+	estimated.Plan = q.Plan.Estimated(estimateOf)
 	return &estimated
 }
 

@@ -77,6 +77,9 @@ func (t *task) situation(s *station, rows *batch, bound []int) plan.Situation {
 			AsObject:  t.localShare(table, triples.ObjectIndex, ids),
 		}
 	}
+	if t.liar != nil {
+		t.liar.distort(&situation)
+	}
 	return situation
 }
 

@@ -65,10 +65,13 @@ func (t *task) hopsTo(p peer.ID) int {
 	return 1
 }
 
+// minForked is the smallest window that is worth a task of its own.
+const minForked = 4096
+
 // holdsUp reports whether rows that wait for answers would keep other work waiting:
 // another arm of a union, or with anyOrder, the making of further batches.
 func (t *task) holdsUp(anyOrder bool) bool {
-	return t.Routing != plan.Sequential && t.Wanted == 0 && t.window.size >= plan.BatchesAtOnce*plan.BatchRows &&
+	return t.Routing != plan.Sequential && t.Wanted == 0 && t.share() >= minForked &&
 		(t.hasArms && t.hasOtherWork() || anyOrder && t.unfinished > 0)
 }
 

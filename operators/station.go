@@ -20,12 +20,17 @@ type station struct {
 // be made in a moment, and large enough for one holder's share of it to do.
 const firstRemoteBatch = 2048
 
+// firstResults lets the anchor start on a long answer, while the rest is made.
+const firstResults = 8192
+
 func (t *task) station(at plan.Place) *station {
 	if s := t.stations[at]; s != nil {
 		return s
 	}
 	s := &station{Place: at, layout: t.Plan.Layout(at), quota: plan.BatchRows}
 	switch step := t.Plan.Steps[at.Step]; {
+	case at.Step == t.End && step.Reduction == nil:
+		s.outlet, s.quota = newOutlet(step), firstResults
 	case at.Step == t.End:
 		s.layout, s.outlet = step.Output(), newOutlet(step)
 	case t.Wanted > 0 && step.Kind == plan.Match && !t.holdsAll():

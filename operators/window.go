@@ -11,7 +11,7 @@ import (
 // Each copy of the plan takes a part of its sender's window along, so a query
 // needs bounded memory however wide its joins fan out.
 const (
-	queryWindow = 1 << 18
+	queryWindow = plan.WindowRows
 	// minWindow keeps batches worth a message. A task with no more than that
 	// sends one copy at a time; it always may, so peers cannot deadlock.
 	minWindow = 512

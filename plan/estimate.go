@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"math"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
@@ -33,6 +34,9 @@ type size struct {
 	matches, everything float64
 	// spread is, by position, the number of terms that the matches are drawn from.
 	spread [4]float64
+	// focus, at most 1, narrows the spread of subjects for later patterns. Subjects
+	// that have one value are more alike than chance would have it, and a class most of all.
+	focus float64
 }
 
 func (p *Pattern) size() size {
@@ -50,6 +54,9 @@ func (p *Pattern) size() size {
 		s.spread[triples.Subject], s.spread[triples.Object] = s.matches/8, s.matches/4
 	default:
 		s.spread[triples.Object] = s.matches / 3
+	}
+	if s.focus = min(1, s.matches/max(1, s.spread[triples.Subject])); predicate.Term != vocabulary.Type {
+		s.focus = math.Sqrt(s.focus)
 	}
 	return s
 }

@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -34,8 +35,8 @@ type ExpectedBranch struct {
 // Forecast plays a plan through on its estimates, and returns what it expects
 // by step: one operator, or the patterns of a Match in their likely order.
 func (q *Query) Forecast(asked Routing, weights Weights, reach func(triples.Range) Reach) [][]Expectation {
-	f := forecaster{q, asked, Situation{Weights: weights, Reach: reach, Copies: 1}, make([][]Expectation, len(q.Plan.Steps))}
-	f.body(q.Result.Body, 1, q.Result.Wanted())
+	f := forecaster{q, asked, Situation{Weights: weights, Reach: reach}, make([][]Expectation, len(q.Plan.Steps))}
+	f.body(q.Result.Body, flow{rows: 1, copies: 1}, q.Result.Wanted())
 	return f.steps
 }
 
@@ -49,41 +50,53 @@ type forecaster struct {
 // guessedLinks is how many rounds a path is taken to go on.
 const guessedLinks = 3
 
+// A flow is the rows between two steps.
+type flow struct {
+	rows, copies float64
+	away         bool
+	subject      *Operand // whose holders have them
+}
+
 // body returns the rows that reach a pipeline's end.
-func (f *forecaster) body(body *Body, questions float64, wanted int) float64 {
-	entering := map[int]float64{body.Start: questions}
+func (f *forecaster) body(body *Body, questions flow, wanted int) float64 {
+	questions.away = false
+	entering := map[int]flow{body.Start: questions}
 	for _, place := range f.Plan.pipeline(body.Start) {
-		step, rows := f.Plan.Steps[place], entering[place]
+		step, at := f.Plan.Steps[place], entering[place]
 		switch step.Kind {
 		case Match:
-			f.steps[place], rows = f.match(&f.Plan, place, rows, wanted)
+			f.steps[place], at = f.match(&f.Plan, place, at, wanted)
 		case Optional:
-			rows = max(rows, f.body(step.Body, rows, 0))
+			at.rows = max(at.rows, f.body(step.Body, at, 0))
 		case Exists:
-			f.body(step.Body, rows, 0)
+			f.body(step.Body, at, 0)
 		case Closure:
-			rows += guessedLinks * f.body(step.Body, rows, 0)
+			at.rows += guessedLinks * f.body(step.Body, at, 0)
 		case Table:
-			rows = f.table(place, rows)
+			at = flow{rows: f.table(place, at.rows), copies: 1}
 		}
 		if step.Kind != Match {
 			for _, filter := range step.Filters {
-				rows *= passes(filter)
+				at.rows *= passes(filter)
 			}
-			f.steps[place] = []Expectation{{Number: step.Number, Rows: rows}}
+			f.steps[place] = []Expectation{{Number: step.Number, Rows: at.rows}}
 		}
 		for _, next := range step.Next {
-			entering[next] += rows
+			joined := at
+			if other, isUnion := entering[next]; isUnion {
+				joined = flow{rows: at.rows + other.rows, copies: at.copies + other.copies, away: at.away || other.away}
+			}
+			entering[next] = joined
 		}
 	}
-	return entering[body.End]
+	return entering[body.End].rows
 }
 
 func (f *forecaster) table(place int, rows float64) float64 {
 	stage := f.Tables[place]
 	size := float64(len(stage.Rows))
 	if stage.Body != nil {
-		size = f.body(stage.Body, 1, stage.Wanted())
+		size = f.body(stage.Body, flow{rows: 1, copies: 1}, stage.Wanted())
 	}
 	switch {
 	case stage.Grouped && len(stage.Columns) == 0:
@@ -99,53 +112,24 @@ func (f *forecaster) table(place int, rows float64) float64 {
 	return rows * size
 }
 
-// match takes every column that enters the step for bound.
-func (f *forecaster) match(p *Plan, step int, rows float64, wanted int) (expected []Expectation, _ float64) {
-	s, join := f.empty, p.Steps[step].Join
-	s.Rows, s.Wanted = max(1, rows), wanted
-	scale := rows / s.Rows
-	var atHand Set
+func (f *forecaster) match(p *Plan, step int, rows flow, wanted int) (expected []Expectation, _ flow) {
+	join := p.Steps[step].Join
 	for at := (Place{Step: step}); at.Done != join.All(); {
-		var bound []int
-		s.Bound = map[int]Values{}
-		for _, column := range p.Layout(at) {
-			if join.Mentioning(column.Slot)&^at.Done == 0 {
-				continue
-			}
-			values := Values{Distinct: s.Rows, AsSubject: s.Reach(triples.SubjectIndex.Range()).Local, AsObject: s.Reach(triples.ObjectIndex.Range()).Local}
-			if atHand != 0 && join.Patterns[atHand.first()].subject() == variableAt(column.Slot) {
-				values.AsSubject = 1
-			}
-			s.Bound[column.Slot], bound = values, append(bound, column.Slot)
-		}
-		m := p.newModel(at, s)
-		for i := range atHand.each() {
-			if !join.Patterns[i].subject().IsVariable {
-				m.patterns[i].reach = Reach{Local: 1}
-			}
-		}
+		m := f.model(p, at, rows, wanted)
 		move, after := m.choose()
-		first := len(expected)
-		if rows = after.rows * scale; move.Branches == nil {
-			expected = append(expected, f.travel(m, move, atHand, rows))
+		made := after.rows * min(1, rows.rows) // the model takes at least one row
+		if move.Branches == nil {
+			expected = append(expected, f.travel(m, move, rows.subject, made))
+		} else {
+			expected = append(expected, f.branches(p, at, m, move, rows, made)...)
 		}
-		for _, branch := range move.Branches {
-			questions := 1.0
-			if move.Method == SemiJoin {
-				questions = s.Rows * s.Copies * scale
-			}
-			inner, _ := f.match(p.Branch(at, move, branch, bound), 0, questions, 0)
-			expected = append(expected, inner...)
+		switch {
+		case after.atHand != 0:
+			rows.subject = new(join.Patterns[after.atHand.first()].subject())
+		case after.moved:
+			rows.subject = nil
 		}
-		if move.Branches != nil {
-			expected[first].Branches = slices.Insert(expected[first].Branches, 0, ExpectedBranch{move.Method, move.Patterns().Len(), rows})
-		}
-		if after.moved {
-			atHand = 0
-		}
-		at.Done, atHand = after.done, atHand|after.atHand
-		s.Rows, s.Copies, s.Away = max(1, after.rows/after.copies), max(1, min(after.copies, after.rows)), after.away
-		scale = rows / (s.Rows * s.Copies)
+		at.Done, rows.rows, rows.copies, rows.away = after.done, made, max(1, min(after.copies, made)), after.away
 	}
 	var done Set
 	for i := range expected {
@@ -156,10 +140,48 @@ func (f *forecaster) match(p *Plan, step int, rows float64, wanted int) (expecte
 	return expected, rows
 }
 
-func (f *forecaster) travel(m *model, move Move, atHand Set, rows float64) Expectation {
+// model takes every column for bound, and its values for distinct.
+func (f *forecaster) model(p *Plan, at Place, rows flow, wanted int) *model {
+	s, join := f.empty, p.Steps[at.Step].Join
+	s.Rows, s.Copies, s.Away, s.Wanted, s.Bound = max(1, rows.rows/rows.copies), rows.copies, rows.away, wanted, map[int]Values{}
+	for _, column := range p.Layout(at) {
+		values := Values{Distinct: s.Rows, AsSubject: s.Reach(triples.SubjectIndex.Range()).Local, AsObject: s.Reach(triples.ObjectIndex.Range()).Local}
+		if rows.subject != nil && *rows.subject == variableAt(column.Slot) {
+			values.AsSubject = 1
+		}
+		if join.Mentioning(column.Slot)&^at.Done != 0 {
+			s.Bound[column.Slot] = values
+		}
+	}
+	m := p.newModel(at, s)
+	for i, pattern := range join.Patterns {
+		if rows.subject != nil && *rows.subject == pattern.subject() && !rows.subject.IsVariable {
+			m.patterns[i].reach = Reach{Local: 1}
+		}
+	}
+	return m
+}
+
+func (f *forecaster) branches(p *Plan, at Place, m *model, move Move, waiting flow, made float64) (expected []Expectation) {
+	questions := flow{rows: 1, copies: 1}
+	if move.Method == SemiJoin {
+		questions = flow{rows: waiting.rows, copies: waiting.copies, subject: waiting.subject}
+	}
+	for _, branch := range move.Branches {
+		inner, _ := f.match(p.Branch(at, move, branch, slices.Collect(maps.Keys(m.Bound))), 0, questions, 0)
+		expected = append(expected, inner...)
+	}
+	if move.Method == BloomJoin {
+		expected[0].Rows = min(expected[0].Rows, made)
+	}
+	expected[0].Branches = slices.Insert(expected[0].Branches, 0, ExpectedBranch{move.Method, move.Patterns().Len(), made})
+	return expected
+}
+
+func (f *forecaster) travel(m *model, move Move, atHand *Operand, rows float64) Expectation {
 	pattern := m.join.Patterns[move.Pattern]
 	e := Expectation{Number: pattern.Number, Rows: rows, Pattern: pattern, Method: move.Method, Access: move.Access}
-	e.AtHand = atHand&Only(move.Pattern) != 0 && move.Access.Index == triples.SubjectIndex
+	e.AtHand = atHand != nil && *atHand == pattern.subject() && move.Access.Index == triples.SubjectIndex
 	holders := m.patterns[move.Pattern].reach.Holders
 	if move.Method == Scan && move.Access.Prefix == 0 {
 		holders = m.Reach(move.Access.Index.Range()).Holders

@@ -43,11 +43,16 @@ type model struct {
 	baggage    float64 // bytes of the columns that no pattern mentions
 	subjects   Reach
 	objects    Reach
-	// laterStars are the patterns whose subject the next step looks up too.
-	laterStars Set
-	// goesOn is set if a later step sends rows or questions to holders.
-	goesOn bool
-	end    *Reduction // if that comes right after the step
+	later      []laterStep
+	end        *Reduction // of the pipeline
+}
+
+// A laterStep sends rows or questions to holders.
+type laterStep struct {
+	// star has the patterns of this join whose subject is all that it looks up.
+	star Set
+	// asks is set if the rows wait for answers.
+	asks bool
 }
 
 type modelPattern struct {
@@ -142,24 +147,33 @@ func (m *model) addConditions() {
 	}
 }
 
-// lookAhead notes what becomes of the rows after the step.
+// maxLater bounds the steps that are looked at beyond a join.
+const maxLater = 4
+
+// lookAhead notes what becomes of the rows after the step, up to the next that moves them.
 func (m *model) lookAhead(p *Plan) {
-	next := p.Steps[m.step.Next[0]]
-	for next.Kind == Compute {
-		next = p.Steps[next.Next[0]]
-	}
-	if next.Kind == Return || next.Kind == Table {
-		m.end = next.Reduction
-		return
-	}
-	if m.goesOn = true; next.Body != nil {
-		next = p.Steps[next.Body.Start]
-	}
-	for i, pattern := range m.join.Patterns {
-		if next.Join != nil && next.Join.Star(0) == next.Join.All() && next.Join.Patterns[0].subject() == pattern.subject() {
-			m.laterStars |= Only(i)
+	for next := p.Steps[m.step.Next[0]]; len(m.later) < maxLater; next = p.Steps[next.Next[0]] {
+		switch next.Kind {
+		case Compute:
+		case Return, Table:
+			m.end = next.Reduction
+			return
+		case Match:
+			m.later = append(m.later, laterStep{star: m.sharedStar(next.Join)})
+			return
+		default:
+			m.later = append(m.later, laterStep{star: m.sharedStar(p.Steps[next.Body.Start].Join), asks: true})
 		}
 	}
+}
+
+func (m *model) sharedStar(other *Join) (star Set) {
+	for i, pattern := range m.join.Patterns {
+		if other != nil && other.Star(0) == other.All() && other.Patterns[0].subject() == pattern.subject() {
+			star |= Only(i)
+		}
+	}
+	return star
 }
 
 // A stream is the rows at some point of a way through the join, on all peers together.
@@ -191,6 +205,9 @@ func (m *model) values(s *stream, variable int) (domain, perCopy float64) {
 	for i := range (v.mentions & s.done).each() {
 		p := &m.patterns[i]
 		spread := p.spread[slices.Index(p.variables[:], variable)]
+		if p.variables[triples.Subject] == variable {
+			spread *= p.focus
+		}
 		if domain = min(domain, spread); !v.given {
 			perCopy = min(perCopy, spread, p.matches)
 		}
@@ -204,17 +221,19 @@ func (m *model) values(s *stream, variable int) (domain, perCopy float64) {
 }
 
 // fan returns the matches of a pattern for one row. As in System R, the smaller
-// of two sets of values is taken to lie within the larger.
+// of two sets of values is taken to lie within the larger. Two bound variables
+// are seldom independent, so all but the most selective count by their square root.
 func (m *model) fan(s *stream, pattern int) float64 {
 	p := &m.patterns[pattern]
-	fan := p.matches
+	strongest, others := 1.0, 1.0
 	for position, variable := range p.variables {
 		if m.binds(s, variable) {
 			domain, _ := m.values(s, variable)
-			fan /= max(1, domain, p.spread[position])
+			values := max(1, domain, p.spread[position])
+			strongest, others = max(strongest, values), others*min(strongest, values)
 		}
 	}
-	return fan
+	return p.matches / strongest / math.Sqrt(others)
 }
 
 // passing returns the share of rows that the filters leave between two sets of patterns, and if one of those equates variables.

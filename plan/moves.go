@@ -58,7 +58,16 @@ func (m Move) Patterns() (set Set) {
 
 // BatchRows is the most rows that a peer gathers before it moves them. Large
 // batches save messages, since each is divided among the holders.
-const BatchRows = 8192
+const BatchRows = 1 << 15
+
+// WindowRows is the most that one query has under way, on all peers together.
+const WindowRows = 1 << 18
+
+// batches returns how many a stream's rows come in. Each copy has a share of the window.
+func (s *stream) batches() float64 {
+	rows := max(1, s.rows)
+	return max(min(s.copies, rows), rows/min(BatchRows, WindowRows/s.copies))
+}
 
 // A via is the way in which rows find a pattern's holders: by its subject, by its
 // object, by its range, or at all holders of subjects. The last reads much, but
@@ -85,8 +94,7 @@ func (m *model) canGo(s *stream, pattern int, by via) bool {
 // ship returns the stream after the rows have gone to a pattern's holders.
 func (m *model) ship(s stream, pattern int, by via) stream {
 	p := &m.patterns[pattern]
-	rows := max(1, s.rows)
-	batches := max(min(s.copies, rows), rows/BatchRows)
+	rows, batches := max(1, s.rows), s.batches()
 	reach, keys, reads := p.reach, 1.0, 0.0
 	switch by {
 	case viaRange:
@@ -160,7 +168,7 @@ func (m *model) semiJoin(s stream, pattern int, by via, within Set) stream {
 	if by == viaSubject {
 		branch = m.patterns[pattern].star & within &^ s.done
 	}
-	batches, keys := max(min(s.copies, rows), rows/BatchRows), 1.0
+	batches, keys := s.batches(), 1.0
 	for i := range m.variables {
 		if m.variables[i].mentions&branch != 0 && m.binds(&s, i) {
 			_, distinct := m.values(&s, i)
@@ -184,13 +192,13 @@ func (m *model) semiJoin(s stream, pattern int, by via, within Set) stream {
 
 // fetch returns the stream after a pattern's range has been brought here, whole or through a Bloom filter on one position.
 func (m *model) fetch(s stream, pattern int, sieve via) stream {
-	batches := max(min(s.copies, max(1, s.rows)), s.rows/BatchRows)
+	batches := s.batches()
 	matches := m.ship(m.apart(Only(pattern)), pattern, viaRange)
 	var filters Cost
 	if sieve != viaRange {
 		p := &m.patterns[pattern]
 		domain, keys := m.values(&s, p.variables[sieve])
-		keys = min(keys, BatchRows)
+		keys = min(keys, max(1, s.rows)/batches)
 		matches.rows *= min(1, keys/max(1, domain, p.spread[sieve])+0.01)
 		filters = Cost{Bytes: keys * sieveBytes * p.reach.Holders, Work: keys + p.matches/2}
 	}
@@ -213,7 +221,7 @@ func (m *model) joinHere(s stream, patterns Set, branches Cost, fetched, rows fl
 		pairs /= max(passes, passesEqual)
 	}
 	// A peer has only so many batches under way, and each waits for its answers.
-	branches.Hops *= math.Ceil(max(1, s.rows/s.copies/BatchRows/BatchesAtOnce))
+	branches.Hops *= math.Ceil(max(1, s.batches()/s.copies/BatchesAtOnce))
 	s.cost = s.cost.plus(branches).plus(Cost{Work: (2*(s.rows+fetched) + pairs) * rowWork})
 	s.done, s.rows = s.done|patterns, rows
 	return s
@@ -245,8 +253,13 @@ func (m *model) total(s *stream) Cost {
 		returned = min(returned, s.copies*guessedGroups)
 	}
 	cost := m.home(s, returned)
-	if m.goesOn && s.atHand&m.laterStars == 0 {
-		cost = cost.plus(m.onward(s))
+	for _, step := range m.later {
+		if onward := m.onward(s); s.atHand&step.star == 0 {
+			if step.asks {
+				onward.Hops *= 2
+			}
+			cost = cost.plus(onward)
+		}
 	}
 	return cost
 }

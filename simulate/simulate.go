@@ -38,6 +38,9 @@ type Config struct {
 	// Replicas, ShardSize and AllowFetch are those of [node.Config].
 	Replicas, ShardSize int
 	AllowFetch          []string
+	// Misinformed gives the peers' cost models random figures. Plans then take all
+	// sorts of ways, which must not change an answer.
+	Misinformed bool
 }
 
 // An Overlay is a set of simulated peers, numbered from 0. It is safe for concurrent use.
@@ -83,7 +86,7 @@ func (o *Overlay) open(ctx context.Context, i int, inviter *node.Node) (err erro
 	config := node.Config{
 		Dir: filepath.Join(o.dir, strconv.Itoa(i)), Listen: []string{memnet.Address(i)},
 		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize, AllowFetch: o.config.AllowFetch,
-		Simulated: &memnet.Seat{Network: o.network, Seed: sha256.Sum256(fmt.Appendf(nil, "%d/%d", o.config.Seed, i))},
+		Simulated: &memnet.Seat{Network: o.network, Seed: sha256.Sum256(fmt.Appendf(nil, "%d/%d", o.config.Seed, i)), Misinformed: o.config.Misinformed},
 	}
 	if inviter != nil {
 		if config.Join, err = inviter.Invitation(); err != nil {

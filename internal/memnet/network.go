@@ -153,4 +153,6 @@ type Seat struct {
 	Network *Network
 	// Seed determines the identity of a new peer, and so the shards that it is due.
 	Seed [32]byte
+	// Misinformed gives the peer's cost model random figures.
+	Misinformed bool
 }
