@@ -89,8 +89,11 @@ func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term
 	learned := in.notes.pass(true, 0)
 	run.Stale, run.Completeness = learned.Stale, learned.completeness()
 	if a := run.Analysis; a != nil && err == nil {
-		*a = Analysis{Time: time.Since(start), Hops: learned.Hops, Survey: trafficOf(survey), Forecast: e.forecast(q, run.Routing)}
-		in.tasks.Wait()
+		*a = Analysis{Time: time.Since(start), Hops: learned.Hops, Survey: trafficOf(survey)}
+		if in.tasks.Wait(); q == run.Query {
+			q = e.estimate(ctx, q, true) // it needed none, but its reader does
+		}
+		a.Forecast = e.forecast(q, run.Routing)
 		a.Trace, err = in.trace, context.Cause(ctx)
 	}
 	e.statistics.Correct(learned.Counts, time.Now())

@@ -21,7 +21,8 @@ type (
 		pattern Pattern
 		graph   *activeGraph
 		// ranked is the pattern as narrowed when it was first ranked, which happens once for each step before it.
-		ranked *Pattern
+		ranked  *Pattern
+		matches float64 // as guessed then
 	}
 	// A join runs its operands in the order that seems best. Each filter is
 	// tested as soon as its variables are certain, and at the end at the latest.

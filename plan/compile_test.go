@@ -3,7 +3,6 @@ package plan
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"testing"
 
@@ -65,26 +64,6 @@ func TestGolden(t *testing.T) {
 	})
 }
 
-func outline(q *Query) string {
-	var out strings.Builder
-	for i, step := range q.Describe() {
-		fmt.Fprintln(&out, strings.TrimSpace(fmt.Sprintf("%d. %s %s", i+1, step.Operator, step.Pattern)))
-		if step.Access != "" {
-			fmt.Fprintln(&out, "  ", step.Access)
-		}
-		for _, filter := range step.Filters {
-			fmt.Fprintln(&out, "   filter", filter)
-		}
-		if len(step.Carries) > 0 {
-			fmt.Fprintln(&out, "   carries", strings.Join(step.Carries, " "))
-		}
-		if len(step.Next) > 0 && !slices.Equal(step.Next, []int{i + 2}) {
-			fmt.Fprintln(&out, "   to", strings.Trim(fmt.Sprint(step.Next), "[]"))
-		}
-	}
-	return out.String()
-}
-
 func TestHugeQueriesAreRefused(t *testing.T) {
 	patterns := strings.Repeat("?s :p ?o . ", maxSteps-1)
 	mustCompile(t, "ASK { "+patterns+"}")
@@ -104,7 +83,7 @@ func TestHugeQueriesAreRefused(t *testing.T) {
 
 // Whatever parses is planned or refused, and a plan is one that other peers accept.
 func FuzzCompile(f *testing.F) {
-	for _, text := range randomQueries(40) {
+	for _, text := range randomQueries()[:40] {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
@@ -113,7 +92,7 @@ func FuzzCompile(f *testing.F) {
 			return
 		}
 		q, err := Compile(parsed, Options{})
-		if err == nil && len(q.Describe()) > 0 {
+		if err == nil && outline(q) != "" {
 			err = q.Plan.Check()
 		}
 		if err != nil && !errors.Is(err, ErrUnsupported) && !errors.Is(err, ErrTooLarge) {

@@ -180,6 +180,8 @@ func reads(join *Join, e Expectation) string {
 		how = "value range"
 	case e.Access.Index == triples.PredicateIndex:
 		how = "all values"
+	case e.Access.Prefix == 0 && e.Access != e.Pattern.Access([4]bool{}):
+		how = "whole star at each holder"
 	case e.Access.Prefix == 0:
 		how = "full scan"
 	}

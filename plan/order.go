@@ -52,7 +52,7 @@ func goesFirst(a, b node) bool {
 	if !isMatch || !bothAre {
 		return isMatch
 	}
-	order := cmp.Compare(first.ranked.size().matches, second.ranked.size().matches)
+	order := cmp.Compare(first.matches, second.matches)
 	for at := 0; at < len(first.pattern.Terms) && order == 0; at++ {
 		order = cmp.Compare(first.pattern.Terms[at].Term.Encoded(), second.pattern.Terms[at].Term.Encoded())
 	}
@@ -84,6 +84,7 @@ func (n *match) narrow(filters []*filter) Pattern {
 func (n *match) rank(p *pipeline) rank {
 	if n.ranked == nil {
 		n.ranked = new(n.narrow(p.pending))
+		n.matches = n.ranked.guessMatches()
 	}
 	pattern := n.ranked
 	subject, predicate, object := pattern.Terms[triples.Subject], pattern.Terms[triples.Predicate], pattern.Terms[triples.Object]

@@ -83,6 +83,24 @@ func (t *trial) insert(quads []triples.Quad) {
 	t.data.Insert(quads...)
 }
 
+func iri(parts ...any) triples.Term { return triples.IRI("urn:" + fmt.Sprint(parts...)) }
+
+func integer(n int) triples.Term {
+	return triples.Typed(fmt.Sprint(n), "http://www.w3.org/2001/XMLSchema#integer")
+}
+
+func triple(subject triples.Term, predicate string, object triples.Term) triples.Quad {
+	return triples.Quad{Subject: subject, Predicate: iri(predicate), Object: object}
+}
+
+// fill loads new quads through the first peer, and waits for rest.
+func (t *trial) fill(quads []triples.Quad) {
+	t.Helper()
+	t.data.Quads = append(t.data.Quads, quads...)
+	t.must(load(t.ctx, t.Peer(0), quads))
+	t.checkCopies()
+}
+
 // change deletes some quads, and inserts new ones and some of those just deleted.
 func (t *trial) change(count int) {
 	t.Helper()

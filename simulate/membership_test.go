@@ -3,12 +3,10 @@ package simulate_test
 import (
 	"errors"
 	"fmt"
-	"slices"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 const everything = "SELECT * { ?s ?p ?o }"
@@ -85,13 +83,7 @@ func TestTheFounderIsNotSpecial(tt *testing.T) {
 
 func TestShardsWithNoHolderFailAQueryAndNeverEmptyIt(tt *testing.T) {
 	t := startWithData(tt, simulate.Config{Peers: 4, Replicas: 1})
-	query, err := t.Peer(0).Query(everything, node.QueryOptions{})
-	t.must(err)
-	explanation, err := query.Analyze(t.ctx, func([]triples.Term) {})
-	t.must(err)
-	statuses := t.checkCopies()
-	needed := 1 + slices.IndexFunc(statuses[1:], func(s node.Status) bool { return slices.Contains(explanation.Plan[0].Peers, s.ID) })
-
+	needed := t.holderOfSubjects()
 	t.must(t.Stop(needed))
 	for _, routing := range bothRoutings {
 		if rows, _, err := ask(t.ctx, t.Peer(0), everything, node.QueryOptions{Routing: routing}); !errors.Is(err, node.ErrUnavailable) {

@@ -18,33 +18,14 @@ const blurbSize = 2000
 func startWithBooks(tt *testing.T, books int, config simulate.Config) *trial {
 	tt.Helper()
 	t := start(tt, config)
-	book := func(i int) triples.Term { return triples.IRI(fmt.Sprint("urn:book", i%books)) }
+	book := func(i int) triples.Term { return iri("book", i%books) }
+	var quads []triples.Quad
 	for i := range books {
 		blurb := fmt.Sprintf("%x", t.random.Perm(blurbSize))[:blurbSize]
-		t.data.Quads = append(t.data.Quads,
-			triples.Quad{Subject: book(i), Predicate: triples.IRI("urn:number"), Object: triples.Typed(fmt.Sprint(i), "http://www.w3.org/2001/XMLSchema#integer")},
-			triples.Quad{Subject: book(i), Predicate: triples.IRI("urn:blurb"), Object: triples.String(blurb)},
-			triples.Quad{Subject: book(i), Predicate: triples.IRI("urn:sequel"), Object: book(i + 1)})
+		quads = append(quads, triple(book(i), "number", integer(i)), triple(book(i), "blurb", triples.String(blurb)), triple(book(i), "sequel", book(i+1)))
 	}
-	t.must(load(t.ctx, t.Peer(0), t.data.Quads))
-	t.checkCopies()
+	t.fill(quads)
 	return t
-}
-
-// analyze returns the cost of a query once the last peer knows the holders. Each
-// run that picks a former holder corrects that record, so the cheapest has picked none.
-func (t *trial) analyze(text string, routing node.Routing) (cheapest *node.Explanation) {
-	t.Helper()
-	query, err := t.Peer(t.config.Peers-1).Query(text, node.QueryOptions{Routing: routing})
-	t.must(err)
-	for range t.config.Peers {
-		explanation, err := query.Analyze(t.ctx, func([]triples.Term) {})
-		t.must(err)
-		if cheapest == nil || explanation.Messages <= cheapest.Messages {
-			cheapest = explanation
-		}
-	}
-	return cheapest
 }
 
 func TestPlansTravelToTheData(tt *testing.T) {
@@ -66,8 +47,8 @@ func TestPlansTravelToTheData(tt *testing.T) {
 	t.Run("what a join and its filter use up never travels", func(tt *testing.T) {
 		for _, routing := range bothRoutings {
 			e := t.analyze(`SELECT ?book { ?book <urn:sequel> ?next . ?next <urn:blurb> ?blurb FILTER(CONTAINS(?blurb, "no such text")) }`, routing)
-			if e.Plan[1].Entries != books || len(e.Plan[1].Peers) < 6 {
-				tt.Errorf("%s: the second step did %+v", routing, e.Plan[1].StepWork)
+			if blurbs := stepOf(tt, e, "?next <urn:blurb> ?blurb"); blurbs.Entries != books || len(blurbs.Peers) < 6 {
+				tt.Errorf("%s: the step of the blurbs did %+v", routing, blurbs.StepWork)
 			}
 			if e.Bytes > books*blurbSize/4 {
 				tt.Errorf("%s: %d bytes travelled, and the blurbs have %d", routing, e.Bytes, books*blurbSize)

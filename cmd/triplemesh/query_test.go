@@ -23,6 +23,8 @@ func TestQueryFormatsAndOptions(t *testing.T) {
 		{graph, "--format xml", "<rdf:RDF"},
 		{graph, "--format json", `"@id"`},
 		{graph, "--explain analyze", `"rows": 1`},
+		{graph, "--explain analyze --format table", "1 row (estimated"},
+		{rows, "--explain plan --format table", "1. match ?s"},
 	} {
 		if got := peer.run(append([]string{"query", c.query}, strings.Fields(c.flags)...)...); !strings.Contains(got, c.want) {
 			t.Errorf("%s %s: no %q in %q", c.query, c.flags, c.want, got)

@@ -150,6 +150,30 @@ func TestALoadThatWasJournalledIsFinishedAfterAKill(t *testing.T) {
 	}
 }
 
+func TestQueryWarnsOfAPartialAnswer(t *testing.T) {
+	first := serve(t, "--replicas", "1", "--shard-size", "8")
+	peers := []*process{first, serve(t, "--join", first.invitation())}
+	first.run("load", "example/moons.ttl")
+	settledEntries(t, len(peers), func(i int) node.Status { return peers[i].status() })
+	// Through all three indexes, so that the other peer has some part whatever its identity.
+	const query = "SELECT (COUNT(*) AS ?n) { { ?s ?p ?o } UNION { ?s ?p ?o . ?x ?p ?y } UNION { ?s ?p ?o . ?x ?q ?o } }"
+	ask := func(flags ...string) (printed string, code int) {
+		cmd := command(t, append([]string{"query", query, "--endpoint", first.endpoint}, flags...)...)
+		said, _ := cmd.CombinedOutput()
+		return string(said), cmd.ProcessState.ExitCode()
+	}
+	if printed, code := ask("--partial"); code != 0 || strings.Contains(printed, "Warning") {
+		t.Errorf("with both peers: %d\n%s", code, printed)
+	}
+	peers[1].stop(os.Kill)
+	if printed, code := ask(); code != 1 || !strings.Contains(printed, "shard") {
+		t.Errorf("without --partial: %d\n%s", code, printed)
+	}
+	if printed, code := ask("--partial"); code != 0 || !strings.Contains(printed, "the answer is not whole") || !strings.Contains(printed, "totals") {
+		t.Errorf("with --partial: %d\n%s", code, printed)
+	}
+}
+
 func TestQueryWarnsOfAnAnswerThatMayBeStale(t *testing.T) {
 	first := serve(t)
 	peers := []*process{first, serve(t, "--join", first.invitation())}

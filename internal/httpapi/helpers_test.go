@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/triplemesh/triplemesh/internal/httpapi"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
@@ -75,6 +76,20 @@ func (s site) stopOthers(t *testing.T) {
 	for i := len(s.overlay.Running()) - 1; i > 0; i-- {
 		if err := s.overlay.Stop(i); err != nil {
 			t.Error(err)
+		}
+	}
+}
+
+// awaitWork waits until some peer works on a plan, or none does.
+func (s site) awaitWork(t *testing.T, want bool) {
+	t.Helper()
+	isBusy := func(peer *node.Node) bool {
+		status, err := peer.Status()
+		return err != nil || status.Plans > 0
+	}
+	for deadline := time.Now().Add(time.Minute); slices.ContainsFunc(s.overlay.Running(), isBusy) != want; time.Sleep(time.Millisecond) {
+		if time.Now().After(deadline) {
+			t.Fatalf("some peer is at work: %v", !want)
 		}
 	}
 }

@@ -1,13 +1,16 @@
 package httpapi_test
 
 import (
+	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
 	"net/url"
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/httpapi"
@@ -71,7 +74,8 @@ func TestRefusedRequestsChangeNothing(t *testing.T) {
 	s.get(t, "/sparql?update="+url.QueryEscape(insert)).expect(t, 400, "POST")
 	s.post(t, "/sparql", formType, "query=100%").expect(t, 400, "URL-encoded")
 	s.post(t, "/sparql?explain=plan", updateType, insert).expect(t, 400, "explain")
-	for _, option := range []string{"routing=fast", "explain=all", "timeout=soon", "timeout=0", "timeout=-1", "timeout=NaN", "spreadsheet=maybe", "union-default-graph=maybe"} {
+	s.post(t, "/sparql?partial=true", updateType, insert).expect(t, 400, "partial")
+	for _, option := range []string{"routing=fast", "explain=all", "timeout=soon", "timeout=0", "timeout=-1", "timeout=NaN", "spreadsheet=maybe", "partial=maybe", "union-default-graph=maybe"} {
 		name, value, _ := strings.Cut(option, "=")
 		s.query(t, "ASK {}", option).expect(t, 400, name, value)
 	}
@@ -80,7 +84,7 @@ func TestRefusedRequestsChangeNothing(t *testing.T) {
 	s.post(t, "/sparql", "text/plain", insert).expect(t, 415, updateType)
 	s.post(t, "/sparql", "", insert).expect(t, 415, updateType)
 
-	for _, option := range []string{"partial=true", "reasoning=rdfs", "source=e:other", "traverse=true"} {
+	for _, option := range []string{"reasoning=rdfs", "source=e:other", "traverse=true"} {
 		name, _, _ := strings.Cut(option, "=")
 		s.query(t, "ASK {}", option).expect(t, 501, name)
 	}
@@ -104,7 +108,7 @@ func TestOptionsThatKeepTheAnswer(t *testing.T) {
 	}
 	for _, option := range []string{
 		"routing=auto", "routing=parallel", "routing=sequential", "timeout=600", "timeout=1e300",
-		"format=json&output=xml&unknown", "routing=&explain=&timeout=", "partial=false&default-graph-uri=",
+		"format=json&output=xml&unknown", "routing=&explain=&timeout=", "partial=false&default-graph-uri=", "partial",
 	} {
 		if got := s.query(t, everything, option).rows(t); !slices.Equal(got, want) {
 			t.Errorf("%s changes the answer: %d rows", option, len(got))
@@ -141,14 +145,16 @@ func TestExplain(t *testing.T) {
 	}
 }
 
+// endless has billions of rows, of which none passes the filter.
+const endless = "SELECT ?a { ?a ?p ?b . ?c ?q ?d . ?e ?r ?f . ?g ?s ?h . ?i ?t ?j FILTER(?b + ?d + ?f + ?h + ?j = 1) }"
+
 func TestTimeout(t *testing.T) {
-	// Billions of rows, of which none passes the filter.
-	const endless = "SELECT ?a { ?a ?p ?b . ?c ?q ?d . ?e ?r ?f . ?g ?s ?h . ?i ?t ?j FILTER(?b + ?d + ?f + ?h + ?j = 1) }"
 	for _, peers := range []int{1, 3} {
 		s := start(t, peers, "")
 		s.fill(t, 200, 1)
 		s.query(t, endless, "timeout=0.05").expect(t, 504, "timeout of 50ms")
 		s.query(t, endless, "timeout=0.05", "explain=analyze").expect(t, 504, "timeout of 50ms")
+		s.awaitWork(t, false)
 		s.query(t, "SELECT ?o { <e:s7> ?p ?o }").expectRows(t, `"7"`)
 	}
 }
@@ -160,4 +166,40 @@ func TestLostShardsAreUnavailable(t *testing.T) {
 	s.query(t, everything).expect(t, 503, "shard")
 	s.query(t, everything, "explain=analyze").expect(t, 503, "shard")
 	s.query(t, everything, "explain=plan").expect(t, 200)
+}
+
+func TestAPartialAnswerSaysHowMuchWasReached(t *testing.T) {
+	s := start(t, 3, "")
+	s.fill(t, 600, 1)
+	if whole := s.query(t, everything, "partial=true"); len(whole.rows(t)) != 600 || whole.trailer.Get(httpapi.CompletenessTrailer) != "1" {
+		t.Errorf("with all peers: %d rows, and the trailers %v", len(whole.rows(t)), whole.trailer)
+	}
+	s.stopOthers(t)
+	part := s.query(t, everything, "partial=true")
+	rows, share := len(part.rows(t)), httpapi.ReadCaveats(part.trailer).Completeness
+	// Shards are between a third and all of their size.
+	if reached := float64(rows) / 600; rows == 0 || share >= 1 || share < reached/3 || share > reached*3 {
+		t.Errorf("alone: %d rows, and the trailers %v", rows, part.trailer)
+	}
+	s.query(t, everything, "partial=true", "explain=analyze").expectFields(t, map[string]any{"rows": float64(rows), "completeness": share})
+}
+
+func TestAClientThatHangsUpStopsTheWork(t *testing.T) {
+	s := start(t, 3, "")
+	s.fill(t, 200, 1)
+	ctx, hangUp := context.WithCancel(t.Context())
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, s.URL+"/sparql?query="+url.QueryEscape(endless), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	var asking sync.WaitGroup
+	asking.Go(func() {
+		if response, err := s.Client().Do(request); err == nil {
+			t.Errorf("got %s, closed with %v", response.Status, response.Body.Close())
+		}
+	})
+	s.awaitWork(t, true)
+	hangUp()
+	asking.Wait()
+	s.awaitWork(t, false)
 }

@@ -1,0 +1,57 @@
+package plan
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// oneOf is the view of one of some peers. Each has an equal part of every index
+// and predicate, and the triples of one term lie at one of the others.
+func oneOf(peers int) func(triples.Range) Reach {
+	return func(keys triples.Range) Reach {
+		if peers == 1 || keys == keys.Start.Index().Range() || keys.Start.Index() == triples.PredicateIndex {
+			return Reach{Holders: float64(peers - 1), Local: 1 / float64(peers)}
+		}
+		return Reach{Holders: 1}
+	}
+}
+
+// outline names the method of a pattern only where the way of reading does not imply it.
+func outline(q *Query) string {
+	var out strings.Builder
+	for i, step := range q.Describe(q.Forecast(Auto, Weights{}, oneOf(8))) {
+		fmt.Fprintln(&out, strings.TrimSpace(fmt.Sprintf("%d. %s %s", i+1, step.Operator, step.Subject)))
+		for _, branch := range step.Branches {
+			fmt.Fprintf(&out, "   %v with %s\n", branch.Method, span(i+1, branch.Patterns))
+		}
+		if step.Method == Broadcast {
+			fmt.Fprintln(&out, "  ", step.Method)
+		}
+		if step.Reads != "" {
+			fmt.Fprintln(&out, "  ", step.Reads)
+		}
+		for _, filter := range step.Filters {
+			fmt.Fprintln(&out, "   filter", filter)
+		}
+		if step.Reduces != "" {
+			fmt.Fprintln(&out, "   only", step.Reduces)
+		}
+		if len(step.Carries) > 0 {
+			fmt.Fprintln(&out, "   carries", strings.Join(step.Carries, " "))
+		}
+		if len(step.Next) > 0 && !slices.Equal(step.Next, []int{i + 2}) {
+			fmt.Fprintln(&out, "   to", strings.Trim(fmt.Sprint(step.Next), "[]"))
+		}
+	}
+	return out.String()
+}
+
+func span(first, steps int) string {
+	if steps == 1 {
+		return fmt.Sprint("step ", first)
+	}
+	return fmt.Sprintf("steps %d to %d", first, first+steps-1)
+}

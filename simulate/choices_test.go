@@ -1,0 +1,86 @@
+package simulate_test
+
+import (
+	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/oracle"
+	"github.com/triplemesh/triplemesh/node"
+	"github.com/triplemesh/triplemesh/simulate"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// Small data would always be fetched whole. With random figures each peer
+// chooses anything, and copies of one plan go different ways.
+func TestWrongStatisticsChangeNoAnswer(tt *testing.T) {
+	t := start(tt, simulate.Config{Peers: 6, Replicas: 2, ShardSize: 8, Misinformed: true})
+	chosen, split := map[string]bool{}, false
+	try := func(request oracle.Request) {
+		t.checkQuery(t.anyPeer(), request)
+		query, err := t.anyPeer().Query(request.Text, optionsOf(request, allRoutings[t.random.IntN(len(allRoutings))]))
+		t.must(err)
+		e, err := query.Analyze(t.ctx, func([]triples.Term) {})
+		t.must(err)
+		for _, step := range e.Plan {
+			for _, choice := range step.Choices {
+				chosen[choice.Join], chosen[choice.Routing] = true, true
+				split = split || choice.Turn != step.Choices[0].Turn
+			}
+		}
+	}
+	t.replace(t.random.Quads(300))
+	for range 120 * *scale {
+		try(t.random.Join(&t.data))
+	}
+	for range 3 * *scale {
+		t.replace(t.random.DenseQuads(60))
+		for range 50 {
+			try(t.random.Query(&t.data))
+		}
+	}
+	for _, want := range []string{"scan", "lookup", "broadcast", "semi-join", "Bloom join", "hash join", "local", "parallel", "sequential", "pipelined", "waves"} {
+		if !chosen[want] {
+			t.Errorf("no peer chose %s", want)
+		}
+	}
+	if !split {
+		t.Error("copies of one plan always took the patterns in the same order")
+	}
+}
+
+// Statistics know how many authors have a prize, and how many books an author
+// has. They cannot know that the winners of one prize have written most books.
+func TestAPlanChangesCourseAfterAWrongEstimate(tt *testing.T) {
+	const authors, winners, booksOfWinner, banned = 3000, 4, 2000, 800
+	t := start(tt, simulate.Config{Peers: 8, Replicas: 1, ShardSize: 300})
+	var quads []triples.Quad
+	for author := range authors {
+		books := 1
+		if author < winners {
+			books, quads = booksOfWinner, append(quads, triple(iri("author", author), "won", iri("lifework")))
+		} else if author < 2*winners {
+			quads = append(quads, triple(iri("author", author), "won", iri("debut")))
+		}
+		for book := range books {
+			quads = append(quads, triple(iri("author", author), "wrote", iri("book", author, "-", book)))
+		}
+	}
+	for i := range banned {
+		quads = append(quads, triple(iri("book", i%(2*winners), "-", i/(2*winners)), "bannedIn", iri("country", i)))
+	}
+	t.fill(quads)
+
+	bannedBooksOf := func(prize string) (wrote, bannedIn node.Step) {
+		e := t.analyze("SELECT * { ?a <urn:won> <urn:"+prize+"> ; <urn:wrote> ?b . ?b <urn:bannedIn> ?c }", node.Auto)
+		return stepOf(tt, e, "?a <urn:wrote> ?b"), stepOf(tt, e, "?b <urn:bannedIn> ?c")
+	}
+	few, afterFew := bannedBooksOf("debut")
+	many, afterMany := bannedBooksOf("lifework")
+	if few.Rows != winners || many.Rows != winners*booksOfWinner || many.Estimate.Rows != few.Estimate.Rows || many.Estimate.Rows > 10*winners {
+		t.Fatalf("the winners have %d and %d books, estimated as %d and %d", few.Rows, many.Rows, few.Estimate.Rows, many.Estimate.Rows)
+	}
+	// A few books are sent to the list of banned ones, in some form. For thousands, the list is fetched.
+	expected, forFew, forMany := afterMany.Estimate.Choices[0].Join, afterFew.Choices[0].Join, afterMany.Choices[0].Join
+	if expected == "hash join" || forFew == "hash join" || forMany != "hash join" {
+		t.Errorf("expected was a %s; few books got a %s, and many a %s", expected, forFew, forMany)
+	}
+}
