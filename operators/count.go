@@ -22,9 +22,7 @@ func matchesAmong(pattern *plan.Pattern, live, named int) int {
 
 // count emits one row for each run of entries that agree in the terms that are wanted.
 func (j *joiner) count(tally *plan.Tally, keys triples.Range) error {
-	index, keyLength := tally.Access.Index, 1
-	layout := index.Layout()
-	wanted := layout[min(tally.Access.Prefix, tally.Terms):tally.Terms]
+	index, wanted, keyLength := tally.Access.Index, tally.Positions(), 1
 	if len(wanted) > 0 {
 		keyLength = len(index.AppendKey(nil, &j.constants, 0, tally.Terms))
 	}

@@ -1,5 +1,7 @@
 package plan
 
+import "slices"
+
 // Baseline returns, for each different pattern, the query that fetches all its
 // matches to the initiator. That is what a store without travelling plans would
 // do, and what they are measured against. A column has text only if q needs it.
@@ -12,23 +14,36 @@ func (q *Query) Baseline() (fetches []*Query) {
 			needed.addExpressions(step.Due(0, step.Join.All()))
 		}
 	}
-	seen := map[[4]Operand]bool{}
+	ends := map[[4]Operand]*Step{}
 	for _, pattern := range q.Plan.Patterns() {
-		shape := pattern.Terms
-		for at := range shape {
-			shape[at].Slot = 0
+		shape, slots := pattern.shape()
+		end := ends[shape]
+		if end == nil {
+			end = &Step{Kind: Return, Number: 1}
+			for _, slot := range slots {
+				end.Input = append(end.Input, Column{Slot: slot})
+			}
+			whole := &Pattern{Terms: pattern.Terms, Merged: pattern.Merged, Graphs: pattern.Graphs, High: allOrders}
+			match := &Step{Kind: Match, Join: &Join{Patterns: []*Pattern{whole}, IsBranch: true}, Next: []int{1}}
+			stage := &Stage{Body: &Body{End: 1, Tag: q.Result.Body.Tag}, Limit: -1}
+			ends[shape], fetches = end, append(fetches, &Query{Plan: Plan{Width: q.Plan.Width, Steps: []*Step{match, end}}, Result: stage})
 		}
-		if seen[shape] {
-			continue
+		for i, slot := range slots {
+			end.Input[i].Text = end.Input[i].Text || needed[slot]
 		}
-		seen[shape] = true
-		whole := &Pattern{Terms: pattern.Terms, Merged: pattern.Merged, Graphs: pattern.Graphs, High: allOrders}
-		stage, end := &Stage{Body: &Body{End: 1, Tag: q.Result.Body.Tag}, Limit: -1}, &Step{Kind: Return, Number: 1}
-		for _, slot := range pattern.slots() {
-			end.Input = append(end.Input, Column{Slot: slot, Text: needed[slot]})
-		}
-		match := &Step{Kind: Match, Join: &Join{Patterns: []*Pattern{whole}, IsBranch: true}, Next: []int{1}}
-		fetches = append(fetches, &Query{Plan: Plan{Width: q.Plan.Width, Steps: []*Step{match, end}}, Result: stage})
 	}
 	return fetches
+}
+
+// shape returns the terms with the variables numbered in their order, and the slots of those.
+func (p *Pattern) shape() (shape [4]Operand, slots []int) {
+	for at, operand := range p.Terms {
+		if shape[at] = operand; operand.IsVariable {
+			if !slices.Contains(slots, operand.Slot) {
+				slots = append(slots, operand.Slot)
+			}
+			shape[at].Slot = slices.Index(slots, operand.Slot)
+		}
+	}
+	return shape, slots
 }

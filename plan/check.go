@@ -3,6 +3,8 @@ package plan
 import (
 	"errors"
 	"slices"
+
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // These are far more than a written query has. They bound the memory of a row,
@@ -43,10 +45,15 @@ func (a Access) Valid() bool {
 }
 
 func (p *Plan) canJoin(s *Step) bool {
-	patterns, tally := s.Join.Patterns, s.Join.Tally
-	return len(patterns) > 0 && len(patterns) <= maxPatterns && !slices.Contains(patterns, nil) &&
-		(tally == nil || len(patterns) == 1 && tally.Access.Valid() && Access{Index: tally.Access.Index, Prefix: tally.Terms}.Valid() &&
-			len(s.Next) == 1 && p.Has(s.Next[0]) && p.Steps[s.Next[0]].Reduction != nil && p.Steps[s.Next[0]].Kind == Return)
+	patterns := s.Join.Patterns
+	return len(patterns) > 0 && len(patterns) <= maxPatterns && !slices.Contains(patterns, nil) && (s.Join.Tally == nil || p.canTally(s))
+}
+
+func (p *Plan) canTally(s *Step) bool {
+	tally, pattern := s.Join.Tally, s.Join.Patterns[0]
+	return len(s.Join.Patterns) == 1 && tally.Access.Valid() && Access{Index: tally.Access.Index, Prefix: tally.Terms}.Valid() &&
+		!slices.ContainsFunc(tally.Positions(), func(at triples.Position) bool { return !pattern.Terms[at].IsVariable }) &&
+		len(s.Next) == 1 && p.Has(s.Next[0]) && p.Steps[s.Next[0]].Reduction != nil && p.Steps[s.Next[0]].Kind == Return
 }
 
 func (r *Reduction) canRun() bool {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 const (
@@ -40,13 +41,16 @@ func mustCompile(t *testing.T, text string) *Query {
 	return q
 }
 
-// TestGolden runs the files in testdata/golden, whose commands are "plan", and
-// "refuse" with a query on each line. Run it with -rewrite to renew them.
+// TestGolden runs the files in testdata/golden, whose commands are "plan", "choose",
+// and "refuse" with a query on each line. Run it with -rewrite to renew them.
 func TestGolden(t *testing.T) {
 	datadriven.Walk(t, "testdata/golden", func(t *testing.T, path string) {
 		datadriven.RunTest(t, path, func(t *testing.T, d *datadriven.TestData) string {
 			if d.Cmd == "plan" {
 				return abbreviations.Replace(outline(mustCompile(t, d.Input)))
+			}
+			if d.Cmd == "choose" {
+				return abbreviations.Replace(choose(t, d))
 			}
 			if d.Cmd != "refuse" {
 				d.Fatalf(t, "unknown command %q", d.Cmd)
@@ -62,6 +66,21 @@ func TestGolden(t *testing.T) {
 			return refusals.String()
 		})
 	})
+}
+
+// choose takes peers and a latency, and for each predicate its matches, subjects and objects.
+func choose(t *testing.T, d *datadriven.TestData) string {
+	peers, weights, everything := 32, Weights{}, 0
+	d.MaybeScanArgs(t, "peers", &peers)
+	d.MaybeScanArgs(t, "latency", &weights.Latency)
+	d.MaybeScanArgs(t, "everything", &everything)
+	q := mustCompile(t, d.Input)
+	q.Plan = q.Plan.Estimated(func(p *Pattern) *Estimate {
+		e := &Estimate{Everything: everything}
+		d.ScanArgs(t, strings.TrimPrefix(p.Terms[triples.Predicate].Term.Value(), "urn:"), &e.Matches, &e.Subjects, &e.Objects)
+		return e
+	})
+	return course(q, weights, peers)
 }
 
 func TestHugeQueriesAreRefused(t *testing.T) {

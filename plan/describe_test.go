@@ -49,6 +49,22 @@ func outline(q *Query) string {
 	return out.String()
 }
 
+// course lists the choices that the initiator foresees.
+func course(q *Query, weights Weights, peers int) string {
+	var out strings.Builder
+	for _, step := range q.Forecast(Auto, weights, oneOf(peers)) {
+		for _, e := range step {
+			for _, branch := range e.Branches {
+				fmt.Fprintf(&out, "%v with the next %d:\n", branch.Method, branch.Patterns)
+			}
+			if e.Pattern != nil {
+				fmt.Fprintf(&out, "%s: %v in the %v index, %v, %.0f rows\n", q.pattern(e.Pattern), e.Method, e.Access.Index, e.Course.Routing, e.Rows)
+			}
+		}
+	}
+	return out.String()
+}
+
 func span(first, steps int) string {
 	if steps == 1 {
 		return fmt.Sprint("step ", first)

@@ -90,6 +90,12 @@ type Tally struct {
 	Terms  int
 }
 
+// Positions returns those that the entries are counted by.
+func (t *Tally) Positions() []triples.Position {
+	layout := t.Access.Index.Layout()
+	return layout[min(t.Access.Prefix, t.Terms):t.Terms]
+}
+
 // tally returns a way to count, if all that follows from a step is to count its matches or to list their kinds.
 func (p *Plan) tally(step *Step) *Tally {
 	if step.Join == nil || len(step.Join.Patterns) > 1 || len(step.Input)+len(step.Filters)+len(step.Join.Conditions) > 0 || len(step.Next) > 1 {

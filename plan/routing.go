@@ -51,6 +51,7 @@ var reasons = [...]string{
 	tooFewRows:         "it will take all holders to find enough rows",
 	firstMayDo:         "the first holder may have enough rows",
 	fewMayDo:           "a few holders may have enough rows",
+	fewMayDo + 1:       "unknown",
 }
 
 func (r Reason) String() string { return reasons[min(int(r), len(reasons)-1)] }

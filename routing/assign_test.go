@@ -106,3 +106,19 @@ func TestRangesMustBeSortedAndApart(t *testing.T) {
 		}
 	}
 }
+
+func TestGroupsAreEvenAndHaveEachShareOnce(t *testing.T) {
+	for _, count := range []int{0, 1, 4, 5, 23} {
+		var shares []*Share
+		for range count {
+			shares = append(shares, new(Share))
+		}
+		groups := Group(shares, 4)
+		dealt := slices.Concat(groups...)
+		if len(groups) != min(count, 4) || len(dealt) != count ||
+			slices.ContainsFunc(shares, func(s *Share) bool { return !slices.Contains(dealt, s) }) ||
+			slices.ContainsFunc(groups, func(g []*Share) bool { return len(g) > (count+3)/4 || len(g) < count/4 }) {
+			t.Errorf("%d shares are dealt out as %v", count, groups)
+		}
+	}
+}

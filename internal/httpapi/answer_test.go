@@ -31,8 +31,8 @@ func TestFailureAfterResultsBeganBreaksTheConnection(t *testing.T) {
 	failing := s.through(t, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		s.api.ServeHTTP(hookedWriter{w, fail}, r)
 	}))
-	// The answer is too large to be on its way already when the holders stop.
-	r := failing.query(t, "SELECT * { ?s ?p ?o . ?t ?q ?u }")
+	// Each row needs a holder, and they are too many to be on their way already when the holders stop.
+	r := failing.query(t, "SELECT ?s { ?s ?p ?o . ?t ?q ?u . ?v ?r ?w FILTER EXISTS { ?s ?x ?y FILTER(?t != ?v) } }")
 	if r.status != http.StatusOK || !strings.Contains(r.body, `"uri"`) || !errors.Is(r.cut, io.ErrUnexpectedEOF) {
 		t.Errorf("got %d, %d bytes and %v; want 200, rows and a broken connection", r.status, len(r.body), r.cut)
 	}
