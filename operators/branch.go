@@ -67,7 +67,7 @@ func (m *meeting) run(o *operator, equalities [][2]int) error {
 	layout := last.Steps[branchBody.End].Input
 	slots := slotsIn(layout)
 	var table *hashJoin
-	doubted, err := m.askBranch(ctx, last, func(answers *batch) error {
+	doubted, err := m.askBranch(ctx, last, m.move.Patterns().Len()-len(last.Patterns()), func(answers *batch) error {
 		if gathering.Wait(); firstErr != nil || left.rows.rows == 0 {
 			return cmp.Or(firstErr, errSatisfied)
 		}
@@ -106,7 +106,7 @@ func (m *meeting) gather(ctx context.Context, branch *plan.Plan) (all side, doub
 		}
 	}
 	all.rows = newBatch(all.layout)
-	doubted, err = m.askBranch(ctx, branch, func(answers *batch) error {
+	doubted, err = m.askBranch(ctx, branch, 0, func(answers *batch) error {
 		for answer := range answers.rows {
 			for column := range answers.columns {
 				id, term := answers.cell(column, answer)
@@ -124,8 +124,9 @@ func (m *meeting) gather(ctx context.Context, branch *plan.Plan) (all side, doub
 }
 
 // askBranch sends a branch out with what it gets of the waiting rows: keys, a Bloom filter, or nothing.
-func (m *meeting) askBranch(ctx context.Context, branch *plan.Plan, use consumer) (doubted bool, err error) {
-	e := errand{plan: branch, body: branchBody, questions: &batch{rows: 1}, turn: m.Turn + m.at.Done.Len()}
+// In an explanation, some of the move's patterns come before it.
+func (m *meeting) askBranch(ctx context.Context, branch *plan.Plan, before int, use consumer) (doubted bool, err error) {
+	e := errand{plan: branch, body: branchBody, questions: &batch{rows: 1}, turn: m.Turn + m.at.Done.Len() + before}
 	switch m.move.Method {
 	case plan.SemiJoin:
 		e.questions = m.waiting.rows.ids(columnsOf(m.waiting.layout, slotsIn(branch.Steps[branchBody.Start].Input))).distinct()

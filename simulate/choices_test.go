@@ -2,6 +2,7 @@ package simulate_test
 
 import (
 	"testing"
+	"time"
 
 	"github.com/triplemesh/triplemesh/internal/oracle"
 	"github.com/triplemesh/triplemesh/node"
@@ -44,6 +45,26 @@ func TestWrongStatisticsChangeNoAnswer(tt *testing.T) {
 	}
 	if !split {
 		t.Error("copies of one plan always took the patterns in the same order")
+	}
+}
+
+// The ends of a chain are fetched at once, and explain says that all went as foreseen.
+func TestIndependentBranchesRunAtTheSameTime(tt *testing.T) {
+	t := start(tt, simulate.Config{Peers: 8, Replicas: 1, ShardSize: 64})
+	var quads []triples.Quad
+	for i := range 200 {
+		quads = append(quads, triple(iri("author", i), "wrote", iri("book", i)), triple(iri("book", i), "bannedIn", iri("country", i)))
+	}
+	t.fill(quads)
+	t.must(t.SetLatency(t.ctx, 20*time.Millisecond))
+	e := t.analyze("SELECT * { ?a <urn:wrote> ?b . ?b <urn:bannedIn> ?c }", node.Auto)
+	if first := e.Plan[0].Choices[0]; e.Rows != 200 || e.Hops != 2 || first.Join != "hash join" || first.Patterns != 2 {
+		t.Fatalf("got %d rows in %d hops, by %+v", e.Rows, e.Hops, first)
+	}
+	for _, step := range e.Plan[:2] {
+		if got := step.Choices[0].Turn; got != step.Number {
+			t.Errorf("step %d ran in turn %d", step.Number, got)
+		}
 	}
 }
 
