@@ -89,7 +89,7 @@ func (q *Query) Analyze(ctx context.Context, visit func(row []triples.Term)) (*E
 	peers := map[string]bool{a.Initiator: true}
 	for operator, place := range places {
 		e.Plan[place].StepWork = workOf(counted.Trace.Operators[operator])
-		for _, p := range e.Plan[place].StepWork.Peers {
+		for _, p := range e.Plan[place].Peers {
 			peers[p] = true
 		}
 	}

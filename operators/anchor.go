@@ -72,7 +72,7 @@ func (t *task) lead(body *plan.Body, questions *batch, owner *sync.WaitGroup, us
 	close(a.over)
 	// Cancelling would lose the counts. Without it, each copy stops at its next reply.
 	endedEarly := errors.Is(err, errSatisfied) || errors.Is(err, errSufficient) || errors.Is(err, errEnough)
-	if err != nil && !(endedEarly && (t.Analyze || returned.whole())) {
+	if mayRunOut := endedEarly && (t.Analyze || returned.whole()); err != nil && !mayRunOut {
 		t.cancel(errEnough)
 	}
 	if got.evidence = learned.pass(true, 0); errors.Is(err, errSatisfied) {

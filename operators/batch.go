@@ -90,7 +90,7 @@ func slotsIn(layout []plan.Column) []int {
 func (b *batch) distinct() *batch {
 	var kept []int
 	var key []byte
-	all, seen := upTo(0, len(b.columns)), map[string]bool{}
+	all, seen := below(len(b.columns)), map[string]bool{}
 	for row := range b.rows {
 		if key = b.appendKey(key[:0], all, row); !seen[string(key)] {
 			kept, seen[string(key)] = append(kept, row), true

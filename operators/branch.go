@@ -91,7 +91,7 @@ func (m *meeting) run(o *operator, equalities [][2]int) error {
 	// Had the last branch no rows, those of the first do not matter.
 	cancel()
 	if gathering.Wait(); doubted || firstDoubted {
-		return m.doubt(m.waiting.layout, m.waiting.rows, upTo(0, m.waiting.rows.rows))
+		return m.doubt(m.waiting.layout, m.waiting.rows, below(m.waiting.rows.rows))
 	}
 	return nil
 }

@@ -56,7 +56,7 @@ func (t *task) closure(o *operator, rows *batch) error {
 		}
 	}
 	if len(l.doubted) > 0 {
-		return t.doubt(o.Input, rows, upTo(0, rows.rows))
+		return t.doubt(o.Input, rows, below(rows.rows))
 	}
 	return nil
 }

@@ -33,7 +33,7 @@ func (t *task) probes(j job) probes {
 	p.unkeyed = slices.DeleteFunc(slices.Clone(positions[j.Read.Access.Prefix:]), func(at triples.Position) bool { return !isKey(at) })
 	if !slices.ContainsFunc(positions[:j.Read.Access.Prefix], isKey) {
 		if keys := pattern.Keys(j.Read.Access, &quad); !keys.Empty() {
-			p.ranges, p.rows = routing.Ranges{keys}, [][]int{upTo(0, rows.rows)}
+			p.ranges, p.rows = routing.Ranges{keys}, [][]int{below(rows.rows)}
 		}
 		return p
 	}

@@ -71,11 +71,11 @@ func (q *questionnaire) value(number, column int) (triples.ID, triples.Term) {
 	return triples.ReadID([]byte(asked.key[column*triples.IDSize:][:triples.IDSize])), asked.terms[column]
 }
 
-// upTo returns the numbers from first on that are below end.
-func upTo(first, end int) []int {
-	numbers := make([]int, end-first)
+// below returns the numbers from 0 that are below end.
+func below(end int) []int {
+	numbers := make([]int, end)
 	for i := range numbers {
-		numbers[i] = first + i
+		numbers[i] = i
 	}
 	return numbers
 }

@@ -41,11 +41,15 @@ func newTables(q *plan.Query) *tables {
 	return kept
 }
 
+func (e *Engine) tablesOf(query uint64) *tables {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	return e.queries[query]
+}
+
 // joinTable runs on the initiator.
 func (t *task) joinTable(o *operator, rows *batch) error {
-	t.Engine.mu.Lock()
-	kept := t.queries[t.Query]
-	t.Engine.mu.Unlock()
+	kept := t.tablesOf(t.Query)
 	if kept == nil {
 		return errEnough
 	}

@@ -44,7 +44,8 @@ func (s Set) first() int { return bits.TrailingZeros32(uint32(s)) }
 
 func (s Set) each() iter.Seq[int] {
 	return func(yield func(int) bool) {
-		for ; s != 0 && yield(s.first()); s &= s - 1 {
+		for s != 0 && yield(s.first()) {
+			s &= s - 1
 		}
 	}
 }

@@ -95,7 +95,8 @@ func (m *model) canGo(s *stream, pattern int, by via) bool {
 func (m *model) ship(s stream, pattern int, by via) stream {
 	p := &m.patterns[pattern]
 	rows, batches := max(1, s.rows), s.batches()
-	reach, keys, reads := p.reach, 1.0, 0.0
+	reach, keys := p.reach, 1.0
+	var reads float64
 	switch by {
 	case viaRange:
 		reads = batches*p.matches + rows*rowWork
