@@ -74,8 +74,12 @@ func (q *Query) Explain(ctx context.Context) (*Explanation, error) {
 		return nil, err
 	}
 	defer done()
-	e, _ := q.describe(q.node.engine.Forecast(ctx, &q.run))
-	return e, context.Cause(ctx)
+	forecast, err := q.node.engine.Forecast(ctx, &q.run)
+	if err != nil {
+		return nil, err
+	}
+	e, _ := q.describe(forecast)
+	return e, nil
 }
 
 // describe also returns the place in the explanation of each operator, by its number.

@@ -164,3 +164,8 @@ func TestALongPathCostsAFewMessagesForEachLink(t *testing.T) {
 		}
 	}
 }
+
+func TestADistinctAggregateLeavesTheOrderOfAConcatenationAlone(t *testing.T) {
+	startBench(t, simulate.Config{Peers: 1}).want(`SELECT (GROUP_CONCAT(?x) AS ?all) (COUNT(DISTINCT ?y) AS ?n)
+		{ SELECT * { VALUES (?x ?y) { (3 "a") (2 "b") (1 "a") (4 "b") } } ORDER BY ?x }`, "1 2 3 4 2")
+}

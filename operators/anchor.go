@@ -70,9 +70,8 @@ func (t *task) lead(body *plan.Body, questions *batch, owner *sync.WaitGroup, us
 	}
 	forget()
 	close(a.over)
-	// Cancelling would lose the counts. Without it, each copy stops at its next reply.
 	endedEarly := errors.Is(err, errSatisfied) || errors.Is(err, errSufficient) || errors.Is(err, errEnough)
-	if mayRunOut := endedEarly && (t.Analyze || returned.whole()); err != nil && !mayRunOut {
+	if err != nil && (!endedEarly || !returned.whole()) {
 		t.cancel(errEnough)
 	}
 	if got.evidence = learned.pass(true, 0); errors.Is(err, errSatisfied) {

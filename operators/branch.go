@@ -51,10 +51,10 @@ func (m *meeting) branch(i int) *plan.Plan {
 
 // run streams the last branch past the table. A first one fills the table meanwhile.
 func (m *meeting) run(o *operator, equalities [][2]int) error {
-	ctx, cancel := context.WithCancel(m.ctx)
+	ctx, cancel := context.WithCancelCause(m.ctx)
 	var gathering sync.WaitGroup
 	defer gathering.Wait()
-	defer cancel()
+	defer cancel(errEnough)
 	left, firstDoubted, firstErr := m.waiting, false, error(nil)
 	if len(m.move.Branches) > 1 {
 		gathering.Go(func() { left, firstDoubted, firstErr = m.gather(ctx, m.branch(0)) })
@@ -89,7 +89,7 @@ func (m *meeting) run(o *operator, equalities [][2]int) error {
 		return err
 	}
 	// Had the last branch no rows, those of the first do not matter.
-	cancel()
+	cancel(errEnough)
 	if gathering.Wait(); doubted || firstDoubted {
 		return m.doubt(m.waiting.layout, m.waiting.rows, below(m.waiting.rows.rows))
 	}

@@ -112,7 +112,7 @@ func (l *links) explore(t *task, starts []int) error {
 	for len(frontier) > 0 {
 		round := frontier
 		frontier = nil
-		err := l.ask(t, round, func(from int, answers *batch, place int) error {
+		err := l.ask(t.ctx, t, round, func(from int, answers *batch, place int) error {
 			id, term := answers.cell(column, place)
 			to := l.add(l.beside(from, id, term))
 			if l.from[from] = append(l.from[from], to); l.path.Many {

@@ -15,6 +15,7 @@ package operators
 
 import (
 	"context"
+	"errors"
 	"math/rand/v2"
 	"slices"
 	"sync"
@@ -47,15 +48,17 @@ type Engine struct {
 	mu       sync.Mutex
 	attempts map[uint64]*attempt // that this peer is the anchor of
 	queries  map[uint64]*tables  // that it is the initiator of
+	analyzed map[uint64]*task    // that others may halt
 }
 
 // NewEngine sets up the calls that an engine serves. Its work ends with life.
 func NewEngine(life context.Context, overlay *dht.Overlay, endpoint *rpc.Endpoint, router *routing.Router, keeper *replica.Keeper) *Engine {
 	e := &Engine{overlay: overlay, endpoint: endpoint, router: router, keeper: keeper, life: life}
-	e.attempts, e.queries = map[uint64]*attempt{}, map[uint64]*tables{}
+	e.attempts, e.queries, e.analyzed = map[uint64]*attempt{}, map[uint64]*tables{}, map[uint64]*task{}
 	runPlan.Handle(endpoint, e.serveCopy)
 	sendReply.Handle(endpoint, e.serveReply)
 	survey.Handle(endpoint, e.serveSurvey)
+	halt.Handle(endpoint, e.serveHalt)
 	return e
 }
 
@@ -70,6 +73,10 @@ func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (recei
 	e.overlay.Learn(c.Journey.Initiator, c.Journey.Anchor)
 	t := e.newTask(ctx, c)
 	defer t.cancel(nil)
+	if t.Analyze {
+		_, forget := register(e, e.analyzed, t)
+		defer forget()
+	}
 
 	begin, isMisplaced := func() error { return t.resume(c.Job, nil) }, false
 	if read := c.Job.Read; read != nil {
@@ -83,6 +90,9 @@ func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (recei
 	}
 
 	response, err := t.run(begin, from == c.Journey.Anchor.Peer)
+	if errors.Is(err, errEnough) {
+		response, err = receipt{Enough: true}, nil // halted
+	}
 	if isMisplaced {
 		// After the run, to pass on what the peers further along have told this one.
 		response.News = e.router.About(c.Job.Read.Within)

@@ -20,6 +20,8 @@ type evidence struct {
 	Stale bool
 	// Shards says, by a hash of the name, which were read and which missed. Only a partial journey tells.
 	Shards map[uint64]bool
+	// HasWaited is set once a partial journey has waited for a holder in vain. It waits for no other.
+	HasWaited bool
 	// Counts correct the initiator's statistics.
 	Counts []census.Part
 }
@@ -50,7 +52,7 @@ const maxCounts = 64
 func (n *notes) add(e evidence) {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	n.all.Hops, n.all.Stale = max(n.all.Hops, e.Hops), n.all.Stale || e.Stale
+	n.all.Hops, n.all.Stale, n.all.HasWaited = max(n.all.Hops, e.Hops), n.all.Stale || e.Stale, n.all.HasWaited || e.HasWaited
 	if n.all.Shards == nil && len(e.Shards) > 0 {
 		n.all.Shards = map[uint64]bool{}
 	}
@@ -69,7 +71,7 @@ func (n *notes) add(e evidence) {
 func (n *notes) pass(withCounts bool, hops int) evidence {
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	e := evidence{Hops: n.all.Hops + hops, Stale: n.all.Stale, Shards: maps.Clone(n.all.Shards)}
+	e := evidence{Hops: n.all.Hops + hops, Stale: n.all.Stale, HasWaited: n.all.HasWaited, Shards: maps.Clone(n.all.Shards)}
 	if withCounts {
 		e.Counts, n.all.Counts = n.all.Counts, nil
 	}
@@ -82,10 +84,16 @@ func (n *notes) hops() int {
 	return n.all.Hops
 }
 
+func (n *notes) hasWaited() bool {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	return n.all.HasWaited
+}
+
 func nameOf(shard *routing.Record) uint64 { return xxhash.Sum64String(string(shard.Range.Start)) }
 
 func (n *notes) cover(shards routing.Records, wereRead bool) {
-	e := evidence{Shards: map[uint64]bool{}}
+	e := evidence{Shards: map[uint64]bool{}, HasWaited: !wereRead}
 	for _, shard := range shards {
 		e.Shards[nameOf(shard)] = wereRead
 	}

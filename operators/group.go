@@ -1,6 +1,7 @@
 package operators
 
 import (
+	"slices"
 	"strconv"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
@@ -13,6 +14,7 @@ import (
 type total struct {
 	count int64
 	other expr.Accumulator // nil for COUNT
+	size  int              // that its state may have
 }
 
 func newTotal(aggregate plan.Aggregate) total {
@@ -58,6 +60,8 @@ func (t *total) result() (triples.Term, error) {
 type partialGroups struct {
 	keys       []plan.Column
 	aggregates []plan.Aggregate
+	// inOrder merges only rows that follow each other, since a DISTINCT aggregate's keys may divide a group.
+	inOrder bool
 
 	places map[string]int // in the batch, by key
 	totals []total        // by place and aggregate
@@ -66,14 +70,19 @@ type partialGroups struct {
 
 func newPartialGroups(step *plan.Step) *partialGroups {
 	output, aggregates := step.Output(), step.Reduction.Aggregates
-	return &partialGroups{keys: output[:len(output)-len(aggregates)], aggregates: aggregates, places: map[string]int{}}
+	return &partialGroups{
+		keys: output[:len(output)-len(aggregates)], aggregates: aggregates, places: map[string]int{},
+		inOrder: slices.ContainsFunc(aggregates, func(a plan.Aggregate) bool { return a.InOrder }),
+	}
 }
 
 func (g *partialGroups) add(r *row, times int, rows *batch) {
 	g.key = r.appendKey(g.key[:0], g.keys)
 	place, known := g.places[string(g.key)]
 	if !known {
-		place = rows.rows
+		if place = rows.rows; g.inOrder {
+			clear(g.places)
+		}
 		g.places[string(g.key)] = place
 		r.appendTo(rows, g.keys)
 		for _, aggregate := range g.aggregates {
@@ -87,9 +96,14 @@ func (g *partialGroups) add(r *row, times int, rows *batch) {
 			continue
 		}
 		term := r.terms[aggregate.Slots[0]]
-		if total.add(r.ids[aggregate.Slots[0]], term); aggregate.Name == "GROUP_CONCAT" {
-			rows.text += len(term.Encoded()) // so that the batch fills
+		if total.add(r.ids[aggregate.Slots[0]], term); total.other == nil {
+			continue
 		}
+		growth := len(term.Encoded())
+		if aggregate.Name != "GROUP_CONCAT" {
+			growth = max(0, growth-total.size)
+		}
+		total.size, rows.text = total.size+growth, rows.text+growth // so that the batch fills
 	}
 }
 

@@ -11,7 +11,7 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// maxAttempts bounds how many peers may be lost in the course of one query.
+// maxAttempts bounds how many peers may be lost in the course of one query that must be whole.
 const maxAttempts = 4
 
 // A Run is one execution of a query.
@@ -53,12 +53,12 @@ func (e *Engine) Rows(ctx context.Context, run *Run) iter.Seq2[[]triples.Term, e
 }
 
 // Forecast returns what is expected of a query, with statistics for all of its patterns.
-func (e *Engine) Forecast(ctx context.Context, run *Run) [][]plan.Expectation {
-	return e.forecast(e.estimate(ctx, run.Query, true), run.Routing)
+func (e *Engine) Forecast(ctx context.Context, run *Run) ([][]plan.Expectation, error) {
+	return e.forecast(ctx, e.estimate(ctx, run.Query, true), run.Routing)
 }
 
-func (e *Engine) forecast(q *plan.Query, routing plan.Routing) [][]plan.Expectation {
-	return q.Forecast(routing, e.weights(), e.reachIn(e.router.Table()))
+func (e *Engine) forecast(ctx context.Context, q *plan.Query, routing plan.Routing) ([][]plan.Expectation, error) {
+	return q.Forecast(ctx, routing, e.weights(), e.reachIn(e.router.Table()))
 }
 
 // An initiation is the initiator's end of one run.
@@ -93,8 +93,8 @@ func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term
 		if in.tasks.Wait(); q == run.Query {
 			q = e.estimate(ctx, q, true) // it needed none, but its reader does
 		}
-		a.Forecast = e.forecast(q, run.Routing)
-		a.Trace, err = in.trace, context.Cause(ctx)
+		a.Trace = in.trace
+		a.Forecast, err = e.forecast(ctx, q, run.Routing)
 	}
 	e.statistics.Correct(learned.Counts, time.Now())
 	return err
@@ -106,6 +106,9 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 	results := newFinisher(q.Result, q.Plan.Steps[q.Result.Body.End].Input, func(r result) bool { return yield(r.terms) })
 	var streamed replay
 	use := func(rows *batch) error {
+		if in.journey.Analyze {
+			in.noteReturned(q.Plan.Steps[q.Result.Body.End], in.endpoint.Self(), rows)
+		}
 		for row := range rows.rows {
 			if (results.sorts() || streamed.isNew(rows, row)) && !results.add(rows, row) {
 				return errSatisfied
@@ -119,7 +122,7 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 			return results.finish()
 		}
 		lost := failureOf(err).Lost
-		if lost == nil || len(in.journey.Lost) == maxAttempts-1 || q.Volatile && len(streamed.taken) > 0 || !streamed.rewind() {
+		if lost == nil || len(in.journey.Lost) == maxAttempts-1 && !in.journey.Partial || q.Volatile && len(streamed.taken) > 0 || !streamed.rewind() {
 			return err
 		}
 		in.journey.Lost, results.held = append(in.journey.Lost, *lost), nil
@@ -127,7 +130,7 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 }
 
 func (in *initiation) attempt(ctx context.Context, use consumer) error {
-	t := in.newTask(in.life, planCopy{Journey: in.journey, Window: queryWindow, Credit: new(credit)})
+	t := in.newTask(in.life, planCopy{Journey: in.journey, Window: queryWindow, Credit: new(credit), Evidence: evidence{HasWaited: in.notes.hasWaited()}})
 	keep := context.AfterFunc(ctx, func() { t.cancel(context.Cause(ctx)) })
 	in.tasks.Add(1)
 	got, err := t.lead(in.query.Result.Body, &batch{rows: 1}, &in.running, use, func(trace *Trace) {

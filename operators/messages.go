@@ -130,7 +130,9 @@ type receipt struct {
 	Refused bool
 	// Enough says that the anchor wants no more rows.
 	Enough bool
-	Hops   int
+	// These are those of the peer's evidence.
+	Hops      int
+	HasWaited bool
 	// News is what the peer knows better than the sender did.
 	News routing.News
 	// Reply saves a call where the sender is the anchor.

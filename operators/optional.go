@@ -16,7 +16,7 @@ func (t *task) optional(o *operator, rows *batch) error {
 		askers[number] = append(askers[number], place)
 	}
 	slots := slotsIn(t.Plan.Steps[o.Body.End].Input)
-	err := q.ask(t, below(len(q.all)), func(number int, answers *batch, answer int) error {
+	err := q.ask(t.ctx, t, below(len(q.all)), func(number int, answers *batch, answer int) error {
 		answered[number] = true
 		for _, place := range askers[number] {
 			if t.row.load(o.Input, rows, place); !t.row.join(slots, answers, answer) {
@@ -52,7 +52,7 @@ func (t *task) exists(o *operator, rows *batch) error {
 	numbers := q.numberAll(t.row, o.Input, rows)
 	q.wanted = 1
 	answered, open := make([]bool, len(q.all)), len(q.all)
-	err := q.ask(t, below(len(q.all)), func(number int, _ *batch, _ int) error {
+	err := q.ask(t.ctx, t, below(len(q.all)), func(number int, _ *batch, _ int) error {
 		if !answered[number] {
 			answered[number] = true
 			if open--; open == 0 {

@@ -1,6 +1,7 @@
 package operators
 
 import (
+	"context"
 	"encoding/binary"
 	"slices"
 
@@ -81,7 +82,7 @@ func below(end int) []int {
 }
 
 // ask sends some questions through the body, and hands each answer to use.
-func (q *questionnaire) ask(t *task, numbers []int, use func(number int, answers *batch, place int) error) error {
+func (q *questionnaire) ask(ctx context.Context, t *task, numbers []int, use func(number int, answers *batch, place int) error) error {
 	input, tag := q.plan.Steps[q.body.Start].Input, plan.Find(q.plan.Steps[q.body.End].Output(), q.body.Tag)
 	for len(numbers) > 0 {
 		questions := newBatch(input)
@@ -94,7 +95,10 @@ func (q *questionnaire) ask(t *task, numbers []int, use func(number int, answers
 		if len(asked) == 1 {
 			e.wanted = q.wanted
 		}
-		doubted, err := t.ask(t.ctx, e, func(answers *batch) error {
+		doubted, err := t.ask(ctx, e, func(answers *batch) error {
+			if t.Analyze {
+				t.noteReturned(q.plan.Steps[q.body.End], t.endpoint.Self(), answers)
+			}
 			for place := range answers.rows {
 				id, _ := answers.cell(tag, place)
 				at := untag(id)

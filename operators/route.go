@@ -48,6 +48,9 @@ func (t *task) assign(j job, wanted probes, excluded []peer.ID) (replica.View, [
 			return view, slices.Delete(shares, orphans, orphans+1), err
 		}
 		view.Release()
+		if t.notes.hasWaited() {
+			patience.Lose()
+		}
 		err = patience.Seek(t.ctx, t.router, shards)
 		if hopeless = t.Partial && errors.Is(err, routing.ErrUnavailable); err != nil && !hopeless {
 			return view, nil, err
@@ -109,14 +112,15 @@ func (t *task) advance(j job, wanted probes, excluded []peer.ID) error {
 		return t.join(view, j, wanted, d.own)
 	}
 	if d.own != nil {
-		if err := t.join(view, j, wanted, d.own); err != nil {
+		if err = t.join(view, j, wanted, d.own); err == nil && t.Wanted > 0 {
+			err = t.drain(j.At)
+		}
+		if err != nil {
+			t.noteCourse(j, course)
 			return err
 		}
 	}
 	if d.own != nil && t.Wanted > 0 {
-		if err := t.drain(j.At); err != nil {
-			return err
-		}
 		if j.Read.IsPart {
 			t.widen(t.wave) // a holder was not enough
 		}

@@ -124,7 +124,7 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 			return err
 		}
 	}
-	if c.Credit == nil {
+	if t.notes.add(evidence{HasWaited: response.HasWaited}); c.Credit == nil {
 		t.notes.add(evidence{Hops: response.Hops + t.hopsTo(to)})
 	}
 	switch {

@@ -58,7 +58,7 @@ func (t *task) joinTable(o *operator, rows *batch) error {
 		return errors.New("the plan is not that of its query")
 	}
 	kept.startOthers(t, o.Step)
-	relations, err := table.resultsFor(t, t.row, o.Input, rows, &kept.notes)
+	relations, err := table.resultsFor(t.ctx, t, t.row, o.Input, rows, &kept.notes)
 	if err != nil {
 		return err
 	}
@@ -88,24 +88,26 @@ func (kept *tables) startOthers(t *task, step *plan.Step) {
 			return
 		}
 		if next != nil && next.questions != nil && len(next.questions.layout) == 0 && next.started.CompareAndSwap(false, true) {
+			ctx, cancel := context.WithCancelCause(t.ctx)
+			t.ahead = append(t.ahead, cancel)
 			// After a failure the stage is run again when it is due, and reports it then.
-			t.sending.Go(func() { _, _ = next.resultsFor(t, new(row), nil, &batch{rows: 1}, &kept.notes) })
+			t.sending.Go(func() { _, _ = next.resultsFor(ctx, t, new(row), nil, &batch{rows: 1}, &kept.notes) })
 		}
 	}
 }
 
 // resultsFor returns a relation for each row, and runs the stage for those that are missing.
-func (table *table) resultsFor(t *task, r *row, layout []plan.Column, rows *batch, kept *notes) ([]*relation, error) {
+func (table *table) resultsFor(ctx context.Context, t *task, r *row, layout []plan.Column, rows *batch, kept *notes) ([]*relation, error) {
 	select {
 	case table.lock <- struct{}{}:
 		defer func() { <-table.lock }()
-	case <-t.ctx.Done():
-		return nil, context.Cause(t.ctx)
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
 	}
 	numbers := make([]int, rows.rows)
 	if table.questions != nil {
 		numbers = table.questions.numberAll(r, layout, rows)
-		if err := table.evaluate(t, numbers); err != nil {
+		if err := table.evaluate(ctx, t, numbers); err != nil {
 			return nil, err
 		}
 		kept.add(t.notes.pass(false, 0))
@@ -124,7 +126,7 @@ type reducer interface {
 	finish() error
 }
 
-func (table *table) evaluate(t *task, numbers []int) error {
+func (table *table) evaluate(ctx context.Context, t *task, numbers []int) error {
 	stage, q := table.stage, table.questions
 	table.results = append(table.results, make([]*relation, len(q.all)-len(table.results))...)
 	layout := q.plan.Steps[stage.Body.End].Output()
@@ -143,7 +145,7 @@ func (table *table) evaluate(t *task, numbers []int) error {
 			missing, open[number] = append(missing, number), true
 		}
 	}
-	err := q.ask(t, missing, func(number int, answers *batch, place int) error {
+	err := q.ask(ctx, t, missing, func(number int, answers *batch, place int) error {
 		if open[number] && !reducers[number].add(answers, place) {
 			if delete(open, number); len(open) == 0 {
 				return errSatisfied

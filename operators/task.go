@@ -41,6 +41,8 @@ type task struct {
 	unfinished int
 	// hasArms is set once rows have entered a union.
 	hasArms bool
+	// ahead stops the stages that were begun before their turn, which may never come.
+	ahead []context.CancelCauseFunc
 
 	window  *window
 	sending sync.WaitGroup
@@ -72,6 +74,9 @@ func (t *task) run(begin func() error, mayReturn bool) (response receipt, _ erro
 	t.tasks.Add(1)
 	defer t.tasks.Add(-1)
 	last, err := t.work(begin)
+	for _, cancel := range t.ahead {
+		cancel(errEnough)
+	}
 	if err == nil && last != nil {
 		if mayReturn && t.window.idle() && t.ctx.Err() == nil {
 			response.Reply = last
@@ -84,7 +89,7 @@ func (t *task) run(begin func() error, mayReturn bool) (response receipt, _ erro
 	if err := context.Cause(t.ctx); err != nil && !errors.Is(err, errReported) {
 		return receipt{}, err
 	}
-	response.Enough, response.Hops = t.enough.Load(), t.notes.hops()
+	response.Enough, response.Hops, response.HasWaited = t.enough.Load(), t.notes.hops(), t.notes.hasWaited()
 	return response, nil
 }
 

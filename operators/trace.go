@@ -156,13 +156,20 @@ func (t *task) noteCourse(j job, course plan.Course) {
 	t.noteTrace(&Trace{Operators: map[int]Work{j.pattern(&t.Plan).Number: {Choices: []Choice{choice}}}})
 }
 
+// noteReturned counts the rows that have come back from a pipeline's end.
+func (t *tracer) noteReturned(end *plan.Step, anchor peer.ID, rows *batch) {
+	t.noteTrace(&Trace{Operators: map[int]Work{end.Number: {Peers: []peer.ID{anchor}, Rows: rows.rows}}})
+}
+
 // metered returns the context for one call, and a function that notes it with the trace that came back.
 func (t *task) metered(edge Edge) (context.Context, func(encodedTrace []byte)) {
 	if !t.Analyze {
 		return t.ctx, func([]byte) {}
 	}
 	meter := new(rpc.Meter)
-	return rpc.WithMeter(t.ctx, meter), func(encodedTrace []byte) {
+	ctx, done := t.outlasting(edge)
+	return rpc.WithMeter(ctx, meter), func(encodedTrace []byte) {
+		done()
 		var theirs Trace
 		if rpc.Unmarshal(encodedTrace, &theirs) != nil {
 			theirs = Trace{} // as where none came

@@ -137,7 +137,7 @@ func (m *model) offerWaiting(w *way, pattern int, goal Set, offer offerer) {
 	isWhole := func(branch Set) bool { return branch == goal && (m.join.IsBranch || !w.joined) }
 	alone := []Set{Only(pattern)}
 	for _, by := range [...]via{viaSubject, viaObject} {
-		if !m.canGo(&w.stream, pattern, by) {
+		if !m.canGo(&w.stream, pattern, by) || by == viaSubject && w.atHand&Only(pattern) != 0 {
 			continue
 		}
 		if after := m.semiJoin(w.stream, pattern, by, goal); !isWhole(after.done &^ w.done) {

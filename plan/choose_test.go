@@ -1,12 +1,16 @@
 package plan
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // randomEstimates depend on a pattern's constants alone, as real ones do.
@@ -113,5 +117,17 @@ func TestTheWrittenOrderOfPatternsChangesNoChoice(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+func TestAForecastEndsWithItsContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	q := mustCompile(t, "ASK { "+strings.Repeat("?s :p ?o . ", 3*maxPatterns)+"}")
+	steps, err := q.Forecast(ctx, Auto, Weights{}, func(keys triples.Range) Reach {
+		cancel()
+		return oneOf(8)(keys)
+	})
+	if !errors.Is(err, context.Canceled) || steps[1] != nil {
+		t.Errorf("got %v, and %d patterns of the second step", err, len(steps[1]))
 	}
 }

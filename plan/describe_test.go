@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -19,10 +20,15 @@ func oneOf(peers int) func(triples.Range) Reach {
 	}
 }
 
+func forecast(q *Query, weights Weights, peers int) [][]Expectation {
+	steps, _ := q.Forecast(context.Background(), Auto, weights, oneOf(peers))
+	return steps
+}
+
 // outline names the method of a pattern only where the way of reading does not imply it.
 func outline(q *Query) string {
 	var out strings.Builder
-	for i, step := range q.Describe(q.Forecast(Auto, Weights{}, oneOf(8))) {
+	for i, step := range q.Describe(forecast(q, Weights{}, 8)) {
 		fmt.Fprintln(&out, strings.TrimSpace(fmt.Sprintf("%d. %s %s", i+1, step.Operator, step.Subject)))
 		for _, branch := range step.Branches {
 			fmt.Fprintf(&out, "   %v with %s\n", branch.Method, span(i+1, branch.Patterns))
@@ -52,7 +58,7 @@ func outline(q *Query) string {
 // course lists the choices that the initiator foresees.
 func course(q *Query, weights Weights, peers int) string {
 	var out strings.Builder
-	for _, step := range q.Forecast(Auto, weights, oneOf(peers)) {
+	for _, step := range forecast(q, weights, peers) {
 		for _, e := range step {
 			for _, branch := range e.Branches {
 				fmt.Fprintf(&out, "%v with the next %d:\n", branch.Method, branch.Patterns)

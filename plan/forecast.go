@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"context"
 	"maps"
 	"math"
 	"slices"
@@ -34,14 +35,15 @@ type ExpectedBranch struct {
 
 // Forecast plays a plan through on its estimates, and returns what it expects
 // by step: one operator, or the patterns of a Match in their likely order.
-func (q *Query) Forecast(asked Routing, weights Weights, reach func(triples.Range) Reach) [][]Expectation {
-	f := forecaster{q, asked, Situation{Weights: weights, Reach: reach}, make([][]Expectation, len(q.Plan.Steps))}
+func (q *Query) Forecast(ctx context.Context, asked Routing, weights Weights, reach func(triples.Range) Reach) ([][]Expectation, error) {
+	f := forecaster{q, ctx, asked, Situation{Weights: weights, Reach: reach}, make([][]Expectation, len(q.Plan.Steps))}
 	f.body(q.Result.Body, flow{rows: 1, copies: 1}, q.Result.Wanted())
-	return f.steps
+	return f.steps, context.Cause(ctx)
 }
 
 type forecaster struct {
 	*Query
+	ctx   context.Context
 	asked Routing
 	empty Situation
 	steps [][]Expectation
@@ -62,6 +64,9 @@ func (f *forecaster) body(body *Body, questions flow, wanted int) float64 {
 	questions.away = false
 	entering := map[int]flow{body.Start: questions}
 	for _, place := range f.Plan.pipeline(body.Start) {
+		if f.ctx.Err() != nil {
+			return 0
+		}
 		step, at := f.Plan.Steps[place], entering[place]
 		switch step.Kind {
 		case Match:
@@ -74,6 +79,12 @@ func (f *forecaster) body(body *Body, questions flow, wanted int) float64 {
 			at.rows += guessedLinks * f.body(step.Body, at, 0)
 		case Table:
 			at = flow{rows: f.table(place, at.rows), copies: 1}
+		case Return:
+			if wanted > 0 {
+				at.rows = min(at.rows, float64(wanted))
+			} else if r := step.Reduction; r != nil && r.Keep > 0 {
+				at.rows = min(at.rows, at.copies*float64(r.Keep))
+			}
 		}
 		if step.Kind != Match {
 			for _, filter := range step.Filters {
@@ -190,6 +201,8 @@ func (f *forecaster) travel(m *model, move Move, atHand *Operand, rows float64) 
 	}
 	if e.AtHand {
 		holders = 0
+	} else if m.Away && m.subjects.Local < 1 {
+		holders = max(1, holders) // what the initiator holds is not where the rows are
 	}
 	e.Course = Route(f.asked, Job{Holders: int(math.Ceil(holders)), Wanted: m.Wanted, Yield: move.Yield, Rows: int(min(m.Rows, BatchRows))}, m.Weights)
 	return e

@@ -22,6 +22,9 @@ type Patience struct {
 	Waited time.Duration
 }
 
+// Lose makes Seek give up on absent holders after one search. It still waits for a hand-over.
+func (p *Patience) Lose() { p.Waited = max(p.Waited, absenceLimit) }
+
 // Seek returns nil when the shards are worth another try: there are newer
 // records, or some time has passed. In the end it returns [ErrUnavailable].
 func (p *Patience) Seek(ctx context.Context, r *Router, shards Records) error {

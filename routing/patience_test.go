@@ -32,5 +32,10 @@ func TestPatienceIsLongWithAHandOverAndShortWithASilentHolder(t *testing.T) {
 		if want := "shard subject; start " + founder.id.String() + " again"; patience.Waited > 2*absenceLimit || !strings.HasSuffix(err.Error(), want) {
 			t.Errorf("after %v: %v", patience.Waited, err)
 		}
+
+		var lost Patience
+		if lost.Lose(); !errors.Is(lost.Seek(t.Context(), asker.Router, asker.Table().Covering(subjects)), ErrUnavailable) {
+			t.Error("lost patience waits again")
+		}
 	})
 }

@@ -24,6 +24,15 @@ func (t *trial) analyze(text string, routing node.Routing) (cheapest *node.Expla
 	return cheapest
 }
 
+func (t *trial) analyzeOnce(text string, routing node.Routing) *node.Explanation {
+	t.Helper()
+	query, err := t.Peer(0).Query(text, node.QueryOptions{Routing: routing})
+	t.must(err)
+	explanation, err := query.Analyze(t.ctx, func([]triples.Term) {})
+	t.must(err)
+	return explanation
+}
+
 // stepOf returns the step that matches a pattern.
 func stepOf(t *testing.T, e *node.Explanation, pattern string) node.Step {
 	t.Helper()

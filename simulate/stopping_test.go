@@ -3,6 +3,7 @@ package simulate_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"testing"
 	"time"
@@ -31,25 +32,34 @@ func (t *trial) awaitBusy(test func(peers int) bool) {
 	}
 }
 
+// Some 10^13 rows: only being stopped ends these.
+const (
+	endless = "?a <urn:number> ?v . ?b <urn:number> ?w . ?c <urn:number> ?x . ?d <urn:number> ?y . ?e <urn:number> ?z"
+	silent  = endless + " FILTER(?v + ?w + ?x + ?y + ?z < 0)"
+)
+
+func isIdle(peers int) bool { return peers == 0 }
+
 func TestTheEndOfAQueryStopsTheWorkOnEveryPeer(tt *testing.T) {
 	t := startWithBooks(tt, 600, simulate.Config{Peers: 4, Replicas: 1, ShardSize: 64})
-	// Some 10^13 rows: only being stopped ends these.
-	const endless = "?a <urn:number> ?v . ?b <urn:number> ?w . ?c <urn:number> ?x . ?d <urn:number> ?y . ?e <urn:number> ?z"
-	const silent = endless + " FILTER(?v + ?w + ?x + ?y + ?z < 0)"
-	isIdle := func(peers int) bool { return peers == 0 }
 
 	for _, routing := range allRoutings {
 		options := node.QueryOptions{Routing: routing}
 		for text, want := range map[string]int{
-			"SELECT * { " + endless + " } LIMIT 3":                    3,
-			"ASK { " + endless + " }":                                 1,
-			"SELECT * { FILTER EXISTS { " + endless + " } }":          1,
-			"SELECT * { { SELECT * { " + endless + " } LIMIT 2 } }":   2,
-			"SELECT * { OPTIONAL { " + endless + " } } LIMIT 1":       1,
-			"SELECT DISTINCT ?v { " + endless + " } OFFSET 1 LIMIT 0": 0,
+			"SELECT * { " + endless + " } LIMIT 3":                                                                  3,
+			"ASK { " + endless + " }":                                                                               1,
+			"SELECT * { FILTER EXISTS { " + endless + " } }":                                                        1,
+			"SELECT * { { SELECT * { " + endless + " } LIMIT 2 } }":                                                 2,
+			"SELECT * { OPTIONAL { " + endless + " } } LIMIT 1":                                                     1,
+			"SELECT * { { SELECT * { ?s <urn:none> ?o } LIMIT 1 } { SELECT (COUNT(*) AS ?n) { " + silent + " } } }": 0,
+			"SELECT DISTINCT ?v { " + endless + " } OFFSET 1 LIMIT 0":                                               0,
 		} {
 			if rows, _, err := ask(t.ctx, t.Peer(0), text, options); err != nil || len(rows) != want {
 				t.Errorf("%s, %s: %d rows, and the error %v", text, routing, len(rows), err)
+			}
+			t.awaitBusy(isIdle)
+			if e := t.analyzeOnce(text, routing); e.Rows != want {
+				t.Errorf("%s, %s, analyzed: %d rows", text, routing, e.Rows)
 			}
 			t.awaitBusy(isIdle)
 		}
@@ -75,5 +85,21 @@ func TestTheEndOfAQueryStopsTheWorkOnEveryPeer(tt *testing.T) {
 			}
 			t.awaitBusy(isIdle)
 		}
+	}
+}
+
+func TestAnAnalysisHaltsCopiesThatFindNothingAndKeepsTheirCounts(tt *testing.T) {
+	t := startWithBooks(tt, 600, simulate.Config{Peers: 4, Replicas: 1, ShardSize: 64})
+	counted := false
+	for book := range 8 {
+		// Where another peer holds the book, the second arm is under way when that answers.
+		e := t.analyzeOnce(fmt.Sprintf("ASK { { <urn:book%d> <urn:blurb> ?text } UNION { %s } }", book, silent), node.Parallel)
+		if t.awaitBusy(isIdle); e.Rows != 1 {
+			t.Errorf("got %d rows", e.Rows)
+		}
+		counted = counted || e.Peers > 2
+	}
+	if !counted {
+		t.Error("no halted peer has returned its counts")
 	}
 }

@@ -166,7 +166,7 @@ func (s suite) prepare(b *testing.B, overlay *simulate.Overlay) (comparisons []*
 	for _, query := range s.queries {
 		shuffles, err := workload.Shuffles(query.Text, *seed, shufflesOfEach)
 		stopAt(b, err)
-		comparison, err := compare.New(overlay.Peer(*benchPeers-1), query.Name, query.Text, shuffles...)
+		comparison, err := compare.New(overlay.Running(), compare.Query{Name: query.Name, Text: query.Text, Rewrites: shuffles})
 		stopAt(b, err)
 		comparisons = append(comparisons, comparison)
 	}

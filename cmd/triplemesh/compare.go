@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -24,10 +25,8 @@ type comparing struct {
 	compare bool
 	folder  string
 	runs    int
-	queries []namedQuery
+	queries []compare.Query
 }
-
-type namedQuery struct{ name, text string }
 
 func (c *comparing) addFlags(command *cobra.Command) {
 	flags := command.Flags()
@@ -46,15 +45,15 @@ func (f *simulateFlags) prepareComparing(command *cobra.Command) (err error) {
 		return errors.New("--runs must be above zero")
 	case isGiven("routing"):
 		return errors.New("a comparison tries every way of routing: leave out --routing")
-	case f.folder != "" && (f.query != "" || f.file != ""):
+	case f.folder != "" && f.query != "":
 		return errors.New("give --queries or one query, not both")
 	case f.folder != "":
 		f.queries, err = queriesBelow(f.folder)
-	case f.query != "" || f.file != "":
-		f.queries = []namedQuery{{cmp.Or(f.file, "query"), f.query}}
+	case f.query != "":
+		f.queries = []compare.Query{{Name: cmp.Or(f.file, "query"), Text: f.query, Base: f.base}}
 	case f.generate > 0:
 		for _, query := range workload.Queries() {
-			f.queries = append(f.queries, namedQuery{query.Name, query.Text})
+			f.queries = append(f.queries, compare.Query{Name: query.Name, Text: query.Text})
 		}
 	default:
 		return errors.New("--compare needs something to ask: give --query, --file or --queries")
@@ -63,7 +62,7 @@ func (f *simulateFlags) prepareComparing(command *cobra.Command) (err error) {
 }
 
 // queriesBelow names each query by its path within the folder. Like load, it leaves out what is hidden.
-func queriesBelow(dir string) (queries []namedQuery, err error) {
+func queriesBelow(dir string) (queries []compare.Query, err error) {
 	if info, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) {
 		return nil, fmt.Errorf("there is no folder %s", printable(dir))
 	} else if err == nil && !info.IsDir() {
@@ -80,7 +79,7 @@ func queriesBelow(dir string) (queries []namedQuery, err error) {
 			return nil
 		}
 		text, err := readTextFile(filepath.Join(dir, name))
-		queries = append(queries, namedQuery{name, text})
+		queries = append(queries, compare.Query{Name: name, Text: text, Base: fileURL(filepath.Join(dir, name))})
 		return err
 	})
 	if err == nil && len(queries) == 0 {
@@ -94,7 +93,7 @@ func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Ove
 	ctx := command.Context()
 	comparisons := make([]*compare.Comparison, len(f.queries))
 	for i, query := range f.queries { // a mistake in one shows before the load
-		if comparisons[i], err = compare.New(overlay.Peer(f.config.Peers-1), query.name, query.text); err != nil {
+		if comparisons[i], err = compare.New(overlay.Running(), query); err != nil {
 			return outcome, err
 		}
 	}
@@ -102,25 +101,33 @@ func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Ove
 		return outcome, err
 	}
 	command.PrintErrln("Warming up.")
-	for _, comparison := range comparisons {
-		if err := comparison.Warm(ctx); err != nil {
-			return outcome, err
-		}
+	failures := make([]error, len(comparisons))
+	for i, comparison := range comparisons {
+		failures[i] = comparison.Warm(ctx)
 	}
-	if err := overlay.SetLatency(ctx, f.config.Latency); err != nil {
+	if err := cmp.Or(context.Cause(ctx), overlay.SetLatency(ctx, f.config.Latency)); err != nil {
 		return outcome, err
 	}
 	for i, comparison := range comparisons {
-		name := printable(f.queries[i].name)
+		if failures[i] != nil {
+			continue
+		}
+		name := printable(f.queries[i].Name)
 		command.PrintErrf("Measuring %s (%d of %d).\n", name, i+1, len(comparisons))
-		result, err := comparison.Measure(ctx, f.runs)
-		if err != nil {
-			return outcome, err
+		var result *compare.Result
+		if result, failures[i] = comparison.Measure(ctx, f.runs); failures[i] != nil {
+			if ctx.Err() != nil {
+				return outcome, context.Cause(ctx)
+			}
+			continue
 		}
 		if result.Checked == compare.Nothing {
 			command.PrintErrf("Warning: %s may have another answer each time, so its answers were not compared.\n", name)
 		}
 		outcome.Comparisons = append(outcome.Comparisons, result)
+	}
+	if outcome.failure = errors.Join(failures...); len(outcome.Comparisons) == 0 {
+		return outcome, outcome.failure
 	}
 	outcome.MeanRatio = compare.MeanRatio(outcome.Comparisons)
 	return outcome, nil

@@ -59,8 +59,19 @@ func TestAFolderOfQueriesMakesOneTable(t *testing.T) {
 		}
 		want += query.name + ` +baseline( +[\d,]+){4}\n`
 	}
-	if want += `\nAuto takes [\d.]+ times .* geometric mean of 2 queries\.\n$`; !regexp.MustCompile(want).MatchString(text) {
+	if want += `\nAuto takes [\d.]+ times .* geometric mean of 2 queries\.( Times below .*)?\n$`; !regexp.MustCompile(want).MatchString(text) {
 		t.Errorf("got\n%s", text)
+	}
+}
+
+func TestAQueryThatFailsLeavesTheTableOfTheOthers(t *testing.T) {
+	dir := folderOf(t, map[string]string{
+		"data.ttl": `<a> <pattern> "(a)\\1" .`, "good.rq": "SELECT * { <a> ?p ?o }", "bad.rq": "ASK { ?s ?p ?o FILTER REGEX(?o, ?o) }",
+	})
+	said, err := command(t, "simulate", "--peers", "1", filepath.Join(dir, "data.ttl"), "--queries", dir).CombinedOutput()
+	// The one row shows that data and query have the same base.
+	if err == nil || !regexp.MustCompile(`(?s)good\.rq +auto +1 .*bad\.rq, auto: .*back-reference`).Match(said) {
+		t.Errorf("%v\n%s", err, said)
 	}
 }
 
@@ -86,6 +97,8 @@ func TestCompareRefusesFlagsThatDoNotFit(t *testing.T) {
 		"at least 5,000 triples":       {"--generate", "0"},
 		"needs something to ask":       {"--compare", data},
 		"--queries or one query":       {"--queries", empty, "--query", "ASK {}"},
+		"--queries is empty":           {"--queries", ""},
+		"empty.rq has no query":        {"--compare", "--file", writeFile(t, "empty.rq", "")},
 		"has no .rq file":              {"--queries", empty},
 		"is not a folder":              {"--queries", data},
 		`there is no folder gone\nnow`: {"--queries", "gone\nnow"},

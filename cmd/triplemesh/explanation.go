@@ -17,7 +17,7 @@ func printExplanation(to io.Writer, e *node.Explanation) {
 	for _, step := range e.Plan {
 		margin := strings.Repeat(strings.Repeat(" ", width+2)+"│ ", step.Depth)
 		fmt.Fprintf(to, "%s%*d. %s\n", margin, width, step.Number, printable(strings.TrimSpace(step.Operator+" "+step.Pattern)))
-		for _, line := range details(step) {
+		for _, line := range details(step, e.Analysis) {
 			fmt.Fprintf(to, "%s%*s  %s\n", margin, width, "", printable(line))
 		}
 	}
@@ -34,7 +34,7 @@ func printExplanation(to io.Writer, e *node.Explanation) {
 	}
 }
 
-func details(step node.Step) (lines []string) {
+func details(step node.Step, whole *node.Analysis) (lines []string) {
 	for _, filter := range step.Filters {
 		lines = append(lines, "filter "+filter)
 	}
@@ -44,7 +44,7 @@ func details(step node.Step) (lines []string) {
 	if step.StepWork == nil {
 		lines = append(lines, expectedOf(step)...)
 	} else {
-		lines = append(lines, workOf(step)...)
+		lines = append(lines, workOf(step, whole.Initiator)...)
 	}
 	if len(step.Next) > 0 && !slices.Equal(step.Next, []int{step.Number + 1}) {
 		lines = append(lines, "on to "+strings.ReplaceAll(strings.Trim(fmt.Sprint(step.Next), "[]"), " ", " and "))
@@ -66,7 +66,7 @@ func expectedOf(step node.Step) (lines []string) {
 	return append(lines, size)
 }
 
-func workOf(step node.Step) (lines []string) {
+func workOf(step node.Step, initiator string) (lines []string) {
 	for _, choice := range step.Choices {
 		line := describeChoice(choice, choice.Index+" index")
 		if expected := step.Estimate.Choices; choice.Patterns == 0 && len(expected) > 0 && choice.Turn != expected[0].Turn {
@@ -79,26 +79,52 @@ func workOf(step node.Step) (lines []string) {
 	}
 	var facts []string
 	if len(step.Peers) > 0 {
-		rows := fmt.Sprintf("%s (estimated %s)", count(step.Rows, "row"), number(step.Estimate.Rows))
+		basis := "estimated"
+		if step.Access != "" && step.Estimate.Matches == nil {
+			basis = "guessed"
+		}
+		rows := fmt.Sprintf("%s (%s %s)", count(step.Rows, "row"), basis, number(step.Estimate.Rows))
 		if step.Access != "" {
 			rows += " from " + count(step.Entries, "entry")
 		}
-		facts = append(facts, rows, "on "+count(len(step.Peers), "peer"), fmt.Sprintf("%.1f ms", step.Milliseconds))
-	} else if step.Operator != "return" {
+		if facts = append(facts, rows); step.Operator != "return" {
+			facts = append(facts, fmt.Sprintf("%.1f ms", step.Milliseconds))
+		}
+	} else {
 		facts = append(facts, "no row came here")
 	}
 	if step.Messages > 0 {
 		facts = append(facts, count(step.Messages, "message"), count(step.Bytes, "byte"))
 	}
-	if len(facts) > 0 {
-		lines = append(lines, strings.Join(facts, ", "))
+	if len(step.Peers) > 0 {
+		facts = append(facts, "on "+namePeers(step.Peers, initiator))
 	}
-	return lines
+	return append(lines, strings.Join(facts, ", "))
+}
+
+// namePeers names the first few by the ends of their IDs, since the beginnings are all alike.
+func namePeers(peers []string, initiator string) string {
+	const named, letters = 3, 5
+	var names []string
+	for _, id := range peers {
+		if id == initiator {
+			names = slices.Insert(names, 0, "the initiator")
+		} else {
+			names = append(names, "…"+id[max(0, len(id)-letters):])
+		}
+	}
+	if len(names) > named {
+		names = append(names[:named-1], count(len(names)-named+1, "other peer"))
+	}
+	if last := len(names) - 1; last > 0 {
+		return strings.Join(names[:last], ", ") + " and " + names[last]
+	}
+	return names[0]
 }
 
 func describeChoice(choice node.Choice, access string) string {
 	if choice.Patterns > 0 {
-		return fmt.Sprintf("%s with %s, giving %s", choice.Join, count(choice.Patterns, "pattern"), count(choice.Rows, "row"))
+		return fmt.Sprintf("%s with a branch of %s, giving %s", choice.Join, count(choice.Patterns, "pattern"), count(choice.Rows, "row"))
 	}
 	return fmt.Sprintf("%s, %s; %s, as %s", choice.Join, strings.TrimSuffix(access, ", lookup"), choice.Routing, choice.Why)
 }

@@ -67,7 +67,7 @@ func newQueryCommand() *cobra.Command {
 	explain := options.String("explain", "", "plan for the estimates, or analyze to run it and count the work")
 	options.StringArray("default-graph-uri", nil, "the `IRI` of a graph to merge into the default graph, as FROM does; repeatable")
 	options.StringArray("named-graph-uri", nil, "the `IRI` of a named graph, as FROM NAMED does; repeatable")
-	options.Bool("partial", false, "accept an answer from the shards that can be reached, with a warning if those are not all")
+	partial := options.Bool("partial", false, "accept an answer from the shards that can be reached, with a warning if those are not all")
 	forSpreadsheet := options.Bool("spreadsheet", false, "write CSV in which no cell becomes a formula")
 	command := withPeer(&cobra.Command{
 		Use:   "query QUERY | -f FILE",
@@ -92,6 +92,9 @@ func newQueryCommand() *cobra.Command {
 		caveats, err := peer.Query(command.Context(), text, options.parameters(file), accept, show)
 		if err == nil {
 			warn(command.ErrOrStderr(), caveats)
+		}
+		if err == nil && *partial && *explain == "" && caveats.IsUntold {
+			command.PrintErrln("Warning: the answer may not be whole. Its completeness was lost on the way, as a proxy that drops HTTP trailers would do.")
 		}
 		if errors.Is(err, client.ErrNotOffered) {
 			return formatError(fmt.Errorf("%s does not fit this query; choose %s", format, formatChoices))

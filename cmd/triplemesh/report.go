@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 
 	"github.com/triplemesh/triplemesh/internal/compare"
@@ -23,6 +24,8 @@ type report struct {
 	// Comparisons take the place of an answer. MeanRatio is that of [compare.MeanRatio].
 	Comparisons []*compare.Result `json:"comparisons,omitempty"`
 	MeanRatio   float64           `json:"mean_ratio,omitempty"`
+
+	failure error // of the queries that the comparisons leave out
 }
 
 type peerReport struct {
@@ -91,6 +94,9 @@ func (r report) printComparisons(to io.Writer) error {
 	fmt.Fprintf(to, "\nAuto takes %.2f times as long as the better fixed mode", r.MeanRatio)
 	if len(r.Comparisons) > 1 {
 		fmt.Fprintf(to, ", as the geometric mean of %s", count(len(r.Comparisons), "query"))
+	}
+	if slices.ContainsFunc(r.Comparisons, func(c *compare.Result) bool { return c.Auto.Milliseconds < 1 }) {
+		fmt.Fprint(to, ". Times below a millisecond are mostly noise: give a --latency")
 	}
 	_, err := fmt.Fprintln(to, ".")
 	return err

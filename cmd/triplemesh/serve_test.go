@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"net"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,6 +13,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/httpapi"
 	"github.com/triplemesh/triplemesh/node"
 )
 
@@ -171,6 +174,19 @@ func TestQueryWarnsOfAPartialAnswer(t *testing.T) {
 	}
 	if printed, code := ask("--partial"); code != 0 || !strings.Contains(printed, "the answer is not whole") || !strings.Contains(printed, "totals") {
 		t.Errorf("with --partial: %d\n%s", code, printed)
+	}
+}
+
+func TestQueryWarnsWhereAProxyHasDroppedTheCompleteness(t *testing.T) {
+	proxy := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set(httpapi.PeerHeader, "true")
+		w.Header().Set("Content-Type", "text/csv")
+		fmt.Fprint(w, "n\r\n871\r\n")
+	}))
+	defer proxy.Close()
+	said, err := command(t, "query", "SELECT ?n {}", "--partial", "--format", "csv", "--endpoint", proxy.URL).CombinedOutput()
+	if err != nil || !strings.Contains(string(said), "may not be whole") {
+		t.Errorf("%v\n%s", err, said)
 	}
 }
 

@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	_ "embed"
 	"errors"
 	"fmt"
@@ -28,6 +29,7 @@ type simulateFlags struct {
 	comparing
 	config               simulate.Config
 	query, file, routing string
+	base                 string // of the query
 	http, token          string
 	generate             int
 	asJSON               bool
@@ -108,7 +110,7 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	} else {
 		err = outcome.print(command.OutOrStdout())
 	}
-	if err != nil || server == nil {
+	if err = cmp.Or(err, outcome.failure); err != nil || server == nil {
 		return err
 	}
 	defer server.stop() // before the peers
@@ -131,12 +133,23 @@ func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err err
 	if command.Flags().Changed("generate") && f.generate < workload.MinTriples {
 		return fmt.Errorf("--generate needs at least %s", count(workload.MinTriples, "triple"))
 	}
+	for flag, value := range map[string]string{"query": f.query, "file": f.file, "queries": f.folder} {
+		if command.Flags().Changed(flag) && value == "" {
+			return fmt.Errorf("--%s is empty", flag)
+		}
+	}
 	if f.file != "" {
 		if f.query != "" {
 			return errors.New("give --query or --file, not both")
 		}
 		if f.query, err = readText(command, nil, f.file); err != nil {
 			return err
+		}
+		if f.query == "" {
+			return fmt.Errorf("%s has no query", printable(f.file))
+		}
+		if f.file != standardInput {
+			f.base = fileURL(f.file)
 		}
 	}
 	isExample := len(paths) == 0 && f.generate == 0
@@ -153,7 +166,7 @@ func (f *simulateFlags) ask(command *cobra.Command, overlay *simulate.Overlay, s
 	ctx := command.Context()
 	var query *node.Query
 	if f.query != "" { // a mistake in it shows before the load
-		if query, err = overlay.Peer(f.config.Peers-1).Query(f.query, node.QueryOptions{Routing: node.Routing(f.routing)}); err != nil {
+		if query, err = overlay.Peer(f.config.Peers-1).Query(f.query, node.QueryOptions{Routing: node.Routing(f.routing), Base: f.base}); err != nil {
 			return outcome, err
 		}
 	}

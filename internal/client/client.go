@@ -91,7 +91,7 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 	if content.isBroken {
 		return caveats, cmp.Or(context.Cause(ctx), ErrBrokenOff)
 	}
-	return httpapi.ReadCaveats(response.Trailer), err
+	return httpapi.ReadCaveats(response.Header, response.Trailer), err
 }
 
 // A watchedBody tells a broken connection from the errors of whoever reads it.

@@ -26,11 +26,11 @@ const (
 // ErrDisagree marks answers that differ where they must not.
 var ErrDisagree = errors.New("the answers differ")
 
-// A Comparison is that of the strategies for one query, on one peer. The data
+// A Comparison is that of the strategies for one query. The data
 // must not change meanwhile. It is for one goroutine, and its errors name the query.
 type Comparison struct {
-	name       string
-	peer       *node.Node
+	name, base string
+	peers      []*node.Node
 	strategies []strategy // auto, parallel, sequential, and then the rewrites
 	agreement  agreement
 	baseline   *Cost // set by Warm
@@ -44,22 +44,29 @@ type strategy struct {
 // modes is the number of strategies before the rewrites.
 const modes = 3
 
-// New finds the mistakes in a query, and runs nothing. Rewrites are other texts
-// with the same answer, which are timed under auto.
-func New(peer *node.Node, name, text string, rewrites ...string) (*Comparison, error) {
-	c := &Comparison{name: name, peer: peer}
+// A Query is what is compared.
+type Query struct {
+	Name, Text string
+	Base       string // may be empty
+	// Rewrites are other texts with the same answer, which are timed under auto.
+	Rewrites []string
+}
+
+// New finds the mistakes in a query, and runs nothing. The last of the peers will be asked.
+func New(peers []*node.Node, q Query) (*Comparison, error) {
+	c := &Comparison{name: q.Name, base: q.Base, peers: peers}
 	for _, routing := range [modes]node.Routing{node.Auto, node.Parallel, node.Sequential} {
-		c.strategies = append(c.strategies, strategy{string(routing), text, routing})
+		c.strategies = append(c.strategies, strategy{string(routing), q.Text, routing})
 	}
-	for i, rewrite := range rewrites {
+	for i, rewrite := range q.Rewrites {
 		c.strategies = append(c.strategies, strategy{fmt.Sprint("rewrite ", i+1), rewrite, node.Auto})
 	}
-	parsed, err := sparql.ParseQuery(text, "")
+	parsed, err := sparql.ParseQuery(q.Text, q.Base)
 	if err == nil {
 		_, err = c.plan(c.strategies[0])
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", name, err)
+		return nil, fmt.Errorf("%s: %w", q.Name, err)
 	}
 	c.agreement = agreementOf(parsed)
 	return c, nil
@@ -157,11 +164,29 @@ func interleave(strategies, rounds int, run func(strategy int) (time.Duration, e
 }
 
 func (c *Comparison) plan(s strategy) (*node.Query, error) {
-	return c.peer.Query(s.text, node.QueryOptions{Routing: s.routing})
+	return c.peers[len(c.peers)-1].Query(s.text, node.QueryOptions{Routing: s.routing, Base: c.base})
+}
+
+// awaitRest keeps the work that one run has left behind out of the time of the next.
+func (c *Comparison) awaitRest(ctx context.Context) error {
+	for rest := c.peers; len(rest) > 0 && ctx.Err() == nil; {
+		switch status, err := rest[0].Status(); {
+		case err != nil:
+			return err
+		case status.Plans == 0:
+			rest = rest[1:]
+		default:
+			time.Sleep(time.Millisecond)
+		}
+	}
+	return context.Cause(ctx)
 }
 
 // time includes planning, for which a user waits too.
 func (c *Comparison) time(ctx context.Context, s strategy) (rows [][]triples.Term, took time.Duration, err error) {
+	if err := c.awaitRest(ctx); err != nil {
+		return nil, 0, err
+	}
 	start := time.Now()
 	query, err := c.plan(s)
 	if err != nil {

@@ -18,8 +18,8 @@ func must(t *testing.T, err error) {
 	}
 }
 
-// ring returns a peer of an overlay that holds a ring of six links.
-func ring(t *testing.T) *node.Node {
+// ring returns the peers of an overlay that holds a ring of six links.
+func ring(t *testing.T) []*node.Node {
 	overlay, err := simulate.Start(t.Context(), simulate.Config{Peers: 4, Replicas: 1, ShardSize: 2})
 	must(t, err)
 	t.Cleanup(func() { must(t, overlay.Close()) })
@@ -27,13 +27,13 @@ func ring(t *testing.T) *node.Node {
 	must(t, overlay.Peer(0).Update(t.Context(), links, node.QueryOptions{}))
 	_, err = overlay.Settle(t.Context())
 	must(t, err)
-	return overlay.Peer(3)
+	return overlay.Running()
 }
 
 const twoLinks = "SELECT ?a ?c { ?a <e:p> ?b . ?b <e:p> ?c }"
 
 func TestEachStrategyIsTimedAndCounted(t *testing.T) {
-	c, err := New(ring(t), "two links", twoLinks, "SELECT ?a ?c { ?a <e:p>/<e:p> ?c }")
+	c, err := New(ring(t), Query{Name: "two links", Text: twoLinks, Rewrites: []string{"SELECT ?a ?c { ?a <e:p>/<e:p> ?c }"}})
 	must(t, err)
 	r, err := c.Measure(t.Context(), 2)
 	must(t, err)
@@ -48,7 +48,7 @@ func TestEachStrategyIsTimedAndCounted(t *testing.T) {
 }
 
 func TestADifferentAnswerFailsAndNamesTheQuery(t *testing.T) {
-	c, err := New(ring(t), "two links", twoLinks, "SELECT ?a ?c { ?a <e:p> ?c }")
+	c, err := New(ring(t), Query{Name: "two links", Text: twoLinks, Rewrites: []string{"SELECT ?a ?c { ?a <e:p> ?c }"}})
 	must(t, err)
 	_, err = c.Measure(t.Context(), 1)
 	if !errors.Is(err, ErrDisagree) || !strings.HasPrefix(err.Error(), "two links: ") || !strings.Contains(err.Error(), "rewrite 1: the first lacks a row [<e:a> <e:b>]") {

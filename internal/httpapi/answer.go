@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"cmp"
 	"errors"
 	"iter"
 	"net"
@@ -102,22 +103,32 @@ func encodeAll[T any](to encoder[T], items iter.Seq2[T, error]) error {
 type Caveats struct {
 	Stale        bool
 	Completeness float64
+	// IsUntold marks a response without them, as from a proxy that drops trailers.
+	IsUntold bool
 }
 
-func caveatsOf(q *node.Query) Caveats { return Caveats{q.Stale(), q.Completeness()} }
+func caveatsOf(q *node.Query) Caveats {
+	return Caveats{Stale: q.Stale(), Completeness: q.Completeness()}
+}
 
-// ReadCaveats returns those in the trailer of a response.
-func ReadCaveats(trailer http.Header) Caveats {
-	completeness, err := strconv.ParseFloat(trailer.Get(CompletenessTrailer), 64)
+// ReadCaveats returns those in the trailer or the header of a response.
+func ReadCaveats(header, trailer http.Header) Caveats {
+	get := func(name string) string { return cmp.Or(trailer.Get(name), header.Get(name)) }
+	completeness, err := strconv.ParseFloat(get(CompletenessTrailer), 64)
 	if err != nil {
-		completeness = 1 // it is not an answer to a query
+		completeness = 1
 	}
-	return Caveats{trailer.Get(StaleTrailer) == "true", completeness}
+	return Caveats{get(StaleTrailer) == "true", completeness, err != nil}
 }
 
 // end takes the outcome of encoding, and returns the error that can still get a status code.
 func (a *answer) end(err error, caveats Caveats) error {
 	if err == nil {
+		// A short answer has them in its header too, which every client and proxy keeps.
+		a.w.Header().Set(CompletenessTrailer, strconv.FormatFloat(caveats.Completeness, 'f', -1, 64))
+		if caveats.Stale {
+			a.w.Header().Set(StaleTrailer, "true")
+		}
 		err = a.send()
 	}
 	switch {
@@ -125,11 +136,6 @@ func (a *answer) end(err error, caveats Caveats) error {
 		return err
 	case err != nil && a.r.Method != http.MethodHead:
 		a.breakOff(err)
-	case err == nil:
-		a.w.Header().Set(CompletenessTrailer, strconv.FormatFloat(caveats.Completeness, 'f', -1, 64))
-		if caveats.Stale {
-			a.w.Header().Set(StaleTrailer, "true")
-		}
 	}
 	return nil
 }

@@ -176,10 +176,13 @@ func TestAPartialAnswerSaysHowMuchWasReached(t *testing.T) {
 	}
 	s.stopOthers(t)
 	part := s.query(t, everything, "partial=true")
-	rows, share := len(part.rows(t)), httpapi.ReadCaveats(part.trailer).Completeness
+	rows, share := len(part.rows(t)), httpapi.ReadCaveats(nil, part.trailer).Completeness
 	// Shards are between a third and all of their size.
 	if reached := float64(rows) / 600; rows == 0 || share >= 1 || share < reached/3 || share > reached*3 {
 		t.Errorf("alone: %d rows, and the trailers %v", rows, part.trailer)
+	}
+	if total := s.query(t, "SELECT (COUNT(?o) AS ?n) { ?s ?p ?o }", "partial=true"); httpapi.ReadCaveats(total.header, nil).Completeness >= 1 {
+		t.Errorf("where trailers are lost, a total looks final: %v", total.header)
 	}
 	s.query(t, everything, "partial=true", "explain=analyze").expectFields(t, map[string]any{"rows": float64(rows), "completeness": share})
 }

@@ -30,6 +30,7 @@ const (
 	Run      Name = 9  // operators: a plan and its rows
 	Reply    Name = 10 // operators: results and credit for the initiator
 	Survey   Name = 11 // operators: a holder's statistics of some ranges
+	Halt     Name = 12 // operators: stop an analyzed plan, and return its counts
 )
 
 const (
