@@ -132,12 +132,17 @@ func (m *model) offerShipping(w *way, pattern int, offer offerer) {
 	}
 }
 
+// isAtHand reports whether the rows are with the holders of a pattern's subject, which they bind.
+func (m *model) isAtHand(s *stream, pattern int) bool {
+	return s.atHand&Only(pattern) != 0 || m.lookupReach(s, m.patterns[pattern].variables[triples.Subject], viaSubject).Local == 1
+}
+
 func (m *model) offerWaiting(w *way, pattern int, goal Set, offer offerer) {
 	// A branch that only handed itself on would never end.
 	isWhole := func(branch Set) bool { return branch == goal && (m.join.IsBranch || !w.joined) }
 	alone := []Set{Only(pattern)}
 	for _, by := range [...]via{viaSubject, viaObject} {
-		if !m.canGo(&w.stream, pattern, by) || by == viaSubject && w.atHand&Only(pattern) != 0 {
+		if !m.canGo(&w.stream, pattern, by) || by == viaSubject && m.isAtHand(&w.stream, pattern) {
 			continue
 		}
 		if after := m.semiJoin(w.stream, pattern, by, goal); !isWhole(after.done &^ w.done) {
