@@ -238,8 +238,21 @@ func (m *model) onward(s *stream) Cost {
 	return Cost{Hops: min(1, sends), Messages: 2 * sends, Bytes: sends * copyBytes, Work: s.rows * probeWork}
 }
 
-// guessedGroups is the number of partial groups that a copy is taken to return at most.
+// guessedGroups stands for the values of a key that is not a variable of the join.
 const guessedGroups = 1000
+
+// groups returns how many partial groups a copy can return at most.
+func (m *model) groups(s *stream) float64 {
+	groups := 1.0
+	for _, key := range m.end.Keys {
+		values := float64(guessedGroups)
+		if variable := slices.IndexFunc(m.variables, func(v modelVariable) bool { return v.slot == key }); variable >= 0 {
+			values, _ = m.values(s, variable)
+		}
+		groups *= max(1, values)
+	}
+	return groups
+}
 
 // total returns the cost of a whole way, with what it leaves to the steps after the join.
 func (m *model) total(s *stream) Cost {
@@ -248,10 +261,8 @@ func (m *model) total(s *stream) Cost {
 	case m.end == nil:
 	case m.end.Keep > 0:
 		returned = min(returned, s.copies*float64(m.end.Keep))
-	case m.end.Grouped && len(m.end.Keys) == 0:
-		returned = s.copies
 	case m.end.Grouped:
-		returned = min(returned, s.copies*guessedGroups)
+		returned = min(returned, s.copies*m.groups(s))
 	}
 	cost := m.home(s, returned)
 	for _, step := range m.later {
