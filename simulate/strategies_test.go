@@ -25,7 +25,7 @@ var (
 	benchTriples   = flag.Int("triples", 1_000_000, "the size of the generated data in BenchmarkStrategies")
 	benchPeers     = flag.Int("peers", 32, "the number of peers in BenchmarkStrategies")
 	benchLatencies = flag.String("latencies", "1ms,10ms,50ms", "the latencies, one way, in BenchmarkStrategies")
-	benchRuns      = flag.Int("runs", 3, "how often BenchmarkStrategies times each strategy; five times that below 5 ms")
+	benchRuns      = flag.Int("runs", 7, "how often BenchmarkStrategies times each strategy; three times that below 5 ms")
 	benchQueries   = flag.String("queries", "", "a regular expression for the names of the queries in BenchmarkStrategies")
 )
 
@@ -34,7 +34,7 @@ const shufflesOfEach = 3
 // runsAt takes more runs where they are so short that one pause of the collector shows.
 func runsAt(latency time.Duration) int {
 	if latency < 5*time.Millisecond {
-		return 5 * *benchRuns
+		return 3 * *benchRuns
 	}
 	return *benchRuns
 }
@@ -70,12 +70,13 @@ func generatedSuite() suite {
 
 // realSuite has no query that stops early. One counts as selective if its patterns
 // have at least a hundred matches, as the baseline fetches them, for each row of
-// its answer. The generated queries are marked by the same rule.
+// its answer, and the initiator does not hold them all. The generated queries are
+// marked by the same rule.
 func realSuite(b *testing.B) suite {
 	s := suite{
 		documents: documentsBelow(testenv.Shared(b, "data")),
 		isSelective: func(_ workload.Query, r *compare.Result) bool {
-			return r.Baseline.Rows >= 100*max(r.Auto.Rows, 1)
+			return r.Baseline.Rows >= 100*max(r.Auto.Rows, 1) && r.Baseline.Bytes > 0
 		},
 		lookup: "basic/subject",
 	}
