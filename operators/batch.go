@@ -38,9 +38,21 @@ func (b *batch) fits(layout []plan.Column) bool {
 // push adds a value to one column. The caller counts the row.
 func (b *batch) push(to int, id triples.ID, term triples.Term) {
 	c := &b.columns[to]
+	if len(c.ids) == cap(c.ids) {
+		// Left to append, a long column grows by quarters, and leaves four times its size as garbage.
+		c.reserve(max(1, len(c.ids)))
+	}
 	if c.ids = append(c.ids, id); c.hasText {
 		c.terms = append(c.terms, term)
 		b.text += len(term.Encoded())
+	}
+}
+
+// reserve makes room for more rows.
+func (c *column) reserve(rows int) {
+	c.ids = append(make([]triples.ID, 0, len(c.ids)+rows), c.ids...)
+	if c.hasText {
+		c.terms = append(make([]triples.Term, 0, len(c.terms)+rows), c.terms...)
 	}
 }
 
@@ -107,7 +119,8 @@ func (b *batch) pick(rows []int) *batch {
 	picked := &batch{rows: len(rows), columns: make([]column, len(b.columns))}
 	for i := range b.columns {
 		from := &b.columns[i]
-		picked.columns[i] = column{hasText: from.hasText, ids: make([]triples.ID, 0, len(rows))}
+		picked.columns[i].hasText = from.hasText
+		picked.columns[i].reserve(len(rows))
 		for _, row := range rows {
 			picked.push(i, from.ids[row], from.term(row))
 		}

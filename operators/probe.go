@@ -49,6 +49,7 @@ func (t *task) probes(j job) probes {
 	}
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(wanted[a].Start, wanted[b].Start) })
 
+	p.ranges, p.rows = make(routing.Ranges, 0, len(order)), make([][]int, 0, len(order))
 	for len(order) > 0 {
 		r, same := wanted[order[0]], 1
 		for same < len(order) && wanted[order[same]] == r {

@@ -55,6 +55,7 @@ func (b *batch) UnmarshalBinary(in []byte) error {
 	for i := range b.columns {
 		c := &b.columns[i]
 		c.hasText = r.number(1) == 1
+		c.reserve(b.rows)
 		var firstRows []int // of each value
 		r.before = ""
 		for row := 0; row < b.rows && !r.failed; row++ {
