@@ -167,21 +167,6 @@ func (c *Comparison) plan(s strategy) (*node.Query, error) {
 	return c.peers[len(c.peers)-1].Query(s.text, node.QueryOptions{Routing: s.routing, Base: c.base})
 }
 
-// awaitRest keeps the work that one run has left behind out of the time of the next.
-func (c *Comparison) awaitRest(ctx context.Context) error {
-	for rest := c.peers; len(rest) > 0 && ctx.Err() == nil; {
-		switch status, err := rest[0].Status(); {
-		case err != nil:
-			return err
-		case status.Plans == 0:
-			rest = rest[1:]
-		default:
-			time.Sleep(time.Millisecond)
-		}
-	}
-	return context.Cause(ctx)
-}
-
 // time includes planning, for which a user waits too.
 func (c *Comparison) time(ctx context.Context, s strategy) (rows [][]triples.Term, took time.Duration, err error) {
 	if err := c.awaitRest(ctx); err != nil {
