@@ -136,7 +136,7 @@ func (t *task) advance(j job, wanted probes, excluded []peer.ID) error {
 // first peer divides again: so they go down a tree.
 func (t *task) fanOut(d *division, shares []*routing.Share, isAwaited bool) error {
 	size, window := d.size, t.lendable()
-	how := dispatch{excluded: d.excluded, copies: len(shares), isAwaited: isAwaited}
+	how := dispatch{excluded: d.excluded, copies: len(shares), isAwaited: isAwaited, hops: new(t.notes.hops())}
 	if isAwaited {
 		size, window = sizeOf(routing.Chain(shares)), t.window.size
 	}

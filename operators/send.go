@@ -25,6 +25,9 @@ type dispatch struct {
 	// isAwaited is set if the sender will wait for the receipt. The copy then
 	// needs no credit, and no reply where it finds nothing.
 	isAwaited bool
+	// hops, unless nil, are those that came before copies that go out at once.
+	// The answer to the first may be back before the last is sent, but is not its cause.
+	hops *int
 }
 
 // maxCopies bounds the guesses that copies carry.
@@ -44,6 +47,9 @@ func (t *task) send(to peer.ID, j job, how dispatch) error {
 	c := planCopy{
 		Journey: t.journey, Job: j, Window: window, Copies: min(t.copies*how.copies, maxCopies), Wave: t.wave,
 		Evidence: t.notes.pass(t.spent, t.hopsTo(to)),
+	}
+	if how.hops != nil {
+		c.Evidence.Hops = *how.hops + t.hopsTo(to)
 	}
 	c.Journey.Plan = t.Plan.From(j.At.Step)
 	if t.spent {

@@ -1,6 +1,7 @@
 package simulate_test
 
 import (
+	"math/bits"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/node"
@@ -48,6 +49,10 @@ func TestRoutingOverManyHolders(tt *testing.T) {
 		auto, sequential := t.analyze(rare, node.Auto), t.analyze(rare, node.Sequential)
 		if !chose(auto, "waves") || auto.Rows != 20 || auto.Hops >= sequential.Hops || auto.Messages > 2*sequential.Messages {
 			tt.Errorf("auto: %d hops and %d messages, sequential: %d and %d", auto.Hops, auto.Messages, sequential.Hops, sequential.Messages)
+		}
+		// Each wave is one round trip, after at most one that went to a single holder.
+		if rounds := 1 + bits.Len(uint(auto.Peers)); auto.Hops > 2*rounds {
+			tt.Errorf("waves over %d peers took %d hops", auto.Peers, auto.Hops)
 		}
 	})
 	t.Run("the arms of a union run at the same time", func(tt *testing.T) {
