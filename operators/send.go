@@ -130,9 +130,11 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 			return err
 		}
 	}
-	if t.notes.add(evidence{HasWaited: response.HasWaited}); c.Credit == nil {
-		t.notes.add(evidence{Hops: response.Hops + t.hopsTo(to)})
+	learned := evidence{HasWaited: response.HasWaited}
+	if c.Credit == nil {
+		learned.Hops = response.Hops + t.hopsTo(to)
 	}
+	t.notes.add(learned)
 	switch {
 	case response.Enough:
 		return errEnough

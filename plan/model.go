@@ -114,11 +114,16 @@ func columnBytes(text bool) float64 {
 	return idBytes
 }
 
+// variableIn returns the variable that has a slot, or -1.
+func (m *model) variableIn(slot int) int {
+	return slices.IndexFunc(m.variables, func(v modelVariable) bool { return v.slot == slot })
+}
+
 func (m *model) variable(operand Operand, later needs) int {
 	if !operand.IsVariable {
 		return -1
 	}
-	if known := slices.IndexFunc(m.variables, func(v modelVariable) bool { return v.slot == operand.Slot }); known >= 0 {
+	if known := m.variableIn(operand.Slot); known >= 0 {
 		return known
 	}
 	v := modelVariable{slot: operand.Slot, mentions: m.join.Mentioning(operand.Slot)}

@@ -246,7 +246,7 @@ func (m *model) groups(s *stream) float64 {
 	groups := 1.0
 	for _, key := range m.end.Keys {
 		values := float64(guessedGroups)
-		if variable := slices.IndexFunc(m.variables, func(v modelVariable) bool { return v.slot == key }); variable >= 0 {
+		if variable := m.variableIn(key); variable >= 0 {
 			values, _ = m.values(s, variable)
 		}
 		groups *= max(1, values)

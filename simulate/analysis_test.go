@@ -12,11 +12,8 @@ import (
 // run that picks a former holder corrects that record, so the cheapest has picked none.
 func (t *trial) analyze(text string, routing node.Routing) (cheapest *node.Explanation) {
 	t.Helper()
-	query, err := t.Peer(t.config.Peers-1).Query(text, node.QueryOptions{Routing: routing})
-	t.must(err)
 	for range t.config.Peers {
-		explanation, err := query.Analyze(t.ctx, func([]triples.Term) {})
-		t.must(err)
+		explanation := t.analyzeOnce(t.Peer(t.config.Peers-1), text, node.QueryOptions{Routing: routing})
 		if cheapest == nil || explanation.Messages <= cheapest.Messages {
 			cheapest = explanation
 		}
@@ -24,9 +21,9 @@ func (t *trial) analyze(text string, routing node.Routing) (cheapest *node.Expla
 	return cheapest
 }
 
-func (t *trial) analyzeOnce(text string, routing node.Routing) *node.Explanation {
+func (t *trial) analyzeOnce(peer *node.Node, text string, options node.QueryOptions) *node.Explanation {
 	t.Helper()
-	query, err := t.Peer(0).Query(text, node.QueryOptions{Routing: routing})
+	query, err := peer.Query(text, options)
 	t.must(err)
 	explanation, err := query.Analyze(t.ctx, func([]triples.Term) {})
 	t.must(err)

@@ -17,10 +17,7 @@ func TestWrongStatisticsChangeNoAnswer(tt *testing.T) {
 	chosen, split := map[string]bool{}, false
 	try := func(request oracle.Request) {
 		t.checkQuery(t.anyPeer(), request)
-		query, err := t.anyPeer().Query(request.Text, optionsOf(request, allRoutings[t.random.IntN(len(allRoutings))]))
-		t.must(err)
-		e, err := query.Analyze(t.ctx, func([]triples.Term) {})
-		t.must(err)
+		e := t.analyzeOnce(t.anyPeer(), request.Text, optionsOf(request, allRoutings[t.random.IntN(len(allRoutings))]))
 		for _, step := range e.Plan {
 			for _, choice := range step.Choices {
 				chosen[choice.Join], chosen[choice.Routing] = true, true

@@ -18,13 +18,11 @@ func TestStatisticsAreFetchedOnceAndCorrectedByReplies(tt *testing.T) {
 		t.fill(quads)
 	}
 	add(0, 30)
-	// The asked peer is not the one that writes, so it has to be told.
-	query, err := t.Peer(3).Query("SELECT * { ?a <urn:p> ?b . ?b <urn:q> ?c }", node.QueryOptions{})
-	t.must(err)
 	analyze := func(rows int) *node.Explanation {
-		e, err := query.Analyze(t.ctx, func([]triples.Term) {})
-		if err != nil || e.Rows != rows {
-			t.Fatalf("got %+v and the error %v, want %d rows", e, err, rows)
+		// The asked peer is not the one that writes, so it has to be told.
+		e := t.analyzeOnce(t.Peer(3), "SELECT * { ?a <urn:p> ?b . ?b <urn:q> ?c }", node.QueryOptions{})
+		if e.Rows != rows {
+			t.Fatalf("got %+v, want %d rows", e, rows)
 		}
 		return e
 	}

@@ -58,7 +58,7 @@ func TestTheEndOfAQueryStopsTheWorkOnEveryPeer(tt *testing.T) {
 				t.Errorf("%s, %s: %d rows, and the error %v", text, routing, len(rows), err)
 			}
 			t.awaitBusy(isIdle)
-			if e := t.analyzeOnce(text, routing); e.Rows != want {
+			if e := t.analyzeOnce(t.Peer(0), text, options); e.Rows != want {
 				t.Errorf("%s, %s, analyzed: %d rows", text, routing, e.Rows)
 			}
 			t.awaitBusy(isIdle)
@@ -93,7 +93,7 @@ func TestAnAnalysisHaltsCopiesThatFindNothingAndKeepsTheirCounts(tt *testing.T) 
 	counted := false
 	for book := range 8 {
 		// Where another peer holds the book, the second arm is under way when that answers.
-		e := t.analyzeOnce(fmt.Sprintf("ASK { { <urn:book%d> <urn:blurb> ?text } UNION { %s } }", book, silent), node.Parallel)
+		e := t.analyzeOnce(t.Peer(0), fmt.Sprintf("ASK { { <urn:book%d> <urn:blurb> ?text } UNION { %s } }", book, silent), node.QueryOptions{Routing: node.Parallel})
 		if t.awaitBusy(isIdle); e.Rows != 1 {
 			t.Errorf("got %d rows", e.Rows)
 		}
