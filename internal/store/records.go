@@ -46,3 +46,27 @@ func (s *Store) LoadRecords() ([][]byte, error) {
 	})
 	return records, err
 }
+
+// SaveNotes stores small values, which are opaque here, by name. A nil value deletes its note.
+func (s *Store) SaveNotes(notes map[string][]byte) error {
+	return s.db.Update(func(txn *badger.Txn) (err error) {
+		for name, note := range notes {
+			if key := append([]byte{notePrefix}, name...); note == nil {
+				err = errors.Join(err, txn.Delete(key))
+			} else {
+				err = errors.Join(err, txn.Set(key, note))
+			}
+		}
+		return err
+	})
+}
+
+// LoadNotes returns all that SaveNotes has stored.
+func (s *Store) LoadNotes() (map[string][]byte, error) {
+	notes := map[string][]byte{}
+	err := readAll(s.db, notePrefix, func(key, value []byte) error {
+		notes[string(key[1:])] = append([]byte{}, value...)
+		return nil
+	})
+	return notes, err
+}

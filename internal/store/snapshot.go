@@ -1,7 +1,6 @@
 package store
 
 import (
-	"fmt"
 	"iter"
 	"sync/atomic"
 
@@ -101,12 +100,24 @@ func (s *Snapshot) Total() Tally {
 	return sum
 }
 
+// Divide cuts r where each of its blocks but the first starts. The parts cover all of r.
+func (s *Snapshot) Divide(r triples.Range) []triples.Range {
+	var parts []triples.Range
+	i, j := s.slots.overlapping(r)
+	for _, slot := range s.slots[min(i+1, j):j] {
+		parts = append(parts, triples.Range{Start: r.Start, End: slot.keys.Start})
+		r.Start = slot.keys.Start
+	}
+	return append(parts, r)
+}
+
 func (s *slot) within(r triples.Range) bool { return r.Start <= s.keys.Start && s.keys.End <= r.End }
 
 // A reader gets blocks through a transaction.
 type reader struct {
-	txn   *badger.Txn
-	cache *cache
+	txn    *badger.Txn
+	cache  *cache
+	damage *damage
 }
 
 // read returns the entries of a block that lie in keys, or nil if none does.
@@ -160,7 +171,7 @@ func (r reader) block(prefix byte, number uint64, of *slot) (*block.Block, error
 	}
 	b, err := block.Decode(encoded)
 	if err != nil {
-		return nil, fmt.Errorf("reading the block at %v: %w", of.keys.Start, err)
+		return nil, r.condemn(of, err)
 	}
 	return b, nil
 }
@@ -168,7 +179,7 @@ func (r reader) block(prefix byte, number uint64, of *slot) (*block.Block, error
 func (r reader) value(prefix byte, number uint64, of *slot) ([]byte, error) {
 	item, err := r.txn.Get(numberedKey(prefix, number))
 	if err != nil {
-		return nil, fmt.Errorf("reading the block at %v: %w", of.keys.Start, err)
+		return nil, r.condemn(of, err)
 	}
 	return item.ValueCopy(nil)
 }

@@ -92,11 +92,11 @@ func TestDamagedBlockIsAnErrorAndNotAGap(t *testing.T) {
 	for _, err := range snapshot.Scan(everything) {
 		last = err
 	}
-	if !errors.Is(last, block.ErrDamaged) {
+	if !errors.Is(last, ErrDamaged) {
 		t.Errorf("a scan ends with %v", last)
 	}
 	before := f.total()
-	if err := f.Apply(oneChange(2 * block.Tick)); !errors.Is(err, block.ErrDamaged) || f.total() != before {
+	if err := f.Apply(oneChange(2 * block.Tick)); !errors.Is(err, ErrDamaged) || f.total() != before {
 		t.Errorf("a write gives %v, and turns %+v into %+v", err, before, f.total())
 	}
 }

@@ -25,6 +25,7 @@ const (
 	slotPrefix        = 'd' // + slot number: a slot of the directory
 	deltaPrefix       = 'e' // + slot number: the entries that its base does not have yet
 	recordPrefix      = 'r' // + shard name: a holder record
+	notePrefix        = 'n' // + name: a note
 )
 
 // Options size a store.
@@ -51,8 +52,9 @@ const (
 
 // A Store is safe for concurrent use.
 type Store struct {
-	db    *badger.DB
-	cache *cache
+	db     *badger.DB
+	cache  *cache
+	damage *damage
 
 	writing    sync.Mutex // held through a whole change of blocks
 	nextNumber uint64
@@ -84,7 +86,7 @@ func Open(dir string, o Options) (*Store, error) {
 	if err != nil {
 		return nil, fmt.Errorf("opening the store: %w", err)
 	}
-	s := &Store{db: db, cache: newCache(o.Memory * 3 / 4)}
+	s := &Store{db: db, cache: newCache(o.Memory * 3 / 4), damage: &damage{slots: map[uint64]*slot{}}}
 	slots, err := readDirectory(db)
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
@@ -128,7 +130,7 @@ func (s *Store) Snapshot() *Snapshot {
 }
 
 func (s *Store) publish(slots directory) {
-	next := &Snapshot{reader: reader{s.db.NewTransaction(false), s.cache}, slots: slots}
+	next := &Snapshot{reader: reader{s.db.NewTransaction(false), s.cache, s.damage}, slots: slots}
 	next.users.Store(1)
 	s.publishing.Lock()
 	previous := s.current

@@ -7,13 +7,15 @@ import (
 	"sort"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // Apply merges entries into the store; where a key exists, the greater stamp
 // stays. They are on disk when it returns. After a failure some of them may
 // have been applied, and applying them again does no harm.
 func (s *Store) Apply(blocks []*block.Block) error {
+	if err := s.Room(); err != nil {
+		return err
+	}
 	return s.change(func(c *change) error {
 		for len(blocks) > 0 {
 			taken, err := c.insertFirst(blocks)
@@ -42,21 +44,6 @@ func follows(before, after *block.Block) bool {
 	return before.Index() == after.Index() && before.At(before.Len()-1).Compare(after.At(0)) < 0
 }
 
-// Drop removes all entries in the given ranges, leaving no tombstones.
-func (s *Store) Drop(ranges []triples.Range) error {
-	return s.change(func(c *change) error {
-		for _, r := range ranges {
-			i, j := c.slots.overlapping(r)
-			for place := j - 1; place >= i; place-- {
-				if err := c.remove(place, r); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
-	})
-}
-
 // A change replaces blocks, in as many transactions as Badger needs. No
 // replacement is divided between two, so a crash leaves a valid store.
 type change struct {
@@ -70,7 +57,7 @@ type change struct {
 func (s *Store) change(do func(*change) error) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	c := &change{reader: reader{s.db.NewTransaction(true), s.cache}, store: s, slots: slices.Clone(s.current.slots)}
+	c := &change{reader: reader{s.db.NewTransaction(true), s.cache, s.damage}, store: s, slots: slices.Clone(s.current.slots)}
 	defer func() { c.txn.Discard() }()
 	if err := do(c); err != nil {
 		return err
@@ -128,6 +115,9 @@ func (c *change) mergeFirst(entries []block.Entry) (int, error) {
 		next := c.slots[place+1].keys.Start
 		entries = entries[:sort.Search(len(entries), func(n int) bool { return entries[n].Key() >= next })]
 	}
+	if c.damage.has(c.slots[place]) {
+		return 0, c.condemn(c.slots[place], errors.New("it has to be fetched again"))
+	}
 	if added, err := c.addToDelta(place, entries); added || err != nil {
 		return len(entries), err
 	}
@@ -140,23 +130,6 @@ func (c *change) mergeFirst(entries []block.Entry) (int, error) {
 		return len(entries), nil
 	}
 	return len(entries), c.replace(place, place+1, block.Pack(merged))
-}
-
-// remove takes the entries that lie in r out of one block.
-func (c *change) remove(place int, r triples.Range) error {
-	if c.slots[place].within(r) {
-		return c.replace(place, place+1, nil)
-	}
-	entries, err := c.entries(c.slots[place])
-	if err != nil {
-		return err
-	}
-	all := len(entries)
-	entries = slices.DeleteFunc(entries, func(e block.Entry) bool { return r.Contains(e.Key()) })
-	if len(entries) == all {
-		return nil
-	}
-	return c.replace(place, place+1, block.Pack(entries))
 }
 
 // entries reads a block that is about to go, so it does not fill the cache.
