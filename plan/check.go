@@ -4,19 +4,13 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/triples"
-)
-
-// These are far more than a written query has. They bound the memory of a row,
-// and the work of ordering patterns, which is quadratic.
-const (
-	maxWidth = 1 << 16
-	maxSteps = 10_000
 )
 
 // Check refuses a plan, as from another peer, that could not be run.
 func (p *Plan) Check() error {
-	if p.Width < 0 || p.Width > maxWidth || len(p.Steps) > maxSteps {
+	if p.Width < 0 || p.Width > limits.Variables || len(p.Steps) > limits.Steps {
 		return errors.New("the plan is too large")
 	}
 	for place, step := range p.Steps {

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -21,7 +22,7 @@ func refuses(t *testing.T, text string, damages map[string]func(*Plan)) {
 func TestCheckRefusesPlansThatCannotRun(t *testing.T) {
 	refuses(t, "SELECT ?c { ?a :p ?b . ?a :q+ ?c }", map[string]func(*Plan){
 		"a negative width":         func(p *Plan) { p.Width = -1 },
-		"a huge width":             func(p *Plan) { p.Width = maxWidth + 1 },
+		"a huge width":             func(p *Plan) { p.Width = limits.Variables + 1 },
 		"a slot beyond the width":  func(p *Plan) { p.Width = 1 },
 		"a negative slot":          func(p *Plan) { p.Patterns()[0].Terms[triples.Object].Slot = -1 },
 		"an unknown kind":          func(p *Plan) { p.Steps[1].Kind = Return + 1 },

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -141,8 +142,8 @@ func (c *compiler) newSlot(name string) int {
 	if c.uses[name]++; c.uses[name] > 1 || name == "_" {
 		name += "." + strconv.Itoa(c.uses[name])
 	}
-	if c.names = append(c.names, name); len(c.names) > maxWidth {
-		c.fail(fmt.Errorf("%w: the query has more than %d variables", ErrTooLarge, maxWidth))
+	if c.names = append(c.names, name); len(c.names) > limits.Variables {
+		c.fail(fmt.Errorf("%w: the query has more than %d variables", ErrTooLarge, limits.Variables))
 	}
 	return len(c.names) - 1
 }

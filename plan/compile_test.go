@@ -8,6 +8,7 @@ import (
 
 	"github.com/cockroachdb/datadriven"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
@@ -84,10 +85,10 @@ func choose(t *testing.T, d *datadriven.TestData) string {
 }
 
 func TestHugeQueriesAreRefused(t *testing.T) {
-	patterns := strings.Repeat("?s :p ?o . ", maxSteps-1)
+	patterns := strings.Repeat("?s :p ?o . ", limits.Steps-1)
 	mustCompile(t, "ASK { "+patterns+"}")
 	var variables strings.Builder
-	for i := range maxWidth + 1 {
+	for i := range limits.Variables + 1 {
 		fmt.Fprintf(&variables, "?v%d ", i)
 	}
 	for want, text := range map[string]string{

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -64,7 +65,7 @@ func (p *pipeline) add(step *Step) int {
 }
 
 func (c *compiler) newOperator() int {
-	if c.operators++; c.operators > maxSteps {
+	if c.operators++; c.operators > limits.Steps {
 		c.refuseSize()
 	}
 	return c.operators - 1
@@ -79,7 +80,7 @@ func (p *pipeline) openJoin() *Join {
 }
 
 func (c *compiler) refuseSize() {
-	c.fail(fmt.Errorf("%w: the query has more than %d steps", ErrTooLarge, maxSteps))
+	c.fail(fmt.Errorf("%w: the query has more than %d steps", ErrTooLarge, limits.Steps))
 }
 
 // bind notes that the last step binds slots, and tests the filters that waited for them.
@@ -178,7 +179,7 @@ func (n sequence) lay(p *pipeline) {
 }
 
 func (n *join) lay(p *pipeline) {
-	if len(n.operands) > maxSteps {
+	if len(n.operands) > limits.Steps {
 		p.refuseSize()
 	}
 	p.pending = slices.Concat(p.pending, n.filters)

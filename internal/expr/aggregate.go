@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -187,7 +188,7 @@ func (c *concatenation) Result() triples.Term {
 }
 
 func (c *concatenation) Err() error {
-	if !c.failed && c.size-len(c.separator) > maxTextBytes {
+	if !c.failed && c.size-len(c.separator) > limits.TermBytes {
 		return errLongText
 	}
 	return nil
@@ -216,7 +217,7 @@ func (c *concatenation) Merge(state triples.Term) error {
 	case state == failedState:
 		c.failed, c.parts = true, nil
 	case state == tooLargeState:
-		c.size, c.parts = maxTextBytes+len(c.separator)+1, nil
+		c.size, c.parts = limits.TermBytes+len(c.separator)+1, nil
 	case isString(state) && eachPart(state.Value(), func(string) {}):
 		eachPart(state.Value(), c.add)
 	default:

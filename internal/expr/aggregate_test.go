@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -71,7 +72,7 @@ func TestGroupConcatInOrder(t *testing.T) {
 }
 
 func TestRunawayAggregatesFailTheQuery(t *testing.T) {
-	long := strings.Repeat("9", maxTextBytes/2)
+	long := strings.Repeat("9", limits.TermBytes/2)
 	for _, name := range []string{"SUM", "AVG", "GROUP_CONCAT"} {
 		got, err := aggregate(Aggregate{Name: name, Separator: long}, terms("1 2 "+long[:200_000]))
 		if !got.IsZero() || !errors.Is(err, ErrTooLarge) {
@@ -175,7 +176,7 @@ func TestSumOverflowsByATermOrTheTotalAlone(t *testing.T) {
 
 func TestMergedConcatenationKeepsItsLimit(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	a := Aggregate{Name: "GROUP_CONCAT", Separator: strings.Repeat(" ", maxTextBytes/2)}
+	a := Aggregate{Name: "GROUP_CONCAT", Separator: strings.Repeat(" ", limits.TermBytes/2)}
 	for _, values := range []string{"'' '' ''", "'' '' 'a'", "'' '' '' '' ''", "'' '' '' '' error"} {
 		for range 3 {
 			checkParts(t, random, a, terms(values))

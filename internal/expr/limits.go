@@ -1,9 +1,9 @@
 package expr
 
 import (
-	"errors"
 	"fmt"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/xregex"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 )
@@ -12,15 +12,11 @@ import (
 // of an answer that looks whole.
 var (
 	ErrUnsupported = xregex.ErrUnsupported
-	ErrTooLarge    = errors.New("too large")
+	ErrTooLarge    = limits.ErrTooLarge
 )
 
-// maxTextBytes bounds a computed string, which nested calls can double at each
-// level. It is the length of the longest literal that a file may hold.
-const maxTextBytes = 64 << 20
-
 var (
-	errLongText   = fmt.Errorf("%w: a computed string of more than %d MiB", ErrTooLarge, maxTextBytes>>20)
+	errLongText   = fmt.Errorf("%w: a computed string of more than %d MiB", ErrTooLarge, limits.TermBytes>>20)
 	errLongNumber = fmt.Errorf("%w: a computed number with more than %d digits on one side of the point", ErrTooLarge, xsd.MaxDigits)
 )
 
@@ -28,7 +24,7 @@ var (
 type abort struct{ err error }
 
 func checkLength(bytes int) {
-	if bytes > maxTextBytes {
+	if bytes > limits.TermBytes {
 		panic(abort{errLongText})
 	}
 }

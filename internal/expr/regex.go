@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/xregex"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -70,7 +71,7 @@ func replace(ctx context.Context, args []evaluator) evaluator {
 		if re == nil || !text.isText() || replacement.kind != kindString {
 			return failure
 		}
-		result, err := re.Replace(ctx, text.text, replacement.text, maxTextBytes)
+		result, err := re.Replace(ctx, text.text, replacement.text, limits.TermBytes)
 		switch {
 		case err == nil:
 			return textValue(result, text.term.Language())

@@ -3,6 +3,8 @@ package fetch
 import (
 	"cmp"
 	"time"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 // Limits bound one fetch. A field that is zero has its default.
@@ -15,22 +17,6 @@ type Limits struct {
 }
 
 const (
-	// defaultSize takes the usual dumps unpacked, and stops an endless stream.
-	defaultSize = 32 << 30
-
-	// defaultConnect outlasts a few lost packets and a name server that is down.
-	defaultConnect = 30 * time.Second
-
-	// defaultSilence lets a server make an export before it sends the first byte.
-	defaultSilence = 2 * time.Minute
-
-	// defaultTotal is enough for 10 GB at 1 Mbit/s. Silence ends a dead transfer
-	// much sooner, so this is only for a server that drips.
-	defaultTotal = 24 * time.Hour
-
-	// defaultRedirects covers a persistent URL, HTTPS, negotiation and a mirror twice over.
-	defaultRedirects = 10
-
 	// maxHeaderBytes is far above what real servers send.
 	maxHeaderBytes = 1 << 20
 
@@ -43,10 +29,10 @@ const (
 
 func (l Limits) withDefaults() Limits {
 	return Limits{
-		Size:      cmp.Or(l.Size, defaultSize),
-		Connect:   cmp.Or(l.Connect, defaultConnect),
-		Silence:   cmp.Or(l.Silence, defaultSilence),
-		Total:     cmp.Or(l.Total, defaultTotal),
-		Redirects: cmp.Or(l.Redirects, defaultRedirects),
+		Size:      cmp.Or(l.Size, limits.FetchBytes),
+		Connect:   cmp.Or(l.Connect, limits.FetchConnect),
+		Silence:   cmp.Or(l.Silence, limits.FetchSilence),
+		Total:     cmp.Or(l.Total, limits.FetchTime),
+		Redirects: cmp.Or(l.Redirects, limits.FetchRedirects),
 	}
 }

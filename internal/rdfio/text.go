@@ -4,6 +4,7 @@ import (
 	"io"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
@@ -21,8 +22,8 @@ func ReadText(r io.Reader) (string, error) {
 			return text.String(), nil
 		case next == syntax.BadByte:
 			return "", in.BadCharacter("text")
-		case text.Len() > syntax.MaxHeldBytes:
-			return "", in.Position().Finalf("the text is longer than the limit of %d MiB", syntax.MaxHeldBytes>>20)
+		case text.Len() > limits.ParserBytes:
+			return "", in.Position().TooLargef("the text is longer than the limit of %d MiB", limits.ParserBytes>>20)
 		case next == syntax.ByteOrderMark && in.Position().Column == 1:
 			in.SkipMark()
 		default:

@@ -3,6 +3,7 @@ package rdfio
 import (
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -103,8 +104,8 @@ func (p *parser) declaredIRI() (string, error) {
 
 // hold counts memory that stays in use while the parser reads on.
 func (p *parser) hold(size int) error {
-	if p.heldBytes += size; p.heldBytes > syntax.MaxHeldBytes {
-		return p.start.Finalf("the prefixes and the predicates of open brackets take more than the limit of %d MiB", syntax.MaxHeldBytes>>20)
+	if p.heldBytes += size; p.heldBytes > limits.ParserBytes {
+		return p.start.TooLargef("the prefixes and the predicates of open brackets take more than the limit of %d MiB", limits.ParserBytes>>20)
 	}
 	return nil
 }

@@ -1,6 +1,7 @@
 package rdfio
 
 import (
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
@@ -148,8 +149,8 @@ func (p *parser) bareLiteral(datatype string) (triples.Term, error) {
 
 // descend consumes an opening [ or (.
 func (p *parser) descend() error {
-	if p.depth++; p.depth > syntax.MaxDepth {
-		return p.start.Finalf("brackets are nested deeper than the limit of %d", syntax.MaxDepth)
+	if p.depth++; p.depth > limits.DocumentNesting {
+		return p.start.Finalf("brackets are nested deeper than the limit of %d", limits.DocumentNesting)
 	}
 	return p.advance()
 }

@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 func nested(before, open, middle, closing, after string, depth int) string {
@@ -49,8 +51,8 @@ func TestNestingIsLimited(t *testing.T) {
 		"blank nodes": {"ASK { ?s ?p ", "[ ?p ", "1", "]", "}"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			wantParsed(t, nested(c[0], c[1], c[2], c[3], c[4], maxNesting-1))
-			wantError(t, nested(c[0], c[1], c[2], c[3], c[4], maxNesting), "nested more than")
+			wantParsed(t, nested(c[0], c[1], c[2], c[3], c[4], limits.QueryNesting-1))
+			wantError(t, nested(c[0], c[1], c[2], c[3], c[4], limits.QueryNesting), "nested more than")
 		})
 	}
 }
@@ -58,10 +60,10 @@ func TestNestingIsLimited(t *testing.T) {
 func TestChainsAreLimited(t *testing.T) {
 	const tooLong = "chain of more than"
 	for _, link := range []string{" || 1", " && 1", " + 1", "-1", " * 1"} {
-		wantParsed(t, "ASK { FILTER(1"+strings.Repeat(link, maxChain)+") }")
-		wantError(t, "ASK { FILTER(1"+strings.Repeat(link, maxChain+1)+") }", tooLong)
+		wantParsed(t, "ASK { FILTER(1"+strings.Repeat(link, limits.OperatorChain)+") }")
+		wantError(t, "ASK { FILTER(1"+strings.Repeat(link, limits.OperatorChain+1)+") }", tooLong)
 	}
-	half := strings.Repeat(" + 1", maxChain/2+1)
+	half := strings.Repeat(" + 1", limits.OperatorChain/2+1)
 	t.Run("one inside another", func(t *testing.T) {
 		wantError(t, "ASK { FILTER((1"+half+")"+half+") }", tooLong)
 		wantError(t, "ASK { FILTER(EXISTS { FILTER(1"+half+") FILTER(1) }"+half+") }", tooLong)

@@ -5,12 +5,14 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 // class reads a character class after its opening bracket.
 func (t *translator) class() set {
 	t.nesting++
-	t.limit(t.nesting <= maxNesting)
+	t.limit(t.nesting <= limits.RegexNesting)
 	negated := t.accept("^")
 	var spans []span
 	// As in other dialects, a ] that comes first is itself.

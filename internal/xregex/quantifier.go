@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"strconv"
 	"strings"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 // maxNativeRepeats is what package regexp allows for the product of nested counts.
@@ -59,13 +61,13 @@ func (t *translator) counts(start string) (least, most int) {
 func (t *translator) count(digits string) int {
 	t.require(digits != "" && strings.Trim(digits, "0123456789") == "", "a count that is not a number")
 	n, _ := strconv.Atoi(digits) // the largest int on overflow
-	return min(n, maxSize+1)
+	return min(n, limits.RegexInstructions+1)
 }
 
 // repeat writes a count that is too high for package regexp as several lower ones.
 func repeat(atom fragment, least, most int, reluctance string) (_ fragment, ok bool) {
 	copies, step := max(least, most, 1), maxNativeRepeats/atom.repeats
-	if copies > maxSize/atom.size || copies/step >= maxSourceBytes/len(atom.source) {
+	if copies > limits.RegexInstructions/atom.size || copies/step >= maxSourceBytes/len(atom.source) {
 		return fragment{}, false
 	}
 	var source strings.Builder

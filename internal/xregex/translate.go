@@ -4,14 +4,14 @@ import (
 	"fmt"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
-// These bound the time and memory that one pattern takes.
+// With those in package limits, these bound the time and memory that one pattern takes.
 const (
-	maxSize        = 500_000  // instructions: room for an alternation of 10,000 IRIs
 	maxSourceBytes = 16 << 20 // of the translation, where one \w takes 13 KB
 	maxSpans       = 1 << 20  // that go into classes, where one \w has 800
-	maxNesting     = 200      // of groups and of subtractions
 )
 
 // A translation is a pattern in the syntax of package regexp.
@@ -170,7 +170,7 @@ func (t *translator) alternatives() fragment {
 		source.WriteString(piece.source)
 		whole.size += piece.size
 		whole.repeats = max(whole.repeats, piece.repeats)
-		t.limit(whole.size <= maxSize && source.Len() <= maxSourceBytes)
+		t.limit(whole.size <= limits.RegexInstructions && source.Len() <= maxSourceBytes)
 	}
 	whole.source = source.String()
 	return whole
@@ -238,7 +238,7 @@ func (t *translator) group(start string) fragment {
 		return fragment{} // they hold to the end of the group around
 	}
 	t.nesting++
-	t.limit(t.nesting <= maxNesting)
+	t.limit(t.nesting <= limits.RegexNesting)
 	inner := t.alternatives()
 	t.require(t.accept(")"), "a ( without its )")
 	t.nesting--

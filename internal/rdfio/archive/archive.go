@@ -11,18 +11,11 @@ import (
 
 	"github.com/klauspost/compress/zstd"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
 const (
-	// maxLayers allows a .gz file that was gzipped again on its way here, and
-	// stops an archive that unpacks to itself.
-	maxLayers = 3
-
-	// maxWindowBytes bounds a decoder's memory. xz -9 needs 64 MiB, and
-	// zstd --ultra -22 and zstd --long need 128 MiB.
-	maxWindowBytes = 256 << 20
-
 	// maxVerifiedBytes bounds how much is unpacked after a syntax error to look
 	// for damage, so that the error comes within seconds: verifiedSlowBytes
 	// for bzip2 and xz, which unpack many times slower.
@@ -30,7 +23,7 @@ const (
 	verifiedSlowBytes = 128 << 20
 )
 
-var errWindow = fmt.Errorf("needs more than the limit of %d MiB of memory to unpack; unpack the file first", maxWindowBytes>>20)
+var errWindow = fmt.Errorf("needs more than the limit of %d MiB of memory to unpack; unpack the file first", limits.CompressionWindow>>20)
 
 // A Reader gives the content of a file, or of one layer of packing. It repeats
 // its first error, so that no later step can read past it.
@@ -44,9 +37,10 @@ type Reader struct {
 // Open takes all layers of packing off r. Plain text under a name such as .gz
 // is read as it is, as browsers save it that way.
 func Open(r io.Reader, name string) (*Reader, error) {
-	layer := &Reader{content: r}
+	var unpacking limits.Unpacking
+	layer := &Reader{content: unpacking.Packed(r)}
 	named := kindOfName(name)
-	for range maxLayers + 1 {
+	for range limits.CompressionLayers + 1 {
 		buffered := bufio.NewReader(layer)
 		start, err := buffered.Peek(magicBytes)
 		if err != nil && !syntax.IsCleanEnd(err) {
@@ -63,11 +57,13 @@ func Open(r io.Reader, name string) (*Reader, error) {
 			return nil, fmt.Errorf("%s archives are %w; unpack the file first, or use gzip, bzip2, xz or zstd", found.title, syntax.ErrUnsupported)
 		}
 		layer = &Reader{kind: found, packed: layer}
-		if layer.content, err = found.open(buffered); err != nil {
+		decoder, err := found.open(buffered)
+		if err != nil {
 			return nil, layer.cause(err)
 		}
+		layer.content = unpacking.Unpacked(decoder)
 	}
-	return nil, fmt.Errorf("compression more than %d layers deep is %w", maxLayers, syntax.ErrUnsupported)
+	return nil, fmt.Errorf("compression more than %d layers deep is %w", limits.CompressionLayers, syntax.ErrUnsupported)
 }
 
 func (r *Reader) Read(buffer []byte) (n int, err error) {
@@ -89,10 +85,12 @@ func (r *Reader) cause(err error) error {
 	switch {
 	case r.packed.failed():
 		return r.packed.err
+	case errors.Is(err, limits.ErrTooLarge):
+		return err
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("the %s archive is cut off; download or copy it again", r.kind.title)
 	case errors.Is(err, errWindow), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("the %s archive %w", r.kind.title, errWindow)
+		return fmt.Errorf("%w: the %s archive %w", limits.ErrTooLarge, r.kind.title, errWindow)
 	default:
 		return fmt.Errorf("the %s archive is damaged: %w", r.kind.title, err)
 	}

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 type kind struct {
@@ -40,7 +42,7 @@ func openBzip2(packed *bufio.Reader) (io.Reader, error) { return bzip2.NewReader
 
 // openZstd decodes in the caller's goroutine, so there is nothing to close.
 func openZstd(packed *bufio.Reader) (io.Reader, error) {
-	return zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxWindowBytes))
+	return zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limits.CompressionWindow))
 }
 
 func kindOfContent(start []byte) *kind {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/ulikunitz/xz"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
@@ -48,7 +49,7 @@ func (g *xzGuard) vet() error {
 	}
 	for ; g.vetted+xzWordBytes <= end; g.vetted += xzWordBytes {
 		rest := ahead[g.vetted:]
-		if dictionaryBytes(rest) > maxWindowBytes {
+		if dictionaryBytes(rest) > limits.CompressionWindow {
 			return errWindow
 		}
 		if binary.LittleEndian.Uint32(rest) != 0 {

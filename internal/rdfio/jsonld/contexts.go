@@ -9,6 +9,7 @@ import (
 	"github.com/piprate/json-gold/ld"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/archive"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
@@ -50,8 +51,8 @@ func (c *contexts) load(url string) (remoteContext, error) {
 		return remote, fmt.Errorf("%s: <%s> includes itself", ld.RecursiveContextInclusion, shown)
 	case known:
 		return remote, nil
-	case len(c.loaded) == maxContexts:
-		return remote, fmt.Errorf("the document needs more than the limit of %d remote contexts", maxContexts)
+	case len(c.loaded) == limits.RemoteContexts:
+		return remote, fmt.Errorf("the document needs more than the limit of %d remote contexts", limits.RemoteContexts)
 	}
 	c.loaded[url] = remote
 	var err error
@@ -68,8 +69,8 @@ func (c *contexts) load(url string) (remoteContext, error) {
 			remote.inclusions += included.inclusions
 		}
 	}
-	if remote.inclusions > maxContexts {
-		return remote, fmt.Errorf("the context <%s> includes more than the limit of %d others", shown, maxContexts)
+	if remote.inclusions > limits.RemoteContexts {
+		return remote, fmt.Errorf("the context <%s> includes more than the limit of %d others", shown, limits.RemoteContexts)
 	}
 	c.loaded[url] = remote
 	return remote, nil
@@ -89,7 +90,7 @@ func (c *contexts) download(url string) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	limited := &io.LimitedReader{R: content, N: maxContextBytes}
+	limited := &io.LimitedReader{R: content, N: limits.ContextBytes}
 	d := decoder{Scanner: syntax.NewScanner(limited), out: syntax.NewOutput("", nil, nil)}
 	skipSpaceAndMarks(d.Scanner)
 	if d.At("<") {
@@ -102,7 +103,7 @@ func (c *contexts) download(url string) (any, error) {
 	case d.Failure() != nil:
 		return nil, d.Failure()
 	case err != nil && limited.N == 0:
-		return nil, fmt.Errorf("it is larger than the limit of %d MiB", maxContextBytes>>20)
+		return nil, fmt.Errorf("it is larger than the limit of %d MiB", limits.ContextBytes>>20)
 	case err != nil:
 		// As text, or it would pass for a syntax error in the document itself.
 		return nil, errors.New(err.Error())

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unsafe"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
@@ -67,9 +68,9 @@ func (d *decoder) unexpected(expected string) error {
 
 func (d *decoder) value() (any, error) {
 	d.SkipSpace()
-	if d.Offset()-d.start > maxValueBytes {
-		return nil, d.Position().Finalf("the JSON-LD is larger than the limit of %d MiB, as it is read whole into memory; "+
-			"split it into an array of smaller objects, or convert it to N-Quads", maxValueBytes>>20)
+	if d.Offset()-d.start > limits.JSONLDBytes {
+		return nil, d.Position().TooLargef("the JSON-LD is larger than the limit of %d MiB, as it is read whole into memory; "+
+			"split it into an array of smaller objects, or convert it to N-Quads", limits.JSONLDBytes>>20)
 	}
 	switch d.Peek(0) {
 	case '"':
@@ -84,8 +85,8 @@ func (d *decoder) value() (any, error) {
 func (d *decoder) nested() (any, error) {
 	d.depth++
 	defer func() { d.depth-- }()
-	if d.depth > maxDepth {
-		return nil, d.Position().Finalf("objects and arrays are nested deeper than the limit of %d", maxDepth)
+	if d.depth > limits.JSONLDNesting {
+		return nil, d.Position().Finalf("objects and arrays are nested deeper than the limit of %d", limits.JSONLDNesting)
 	}
 	if d.Peek(0) == '{' {
 		return d.object()

@@ -11,28 +11,6 @@ import (
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
-const (
-	// maxValueBytes bounds an object at the top of a document, or in the array
-	// there. It is held whole, since its @context may come last, and takes
-	// about ten times its size.
-	maxValueBytes = 128 << 20
-
-	// maxDepth is lower than in other formats, as each level has a JSON Pointer
-	// that spells out the levels above it.
-	maxDepth = 1000
-
-	// maxTerms bounds a context, whose terms the library defines by recursion.
-	// That of schema.org has 3,000.
-	maxTerms = 100_000
-
-	// maxContexts bounds the remote contexts of one input, and those that one
-	// of them includes.
-	maxContexts = 64
-
-	// maxContextBytes bounds one remote context. That of schema.org is 0.2 MiB.
-	maxContextBytes = 8 << 20
-)
-
 // Options say how to read one input.
 type Options struct {
 	Base  string

@@ -7,6 +7,7 @@ import (
 
 	"github.com/piprate/json-gold/ld"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
@@ -122,8 +123,8 @@ func (d *decoder) member(members object, key string, at syntax.Position) error {
 		members[key] = value
 	}
 	d.hasKeyword = d.hasKeyword || ld.IsKeyword(key)
-	if err == nil && d.inContext && len(members) > maxTerms {
-		return at.Finalf("the context has more than the limit of %d terms", maxTerms)
+	if err == nil && d.inContext && len(members) > limits.ContextTerms {
+		return at.Finalf("the context has more than the limit of %d terms", limits.ContextTerms)
 	}
 	return err
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
@@ -148,7 +149,7 @@ func (r *reader) readEntityText() (err error) {
 			return nil
 		case next == syntax.EndOfInput:
 			err = r.unexpected(syntax.Quoted(string(quote)) + " to close the entity's text")
-		case len(r.text) > syntax.MaxTermBytes:
+		case len(r.text) > limits.TermBytes:
 			err = r.at.CheckSize(len(r.text))
 		case r.At("&#"):
 			err = r.takeCharacterReference()

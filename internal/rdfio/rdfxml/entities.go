@@ -6,15 +6,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
-)
-
-// Entities may expand to freeExpansionBytes, and to expansionRatio times the
-// document read so far. In real files they stand for namespaces, and less than
-// double the text.
-const (
-	freeExpansionBytes = 8 << 20
-	expansionRatio     = 20
 )
 
 type entity struct {
@@ -128,8 +121,8 @@ func (r *reader) endExpansion() {
 
 // spend counts text that is not in the document itself.
 func (r *reader) spend(size int) error {
-	if r.expandedBytes += int64(size); r.expandedBytes > freeExpansionBytes+expansionRatio*r.document.Offset() {
-		return r.here().Finalf("the entities expand to more than the limit of %d times the size of the document", expansionRatio)
+	if r.expandedBytes += int64(size); r.expandedBytes > limits.EntityBytes+limits.EntityRatio*r.document.Offset() {
+		return r.here().TooLargef("the entities expand to more than the limit of %d times the size of the document", limits.EntityRatio)
 	}
 	return nil
 }

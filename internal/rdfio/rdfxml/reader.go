@@ -5,6 +5,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
@@ -86,8 +87,8 @@ func (r *reader) flaw(err error) error {
 }
 
 func (r *reader) hold(size int) error {
-	if r.heldBytes += size; r.heldBytes > syntax.MaxHeldBytes {
-		return r.here().Finalf("the entities and the open elements take more than the limit of %d MiB", syntax.MaxHeldBytes>>20)
+	if r.heldBytes += size; r.heldBytes > limits.ParserBytes {
+		return r.here().TooLargef("the entities and the open elements take more than the limit of %d MiB", limits.ParserBytes>>20)
 	}
 	return nil
 }

@@ -5,14 +5,15 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
 var valueBytes = syntax.SetOf(func(r rune) bool { return r >= ' ' && !strings.ContainsRune(`<&"'`, r) })
 
 func (r *reader) readStartTag() error {
-	if len(r.open) == syntax.MaxDepth {
-		return r.at.Finalf("elements are nested deeper than the limit of %d", syntax.MaxDepth)
+	if len(r.open) == limits.DocumentNesting {
+		return r.at.Finalf("elements are nested deeper than the limit of %d", limits.DocumentNesting)
 	}
 	r.SkipASCII(1)
 	written, err := r.readName("the name of an element")

@@ -7,6 +7,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 // ErrUnsupported marks a format, encoding or archive that is recognised but not read.
@@ -20,8 +22,11 @@ type Error struct {
 	// Skippable says that lenient reading gets past this error.
 	Skippable bool
 
-	final bool
+	final, isTooLarge bool
 }
+
+// Is reports whether the document is beyond a limit on size.
+func (e *Error) Is(target error) bool { return e.isTooLarge && target == limits.ErrTooLarge }
 
 func (e *Error) Error() string {
 	place := fmt.Sprintf("%s:%d:%d", e.Name, e.Line, e.Column)
@@ -44,16 +49,21 @@ func (at Position) Finalf(format string, args ...any) error {
 	return &Error{Line: at.Line, Column: at.Column, Cause: fmt.Sprintf(format, args...), final: true}
 }
 
+// TooLargef is Finalf for a limit on size. Its error is a [limits.ErrTooLarge].
+func (at Position) TooLargef(format string, args ...any) error {
+	return &Error{Line: at.Line, Column: at.Column, Cause: fmt.Sprintf(format, args...), final: true, isTooLarge: true}
+}
+
 // CheckSize refuses a term that starts at the position and has grown too long.
 func (at Position) CheckSize(size int) error {
-	if size > MaxTermBytes {
+	if size > limits.TermBytes {
 		return at.tooLong()
 	}
 	return nil
 }
 
 func (at Position) tooLong() error {
-	return at.Finalf("the term that starts here is longer than the limit of %d MiB", MaxTermBytes>>20)
+	return at.TooLargef("the term that starts here is longer than the limit of %d MiB", limits.TermBytes>>20)
 }
 
 // htmlStart leaves alone <title> and the like where they may be relative IRIs.

@@ -7,6 +7,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/transform"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 // What a Scanner returns in place of a character.
@@ -168,7 +170,7 @@ func (s *Scanner) SkipBytes(count int) {
 func (s *Scanner) AppendRun(text []byte, set *ByteSet) []byte {
 	for {
 		taken, more := s.Run(set)
-		if text = append(text, taken...); !more || len(text) > MaxTermBytes || !s.Fill(1) {
+		if text = append(text, taken...); !more || len(text) > limits.TermBytes || !s.Fill(1) {
 			return text
 		}
 	}

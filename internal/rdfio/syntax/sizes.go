@@ -1,23 +1,7 @@
 package syntax
 
-// Limits that keep any input from exhausting the stack or the memory.
-const (
-	// MaxTermBytes bounds one IRI, name or literal. The longest literals in real
-	// data, such as outlines of countries, take a few megabytes.
-	MaxTermBytes = 64 << 20
-
-	// MaxDepth bounds open brackets or elements. Real data nests tens deep, or
-	// hundreds where a list is spelled out with rdf:rest. A level takes about
-	// 1 KiB of stack.
-	MaxDepth = 10_000
-
-	// MaxHeldBytes bounds what a parser has to remember: prefixes, entities, and
-	// the terms of open brackets or elements. Real documents need kilobytes.
-	MaxHeldBytes = 2 * MaxTermBytes
-
-	// EntryBytes is what an entry costs in a map besides its text.
-	EntryBytes = 64
-)
+// EntryBytes is what an entry costs in a map besides its text.
+const EntryBytes = 64
 
 // Sizes that trade memory for speed or for clearer messages.
 const (

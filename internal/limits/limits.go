@@ -1,0 +1,167 @@
+// Package limits states each limit that a user can meet, with its reason. All
+// are far above what people bring. docs/limits.md is the same list for users.
+//
+// It imports nothing of this module, so that every package can use it.
+package limits
+
+import (
+	"errors"
+	"time"
+)
+
+// ErrTooLarge marks a query, a document or a value beyond a limit on size.
+var ErrTooLarge = errors.New("too large")
+
+// The text of a query or an update.
+const (
+	// RequestBytes bounds one that comes over HTTP. That is room for 100,000
+	// IRIs in VALUES. Bulk data goes to /store, which streams.
+	RequestBytes = 16 << 20
+
+	// QueryNesting bounds the brackets of any kind that are open at once. People
+	// write fewer than 20; query builders that bracket every operator, hundreds.
+	QueryNesting = 1000
+
+	// OperatorChain bounds the binary operators above any one operand, for
+	// a || b || c nests to the left without brackets. Generated filters have
+	// thousands; a walk this deep takes a few megabytes of stack.
+	OperatorChain = 10_000
+
+	// Each use of a prefix or base copies it, and each nested SELECT * copies
+	// its variables, so a short text could fill the memory. It may expand to
+	// QueryExpansionBytes, and QueryExpansionRatio more for each of its own:
+	// enough for a text of nothing but one-letter names under a long namespace.
+	QueryExpansionBytes = 16 << 20
+	QueryExpansionRatio = 64
+
+	// Variables bounds the memory of a row.
+	Variables = 1 << 16
+
+	// Steps bounds a plan, which has about one for each triple pattern. The work
+	// of ordering them is quadratic.
+	Steps = 10_000
+
+	// RegexInstructions bounds the time and memory of one regular expression. It
+	// is room for an alternation of 10,000 IRIs.
+	RegexInstructions = 500_000
+
+	// RegexNesting bounds its groups and subtractions, which are read by recursion.
+	RegexNesting = 200
+)
+
+// A running query. Most of these are defaults, which node.Config can change.
+const (
+	// ConcurrentQueries start at one peer and run at once. More would only share
+	// the same cores, and each has batches in memory.
+	ConcurrentQueries = 64
+
+	// QueryWait is how long a further query waits for its turn. It absorbs a
+	// burst, and is short enough for a client to try another peer.
+	QueryWait = 5 * time.Second
+
+	// GuestsPerQuery times ConcurrentQueries is the number of queries, from all
+	// initiators, that a peer works on at once. Most visits last milliseconds.
+	GuestsPerQuery = 16
+
+	// QueryTime ends a query that was forgotten, or is a cross product by
+	// mistake. Time spent waiting for its reader does not count.
+	QueryTime = time.Hour
+
+	// QueryMemory bounds what one query holds on one peer: a path over four
+	// million terms, or ten million short rows in a hash join.
+	QueryMemory = 1 << 30
+
+	// TotalQueryMemory bounds what all queries hold on one peer. With the
+	// collector's slack and the store's caches, that suits a machine of 8 GiB.
+	TotalQueryMemory = 2 * QueryMemory
+
+	// SortShare is the part of a query's memory, one in so many, beyond which its
+	// sorts, groups and tables go to disk. The rest is for what cannot.
+	SortShare = 8
+
+	// SpillSpace bounds the scratch files of all queries, so that a runaway sort
+	// does not take the disk from writes. It holds some 100 million rows.
+	SpillSpace = 32 << 30
+)
+
+// Terms and documents.
+const (
+	// TermBytes bounds one IRI, name or literal in a document, and a computed
+	// string, which nested calls can double at each level. The longest literals
+	// in real data, such as outlines of countries, take a few megabytes.
+	TermBytes = 64 << 20
+
+	// DocumentNesting bounds open brackets or elements. Real data nests tens
+	// deep, or hundreds where a list is spelled out with rdf:rest. A level takes
+	// about 1 KiB of stack.
+	DocumentNesting = 10_000
+
+	// ParserBytes bounds what a parser has to remember: prefixes, entities, and
+	// the terms of open brackets or elements. Real documents need kilobytes.
+	ParserBytes = 2 * TermBytes
+
+	// XML entities may expand to EntityBytes, and to EntityRatio times the
+	// document read so far. In real files they stand for namespaces, and less
+	// than double the text.
+	EntityBytes = 8 << 20
+	EntityRatio = 20
+
+	// JSONLDBytes bounds an object at the top of a document, or in the array
+	// there. It is held whole, since its @context may come last, and takes
+	// about ten times its size.
+	JSONLDBytes = 128 << 20
+
+	// JSONLDNesting is lower than in other formats, as each level has a JSON
+	// Pointer that spells out the levels above it.
+	JSONLDNesting = 1000
+
+	// ContextTerms bounds a JSON-LD context, whose terms are defined by
+	// recursion. That of schema.org has 3,000.
+	ContextTerms = 100_000
+
+	// RemoteContexts bounds those of one input, and those that one of them includes.
+	RemoteContexts = 64
+
+	// ContextBytes bounds one remote context. That of schema.org is 0.2 MiB.
+	ContextBytes = 8 << 20
+)
+
+// Decompression, of a file or of a request's Content-Encoding.
+const (
+	// CompressionLayers allows a .gz file that was gzipped again on its way
+	// here, and stops an archive that unpacks to itself.
+	CompressionLayers = 3
+
+	// CompressionWindow bounds a decoder's memory. xz -9 needs 64 MiB, and
+	// zstd --ultra -22 and zstd --long need 128 MiB.
+	CompressionWindow = 256 << 20
+
+	// Packed data may unpack to UnpackedBytes, and to UnpackedRatio times what
+	// has been read of it. RDF packs to a tenth or a hundredth; a bomb, to a
+	// millionth.
+	UnpackedBytes = 256 << 20
+	UnpackedRatio = 1000
+)
+
+// Fetching a document from the web.
+const (
+	// FetchBytes takes the usual dumps unpacked, and stops an endless stream.
+	FetchBytes = 32 << 30
+
+	// FetchConnect outlasts a few lost packets and a name server that is down.
+	FetchConnect = 30 * time.Second
+
+	// FetchSilence lets a server make an export before it sends the first byte.
+	FetchSilence = 2 * time.Minute
+
+	// FetchTime is enough for 10 GB at 1 Mbit/s. FetchSilence ends a dead
+	// transfer much sooner, so this is only for a server that drips.
+	FetchTime = 24 * time.Hour
+
+	// FetchRedirects covers a persistent URL, HTTPS, negotiation and a mirror twice over.
+	FetchRedirects = 10
+)
+
+// MessageBytes bounds a message between peers. It leaves room for a batch that
+// holds the largest term.
+const MessageBytes = 4 * TermBytes
