@@ -7,6 +7,7 @@
 package dht
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -30,7 +31,8 @@ var log = logging.Logger("overlay") // kad-dht has "dht"
 type Config struct {
 	Identity crypto.PrivKey
 	Secret   Secret
-	Listen   []multiaddr.Multiaddr
+	// Listen is empty for a light peer. That dials others, and is in nobody's routing table.
+	Listen []multiaddr.Multiaddr
 	// Announce, if set, is told to other peers in place of the Listen addresses.
 	Announce []multiaddr.Multiaddr
 	// AddressBook is the file in which other peers' addresses are kept.
@@ -55,7 +57,7 @@ type Overlay struct {
 
 // lookupTimeout bounds a Kademlia lookup, which silent peers can hold up for
 // half a minute. What it has found by then is used.
-const lookupTimeout = 10 * time.Second
+const lookupTimeout = 3 * time.Second
 
 // Open starts listening. It contacts no peer before Enter or Rejoin.
 func Open(config Config) (*Overlay, error) {
@@ -67,8 +69,12 @@ func Open(config Config) (*Overlay, error) {
 	if err != nil {
 		return nil, err
 	}
+	mode := kad.ModeServer
+	if len(config.Listen) == 0 {
+		mode = kad.ModeClient
+	}
 	table, err := kad.New(h,
-		kad.Mode(kad.ModeServer),
+		kad.Mode(mode),
 		kad.ProtocolPrefix("/triplemesh"),
 		kad.DisableProviders(),
 		kad.DisableValues(),
@@ -96,6 +102,9 @@ func (o *Overlay) Close() error {
 // Self returns this peer's ID.
 func (o *Overlay) Self() peer.ID { return o.host.ID() }
 
+// IsLight reports whether this peer cannot be dialled.
+func (o *Overlay) IsLight() bool { return o.kad.Mode() == kad.ModeClient }
+
 // Bound returns the addresses that this peer listens on, with their real ports.
 func (o *Overlay) Bound() []multiaddr.Multiaddr { return o.host.Network().ListenAddresses() }
 
@@ -110,17 +119,20 @@ func (o *Overlay) Neighbours() []peer.ID {
 	return slices.Sorted(slices.Values(o.kad.RoutingTable().ListPeers()))
 }
 
-// Closest looks up the peers closest to a name, this one included, the closest
-// first. Some of them may be dead.
+// Closest looks up the peers closest to a name, the closest first. This one is
+// among them unless it is light. Some of them may be dead.
 func (o *Overlay) Closest(ctx context.Context, name string) ([]peer.ID, error) {
 	bounded, cancel := context.WithTimeout(ctx, lookupTimeout)
 	defer cancel()
 	found, err := o.kad.GetClosestPeers(bounded, name)
 	alone := errors.Is(err, kbucket.ErrLookupFailure)
-	if ctx.Err() != nil || err != nil && !alone && len(found) == 0 {
-		return nil, fmt.Errorf("looking up the closest peers: %w", errors.Join(err, ctx.Err()))
+	if ctx.Err() != nil || err != nil && !alone && bounded.Err() == nil {
+		return nil, fmt.Errorf("looking up the closest peers: %w", cmp.Or(context.Cause(ctx), err))
 	}
-	return ByDistance(name, append(found, o.Self())), nil
+	if !o.IsLight() {
+		found = append(found, o.Self())
+	}
+	return ByDistance(name, found), nil
 }
 
 // ByDistance returns the distinct peers sorted by Kademlia's distance to a

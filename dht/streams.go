@@ -42,7 +42,7 @@ func (o *Overlay) Contact(p peer.ID) Contact { return contactOf(o.addresses(p)) 
 // Learn notes addresses that another peer has passed on, which spares a lookup.
 func (o *Overlay) Learn(contacts ...Contact) {
 	for _, contact := range contacts {
-		if contact.Peer != o.Self() && !o.connected(contact.Peer) {
+		if contact.Peer != o.Self() && !o.IsConnected(contact.Peer) {
 			o.host.Peerstore().AddAddrs(contact.Peer, contact.info().Addrs, peerstore.AddressTTL)
 		}
 	}
@@ -58,12 +58,16 @@ func (o *Overlay) addresses(p peer.ID) peer.AddrInfo {
 	return o.book.find(p)
 }
 
-func (o *Overlay) connected(p peer.ID) bool {
+// HangUp closes the connections to a peer, so that the next stream dials anew.
+func (o *Overlay) HangUp(p peer.ID) { _ = o.host.Network().ClosePeer(p) }
+
+// IsConnected reports whether there is a connection to a peer.
+func (o *Overlay) IsConnected(p peer.ID) bool {
 	return o.host.Network().Connectedness(p) == network.Connected
 }
 
 func (o *Overlay) connect(ctx context.Context, p peer.ID) error {
-	if o.connected(p) {
+	if o.IsConnected(p) {
 		return nil
 	}
 	info := o.addresses(p)

@@ -39,7 +39,7 @@ func (o *Overlay) upkeep(ctx context.Context) {
 			if err := o.saveAddresses(); err != nil {
 				log.Warnw("saving the address book", "error", err)
 			}
-			absent := slices.DeleteFunc(o.book.all(), func(info peer.AddrInfo) bool { return o.connected(info.ID) })
+			absent := slices.DeleteFunc(o.book.all(), func(info peer.AddrInfo) bool { return o.IsConnected(info.ID) })
 			rand.Shuffle(len(absent), func(i, j int) { absent[i], absent[j] = absent[j], absent[i] })
 			o.redial(ctx, absent[:min(len(absent), redialsPerUpkeep)])
 		}
@@ -71,7 +71,7 @@ func (o *Overlay) searchForLost(ctx context.Context) {
 func (o *Overlay) saveAddresses() error {
 	var present []peer.AddrInfo
 	for _, p := range o.Neighbours() {
-		if info := o.host.Peerstore().PeerInfo(p); o.connected(p) && len(info.Addrs) > 0 {
+		if info := o.host.Peerstore().PeerInfo(p); o.IsConnected(p) && len(info.Addrs) > 0 {
 			present = append(present, info)
 		}
 	}

@@ -3,6 +3,7 @@ package node
 import (
 	"errors"
 	"fmt"
+	"time"
 
 	"github.com/multiformats/go-multiaddr"
 
@@ -17,6 +18,8 @@ const (
 	// DefaultShardSize is in entries. Such a shard moves in a fraction of a
 	// second, and is still worth a message.
 	DefaultShardSize = 32000
+	// DefaultRepairAfter outlasts a reboot, which should not move any data.
+	DefaultRepairAfter = 10 * time.Minute
 
 	// maxReplicas is the number of peers that a Kademlia lookup returns.
 	maxReplicas  = 20
@@ -40,6 +43,13 @@ type Config struct {
 	// Replicas and ShardSize count only when an overlay is founded. Zero means the default.
 	Replicas, ShardSize int
 
+	// Light makes a peer that queries and loads, but stores no shards and need
+	// not be dialled. It counts only when the peer joins.
+	Light bool
+
+	// RepairAfter is how long a co-holder may be silent before it is replaced. Zero means the default.
+	RepairAfter time.Duration
+
 	// AllowFetch lists all that LOAD and JSON-LD contexts may be fetched from:
 	// CIDR ranges, and "public", which is the default.
 	AllowFetch []string
@@ -57,6 +67,8 @@ func (c Config) check() (*dht.Invitation, error) {
 		return nil, fmt.Errorf("replicas must be between 1 and %d", maxReplicas)
 	case c.ShardSize != 0 && c.ShardSize < minShardSize:
 		return nil, fmt.Errorf("the shard size must be at least %d entries", minShardSize)
+	case c.RepairAfter < 0:
+		return nil, errors.New("the time before a repair must not be negative")
 	}
 	for _, addresses := range [][]string{c.Listen, c.Announce} {
 		if _, err := parseAddresses(addresses); err != nil {

@@ -70,7 +70,9 @@ func (e *Engine) Plans() int { return int(e.tasks.Load()) }
 
 // serveCopy does what it can of a job, and routes the rest by its own table.
 func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (receipt, error) {
-	e.overlay.Learn(c.Journey.Initiator, c.Journey.Anchor)
+	if e.overlay.Learn(c.Journey.Initiator, c.Journey.Anchor); c.Journey.Relay != nil {
+		e.overlay.Learn(*c.Journey.Relay)
+	}
 	t := e.newTask(ctx, c)
 	defer t.cancel(nil)
 	if t.Analyze {
@@ -92,6 +94,8 @@ func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (recei
 	response, err := t.run(begin, from == c.Journey.Anchor.Peer)
 	if errors.Is(err, errEnough) {
 		response, err = receipt{Enough: true}, nil // halted
+	} else if untold, ok := errors.AsType[*failure](err); ok {
+		response, err = receipt{Failure: untold}, nil
 	}
 	if isMisplaced {
 		// After the run, to pass on what the peers further along have told this one.

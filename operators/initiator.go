@@ -11,9 +11,6 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// maxAttempts bounds how many peers may be lost in the course of one query that must be whole.
-const maxAttempts = 4
-
 // A Run is one execution of a query.
 type Run struct {
 	Query   *plan.Query
@@ -76,7 +73,7 @@ func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term
 	q := e.estimate(rpc.WithMeter(ctx, survey), run.Query, false)
 	in := &initiation{Engine: e, tables: newTables(q), journey: journey{
 		Initiator: e.overlay.Contact(e.overlay.Self()), Plan: q.Plan,
-		Routing: run.Routing, Wanted: q.Result.Wanted(), Partial: run.Partial, Analyze: run.Analysis != nil,
+		Routing: run.Routing, Wanted: q.Result.Wanted(), Partial: run.Partial, Analyze: run.Analysis != nil, IsPatient: q.Volatile,
 	}}
 	var forget func()
 	in.journey.Query, forget = register(e, e.queries, in.tables)
@@ -116,16 +113,22 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 		}
 		return context.Cause(ctx)
 	}
+	var losses []*failure
 	for {
+		in.chooseRelay()
 		err := in.attempt(ctx, use)
 		if err == nil {
 			return results.finish()
 		}
-		lost := failureOf(err).Lost
-		if lost == nil || len(in.journey.Lost) == maxAttempts-1 && !in.journey.Partial || q.Volatile && len(streamed.taken) > 0 || !streamed.rewind() {
+		loss := failureOf(err)
+		if loss.Lost == nil {
+			return withDamage(err, losses)
+		}
+		if losses = append(losses, loss); len(losses) == maxAttempts && !in.journey.Partial || q.Volatile && len(streamed.taken) > 0 || !streamed.rewind() {
 			return err
 		}
-		in.journey.Lost, results.held = append(in.journey.Lost, *lost), nil
+		in.journey.without(loss)
+		results.held = nil
 	}
 }
 

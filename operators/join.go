@@ -44,7 +44,7 @@ const minHashed = 4
 // join joins rows with the entries of this peer's share.
 func (t *task) join(view replica.View, j job, wanted probes, share *routing.Share) error {
 	shards := view.Table.Covering(share.Ranges)
-	if t.notes.add(evidence{Stale: slices.ContainsFunc(shards, t.keeper.MayBeStale)}); t.Partial {
+	if t.notes.add(evidence{Stale: slices.ContainsFunc(shards, view.MayBeStale)}); t.Partial {
 		t.notes.cover(shards, true)
 	}
 	o, err := t.operator(j.At, j.Read.Pattern)

@@ -27,6 +27,8 @@ type journey struct {
 	_         struct{} `cbor:",toarray"`
 	Query     uint64   // names the query at its initiator
 	Initiator dht.Contact
+	// Relay passes calls on to an initiator that cannot be dialled.
+	Relay *dht.Contact
 	// Anchor has started the pipeline, and gets the rows that reach the step End.
 	// For the body of a step, it is the peer where that step's rows wait.
 	Anchor  dht.Contact
@@ -43,7 +45,10 @@ type journey struct {
 	Turn  int
 
 	Partial, Analyze bool
-	Lost             []peer.ID // failed in an earlier attempt
+	// IsPatient is set where the query could not start anew, so that no holder is given up in haste.
+	IsPatient bool
+	// Lost peers have failed the query. Slow ones were given up in haste, and are asked only if no other can be.
+	Lost, Slow []peer.ID
 }
 
 // A job is rows at a place.
@@ -137,7 +142,9 @@ type receipt struct {
 	News routing.News
 	// Reply saves a call where the sender is the anchor.
 	Reply *reply
-	Trace []byte // if the journey is analyzed; encoded, so that its size is known
+	// Failure is one that the peer could not tell the anchor.
+	Failure *failure
+	Trace   []byte // if the journey is analyzed; encoded, so that its size is known
 }
 
 func (r receipt) Check() error { return r.News.Check() }
@@ -164,8 +171,10 @@ type failure struct {
 	_    struct{} `cbor:",toarray"`
 	Text string
 	Kind int // place in failureKinds
-	// Lost is the peer that took a copy and fell silent, if that was the cause.
-	Lost *peer.ID
+	// Lost is the peer without which another attempt may succeed, if there is one.
+	Lost     *peer.ID
+	IsSlow   bool // it may still be alive
+	IsDamage bool // it is alive, and could not read a block
 }
 
 func failureOf(err error) *failure {

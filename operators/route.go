@@ -22,7 +22,14 @@ func (e *Engine) choice(initiator peer.ID, excluded []peer.ID) routing.Choice {
 }
 
 func (t *task) shares(table *routing.Table, j job, wanted probes, excluded []peer.ID) []*routing.Share {
-	return table.Assign(wanted.ranges, j.Read.Within, t.choice(t.Initiator.Peer, slices.Concat(t.Lost, excluded)))
+	choice := t.choice(t.Initiator.Peer, slices.Concat(t.Lost, excluded))
+	if slices.Contains(t.Lost, choice.Self) {
+		choice.Self = "" // its own copy is damaged
+	}
+	if len(t.Slow) > 0 {
+		choice.Silent = func(p peer.ID) bool { return slices.Contains(t.Slow, p) || t.endpoint.Silent(p) }
+	}
+	return table.Assign(wanted.ranges, j.Read.Within, choice)
 }
 
 // assign finds a complete holder for all that a job reads. A shard that cannot

@@ -102,15 +102,19 @@ func (t *task) await() error {
 func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 	before := t.router.Table()
 	ctx, count := t.metered(Edge{To: to, Operator: c.operator(), Rows: c.Job.Rows.rows})
-	response, err := runPlan.Call(ctx, t.endpoint, to, c)
+	response, err := runPlan.Call(c.Journey.calling(ctx, to, c.pace(to)), t.endpoint, to, c)
 	count(response.Trace)
 	unreachable, isUnreachable := errors.AsType[*rpc.UnreachableError](err)
 	switch {
+	case isUnreachable && c.Job.Read == nil:
+		return t.cutOff(unreachable, to)
 	case isUnreachable && unreachable.Sent:
 		// Some of its rows may have arrived, so only the initiator can start anew.
-		return &failure{Text: fmt.Sprintf("peer %s was lost in the middle of the query; ask again", to), Kind: unavailable, Lost: &to}
-	case err != nil && (!isUnreachable || c.Job.Read == nil):
+		return lost(unreachable)
+	case err != nil && !isUnreachable:
 		return err
+	case response.Failure != nil:
+		return response.Failure
 	}
 	if err := t.router.Hear(response.News); err != nil {
 		return err
@@ -120,7 +124,9 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 			c.Evidence.Hops += 2
 		}
 		// With newer records, one that refused may well be the right peer again.
-		if isUnreachable || t.router.Table() == before {
+		if isUnreachable && unreachable.WasHasty() {
+			c.Journey.Slow = append(slices.Clip(c.Journey.Slow), to)
+		} else if isUnreachable || t.router.Table() == before {
 			excluded = append(slices.Clip(excluded), to)
 		}
 		retry := t.newTask(t.ctx, c)
@@ -155,8 +161,11 @@ func (t *task) reply(r reply) error {
 		edge.Rows = r.Rows.rows
 	}
 	ctx, count := t.metered(edge)
-	more, err := sendReply.Call(ctx, t.endpoint, t.Anchor.Peer, r)
-	if count(nil); err != nil {
+	more, err := sendReply.Call(t.calling(ctx, t.Anchor.Peer, rpc.LastResort), t.endpoint, t.Anchor.Peer, r)
+	count(nil)
+	if unreachable, ok := errors.AsType[*rpc.UnreachableError](err); ok {
+		return t.cutOff(unreachable, t.Anchor.Peer)
+	} else if err != nil {
 		return fmt.Errorf("sending results back: %w", err)
 	}
 	if !more {
@@ -172,8 +181,11 @@ func (t *task) settle(err error) {
 	case errors.Is(err, errEnough):
 		t.enough.Store(true)
 	case err != nil && t.ctx.Err() == nil:
-		if failed := t.reply(reply{Attempt: t.Attempt, Failure: failureOf(err)}); failed == nil || errors.Is(failed, errEnough) {
-			err = errReported
+		report := t.diagnose(err)
+		if err = report; !t.endpoint.Silent(t.Anchor.Peer) {
+			if failed := t.reply(reply{Attempt: t.Attempt, Failure: report}); failed == nil || errors.Is(failed, errEnough) {
+				err = errReported
+			}
 		}
 		t.cancel(err)
 	}

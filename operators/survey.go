@@ -82,7 +82,7 @@ func (e *Engine) surveyAll(ctx context.Context, ranges []triples.Range) {
 		if len(inquiries) == 0 {
 			break
 		}
-		outcomes := survey.CallEach(ctx, e.endpoint, inquiries)
+		outcomes := survey.CallEach(rpc.WithPace(ctx, rpc.Brisk), e.endpoint, inquiries)
 		for _, holder := range slices.Sorted(maps.Keys(outcomes)) {
 			outcome := outcomes[holder]
 			if outcome.Err != nil || e.router.Hear(outcome.Response.News) != nil {

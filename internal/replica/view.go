@@ -15,6 +15,8 @@ import (
 type View struct {
 	*store.Snapshot
 	Table *routing.Table
+	// MayBeStale reports whether the peer could have missed writes to a shard, and not know.
+	MayBeStale func(*routing.Record) bool
 }
 
 // View returns the present view, which the caller must release.
@@ -34,7 +36,7 @@ func (k *Keeper) view() View {
 		table := k.router.Table()
 		snapshot := k.store.Snapshot()
 		if k.router.Table() == table {
-			return View{snapshot, table}
+			return View{snapshot, table, k.MayBeStale}
 		}
 		snapshot.Release()
 	}

@@ -1,6 +1,7 @@
 package rpc
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -31,6 +32,12 @@ func (e *UnreachableError) TimedOut() bool {
 	return ok && cause.Timeout()
 }
 
+// WasHasty reports whether a [Brisk] caller gave up. The peer may only be slow.
+func (e *UnreachableError) WasHasty() bool { return errors.Is(e.Cause, errHasty) }
+
+// IsUnreachable reports whether an error is that of a call without a response.
+func IsUnreachable(err error) bool { return errors.As(err, new(*UnreachableError)) }
+
 // A Meter counts the frames of calls, both ways, and their bytes.
 type Meter struct{ Messages, Bytes atomic.Int64 }
 
@@ -48,13 +55,22 @@ func count(ctx context.Context, frameSize int) {
 	}
 }
 
-func (e *Endpoint) roundTrip(ctx context.Context, to peer.ID, frame []byte) ([]byte, error) {
+func (e *Endpoint) roundTrip(caller context.Context, to peer.ID, frame []byte) ([]byte, error) {
+	other := e.presenceOf(to)
+	ctx, stop := e.hurry(caller, to, other)
+	defer stop()
+	signs := other.signs.Load()
 	unreachable := func(sent bool, cause error) error {
-		if ctx.Err() != nil {
-			return context.Cause(ctx)
+		if caller.Err() != nil {
+			return context.Cause(caller)
 		}
-		e.setSilent(to, true)
-		return &UnreachableError{Peer: to, Sent: sent, Cause: cause}
+		other.fallSilent()
+		failure := &UnreachableError{Peer: to, Sent: sent, Cause: cmp.Or(context.Cause(ctx), cause)}
+		if failure.TimedOut() && other.signs.Load() == signs {
+			// After a partition, TCP may wait minutes before it tries such a connection again.
+			e.overlay.HangUp(to)
+		}
+		return failure
 	}
 	stream, err := e.takeStream(ctx, to)
 	if err != nil {
@@ -63,7 +79,7 @@ func (e *Endpoint) roundTrip(ctx context.Context, to peer.ID, frame []byte) ([]b
 	// A reset is how the other peer learns that the caller gave up.
 	keep := context.AfterFunc(ctx, func() { _ = stream.Reset() })
 	start := time.Now() // after any dialling, which says little about the link
-	kind, response, err := exchange(ctx, watched{stream}, frame)
+	kind, response, err := exchange(ctx, watched{stream, other}, frame)
 	took := time.Since(start)
 	if keep() && err == nil {
 		e.returnStream(to, stream)
@@ -73,7 +89,7 @@ func (e *Endpoint) roundTrip(ctx context.Context, to peer.ID, frame []byte) ([]b
 	if err != nil {
 		return nil, unreachable(true, err)
 	}
-	e.setSilent(to, false)
+	other.silentSince.Store(nil)
 	spent, body, err := cutSpent(response)
 	if err != nil {
 		return nil, fmt.Errorf("peer %s: %w", to, err)
@@ -140,11 +156,25 @@ func (e *Endpoint) returnStream(to peer.ID, stream network.Stream) {
 }
 
 // A watched stream fails once it has made no progress for silenceLimit.
-type watched struct{ stream network.Stream }
+type watched struct {
+	stream network.Stream
+	other  *presence
+}
 
 func (w watched) Read(into []byte) (int, error) {
 	_ = w.stream.SetReadDeadline(time.Now().Add(silenceLimit))
-	return w.stream.Read(into)
+	return heard(w).Read(into)
+}
+
+// A heard stream only notes its progress.
+type heard watched
+
+func (h heard) Read(into []byte) (int, error) {
+	n, err := h.stream.Read(into)
+	if n > 0 {
+		h.other.signs.Add(1)
+	}
+	return n, err
 }
 
 func (w watched) write(frame []byte) error {
@@ -155,7 +185,9 @@ func (w watched) write(frame []byte) error {
 		if err != nil {
 			return err
 		}
-		frame = frame[written:]
+		if frame = frame[written:]; len(frame) > 0 {
+			w.other.signs.Add(1)
+		}
 	}
 	return nil
 }

@@ -23,10 +23,10 @@ type Endpoint struct {
 	stop    context.CancelFunc
 	serving sync.WaitGroup
 
-	mu     sync.Mutex
-	idle   map[peer.ID][]network.Stream
-	silent map[peer.ID]bool
-	gauge  gauge
+	mu        sync.Mutex
+	idle      map[peer.ID][]network.Stream
+	presences map[peer.ID]*presence
+	gauge     gauge
 }
 
 type handler struct {
@@ -37,10 +37,12 @@ type handler struct {
 // NewEndpoint returns an endpoint that can call at once, and serves after Serve.
 func NewEndpoint(overlay *dht.Overlay) *Endpoint {
 	ctx, stop := context.WithCancel(context.Background())
-	return &Endpoint{
+	e := &Endpoint{
 		overlay: overlay, handlers: map[Name]handler{}, ctx: ctx, stop: stop,
-		idle: map[peer.ID][]network.Stream{}, silent: map[peer.ID]bool{},
+		idle: map[peer.ID][]network.Stream{}, presences: map[peer.ID]*presence{},
 	}
+	forward.Handle(e, e.serveForward)
+	return e
 }
 
 // Self returns this peer's ID.
@@ -52,23 +54,6 @@ func (e *Endpoint) Close() {
 	e.stop()
 	e.mu.Unlock()
 	e.serving.Wait()
-}
-
-// Silent reports whether the last attempt to reach a peer failed.
-func (e *Endpoint) Silent(p peer.ID) bool {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	return e.silent[p]
-}
-
-func (e *Endpoint) setSilent(p peer.ID, silent bool) {
-	e.mu.Lock()
-	defer e.mu.Unlock()
-	if silent {
-		e.silent[p] = true
-	} else {
-		delete(e.silent, p)
-	}
 }
 
 // Link returns what this peer's latest calls, to whichever peers, say of the network.
@@ -119,7 +104,7 @@ func (m Method[Request, Response]) Call(ctx context.Context, e *Endpoint, to pee
 	if err != nil {
 		return none, err
 	}
-	body, err := e.roundTrip(ctx, to, frame)
+	body, err := e.send(ctx, to, frame)
 	if err != nil {
 		return none, err
 	}

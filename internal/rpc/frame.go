@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"time"
 
 	"github.com/fxamacker/cbor/v2"
@@ -21,6 +22,7 @@ const (
 
 	frameHeadSize = 5
 	spentSize     = 8
+	trustedSize   = 4 << 20
 )
 
 var encoding, decoding = newModes()
@@ -96,8 +98,12 @@ func readFrame(from io.Reader) (kind byte, body []byte, err error) {
 	if size < 0 || size > maxMessageSize {
 		return 0, nil, tooLarge(size)
 	}
-	body = make([]byte, size)
-	_, err = io.ReadFull(from, body)
+	// Memory grows with what arrives, not with what the head claims.
+	for len(body) < size && err == nil {
+		more := min(size-len(body), max(len(body), trustedSize))
+		body = slices.Grow(body, more)[:len(body)+more]
+		_, err = io.ReadFull(from, body[len(body)-more:])
+	}
 	return head[0], body, err
 }
 

@@ -5,8 +5,11 @@ package rpc
 import (
 	"time"
 
+	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p/core/protocol"
 )
+
+var log = logging.Logger("overlay")
 
 // Protocol ends in the version of the peer protocol, which covers every
 // message, and the encodings of terms, keys and blocks inside them.
@@ -31,6 +34,7 @@ const (
 	Reply    Name = 10 // operators: results and credit for the initiator
 	Survey   Name = 11 // operators: a holder's statistics of some ranges
 	Halt     Name = 12 // operators: stop an analyzed plan, and return its counts
+	Forward  Name = 13 // rpc: a call for a peer that cannot be dialled
 )
 
 const (
@@ -38,7 +42,9 @@ const (
 	maxMessageSize = 256 << 20
 	// A peer that works on a call says so every keepAliveInterval. The caller
 	// can thus tell a long call from a peer that froze or was cut off.
-	keepAliveInterval = time.Second
+	keepAliveInterval = 400 * time.Millisecond
+	// briskLimit is three keep-alives. A handshake's trips are added to it.
+	briskLimit = 3 * keepAliveInterval
 	// silenceLimit is generous, since a busy machine must not look dead.
 	silenceLimit = 10 * time.Second
 	// idleStreamsPerPeer are kept, since a call on a new stream costs five

@@ -3,6 +3,7 @@ package rpc
 import (
 	"context"
 	"fmt"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -30,14 +31,14 @@ func (e *Endpoint) serveStream(stream network.Stream) {
 	ctx, cancel := context.WithCancel(e.ctx)
 	defer cancel()
 
-	requests := make(chan request)
+	other, requests := e.presenceOf(stream.Conn().RemotePeer()), make(chan request)
 	var reading sync.WaitGroup
 	defer reading.Wait()
 	defer stream.Reset() //nolint:errcheck // nothing is left to tell
 	reading.Go(func() {
 		defer cancel()
 		for {
-			kind, body, err := readFrame(stream)
+			kind, body, err := readFrame(heard{stream, other})
 			if err != nil {
 				return
 			}
@@ -53,7 +54,7 @@ func (e *Endpoint) serveStream(stream network.Stream) {
 		case <-ctx.Done():
 			return
 		case next := <-requests:
-			if e.answer(ctx, stream, next) != nil {
+			if e.answer(ctx, watched{stream, other}, next) != nil {
 				cancel()
 			}
 		}
@@ -70,11 +71,10 @@ func (e *Endpoint) admit() bool {
 	return true
 }
 
-func (e *Endpoint) answer(ctx context.Context, stream network.Stream, r request) error {
-	from := stream.Conn().RemotePeer()
-	e.setSilent(from, false)
-	stop := keepAlive(watched{stream})
-	frame, err := e.respond(ctx, from, r)
+func (e *Endpoint) answer(ctx context.Context, caller watched, r request) error {
+	caller.other.silentSince.Store(nil)
+	stop := keepAlive(caller)
+	frame, err := e.respond(ctx, caller.stream.Conn().RemotePeer(), r)
 	stop()
 	if ctx.Err() != nil {
 		// A peer that is stopping must look gone, so that the caller tries another.
@@ -85,10 +85,17 @@ func (e *Endpoint) answer(ctx context.Context, stream network.Stream, r request)
 			return err
 		}
 	}
-	return watched{stream}.write(frame)
+	return caller.write(frame)
 }
 
-func (e *Endpoint) respond(ctx context.Context, from peer.ID, r request) ([]byte, error) {
+func (e *Endpoint) respond(ctx context.Context, from peer.ID, r request) (_ []byte, err error) {
+	// Messages are checked. Should one get past that, it must not take down every peer that it reaches.
+	defer func() {
+		if cause := recover(); cause != nil {
+			log.Errorw("a call has hit a bug; please report it", "call", r.name, "cause", cause, "stack", string(debug.Stack()))
+			err = fmt.Errorf("call %d has hit a bug: %v", r.name, cause)
+		}
+	}()
 	handler, known := e.handlers[r.name]
 	if !known {
 		return nil, fmt.Errorf("unknown call %d", r.name)
@@ -101,22 +108,21 @@ func (e *Endpoint) respond(ctx context.Context, from peer.ID, r request) ([]byte
 }
 
 // keepAlive sends signs of life until stop returns.
-func keepAlive(stream watched) (stop func()) {
-	var mu sync.Mutex
-	var timer *time.Timer
-	mu.Lock()
-	defer mu.Unlock()
-	timer = time.AfterFunc(keepAliveInterval, func() {
-		mu.Lock()
-		defer mu.Unlock()
-		if timer != nil && stream.write([]byte{kindKeepAlive, 0, 0, 0, 0}) == nil {
-			timer.Reset(keepAliveInterval)
+func keepAlive(caller watched) (stop func()) {
+	stopping, stopped := make(chan struct{}), make(chan struct{})
+	first := time.AfterFunc(keepAliveInterval, func() {
+		defer close(stopped)
+		for caller.write([]byte{kindKeepAlive, 0, 0, 0, 0}) == nil {
+			select {
+			case <-stopping:
+				return
+			case <-time.After(keepAliveInterval):
+			}
 		}
 	})
 	return func() {
-		mu.Lock()
-		defer mu.Unlock()
-		timer.Stop()
-		timer = nil
+		if close(stopping); !first.Stop() {
+			<-stopped
+		}
 	}
 }

@@ -1,0 +1,106 @@
+package rpc
+
+import (
+	"context"
+	"errors"
+	"sync/atomic"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+)
+
+// A presence is what an endpoint has noticed of another peer.
+type presence struct {
+	// signs counts the progress of all calls with it. One call may wait behind another's bytes.
+	signs atomic.Uint64
+	// silentSince is nil unless the last attempt to reach it failed.
+	silentSince atomic.Pointer[time.Time]
+}
+
+func (e *Endpoint) presenceOf(p peer.ID) *presence {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if e.presences[p] == nil {
+		e.presences[p] = new(presence)
+	}
+	return e.presences[p]
+}
+
+func (p *presence) fallSilent() { p.silentSince.CompareAndSwap(nil, new(time.Now())) }
+
+// Silence returns for how long all attempts to reach a peer have failed, or 0 if the last did not.
+func (e *Endpoint) Silence(p peer.ID) time.Duration {
+	e.mu.Lock()
+	known := e.presences[p]
+	e.mu.Unlock()
+	if known != nil {
+		if since := known.silentSince.Load(); since != nil {
+			return max(time.Since(*since), time.Nanosecond)
+		}
+	}
+	return 0
+}
+
+// Silent reports whether the last attempt to reach a peer failed.
+func (e *Endpoint) Silent(p peer.ID) bool { return e.Silence(p) > 0 }
+
+// A Pace says how long a caller waits for a sign of life.
+type Pace int
+
+// The paces.
+const (
+	// Patient is the default. It waits for so long that a busy machine does not look dead.
+	Patient Pace = iota
+	// Brisk is for a caller that has other peers to ask.
+	Brisk
+	// LastResort is patient, unless the peer has been silent for that long already.
+	LastResort
+)
+
+type paceKey struct{}
+
+// WithPace returns a context whose calls have a pace.
+func WithPace(ctx context.Context, pace Pace) context.Context {
+	return context.WithValue(ctx, paceKey{}, pace)
+}
+
+// errHasty and errStillSilent end a call before its patience has run out.
+var errHasty, errStillSilent = errors.New("no sign of life for a moment"), errors.New("still no sign of life")
+
+// hurry returns a context that ends when the peer has been quiet for as long as the call's pace allows.
+//
+// It counts ticks, not time, so that a caller that was itself held up blames
+// nobody. A call that has lasted for long is too dear to give up in haste.
+func (e *Endpoint) hurry(ctx context.Context, to peer.ID, other *presence) (_ context.Context, stop func()) {
+	pace, _ := ctx.Value(paceKey{}).(Pace)
+	cause := errHasty
+	if pace != Patient && e.Silence(to) >= silenceLimit {
+		cause = errStillSilent
+	} else if pace != Brisk {
+		return ctx, func() {}
+	}
+	const ticks, handshakeTrips = 6, 10
+	tick := (briskLimit + handshakeTrips*e.Link().Latency) / ticks
+	ctx, cancel := context.WithCancelCause(ctx)
+	start := time.Now()
+	var timer atomic.Pointer[time.Timer]
+	var look func(signs uint64, quiet int)
+	look = func(signs uint64, quiet int) {
+		timer.Store(time.AfterFunc(tick, func() {
+			switch now := other.signs.Load(); {
+			case ctx.Err() != nil:
+			case now == signs && quiet+1 == ticks:
+				cancel(cause)
+			case now == signs:
+				look(now, quiet+1)
+			case time.Since(start) < silenceLimit:
+				look(now, 0)
+			}
+		}))
+	}
+	look(other.signs.Load(), 0)
+	return ctx, func() {
+		cancel(nil)
+		timer.Load().Stop()
+	}
+}
