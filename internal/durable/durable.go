@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"syscall"
 )
 
 // TemporarySuffix ends the name of a file that is still being written.
@@ -14,7 +15,9 @@ const TemporarySuffix = ".tmp"
 
 // WriteFile replaces a file with one that only its owner can read.
 func WriteFile(path string, content []byte) error {
-	file, err := os.OpenFile(path+TemporarySuffix, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600)
+	// A file that is there already would keep its mode and owner, and a link would be followed.
+	_ = syscall.Unlink(path + TemporarySuffix) // if it stays, the next line fails
+	file, err := os.OpenFile(path+TemporarySuffix, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o600)
 	if err != nil {
 		return err
 	}

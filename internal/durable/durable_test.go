@@ -40,6 +40,7 @@ func TestOnlyTheOwnerCanReadTheFile(t *testing.T) {
 	}
 	path := filepath.Join(t.TempDir(), "file")
 	must(t, os.WriteFile(path, nil, 0o644))
+	must(t, os.WriteFile(path+TemporarySuffix, nil, 0o644))
 	must(t, WriteFile(path, []byte("secret")))
 	info, err := os.Stat(path)
 	must(t, err)

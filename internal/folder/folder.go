@@ -48,7 +48,7 @@ type Folder string
 // Path returns the path of something in the folder.
 func (f Folder) Path(name string) string { return filepath.Join(string(f), name) }
 
-// Lock makes the folder if need be, checks its format, and claims it until unlock.
+// Lock makes the folder if need be, checks its format, makes it private, and claims it until unlock.
 func (f Folder) Lock() (unlock func() error, err error) {
 	if err := os.MkdirAll(string(f), 0o700); err != nil {
 		return nil, fmt.Errorf("cannot make the data folder: %w", err)
@@ -70,6 +70,7 @@ func (f Folder) Lock() (unlock func() error, err error) {
 			return nil, errors.Join(err, lock.Unlock())
 		}
 	}
+	f.makePrivate()
 	return lock.Unlock, nil
 }
 
