@@ -26,8 +26,16 @@ func addDataFlag(command *cobra.Command, dir *string) {
 func withPeer(command *cobra.Command, run func(*cobra.Command, []string, *client.Client) error) *cobra.Command {
 	endpoint := command.Flags().String("endpoint", "http://"+defaultHTTP, "the `URL` of a running peer")
 	token := command.Flags().String("token", "", "the peer's token, for writing")
+	authority := command.Flags().String("tls-ca", "", "trust only the certificates in this PEM `file`, and use HTTPS")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		peer, err := client.New(*endpoint, *token)
+		trusted, err := readCertificates(*authority)
+		if err != nil {
+			return fmt.Errorf("--tls-ca: %w", err)
+		}
+		if len(trusted) > 0 && !command.Flags().Changed("endpoint") {
+			*endpoint = "https://" + defaultHTTP
+		}
+		peer, err := client.New(*endpoint, *token, trusted...)
 		if err != nil {
 			return err
 		}

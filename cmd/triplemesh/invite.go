@@ -50,6 +50,8 @@ func newTokenCommand() *cobra.Command {
 				return err
 			case !found:
 				return fmt.Errorf("no peer has run on the folder %s: check --data", dir)
+			case kept.Token == "" && kept.ReadOnly:
+				return fmt.Errorf("the peer on the folder %s is read-only, and has no token: start it with --token", dir)
 			case kept.Token == "":
 				return fmt.Errorf("the peer on the folder %s has no token: it takes writes from this machine without one", dir)
 			}

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"regexp"
 	"strings"
 	"syscall"
 
@@ -33,7 +34,7 @@ func main() {
 			err = errors.New("interrupted")
 		}
 		// Messages quote files and other peers, so they are made safe line by line.
-		lines := strings.Split(httpapi.Message(err), "\n")
+		lines := strings.Split(withoutSecrets(httpapi.Message(err)), "\n")
 		for i, line := range lines {
 			lines[i] = printable(line)
 		}
@@ -41,6 +42,12 @@ func main() {
 		os.Exit(1)
 	}
 }
+
+// secrets matches an invitation that was given in the place of something else,
+// and the value in the message about -token=..., which has one dash too few.
+var secrets = regexp.MustCompile(`(triplemesh\d+_)[\w-]{64,}|( in -token=)\S*[^\s:]`)
+
+func withoutSecrets(message string) string { return secrets.ReplaceAllString(message, "$1$2...") }
 
 // setUpLogs shows our own warnings, and of the libraries only what is fatal:
 // they call it an error when a peer is away. GOLOG_LOG_LEVEL overrides this.
@@ -50,7 +57,7 @@ func setUpLogs() {
 	}
 	config := logging.GetConfig()
 	config.Level = logging.LevelFatal
-	for _, subsystem := range []string{"node", "overlay", "replica", "ingest", "http", "badger"} {
+	for _, subsystem := range []string{"node", "overlay", "replica", "ingest", "http", "folder", "badger"} {
 		config.SubsystemLevels[subsystem] = logging.LevelWarn
 	}
 	logging.SetupLogging(config)

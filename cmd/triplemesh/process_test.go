@@ -121,7 +121,7 @@ func (p *process) log() string {
 	return p.printed.String()
 }
 
-var endpointLine = regexp.MustCompile(`SPARQL: +(http://\S+)/sparql`)
+var endpointLine = regexp.MustCompile(`SPARQL: +(https?://\S+)/sparql`)
 
 // start runs a command, and waits until it is ready.
 func start(t testing.TB, args ...string) *process {

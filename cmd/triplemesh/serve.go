@@ -1,12 +1,12 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -18,14 +18,13 @@ import (
 type serveFlags struct {
 	founding
 	config               node.Config
-	http, token          string
+	web                  webFlags
 	joinFile, inviteFile string
 }
 
 // serving is what serve keeps in the data folder, so that a restart needs no flags.
 type serving struct {
-	HTTP   string
-	Token  string
+	webSettings
 	Loaded []string // the SHA-256 of each file loaded at a start
 	URLs   []string // that such a file came from
 }
@@ -36,8 +35,8 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve [FILE|DIR|URL...]",
 		Short: "Run a peer",
 		Long: `Run a peer. On an empty folder it founds a new overlay, or with --join enters one.
-The folder keeps --http, --listen, --announce and --token for later starts.
-Files are loaded unless their content was loaded at an earlier start.`,
+The folder keeps --listen, --announce, --http and the other settings of HTTP for later starts.
+Files are loaded unless their content was loaded at an earlier start, also with --read-only.`,
 		Example: `  triplemesh serve --data ./library catalogue.ttl
   triplemesh serve --data ./lab --join triplemesh1_...`,
 		RunE: func(command *cobra.Command, paths []string) error {
@@ -53,8 +52,7 @@ Files are loaded unless their content was loaded at an earlier start.`,
 	flags.StringVar(&f.config.Join, "join", "", "an `invitation` to an overlay")
 	flags.StringVar(&f.joinFile, "join-file", "", "read the invitation from a `file`")
 	flags.StringVar(&f.inviteFile, "invite-file", "", "write this peer's invitation to a `file`")
-	flags.StringVar(&f.http, "http", "", "the `HOST:PORT` for HTTP (default "+defaultHTTP+")")
-	flags.StringVar(&f.token, "token", "", "the token that writes over HTTP need (one is made if --http is not loopback)")
+	f.web.addFlags(command, "the `HOST:PORT` for HTTP (default "+defaultHTTP+")")
 	flags.StringSliceVar(&f.config.Listen, "listen", nil, "the `multiaddr` for other peers (default: all interfaces, a free port)")
 	flags.StringSliceVar(&f.config.Announce, "announce", nil, "the `multiaddr` that other peers should dial, if it differs")
 	addAllowFetchFlag(command, &f.config.AllowFetch)
@@ -68,13 +66,14 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
+	warnIfExposed(command, f.joinFile)
 	// All that can fail comes first: a peer that joined and then ended would be missed.
 	files := startFiles{command: command}
 	defer files.removeCopies()
 	if err := files.check(paths, f.config.AllowFetch, kept); err != nil {
 		return err
 	}
-	server, err := startServer(cmp.Or(f.http, kept.HTTP, defaultHTTP), cmp.Or(f.token, kept.Token))
+	server, err := f.web.start(command, kept.webSettings)
 	if err != nil {
 		return err
 	}
@@ -89,7 +88,7 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 	}()
 
 	isRestart := kept.HTTP != ""
-	kept.HTTP, kept.Token = server.address, server.token
+	kept.webSettings = server.settings
 	if err := data.Write(folder.Serving, kept); err != nil {
 		return err
 	}
@@ -167,7 +166,13 @@ func (f *serveFlags) introduce(command *cobra.Command, peer *node.Node, server *
 	fmt.Fprintf(out, "Overlay:        %s, with %s known\n", overlay, count(status.Peers, "live peer"))
 	fmt.Fprintf(out, "SPARQL:         %s/sparql\n", server.url())
 	fmt.Fprintf(out, "Invite others:  triplemesh invite --data %s\n", dir)
-	if server.token != "" {
+	if server.settings.ReadOnly {
+		fmt.Fprintln(out, "Writes:         refused, until a start with --read-only=false")
+	}
+	if origins := server.settings.CORS; len(origins) > 0 {
+		fmt.Fprintf(out, "Pages may read: %s\n", strings.Join(origins, " "))
+	}
+	if server.settings.Token != "" {
 		fmt.Fprintf(out, "Write token:    triplemesh token --data %s\n", dir)
 	}
 	return nil

@@ -1,17 +1,22 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
+	"crypto/tls"
 	"errors"
 	"fmt"
+	"log"
 	"net"
 	"net/http"
 	"strconv"
+	"strings"
 	"sync"
 	"syscall"
 	"time"
 
+	logging "github.com/ipfs/go-log/v2"
 	"github.com/spf13/cobra"
 
 	"github.com/triplemesh/triplemesh/internal/httpapi"
@@ -27,43 +32,85 @@ const (
 // A server is the HTTP interface on its port.
 type server struct {
 	*httpapi.Server
-	address string // as asked for, with the port that it got
-	token   string
-	http    *http.Server
-	serving sync.WaitGroup
-	failed  chan error
+	settings    webSettings // as asked for, with the port that it got and its token
+	token       string
+	certificate *tls.Certificate // nil without TLS
+	http        *http.Server
+	serving     sync.WaitGroup
+	failed      chan error
 }
 
-// startServer claims the port. Off loopback it makes a token if none is given.
+// startServer is for a server with the default settings.
 func startServer(address, token string) (*server, error) {
-	host, _, err := net.SplitHostPort(address)
+	return webSettings{HTTP: address, Token: token}.serve(nil)
+}
+
+// serve claims the port. Off loopback it makes a token if none is given.
+func (w webSettings) serve(certificate *tls.Certificate) (*server, error) {
+	host, _, err := net.SplitHostPort(w.HTTP)
 	if err != nil {
-		return nil, fmt.Errorf("--http is HOST:PORT, such as %s, not %q", defaultHTTP, address)
+		return nil, fmt.Errorf("--http is HOST:PORT, such as %s, not %q", defaultHTTP, w.HTTP)
 	}
-	listener, err := net.Listen("tcp", address)
+	listener, err := net.Listen("tcp", w.HTTP)
 	if errors.Is(err, syscall.EADDRINUSE) {
-		return nil, fmt.Errorf("the HTTP port %s is in use: stop what is using it, or give another with --http", address)
+		return nil, fmt.Errorf("the HTTP port %s is in use: stop what is using it, or give another with --http", w.HTTP)
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot serve HTTP: %w", err)
 	}
 	bound := listener.Addr().(*net.TCPAddr)
-	if token == "" && !bound.IP.IsLoopback() {
-		token = rand.Text()
+	w.HTTP = net.JoinHostPort(host, strconv.Itoa(bound.Port))
+	if certificate != nil {
+		// HTTP/1.1 only: stalls and broken answers are dealt with by connection.
+		listener = tls.NewListener(listener, &tls.Config{Certificates: []tls.Certificate{*certificate}, NextProtos: []string{"http/1.1"}})
 	}
-	s := &server{Server: httpapi.NewServer(token), address: net.JoinHostPort(host, strconv.Itoa(bound.Port)), token: token, failed: make(chan error, 1)}
-	s.http = &http.Server{Handler: s.Server, ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout}
+	s := &server{certificate: certificate, failed: make(chan error, 1)}
+	s.Server, s.settings = w.newAPI(bound.IP)
+	s.token = s.settings.Token
+	s.http = &http.Server{Handler: s.Server, ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout, ErrorLog: log.New(serverLog{}, "", 0)}
 	s.serving.Go(func() { s.failed <- s.http.Serve(listener) })
 	return s, nil
 }
 
+// newAPI returns the routes with the guards that an address calls for, and the settings with their token.
+func (w webSettings) newAPI(bound net.IP) (*httpapi.Server, webSettings) {
+	if w.Token == "" && !bound.IsLoopback() {
+		w.Token = rand.Text()
+	}
+	options := []httpapi.Option{httpapi.AllowOrigins(w.CORS...), httpapi.StallTimeout(cmp.Or(w.StallTimeout, httpapi.DefaultStallTimeout))}
+	if w.ReadOnly {
+		options = append(options, httpapi.ReadOnly())
+	}
+	if bound.IsLoopback() || len(w.Hosts) > 0 {
+		options = append(options, httpapi.OnlyHosts(w.HTTP), httpapi.OnlyHosts(w.Hosts...))
+	}
+	return httpapi.NewServer(w.Token, options...), w
+}
+
+// A serverLog keeps failed handshakes, which any stranger can cause, out of the usual logs.
+type serverLog struct{}
+
+var httpLog = logging.Logger("http")
+
+func (serverLog) Write(line []byte) (int, error) {
+	if text := strings.TrimSpace(string(line)); strings.Contains(text, "TLS handshake error") {
+		httpLog.Debug(text)
+	} else {
+		httpLog.Error(text)
+	}
+	return len(line), nil
+}
+
 // url returns an address that works on this machine.
 func (s *server) url() string {
-	host, port, _ := net.SplitHostPort(s.address)
+	host, port, _ := net.SplitHostPort(s.settings.HTTP)
 	if host == "" || net.ParseIP(host).IsUnspecified() {
 		host = "127.0.0.1"
 	}
-	return "http://" + net.JoinHostPort(host, port)
+	if s.certificate == nil {
+		return "http://" + net.JoinHostPort(host, port)
+	}
+	return "https://" + net.JoinHostPort(certifiedName(s.certificate.Leaf, host), port)
 }
 
 // run reports health until the command is told to stop.

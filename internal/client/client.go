@@ -4,6 +4,8 @@ package client
 import (
 	"cmp"
 	"context"
+	"crypto/tls"
+	"crypto/x509"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -35,25 +37,43 @@ var (
 
 // A Client talks to one peer.
 type Client struct {
-	endpoint string
+	endpoint string // without user, since messages quote it
+	user     *url.Userinfo
 	token    string
 	http     *http.Client
 }
 
 // New returns a client for the peer at endpoint, which may lack its scheme or end in /sparql.
-func New(endpoint, token string) (*Client, error) {
-	if !strings.Contains(endpoint, "://") {
-		endpoint = "http://" + endpoint
-	}
-	if parsed, err := url.Parse(endpoint); err != nil || parsed.Host == "" || parsed.Scheme != "http" && parsed.Scheme != "https" {
-		return nil, fmt.Errorf("--endpoint is an address such as http://127.0.0.1:7878, not %q", endpoint)
-	}
+// Certificates to trust, if there are any, replace those of the system, and demand HTTPS.
+func New(endpoint, token string, trusted ...*x509.Certificate) (*Client, error) {
 	transport := &http.Transport{
 		Proxy:                 http.ProxyFromEnvironment,
 		DialContext:           (&net.Dialer{Timeout: dialTimeout}).DialContext,
+		TLSHandshakeTimeout:   statusTimeout,
 		ExpectContinueTimeout: time.Second,
 	}
-	return &Client{strings.TrimSuffix(strings.TrimRight(endpoint, "/"), "/sparql"), token, &http.Client{Transport: transport}}, nil
+	scheme := "http"
+	if len(trusted) > 0 {
+		scheme, transport.TLSClientConfig = "https", &tls.Config{RootCAs: x509.NewCertPool()}
+		for _, certificate := range trusted {
+			transport.TLSClientConfig.RootCAs.AddCert(certificate)
+		}
+	}
+	if !strings.Contains(endpoint, "://") {
+		endpoint = scheme + "://" + endpoint
+	}
+	parsed, err := url.Parse(endpoint)
+	if err != nil || parsed.Host == "" || parsed.Scheme != "http" && parsed.Scheme != "https" {
+		// What comes before an @ is a password.
+		return nil, fmt.Errorf("--endpoint is an address such as http://127.0.0.1:7878, not %q", endpoint[strings.LastIndex(endpoint, "@")+1:])
+	}
+	if len(trusted) > 0 && parsed.Scheme != "https" {
+		return nil, errors.New("--tls-ca needs an --endpoint with https://")
+	}
+	c := &Client{token: token, user: parsed.User, http: &http.Client{Transport: transport}}
+	parsed.User = nil
+	c.endpoint = strings.TrimSuffix(strings.TrimRight(parsed.String(), "/"), "/sparql")
+	return c, nil
 }
 
 // do hands the body of a successful response to read, and returns what its trailer says.
@@ -62,6 +82,7 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 	if err != nil {
 		return caveats, err
 	}
+	request.URL.User = c.user
 	if header != nil {
 		request.Header = header
 	}
@@ -74,7 +95,7 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 	}
 	defer response.Body.Close()
 	if response.Header.Get(httpapi.PeerHeader) == "" {
-		return caveats, fmt.Errorf("%s answers %s, and does not seem to be a triplemesh peer: check --endpoint", c.endpoint, response.Status)
+		return caveats, c.explainStranger(response)
 	}
 	if response.Header.Get(httpapi.OffersHeader) != "" {
 		return caveats, ErrNotOffered
@@ -113,7 +134,23 @@ func (c *Client) explain(ctx context.Context, err error) error {
 	if socket, ok := errors.AsType[*net.OpError](err); ok && socket.Op == "dial" {
 		return fmt.Errorf("no peer is running at %s: start one with 'triplemesh serve', or give its --endpoint", c.endpoint)
 	}
+	if _, ok := errors.AsType[x509.UnknownAuthorityError](err); ok {
+		return fmt.Errorf("the certificate of %s is not trusted: give it, or that of its authority, with --tls-ca", c.endpoint)
+	}
+	if errors.Is(err, http.ErrSchemeMismatch) {
+		return fmt.Errorf("the peer at %s does not use TLS: give an --endpoint with http://, and no --tls-ca", c.endpoint)
+	}
 	return fmt.Errorf("talking to the peer at %s: %w", c.endpoint, errors.Unwrap(err))
+}
+
+// explainStranger is for a response that no route of a peer has made.
+func (c *Client) explainStranger(response *http.Response) error {
+	if response.StatusCode == http.StatusBadRequest && response.TLS == nil {
+		if text, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorSize)); strings.Contains(string(text), "HTTPS") {
+			return fmt.Errorf("the peer at %s uses TLS: give an --endpoint with https://", c.endpoint)
+		}
+	}
+	return fmt.Errorf("%s answers %s, and does not seem to be a triplemesh peer: check --endpoint", c.endpoint, response.Status)
 }
 
 func ignore(Answer) error { return nil }

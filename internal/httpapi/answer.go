@@ -2,6 +2,7 @@ package httpapi
 
 import (
 	"cmp"
+	"crypto/tls"
 	"errors"
 	"iter"
 	"net"
@@ -72,6 +73,9 @@ func (a *answer) breakOff(cause error) {
 	// HTTP/1.0, which proxies still speak, ends a whole body by closing. Only a reset differs.
 	if !a.r.ProtoAtLeast(1, 1) {
 		if connection, _, err := http.NewResponseController(a.w).Hijack(); err == nil {
+			if encrypted, ok := connection.(*tls.Conn); ok {
+				connection = encrypted.NetConn() // its own Close would announce a proper end
+			}
 			if socket, ok := connection.(*net.TCPConn); ok {
 				_ = socket.SetLinger(0)
 			}

@@ -12,33 +12,11 @@ import (
 )
 
 const (
-	// maxDrained bounds what is read of a request after its error.
-	maxDrained = 256 << 20
 	// maxZstdWindow is the most that the zstd command unpacks unasked.
 	maxZstdWindow = 128 << 20
 
 	contentCodings = "gzip, deflate, zstd"
 )
-
-// A requestBody knows whether its client is sending it. One that expects
-// 100 Continue holds it back until it is first read.
-type requestBody struct {
-	io.ReadCloser
-	isOnItsWay bool
-}
-
-func (b *requestBody) Read(into []byte) (int, error) {
-	b.isOnItsWay = true
-	return b.ReadCloser.Read(into)
-}
-
-// drain lets an error reach the many clients that read no response until they
-// have sent everything.
-func (b *requestBody) drain() {
-	if b.isOnItsWay {
-		_, _ = io.CopyN(io.Discard, b, maxDrained)
-	}
-}
 
 // openBody undoes a request's Content-Encoding.
 func openBody(w http.ResponseWriter, r *http.Request) (io.ReadCloser, error) {

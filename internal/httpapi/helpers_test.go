@@ -33,8 +33,13 @@ type site struct {
 	*httptest.Server
 }
 
-// start keeps one copy of each shard, so that stopping a peer loses some.
 func start(t *testing.T, peers int, token string) site {
+	t.Helper()
+	return site{overlay: startOverlay(t, peers)}.with(t, token)
+}
+
+// startOverlay keeps one copy of each shard, so that stopping a peer loses some.
+func startOverlay(t *testing.T, peers int) *simulate.Overlay {
 	t.Helper()
 	overlay, err := simulate.Start(t.Context(), simulate.Config{Peers: peers, Replicas: 1, ShardSize: 64, Seed: 1, AllowFetch: []string{"127.0.0.1"}})
 	if err != nil {
@@ -45,8 +50,13 @@ func start(t *testing.T, peers int, token string) site {
 			t.Error(err)
 		}
 	})
-	s := site{overlay: overlay, api: httpapi.NewServer(token)}
-	s.api.SetPeer(overlay.Peer(0))
+	return overlay
+}
+
+// with returns the same peer behind a server with other settings.
+func (s site) with(t *testing.T, token string, options ...httpapi.Option) site {
+	s.api = httpapi.NewServer(token, options...)
+	s.api.SetPeer(s.overlay.Peer(0))
 	return s.through(t, s.api)
 }
 

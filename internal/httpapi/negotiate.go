@@ -39,7 +39,7 @@ var aliases = map[format][]string{
 
 // negotiate chooses the offer that a request's Accept likes best.
 func negotiate[F format](w http.ResponseWriter, r *http.Request, what string, offers []F) (F, error) {
-	w.Header().Set("Vary", "Accept")
+	w.Header().Add("Vary", "Accept")
 	chosen, ok := choose(parseAccept(r), offers)
 	if ok {
 		return chosen, nil

@@ -5,6 +5,8 @@ import (
 	"net/http/httptest"
 	"strings"
 	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/httpapi"
 )
 
 func TestDatasetParameters(t *testing.T) {
@@ -31,7 +33,7 @@ func TestRelativeIRIsResolveAgainstTheEndpoint(t *testing.T) {
 	s.query(t, "SELECT ?o { <a> ?p ?o }").expectRows(t, "<"+s.URL+"/sparql>")
 	const relative = "SELECT (<a> AS ?a) {}"
 	s.query(t, relative, "base=http://b.example/").expectRows(t, "<http://b.example/a>")
-	s.post(t, "/sparql", queryType, relative, "Host", "b.example", "X-Forwarded-Proto", "https").expectRows(t, "<https://b.example/a>")
+	s.with(t, "", httpapi.OnlyHosts("b.example")).post(t, "/sparql", queryType, relative, "Host", "b.example", "X-Forwarded-Proto", "https").expectRows(t, "<https://b.example/a>")
 }
 
 func TestCharsetsAndCodings(t *testing.T) {

@@ -3,12 +3,15 @@
 package httpapi
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"io"
 	"net/http"
+	"strconv"
 	"strings"
 	"sync/atomic"
+	"time"
 
 	logging "github.com/ipfs/go-log/v2"
 
@@ -24,8 +27,15 @@ const PeerHeader = "Triplemesh-Peer"
 // A Server answers 503 until it is given its peer, so that the port can be
 // claimed before the peer joins an overlay.
 type Server struct {
-	token   string
+	token        string
+	isReadOnly   bool
+	checksHost   bool
+	hosts        []string
+	origins      []string
+	stallTimeout time.Duration
+
 	routes  *http.ServeMux
+	metrics *metrics
 	peer    atomic.Pointer[node.Node]
 	healthy atomic.Bool
 }
@@ -34,18 +44,23 @@ type handler func(http.ResponseWriter, *http.Request, *node.Node) error
 
 // NewServer returns a server. Writes need the token; with none, they must be
 // addressed to this machine by a loopback name.
-func NewServer(token string) *Server {
-	s := &Server{token: token, routes: http.NewServeMux()}
+func NewServer(token string, options ...Option) *Server {
+	s := &Server{token: token, checksHost: token == "", stallTimeout: DefaultStallTimeout, routes: http.NewServeMux(), metrics: newMetrics()}
+	for _, apply := range options {
+		apply(s)
+	}
+	// A route is open to all, unless it is wrapped in s.writing or s.administering.
 	for _, route := range []struct {
 		methods, paths string // GET includes HEAD
 		serve          handler
 	}{
 		{"GET POST", "/sparql /sparql/{$}", s.sparql},
 		{"GET", "/store /store/", getGraph},
-		{"PUT POST", "/store /store/", s.authorized(writeGraph)},
-		{"DELETE", "/store /store/", s.authorized(deleteGraph)},
+		{"PUT POST", "/store /store/", s.writing(writeGraph)},
+		{"DELETE", "/store /store/", s.writing(deleteGraph)},
 		{"GET", "/status", status},
 		{"GET", "/healthz", s.health},
+		{"GET", "/metrics", s.metrics.serve},
 		{"GET", "/{$}", index},
 	} {
 		for method := range strings.FieldsSeq(route.methods) {
@@ -57,18 +72,33 @@ func NewServer(token string) *Server {
 	return s
 }
 
+func (s *Server) ServeHTTP(plain http.ResponseWriter, r *http.Request) {
+	w := &response{ResponseWriter: plain, timeout: s.stallTimeout, status: http.StatusOK}
+	r = r.WithContext(r.Context()) // a copy, as the server goes by the original's body
+	r.Body = newRequestBody(w, r, s.stallTimeout)
+	code, end := "aborted", s.metrics.begin()
+	defer func() { end(r.Pattern, code) }()
+	if !s.shareWithOrigin(w, r) {
+		s.routes.ServeHTTP(w, r)
+	}
+	w.renewDeadline() // for what the server still has in its buffer
+	code = strconv.Itoa(w.status)
+}
+
 func (s *Server) withPeer(serve handler) http.HandlerFunc {
 	return func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		w.Header().Set(PeerHeader, "true")
-		body := &requestBody{ReadCloser: r.Body, isOnItsWay: r.Header.Get("Expect") == ""}
-		r = r.WithContext(r.Context()) // a copy, as the server goes by the original's body
-		r.Body = body
-		err := error(refusal{http.StatusServiceUnavailable, "the peer is still starting"})
-		if peer := s.peer.Load(); peer != nil {
+		body, peer := r.Body.(*requestBody), s.peer.Load()
+		err := s.checkHost(r)
+		if err == nil && peer == nil {
+			err = refusal{http.StatusServiceUnavailable, "the peer is still starting"}
+		}
+		if err == nil {
 			err = serve(w, r, peer)
 		}
 		if err != nil {
+			err = cmp.Or(body.stall, err) // parsers would blame the syntax
 			body.drain()
 			writeError(w, r, err)
 		}
@@ -80,8 +110,6 @@ func (s *Server) SetPeer(peer *node.Node) { s.peer.Store(peer) }
 
 // SetHealthy makes /healthz answer 200.
 func (s *Server) SetHealthy() { s.healthy.Store(true) }
-
-func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.routes.ServeHTTP(w, r) }
 
 func (s *Server) health(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
 	// Not Status, which holds up writes while it walks all shards.
@@ -124,6 +152,7 @@ func index(w http.ResponseWriter, _ *http.Request, _ *node.Node) error {
 /store    graphs, by the Graph Store Protocol
 /status   this peer's state, as JSON
 /healthz  200 once the peer is ready
+/metrics  figures for Prometheus
 `)
 	return nil
 }

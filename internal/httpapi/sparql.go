@@ -83,7 +83,7 @@ func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node,
 	if given.Get("explain") != "" {
 		return badRequest("explain is for queries: leave it out to run the update")
 	}
-	if err := s.authorize(r); err != nil {
+	if err := s.mayWrite(r); err != nil {
 		return err
 	}
 	options, err := queryOptions(r, given, updateDataset, queryDataset)
