@@ -1,0 +1,54 @@
+package spill
+
+import (
+	"encoding/binary"
+
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A Format says how items are counted and stored.
+type Format[T any] struct {
+	// Size is the bytes that an item takes in memory, with all that it points to.
+	Size   func(T) int
+	Append func([]byte, T) []byte
+	// Read is given only what Append wrote.
+	Read func(*Record) T
+}
+
+// AppendNumber adds a field to a record.
+func AppendNumber(record []byte, number int) []byte {
+	return binary.AppendUvarint(record, uint64(number))
+}
+
+// AppendText adds a field to a record.
+func AppendText[Text string | []byte](record []byte, text Text) []byte {
+	return append(AppendNumber(record, len(text)), text...)
+}
+
+// AppendTerm adds a field to a record.
+func AppendTerm(record []byte, term triples.Term) []byte { return AppendText(record, term.Encoded()) }
+
+// A Record gives the fields of an item, in the order in which they were added.
+// What it returns owns its memory.
+type Record struct{ rest []byte }
+
+// Number reads a field of [AppendNumber].
+func (r *Record) Number() int {
+	number, width := binary.Uvarint(r.rest)
+	r.rest = r.rest[width:]
+	return int(number)
+}
+
+// Text reads a field of [AppendText].
+func (r *Record) Text() string {
+	length := r.Number()
+	text := string(r.rest[:length])
+	r.rest = r.rest[length:]
+	return text
+}
+
+// Term reads a field of [AppendTerm].
+func (r *Record) Term() triples.Term {
+	term, _ := triples.Decode(r.Text()) // its extent has passed the checksum
+	return term
+}
