@@ -1,6 +1,7 @@
 package node
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"time"
@@ -8,8 +9,12 @@ import (
 	"github.com/multiformats/go-multiaddr"
 
 	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/folder"
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/memnet"
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/internal/store"
+	"github.com/triplemesh/triplemesh/operators"
 )
 
 const (
@@ -54,6 +59,21 @@ type Config struct {
 	// CIDR ranges, and "public", which is the default.
 	AllowFetch []string
 
+	// The limits of queries on this peer; docs/limits.md has their defaults, for which zero stands.
+	//
+	// ConcurrentQueries may start here and run at once. A further one waits a few
+	// seconds, and then fails with [ErrUnavailable].
+	ConcurrentQueries int
+	// QueryTime ends a query with [context.DeadlineExceeded]. The time that its
+	// reader takes does not count, and an export has no limit.
+	QueryTime time.Duration
+	// QueryMemory is the bytes that one query may hold here, and TotalQueryMemory
+	// those of all, whichever peer they started at. Beyond comes [ErrTooLarge].
+	QueryMemory, TotalQueryMemory int64
+	// SortMemory is the bytes that a query may hold before its sorts, groups and
+	// tables go to disk. All queries together may have SpillSpace bytes there.
+	SortMemory, SpillSpace int64
+
 	// Simulated is set by package simulate.
 	Simulated *memnet.Seat
 }
@@ -69,6 +89,8 @@ func (c Config) check() (*dht.Invitation, error) {
 		return nil, fmt.Errorf("the shard size must be at least %d entries", minShardSize)
 	case c.RepairAfter < 0:
 		return nil, errors.New("the time before a repair must not be negative")
+	case min(int64(c.ConcurrentQueries), int64(c.QueryTime), c.QueryMemory, c.TotalQueryMemory, c.SortMemory, c.SpillSpace) < 0:
+		return nil, errors.New("a limit of queries must not be negative")
 	}
 	for _, addresses := range [][]string{c.Listen, c.Announce} {
 		if _, err := parseAddresses(addresses); err != nil {
@@ -106,4 +128,22 @@ func (c Config) budget() budget {
 		return budget{store.Options{Memory: 64 << 20, SmallTables: true, NoSync: true}, 32 << 20}
 	}
 	return budget{store.Options{Memory: 256 << 20}, 32 << 20}
+}
+
+// scratchFolder, in the data folder, has the files of queries that spill.
+const scratchFolder = "spill"
+
+// queryLimits lets the sizes that are not set follow those that are.
+func (c Config) queryLimits() operators.Limits {
+	const share = limits.TotalQueryMemory / limits.QueryMemory
+	total := cmp.Or(c.TotalQueryMemory, max(limits.TotalQueryMemory, c.QueryMemory))
+	each := cmp.Or(c.QueryMemory, total/share)
+	return operators.Limits{
+		Queries: cmp.Or(c.ConcurrentQueries, limits.ConcurrentQueries),
+		Time:    cmp.Or(c.QueryTime, limits.QueryTime),
+		Sizes: spill.Settings{
+			Dir: folder.Folder(c.Dir).Path(scratchFolder), QueryMemory: each, TotalMemory: total,
+			SortMemory: cmp.Or(c.SortMemory, min(each, total)/limits.SortShare), Space: cmp.Or(c.SpillSpace, limits.SpillSpace),
+		},
+	}
 }

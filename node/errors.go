@@ -14,9 +14,10 @@ var (
 	ErrInvalid = errors.New("invalid input")
 	// ErrUnsupported marks valid SPARQL that this version does not evaluate.
 	ErrUnsupported = plan.ErrUnsupported
-	// ErrTooLarge marks a query, or a value that it computes, beyond a limit.
+	// ErrTooLarge marks a query or a document that is beyond a limit on size or memory.
 	ErrTooLarge = plan.ErrTooLarge
-	// ErrUnavailable marks shards that are needed and have too few holders within reach.
+	// ErrUnavailable marks shards that are needed and have too few holders within
+	// reach, or a peer that is busy with its limit of queries.
 	ErrUnavailable = routing.ErrUnavailable
 	// ErrPending marks a write that is accepted but not finished. The peer
 	// finishes it by itself. After any other error, it has changed nothing.

@@ -76,6 +76,7 @@ func (n *Node) quadsOf(which graphs, routing Routing) (*Query, error) {
 	q, err := n.plan(&sparql.Query{Projection: projection, Where: where, Limit: sparql.NoLimit}, routing, plan.Options{})
 	if err == nil {
 		q.form = sparql.Describe // whose rows are quads as they are
+		q.run.Untimed = true     // it takes as long as the data is large
 	}
 	return q, err
 }

@@ -102,7 +102,9 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	if n.keeper, err = replica.NewKeeper(settings, n.overlay, n.endpoint, n.router, entries); err != nil {
 		return err
 	}
-	n.engine = operators.NewEngine(n.life, n.overlay, n.endpoint, n.router, n.keeper)
+	if n.engine, err = operators.NewEngine(n.life, n.overlay, n.endpoint, n.router, n.keeper, config.queryLimits()); err != nil {
+		return err
+	}
 	if seat := config.Simulated; seat != nil && seat.Misinformed {
 		n.engine.Misinform(seat.Seed)
 	}

@@ -65,7 +65,6 @@ type Query struct {
 	run      operators.Run
 	form     sparql.Form
 	prefixes map[string]string
-	template []sparql.Quad // of CONSTRUCT
 }
 
 // Query parses and plans a query. [Query.Rows] or [Query.Quads] runs it.
@@ -74,6 +73,11 @@ func (n *Node) Query(text string, options QueryOptions) (*Query, error) {
 	if err != nil {
 		return nil, err
 	}
+	release, err := n.engine.Reserve(sparql.Footprint(text))
+	if err != nil {
+		return nil, err
+	}
+	defer release()
 	parsed, err := sparql.ParseQuery(text, options.Base)
 	if err != nil {
 		return nil, invalid{err}
@@ -82,10 +86,17 @@ func (n *Node) Query(text string, options QueryOptions) (*Query, error) {
 		parsed.Dataset = dataset
 	}
 	q, err := n.plan(parsed, options.Routing, plan.Options{Now: time.Now(), UnionDefaultGraph: options.UnionDefaultGraph})
-	if err == nil {
-		q.run.Partial = options.Partial
+	if err != nil {
+		return nil, err
 	}
-	return q, err
+	if q.run.Partial = options.Partial; q.form == sparql.Construct {
+		var quads []sparql.Quad
+		for _, triple := range parsed.Template {
+			quads = append(quads, sparql.Quad{Triple: triple})
+		}
+		q.run.Then = template.New(quads, q.run.Query.Variables, triples.Term{}, n.blankPrefix("")).Graph
+	}
+	return q, nil
 }
 
 func (n *Node) plan(parsed *sparql.Query, routing Routing, options plan.Options) (*Query, error) {
@@ -93,11 +104,7 @@ func (n *Node) plan(parsed *sparql.Query, routing Routing, options plan.Options)
 	if err != nil {
 		return nil, err
 	}
-	q := &Query{node: n, run: operators.Run{Query: planned, Routing: routings[routing]}, form: parsed.Form, prefixes: parsed.Prefixes}
-	for _, triple := range parsed.Template {
-		q.template = append(q.template, sparql.Quad{Triple: triple})
-	}
-	return q, nil
+	return &Query{node: n, run: operators.Run{Query: planned, Routing: routings[routing]}, form: parsed.Form, prefixes: parsed.Prefixes}, nil
 }
 
 // Variables returns the names of the columns, without their question marks.
@@ -123,7 +130,7 @@ func (q *Query) IsGraph() bool { return q.form == sparql.Construct || q.form == 
 // unbound variable. An error comes last, and means that the answer is not
 // whole. Leaving the loop stops the work on every peer.
 func (q *Query) Rows(ctx context.Context) iter.Seq2[[]triples.Term, error] {
-	if !q.IsGraph() {
+	if q.form != sparql.Describe { // whose rows may lack the graph
 		return q.solutions(ctx)
 	}
 	return func(yield func([]triples.Term, error) bool) {
@@ -137,9 +144,6 @@ func (q *Query) Rows(ctx context.Context) iter.Seq2[[]triples.Term, error] {
 
 // Quads is Rows for a query whose answer is RDF. Each quad comes once.
 func (q *Query) Quads(ctx context.Context) iter.Seq2[triples.Quad, error] {
-	if q.form == sparql.Construct {
-		return template.New(q.template, q.run.Query.Variables, triples.Term{}, q.node.blankPrefix("")).Graph(q.solutions(ctx))
-	}
 	return func(yield func(triples.Quad, error) bool) {
 		if !q.IsGraph() {
 			yield(triples.Quad{}, invalid{errors.New("SELECT and ASK have rows, not quads")})

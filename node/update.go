@@ -33,6 +33,11 @@ func (n *Node) Update(ctx context.Context, update string, options QueryOptions) 
 	if options.Partial {
 		return invalid{errors.New("partial is for queries: an update must see all the data that it reads")}
 	}
+	release, err := n.engine.Reserve(sparql.Footprint(update))
+	if err != nil {
+		return err
+	}
+	defer release()
 	operations, err := n.prepare(update, options)
 	if err != nil {
 		return err

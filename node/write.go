@@ -84,6 +84,7 @@ func (w *writer) read(q *Query, use func(solution []triples.Term) error) error {
 			return context.Cause(w.ctx)
 		}
 	}
+	q.run.Unqueued = true // only one has the turn, and all other writes that read wait for it
 	for solution, err := range q.solutions(w.ctx) {
 		if err == nil {
 			err = use(solution)

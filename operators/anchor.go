@@ -3,6 +3,7 @@ package operators
 import (
 	"context"
 	"errors"
+	"math/rand/v2"
 	"sync"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -40,7 +41,8 @@ type outcome struct {
 // and hands its trace to ended.
 func (t *task) lead(body *plan.Body, questions *batch, owner *sync.WaitGroup, use consumer, ended func(*Trace)) (got outcome, err error) {
 	a := &attempt{arrivals: make(chan arrival), over: make(chan struct{})}
-	name, forget := register(t.Engine, t.attempts, a)
+	name := rand.Uint64()
+	forget := register(t.Engine, t.attempts, name, a)
 	t.Attempt, t.Anchor, t.End, t.Tag = name, t.overlay.Contact(t.overlay.Self()), body.End, body.Tag
 	ran := make(chan error, 1)
 	owner.Go(func() {

@@ -7,8 +7,11 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// textPerRow is in bytes. Where terms are longer, a full batch has fewer rows.
-const textPerRow = 128
+// Where terms are longer than this, or rows wider, a full batch has fewer rows.
+const (
+	textPerRow  = 128 // bytes
+	cellsPerRow = 16
+)
 
 // A batch is rows, kept by column.
 type batch struct {

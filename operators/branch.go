@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 )
 
@@ -23,6 +24,8 @@ type meeting struct {
 	move    plan.Move
 	waiting side
 	bound   []int // slots
+	// gathered is the memory of the first branch's rows, and of their table.
+	gathered spill.Claim
 }
 
 // branchBody is that of every plan that [plan.Plan.Branch] makes. Its questions have no tags.
@@ -31,7 +34,8 @@ var branchBody = &plan.Body{Start: 0, End: 1, Tag: -1}
 // joinBranches makes a move in which the rows stay.
 func (t *task) joinBranches(s *station, move plan.Move, rows *batch, bound []int) error {
 	step, after := t.Plan.Steps[s.Step], s.Done|move.Patterns()
-	m := &meeting{task: t, at: s.Place, move: move, waiting: side{s.layout, rows}, bound: bound}
+	m := &meeting{task: t, at: s.Place, move: move, waiting: side{s.layout, rows}, bound: bound, gathered: t.budget.Claim()}
+	defer m.gathered.Release()
 	filters, number := step.Due(s.Done, after, move.Branches...), m.branch(0).Steps[0].Number
 	o, err := t.newOperator(s.Place, after, filters, number)
 	if err != nil {
@@ -107,9 +111,13 @@ func (m *meeting) gather(ctx context.Context, branch *plan.Plan) (all side, doub
 	}
 	all.rows = newBatch(all.layout)
 	doubted, err = m.askBranch(ctx, branch, 0, func(answers *batch) error {
+		before := all.rows.size()
 		for answer := range answers.rows {
 			for column := range answers.columns {
 				id, term := answers.cell(column, answer)
+				if all.rows.rows >= minDetached {
+					term = spill.Detached(term)
+				}
 				all.rows.push(column, id, term)
 			}
 			for i, column := range kept {
@@ -118,7 +126,7 @@ func (m *meeting) gather(ctx context.Context, branch *plan.Plan) (all side, doub
 			}
 			all.rows.rows++
 		}
-		return nil
+		return m.gathered.Need(all.rows.size() - before + answers.rows*bucketSize)
 	})
 	return all, doubted, err
 }

@@ -24,6 +24,7 @@ type links struct {
 func (t *task) closure(o *operator, rows *batch) error {
 	if o.links == nil {
 		o.links = &links{questionnaire: newQuestionnaire(&t.Plan, o.Body), path: o.Path, node: newRow(t.Plan.Width)}
+		o.links.isKept = true
 		if o.links.column = plan.Find(o.links.layout, o.Path.Node); o.links.column < 0 {
 			return errDamagedBatch
 		}
@@ -40,6 +41,9 @@ func (t *task) closure(o *operator, rows *batch) error {
 			starts = append(starts, start)
 		}
 		askers[start] = append(askers[start], place)
+	}
+	if err := l.claim(&t.memory, 0); err != nil {
+		return err
 	}
 	if err := l.explore(t, starts); err != nil {
 		return err
@@ -85,6 +89,7 @@ func (l *links) add(r *row) int {
 	node := l.number(r)
 	if node == len(l.from) {
 		l.from, l.expanded, l.visited = append(l.from, nil), append(l.expanded, false), append(l.visited, 0)
+		l.unclaimed += entrySize
 	}
 	return node
 }
@@ -118,7 +123,7 @@ func (l *links) explore(t *task, starts []int) error {
 			if l.from[from] = append(l.from[from], to); l.path.Many {
 				reach(to)
 			}
-			return nil
+			return l.claim(&t.memory, numberSize)
 		})
 		if err != nil {
 			return err

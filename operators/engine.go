@@ -10,6 +10,9 @@
 // had better wait than travel (branch.go). On a peer that holds everything, no
 // message is sent.
 //
+// What a query holds on a peer counts against its budget there (memory.go).
+// Sorts, groups and tables spill to disk; all else fails at the limit.
+//
 // The package knows nothing of query syntax, or of how shards are kept.
 package operators
 
@@ -27,6 +30,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/census"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
@@ -36,6 +40,10 @@ type Engine struct {
 	endpoint *rpc.Endpoint
 	router   *routing.Router
 	keeper   *replica.Keeper
+
+	limits Limits
+	turns  chan struct{} // one for each query that has started here
+	pool   *spill.Pool
 
 	life    context.Context
 	running sync.WaitGroup
@@ -52,14 +60,21 @@ type Engine struct {
 }
 
 // NewEngine sets up the calls that an engine serves. Its work ends with life.
-func NewEngine(life context.Context, overlay *dht.Overlay, endpoint *rpc.Endpoint, router *routing.Router, keeper *replica.Keeper) *Engine {
-	e := &Engine{overlay: overlay, endpoint: endpoint, router: router, keeper: keeper, life: life}
+func NewEngine(life context.Context, overlay *dht.Overlay, endpoint *rpc.Endpoint, router *routing.Router, keeper *replica.Keeper, limits Limits) (*Engine, error) {
+	pool, err := spill.Open(limits.Sizes)
+	if err != nil {
+		return nil, err
+	}
+	e := &Engine{
+		overlay: overlay, endpoint: endpoint, router: router, keeper: keeper, life: life,
+		limits: limits, turns: make(chan struct{}, limits.Queries), pool: pool,
+	}
 	e.attempts, e.queries, e.analyzed = map[uint64]*attempt{}, map[uint64]*tables{}, map[uint64]*task{}
 	runPlan.Handle(endpoint, e.serveCopy)
 	sendReply.Handle(endpoint, e.serveReply)
 	survey.Handle(endpoint, e.serveSurvey)
 	halt.Handle(endpoint, e.serveHalt)
-	return e
+	return e, nil
 }
 
 // Wait waits for the work of this peer's queries to end. None may start after it.
@@ -76,8 +91,7 @@ func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (recei
 	t := e.newTask(ctx, c)
 	defer t.cancel(nil)
 	if t.Analyze {
-		_, forget := register(e, e.analyzed, t)
-		defer forget()
+		defer register(e, e.analyzed, rand.Uint64(), t)()
 	}
 
 	begin, isMisplaced := func() error { return t.resume(c.Job, nil) }, false
@@ -91,7 +105,7 @@ func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (recei
 		isMisplaced = len(shares) > 1 && !read.IsRelayed || len(shares[0].Ranges) > len(read.Within)
 	}
 
-	response, err := t.run(begin, from == c.Journey.Anchor.Peer)
+	response, err := t.run(t.asGuest(c.Job, begin), from == c.Journey.Anchor.Peer)
 	if errors.Is(err, errEnough) {
 		response, err = receipt{Enough: true}, nil // halted
 	} else if untold, ok := errors.AsType[*failure](err); ok {
@@ -107,13 +121,12 @@ func (e *Engine) serveCopy(ctx context.Context, from peer.ID, c planCopy) (recei
 	return response, err
 }
 
-// register puts a value in one of the engine's maps, under a new name.
-func register[Value any](e *Engine, in map[uint64]Value, value Value) (name uint64, remove func()) {
+// register puts a value in one of the engine's maps.
+func register[Value any](e *Engine, in map[uint64]Value, name uint64, value Value) (remove func()) {
 	e.mu.Lock()
 	defer e.mu.Unlock()
-	name = rand.Uint64()
 	in[name] = value
-	return name, func() {
+	return func() {
 		e.mu.Lock()
 		defer e.mu.Unlock()
 		delete(in, name)

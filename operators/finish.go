@@ -2,135 +2,156 @@ package operators
 
 import (
 	"bytes"
+	"context"
+	"errors"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A result is a row of a stage.
-type result struct {
-	terms []triples.Term
-	ids   []byte // of the terms
-	keys  []expr.SortKey
-	place int // in its batch
-}
-
-func (r *result) add(id triples.ID, term triples.Term) {
-	r.ids, r.terms = id.Append(r.ids), append(r.terms, term)
-}
-
-func project(rows *batch, columns []int, row int) result {
-	r := result{terms: make([]triples.Term, 0, len(columns)), ids: make([]byte, 0, len(columns)*triples.IDSize), place: row}
-	for _, column := range columns {
-		r.add(rows.cell(column, row))
-	}
-	return r
-}
-
 // A finisher does ORDER BY, projection, DISTINCT, OFFSET and LIMIT. Without an
-// order, it hands rows on as they come.
+// order, it hands rows on as they come, for as long as DISTINCT fits in memory.
 type finisher struct {
 	stage             *plan.Stage
 	projected, sortBy []int // columns
-	yield             func(result) bool
+	yield             func(result) error
 
-	held    []result
-	seen    map[string]struct{}
-	skipped int64
-	yielded int64
+	sorter           *spill.Sorter[result]   // nil without an order
+	distinct         *spill.Distinct[result] // nil without DISTINCT
+	skipped, yielded int64
+	isSatisfied      bool
 }
 
-func newFinisher(stage *plan.Stage, layout []plan.Column, yield func(result) bool) *finisher {
-	f := &finisher{stage: stage, projected: columnsOf(layout, stage.Columns), yield: yield, seen: map[string]struct{}{}}
+func newFinisher(budget *spill.Budget, stage *plan.Stage, layout []plan.Column, yield func(result) error) *finisher {
+	f := &finisher{stage: stage, projected: columnsOf(layout, stage.Columns), yield: yield}
 	for _, key := range stage.Order {
 		f.sortBy = append(f.sortBy, plan.Find(layout, key.Slot))
+	}
+	if f.sorts() {
+		f.sorter = spill.NewSorter(budget, resultFormat, f.compare)
+	}
+	if stage.Distinct {
+		f.distinct = spill.NewDistinct(budget, resultFormat)
 	}
 	return f
 }
 
 func (f *finisher) sorts() bool { return len(f.sortBy) > 0 }
 
-func (f *finisher) add(rows *batch, row int) bool {
+func (f *finisher) add(rows *batch, row int) error {
 	r := project(rows, f.projected, row)
 	if !f.sorts() {
 		return f.emit(r)
 	}
-	for _, column := range f.sortBy {
-		_, value := rows.cell(column, row)
-		r.keys = append(r.keys, expr.NewSortKey(value))
+	isOneOfMany := f.sorter.HasSpilled() || f.sorter.Held() >= minDetached && !f.keepsAtMost(minDetached)
+	if isOneOfMany {
+		r.detach()
 	}
-	f.held = append(f.held, r)
-	f.trim()
-	return true
+	r.keys = make([]expr.SortKey, len(f.sortBy))
+	for i, column := range f.sortBy {
+		_, value := rows.cell(column, row)
+		if shown := slices.Index(f.projected, column); shown >= 0 {
+			value = r.terms[shown]
+		} else if isOneOfMany {
+			value = spill.Detached(value)
+		}
+		r.keys[i] = expr.NewSortKey(value)
+	}
+	err := f.sorter.Add(r)
+	if half := f.sorter.Held() / 2; half >= minTrimmed && f.keepsAtMost(half) {
+		f.sorter.Prune(f.trim)
+	}
+	return err
 }
 
 // minTrimmed keeps a small LIMIT from sorting after every few rows.
 const minTrimmed = 256
 
+func (f *finisher) keepsAtMost(rows int) bool {
+	s := f.stage
+	return s.Limit >= 0 && s.Limit <= int64(rows) && s.Offset <= int64(rows)-s.Limit
+}
+
 // trim forgets rows that a LIMIT has already ruled out.
-func (f *finisher) trim() {
-	s, half := f.stage, int64(len(f.held)/2)
-	if s.Limit < 0 || half < minTrimmed || s.Limit > half || s.Offset > half-s.Limit {
-		return
-	}
-	f.sort()
-	if s.Distinct {
-		f.held = slices.DeleteFunc(f.held, f.repeats)
-		clear(f.seen)
-	}
-	f.held = slices.Delete(f.held, min(len(f.held), int(s.Offset+s.Limit)), len(f.held))
-}
-
-// sort breaks ties by ID, so that the answer is the same on every peer and
-// whatever way the rows came.
-func (f *finisher) sort() {
-	slices.SortFunc(f.held, func(a, b result) int {
-		for i, key := range f.stage.Order {
-			if order := a.keys[i].Compare(b.keys[i]); order != 0 {
-				if key.Descending {
-					return -order
-				}
-				return order
+func (f *finisher) trim(sorted []result) []result {
+	if f.stage.Distinct {
+		seen := map[string]bool{}
+		sorted = slices.DeleteFunc(sorted, func(r result) bool {
+			isRepeat := seen[string(r.ids)]
+			if !isRepeat {
+				seen[string(r.ids)] = true
 			}
-		}
-		return bytes.Compare(a.ids, b.ids)
-	})
-}
-
-func (f *finisher) repeats(r result) bool {
-	_, repeated := f.seen[string(r.ids)]
-	if !repeated {
-		f.seen[string(r.ids)] = struct{}{}
+			return isRepeat
+		})
 	}
-	return repeated
+	return slices.Delete(sorted, min(len(sorted), int(f.stage.Offset+f.stage.Limit)), len(sorted))
 }
 
-// emit reports whether more rows are wanted.
-func (f *finisher) emit(r result) bool {
-	switch {
-	case f.stage.Distinct && f.repeats(r):
-	case f.skipped < f.stage.Offset:
+// compare breaks ties by ID, so that the answer is the same on every peer and
+// whatever way the rows came.
+func (f *finisher) compare(a, b result) int {
+	for i, key := range f.stage.Order {
+		if order := a.keys[i].Compare(b.keys[i]); order != 0 {
+			if key.Descending {
+				return -order
+			}
+			return order
+		}
+	}
+	return bytes.Compare(a.ids, b.ids)
+}
+
+func (f *finisher) emit(r result) error {
+	if f.distinct != nil {
+		isNew, err := f.distinct.Add(r.ids, func() result {
+			r.detach()
+			return result{terms: r.terms, ids: r.ids}
+		})
+		if !isNew {
+			return err
+		}
+	}
+	return f.slice(r)
+}
+
+func (f *finisher) slice(r result) error {
+	if f.skipped < f.stage.Offset {
 		f.skipped++
-	default:
-		f.yielded++
-		return f.yield(r) && f.yielded != f.stage.Limit
+		return nil
 	}
-	return true
+	err := f.yield(r)
+	if f.yielded++; err == nil && f.yielded == f.stage.Limit {
+		err = errSatisfied
+	}
+	f.isSatisfied = errors.Is(err, errSatisfied)
+	return err
 }
 
-// release hands on the rows that were held back for sorting.
+// finish hands on the rows that were held back.
+func (f *finisher) finish(ctx context.Context) (err error) {
+	if f.sorts() {
+		err = f.sorter.Drain(ctx, f.emit)
+	}
+	if f.distinct != nil && err == nil && !f.isSatisfied {
+		err = f.distinct.Drain(ctx, f.slice)
+	}
+	if f.isSatisfied {
+		return nil
+	}
+	return err
+}
+
+// forgetSorted drops the rows that wait for the sort.
+func (f *finisher) forgetSorted() {
+	if f.sorts() {
+		f.sorter.Reset()
+	}
+}
+
 func (f *finisher) release() {
-	f.sort()
-	for _, r := range f.held {
-		if !f.emit(r) {
-			break
-		}
+	if f.forgetSorted(); f.distinct != nil {
+		f.distinct.Release()
 	}
-}
-
-func (f *finisher) finish() error {
-	f.release()
-	return nil
 }

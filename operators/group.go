@@ -32,6 +32,14 @@ func (t *total) add(id triples.ID, term triples.Term) {
 	}
 }
 
+// held returns the bytes that the total points to.
+func (t *total) held() int {
+	if t.other == nil {
+		return 0
+	}
+	return t.other.Size()
+}
+
 func (t *total) state() triples.Term {
 	if t.other != nil {
 		return t.other.State()
@@ -114,92 +122,4 @@ func (g *partialGroups) close(rows *batch) {
 	}
 	clear(g.places)
 	g.totals = nil
-}
-
-// A grouper merges partial groups into the result of GROUP BY, in memory that grows with the groups.
-type grouper struct {
-	stage *plan.Stage
-	keys  []int // columns
-	// arguments are by aggregate: the columns of a DISTINCT one's values, or that of another's partial result.
-	arguments [][]int
-	yield     func(result) bool
-
-	groups []*group
-	byKey  map[string]*group
-	buffer []byte
-	err    error
-}
-
-type group struct {
-	key    result
-	totals []total           // by aggregate
-	seen   []map[string]bool // for DISTINCT ones
-}
-
-func newGrouper(stage *plan.Stage, layout []plan.Column, yield func(result) bool) *grouper {
-	g := &grouper{stage: stage, keys: columnsOf(layout, stage.Columns), yield: yield, byKey: map[string]*group{}}
-	partial := plan.Find(layout, -1)
-	for _, aggregate := range stage.Aggregates {
-		if aggregate.Distinct {
-			g.arguments = append(g.arguments, columnsOf(layout, aggregate.Slots))
-		} else {
-			g.arguments, partial = append(g.arguments, []int{partial}), partial+1
-		}
-	}
-	if len(g.keys) == 0 {
-		g.open(result{}) // without GROUP BY, even no rows are a group
-	}
-	return g
-}
-
-func (g *grouper) open(key result) *group {
-	opened := &group{key: key, seen: make([]map[string]bool, len(g.arguments))}
-	for i, aggregate := range g.stage.Aggregates {
-		if opened.totals = append(opened.totals, newTotal(aggregate)); aggregate.Distinct {
-			opened.seen[i] = map[string]bool{}
-		}
-	}
-	g.groups, g.byKey[string(key.ids)] = append(g.groups, opened), opened
-	return opened
-}
-
-func (g *grouper) add(rows *batch, row int) bool {
-	g.buffer = rows.appendKey(g.buffer[:0], g.keys, row)
-	own := g.byKey[string(g.buffer)]
-	if own == nil {
-		own = g.open(project(rows, g.keys, row))
-	}
-	for i, columns := range g.arguments {
-		total, seen := &own.totals[i], own.seen[i]
-		if seen == nil {
-			if _, state := rows.cell(columns[0], row); total.merge(state) != nil {
-				g.err = errDamagedBatch
-			}
-			continue
-		}
-		if g.buffer = rows.appendKey(g.buffer[:0], columns, row); seen[string(g.buffer)] {
-			continue
-		}
-		if seen[string(g.buffer)] = true; g.stage.Aggregates[i].Star {
-			total.count++
-		} else {
-			total.add(rows.cell(columns[0], row))
-		}
-	}
-	return true
-}
-
-func (g *grouper) finish() error {
-	for _, own := range g.groups {
-		row := own.key
-		for _, total := range own.totals {
-			value, err := total.result()
-			if err != nil {
-				return err
-			}
-			row.add(value.ID(), value)
-		}
-		g.yield(row)
-	}
-	return g.err
 }

@@ -3,10 +3,12 @@ package operators
 import (
 	"context"
 	"iter"
+	"math/rand/v2"
 	"sync"
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -19,6 +21,10 @@ type Run struct {
 	Partial bool
 	// Analysis, if set, is filled in. The run then waits for all peers' counts.
 	Analysis *Analysis
+	// Unqueued exempts the run from the limit on queries at once, and Untimed from that on time.
+	Unqueued, Untimed bool
+	// Then, if set, makes other rows of the solutions, within the run's limits.
+	Then func(context.Context, *spill.Budget, iter.Seq2[[]triples.Term, error]) iter.Seq2[[]triples.Term, error]
 
 	// Stale is set, once the rows have ended, if a holder that was read could
 	// not know whether it had missed writes.
@@ -43,14 +49,46 @@ type Analysis struct {
 // rows before it are not all. Breaking off stops the work on every peer.
 func (e *Engine) Rows(ctx context.Context, run *Run) iter.Seq2[[]triples.Term, error] {
 	return func(yield func([]triples.Term, error) bool) {
-		if err := e.answer(ctx, run, func(row []triples.Term) bool { return yield(row, nil) }); err != nil {
+		endTurn, err := e.admit(ctx, run)
+		if err != nil {
 			yield(nil, err)
+			return
 		}
+		defer endTurn()
+		name := rand.Uint64()
+		budget, leave := e.pool.Join(name)
+		defer leave()
+		ctx, cancel := context.WithCancelCause(ctx)
+		defer cancel(nil)
+		var watch stopwatch
+		if !run.Untimed {
+			watch.start(e.limits.Time, cancel)
+			defer watch.stop()
+		}
+
+		rows := func(yield func([]triples.Term, error) bool) {
+			if err := e.answer(ctx, run, name, budget, func(row []triples.Term) bool { return yield(row, nil) }); err != nil {
+				yield(nil, err)
+			}
+		}
+		if run.Then != nil {
+			rows = run.Then(ctx, budget, rows)
+		}
+		rows(func(row []triples.Term, err error) bool {
+			watch.isPaused.Store(true)
+			defer watch.isPaused.Store(false)
+			return yield(row, err)
+		})
 	}
 }
 
 // Forecast returns what is expected of a query, with statistics for all of its patterns.
 func (e *Engine) Forecast(ctx context.Context, run *Run) ([][]plan.Expectation, error) {
+	endTurn, err := e.admit(ctx, run)
+	if err != nil {
+		return nil, err
+	}
+	defer endTurn()
 	return e.forecast(ctx, e.estimate(ctx, run.Query, true), run.Routing)
 }
 
@@ -63,21 +101,20 @@ type initiation struct {
 	*Engine
 	*tables
 	journey journey
+	budget  *spill.Budget
 	// tasks are those of the attempts, and tracer sums them up.
 	tasks sync.WaitGroup
 	tracer
 }
 
-func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term) bool) error {
+func (e *Engine) answer(ctx context.Context, run *Run, name uint64, budget *spill.Budget, yield func([]triples.Term) bool) error {
 	start, survey := time.Now(), new(rpc.Meter)
 	q := e.estimate(rpc.WithMeter(ctx, survey), run.Query, false)
-	in := &initiation{Engine: e, tables: newTables(q), journey: journey{
-		Initiator: e.overlay.Contact(e.overlay.Self()), Plan: q.Plan,
+	in := &initiation{Engine: e, tables: newTables(budget, q), budget: budget, journey: journey{
+		Query: name, Initiator: e.overlay.Contact(e.overlay.Self()), Plan: q.Plan,
 		Routing: run.Routing, Wanted: q.Result.Wanted(), Partial: run.Partial, Analyze: run.Analysis != nil, IsPatient: q.Volatile,
 	}}
-	var forget func()
-	in.journey.Query, forget = register(e, e.queries, in.tables)
-	defer forget()
+	defer register(e, e.queries, name, in.tables)()
 	var err error
 	if q.Result.Limit != 0 {
 		err = in.stream(ctx, yield)
@@ -100,15 +137,24 @@ func (e *Engine) answer(ctx context.Context, run *Run, yield func([]triples.Term
 // stream yields the result, and starts anew without a peer that is lost.
 func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) bool) error {
 	q := in.query
-	results := newFinisher(q.Result, q.Plan.Steps[q.Result.Body.End].Input, func(r result) bool { return yield(r.terms) })
-	var streamed replay
+	results := newFinisher(in.budget, q.Result, q.Plan.Steps[q.Result.Body.End].Input, func(r result) error {
+		if !yield(r.terms) {
+			return errSatisfied
+		}
+		return nil
+	})
+	defer results.release()
+	streamed := replay{memory: in.budget.Claim()}
+	defer streamed.memory.Release()
 	use := func(rows *batch) error {
 		if in.journey.Analyze {
 			in.noteReturned(q.Plan.Steps[q.Result.Body.End], in.endpoint.Self(), rows)
 		}
 		for row := range rows.rows {
-			if (results.sorts() || streamed.isNew(rows, row)) && !results.add(rows, row) {
-				return errSatisfied
+			if results.sorts() || streamed.isNew(rows, row) {
+				if err := results.add(rows, row); err != nil {
+					return err
+				}
 			}
 		}
 		return context.Cause(ctx)
@@ -118,7 +164,7 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 		in.chooseRelay()
 		err := in.attempt(ctx, use)
 		if err == nil {
-			return results.finish()
+			return results.finish(ctx)
 		}
 		loss := failureOf(err)
 		if loss.Lost == nil {
@@ -128,7 +174,7 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 			return err
 		}
 		in.journey.without(loss)
-		results.held = nil
+		results.forgetSorted()
 	}
 }
 

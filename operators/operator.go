@@ -113,7 +113,7 @@ func (t *task) pass(o *operator) error {
 func (t *task) compute(o *operator, rows *batch) error {
 	for place := range rows.rows {
 		t.row.load(o.Input, rows, place)
-		agrees, err := o.assign(t.row)
+		agrees, err := t.computeRow(o)
 		if err == nil && agrees {
 			err = t.pass(o)
 		}
@@ -124,7 +124,8 @@ func (t *task) compute(o *operator, rows *batch) error {
 	return nil
 }
 
-func (o *operator) assign(r *row) (agrees bool, err error) {
+func (t *task) computeRow(o *operator) (agrees bool, err error) {
+	r, computed := t.row, 0
 	for i, assignment := range o.Assignments {
 		var id triples.ID
 		var term triples.Term
@@ -133,7 +134,10 @@ func (o *operator) assign(r *row) (agrees bool, err error) {
 		} else if term, err = o.values[i].Eval(r.terms); err != nil {
 			return false, err
 		} else {
-			id = term.ID()
+			id, computed = term.ID(), computed+len(term.Encoded())
+		}
+		if err := t.afford(computed); err != nil {
+			return false, err
 		}
 		if !r.bind(assignment.Slot, id, term) {
 			return false, nil

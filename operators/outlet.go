@@ -1,6 +1,7 @@
 package operators
 
 import (
+	"context"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
@@ -70,7 +71,7 @@ func (o *outlet) repeats(r *row) bool {
 	if _, repeated := o.seen[string(o.key)]; repeated {
 		return true
 	}
-	if len(o.seen) > plan.MaxKept {
+	if len(o.seen) > plan.MaxKept || len(o.seen)*len(o.layout) > plan.MaxKept*cellsPerRow {
 		clear(o.seen)
 	}
 	o.seen[string(o.key)] = struct{}{}
@@ -89,16 +90,17 @@ func (o *outlet) isBeyondLast(r *row) bool {
 func (o *outlet) first(rows *batch) *batch {
 	var kept []int
 	stage := &plan.Stage{Columns: o.Columns, Order: o.Order, Distinct: o.Distinct, Limit: int64(o.Keep)}
-	f := newFinisher(stage, o.layout, func(r result) bool {
+	f := newFinisher(nil, stage, o.layout, func(r result) error {
 		if kept = append(kept, r.place); len(kept) == o.Keep {
 			o.last = &r.keys[0]
 		}
-		return true
+		return nil
 	})
+	// Without a budget, a finisher cannot fail.
 	for place := range rows.rows {
-		f.add(rows, place)
+		_ = f.add(rows, place)
 	}
-	f.release()
+	_ = f.finish(context.Background())
 	slices.Sort(kept)
 	return rows.pick(kept)
 }

@@ -5,6 +5,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -22,12 +23,16 @@ type questionnaire struct {
 	layout []plan.Column // of a question, without its tag
 	// wanted, unless 0, is a number of answers that are enough for one question.
 	wanted int
+	// isKept is set if the questions outlast the batch that asks them.
+	isKept bool
 
 	all     []question
 	numbers map[string]int
 	// doubted are those for which a shard was missed.
 	doubted map[int]bool
 	buffer  []byte
+	// unclaimed are the bytes of the latest questions.
+	unclaimed int
 }
 
 func newQuestionnaire(p *plan.Plan, body *plan.Body) *questionnaire {
@@ -48,12 +53,22 @@ func (q *questionnaire) number(r *row) int {
 	if !found {
 		asked := question{key: string(q.buffer), terms: make([]triples.Term, len(q.layout))}
 		for i, column := range q.layout {
-			asked.terms[i] = r.terms[column.Slot]
+			if asked.terms[i] = r.terms[column.Slot]; q.isKept && len(q.all) >= minDetached {
+				asked.terms[i] = spill.Detached(asked.terms[i])
+			}
+			q.unclaimed += cellSize + len(asked.terms[i].Encoded())
 		}
+		q.unclaimed += 2 * entrySize
 		number, q.all = len(q.all), append(q.all, asked)
 		q.numbers[asked.key] = number
 	}
 	return number
+}
+
+// claim counts the new questions, and some more bytes.
+func (q *questionnaire) claim(memory *spill.Claim, more int) error {
+	more, q.unclaimed = more+q.unclaimed, 0
+	return memory.Need(more)
 }
 
 // numberAll returns the number of the question of each row that enters a step.

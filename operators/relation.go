@@ -1,59 +1,108 @@
 package operators
 
 import (
+	"slices"
 	"sync"
 
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A relation is the rows of a stage, made ready for a hash join. Once it is
-// filled, it is safe for concurrent use.
+// A relation is the rows of a stage, made ready for a hash join, or on disk if
+// they are too many. Once it is closed, it is safe for concurrent use.
 type relation struct {
 	rows    *batch
 	hasGaps []bool // by column: some row leaves it unbound
+	// spilled, unless nil, has all the rows.
+	spilled *spill.List[result]
 	// isDoubted is set if a shard was missed that it may have rows from.
 	isDoubted bool
+	budget    *spill.Budget
 
-	mu sync.Mutex
+	mu     sync.Mutex
+	memory spill.Claim
 	// indexes has one for each set of columns that rows have come with.
 	indexes map[string]map[string][]int
 }
 
-func newRelation(width int) *relation {
-	r := &relation{rows: &batch{columns: make([]column, width)}, hasGaps: make([]bool, width), indexes: map[string]map[string][]int{}}
-	for i := range r.rows.columns {
-		r.rows.columns[i].hasText = true
+func newRelation(budget *spill.Budget, width int) *relation {
+	rows := &batch{columns: make([]column, width)}
+	for i := range rows.columns {
+		rows.columns[i].hasText = true
+	}
+	return relationOf(budget, rows)
+}
+
+func relationOf(budget *spill.Budget, rows *batch) *relation {
+	r := &relation{rows: rows, budget: budget, memory: budget.Claim(), indexes: map[string]map[string][]int{}}
+	for _, c := range rows.columns {
+		r.hasGaps = append(r.hasGaps, slices.Contains(c.ids, triples.ID{}))
 	}
 	return r
 }
 
-func valuesOf(stage *plan.Stage) *relation {
-	r := newRelation(len(stage.Into))
+// valuesOf stays in memory, where the query has its rows anyway.
+func valuesOf(budget *spill.Budget, stage *plan.Stage) *relation {
+	r := newRelation(budget, len(stage.Into))
 	for _, terms := range stage.Rows {
 		var row result
 		for _, term := range terms {
 			row.add(term.ID(), term)
 		}
-		r.add(row)
+		r.push(row)
 	}
 	return r
 }
 
-// add always wants more.
-func (r *relation) add(row result) bool {
-	for i, term := range row.terms {
-		id := triples.ReadID(row.ids[i*triples.IDSize:])
+func (r *relation) push(row result) {
+	for i := range row.terms {
+		id, term := row.cell(i)
 		r.rows.push(i, id, term)
 		r.hasGaps[i] = r.hasGaps[i] || id.IsZero()
 	}
 	r.rows.rows++
-	return true
 }
 
-// candidates returns, in their order, all rows that agree with one that has the
-// relation's columns in the given slots, and perhaps others.
-func (r *relation) candidates(with *row, slots []int) []int {
+func (r *relation) add(row result) error {
+	if r.spilled != nil {
+		return r.spilled.Add(result{terms: row.terms, ids: row.ids})
+	}
+	if r.rows.rows >= minDetached {
+		row.detach()
+	}
+	before := r.rows.size()
+	r.push(row)
+	isFull, err := r.memory.Grow(r.rows.size() - before + numberSize)
+	if isFull {
+		return r.spill()
+	}
+	return err
+}
+
+func (r *relation) spill() error {
+	rows, all := r.rows, below(len(r.rows.columns))
+	r.rows, r.spilled = nil, spill.NewList(r.budget, resultFormat)
+	defer r.memory.Release()
+	for row := range rows.rows {
+		if err := r.spilled.Add(project(rows, all, row)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// close follows the last add.
+func (r *relation) close() error {
+	if r.spilled == nil {
+		return nil
+	}
+	return r.spilled.Flush()
+}
+
+// candidates returns, in their order, all rows in memory that agree with one
+// that has the relation's columns in the given slots, and perhaps others.
+func (r *relation) candidates(with *row, slots []int) ([]int, error) {
 	var columns []int
 	var key []byte
 	used := make([]byte, len(slots))
@@ -72,6 +121,9 @@ func (r *relation) candidates(with *row, slots []int) []int {
 			index[theirs] = append(index[theirs], row)
 		}
 		r.indexes[string(used)] = index
+		if err := r.memory.Need(len(index)*(len(key)+entrySize) + r.rows.rows*numberSize); err != nil {
+			return nil, err
+		}
 	}
-	return index[string(key)]
+	return index[string(key)], nil
 }

@@ -3,10 +3,12 @@ package operators
 import (
 	"hash/maphash"
 
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// maxReplayed bounds a replay to 16 MB. A query that loses a peer later fails.
+// maxReplayed bounds a replay to 16 MB. A query that loses a peer later fails,
+// as does one whose budget has no room for its replay.
 const maxReplayed = 1 << 20
 
 // A replay remembers the rows that the caller may have seen. When a query is
@@ -15,6 +17,7 @@ type replay struct {
 	taken    []fingerprint
 	overflow bool
 	expected map[fingerprint]int // to come again in this attempt
+	memory   spill.Claim
 }
 
 // A fingerprint has as many bits as an ID, so rows collide no sooner than terms.
@@ -34,12 +37,19 @@ func (r *replay) isNew(rows *batch, row int) bool {
 	case r.expected[mark] > 0:
 		r.expected[mark]--
 		return false
-	case r.overflow || len(r.taken) == maxReplayed:
+	case r.overflow || len(r.taken) == maxReplayed || !r.hasRoom():
 		r.overflow, r.taken = true, nil
+		r.memory.Release()
 	default:
 		r.taken = append(r.taken, mark)
 	}
 	return true
+}
+
+// hasRoom claims memory for many rows at a time.
+func (r *replay) hasRoom() bool {
+	const size, atOnce = 16, 1024
+	return len(r.taken)%atOnce != atOnce-1 || r.memory.Need(size*atOnce) == nil
 }
 
 // rewind begins a new attempt, unless there were too many rows to remember.

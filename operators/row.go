@@ -60,6 +60,16 @@ func (r *row) join(slots []int, rows *batch, place int) bool {
 	return true
 }
 
+// joinResult is join for a row of a stage.
+func (r *row) joinResult(slots []int, theirs result) bool {
+	for i, slot := range slots {
+		if id, term := theirs.cell(i); !r.bind(slot, id, term) {
+			return false
+		}
+	}
+	return true
+}
+
 // value returns what an operand stands for in r.
 func (r *row) value(o plan.Operand) (triples.ID, triples.Term) {
 	if o.IsVariable {

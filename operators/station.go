@@ -14,6 +14,7 @@ type station struct {
 	outlet *outlet // at the journey's end
 	// quota is the size of the next batch, and batches the number of those before it.
 	quota, batches int
+	claimed        int // bytes, for the rows
 }
 
 // firstRemoteBatch is for a journey that may stop early. It is small enough to
@@ -59,8 +60,11 @@ func (t *task) flushIfFull(s *station) error {
 	switch {
 	case s.outlet != nil && t.Wanted > 0 && s.outlet.taken >= t.Wanted:
 		return errSufficient
-	case s.rows == nil || s.rows.rows < s.quota && !t.window.fills(s.rows):
+	case s.rows == nil:
 		return nil
+	}
+	if err := t.claimFor(s); err != nil || s.rows.rows < s.quota && !t.window.fills(s.rows) {
+		return err
 	}
 	s.quota = min(4*s.quota, plan.BatchRows)
 	if err := t.flush(s); err != nil || t.Wanted == 0 {
@@ -84,6 +88,8 @@ func (t *task) take(s *station) *batch {
 
 // flush sends the rows of a station on their way.
 func (t *task) flush(s *station) error {
+	defer t.memory.Free(s.claimed)
+	s.claimed = 0
 	switch rows := t.take(s); {
 	case t.enough.Load():
 		return errEnough

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"sync/atomic"
 
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 )
 
@@ -25,17 +26,18 @@ type table struct {
 	started   atomic.Bool    // ahead of its turn
 	questions *questionnaire // nil for a stage without a body
 	results   []*relation    // by question; nil while not known
+	memory    spill.Claim    // of the questions
 }
 
-func newTables(q *plan.Query) *tables {
+func newTables(budget *spill.Budget, q *plan.Query) *tables {
 	kept := &tables{query: q, byStep: map[int]*table{}}
 	for step, stage := range q.Tables {
-		t := &table{stage: stage, lock: make(chan struct{}, 1)}
+		t := &table{stage: stage, lock: make(chan struct{}, 1), memory: budget.Claim()}
 		if kept.byStep[step] = t; stage.Body != nil {
 			t.questions = newQuestionnaire(&q.Plan, stage.Body)
-			t.questions.wanted = stage.Wanted()
+			t.questions.wanted, t.questions.isKept = stage.Wanted(), true
 		} else {
-			t.results = []*relation{valuesOf(stage)}
+			t.results = []*relation{valuesOf(budget, stage)}
 		}
 	}
 	return kept
@@ -63,20 +65,62 @@ func (t *task) joinTable(o *operator, rows *batch) error {
 		return err
 	}
 	var doubted []int
+	var spilled []*relation
+	askers := map[*relation][]int{}
 	for place, relation := range relations {
 		if relation.isDoubted {
 			doubted = append(doubted, place)
 		}
-		t.row.load(o.Input, rows, place)
-		for _, candidate := range relation.candidates(t.row, table.stage.Into) {
-			if t.row.load(o.Input, rows, place); t.row.join(table.stage.Into, relation.rows, candidate) {
-				if err := t.pass(o); err != nil {
-					return err
-				}
+		if relation.spilled == nil {
+			if err := t.joinHeld(o, rows, place, relation, table.stage.Into); err != nil {
+				return err
 			}
+		} else if askers[relation] = append(askers[relation], place); len(askers[relation]) == 1 {
+			spilled = append(spilled, relation)
+		}
+	}
+	for _, relation := range spilled {
+		if err := t.joinSpilled(o, rows.pick(askers[relation]), relation, table.stage.Into); err != nil {
+			return err
 		}
 	}
 	return t.doubt(o.Input, rows, doubted)
+}
+
+// joinHeld joins one row with a relation in memory.
+func (t *task) joinHeld(o *operator, rows *batch, place int, held *relation, into []int) error {
+	t.row.load(o.Input, rows, place)
+	candidates, err := held.candidates(t.row, into)
+	for i := 0; i < len(candidates) && err == nil; i++ {
+		if t.row.load(o.Input, rows, place); t.row.join(into, held.rows, candidates[i]) {
+			err = t.pass(o)
+		}
+	}
+	return err
+}
+
+// joinSpilled turns the join round: the rows become the hash table, and the relation is read past it.
+func (t *task) joinSpilled(o *operator, rows *batch, onDisk *relation, into []int) error {
+	waiting, slots, probe := relationOf(t.budget, rows), slotsIn(o.Input), newRow(t.Plan.Width)
+	defer waiting.memory.Release()
+	for theirs, err := range onDisk.spilled.All(t.ctx) {
+		if err != nil {
+			return err
+		}
+		if probe.load(nil, nil, 0); !probe.joinResult(into, theirs) {
+			continue
+		}
+		candidates, err := waiting.candidates(probe, slots)
+		for i := 0; i < len(candidates) && err == nil; i++ {
+			if t.row.load(o.Input, rows, candidates[i]); t.row.joinResult(into, theirs) {
+				err = t.pass(o)
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // startOthers begins the stages of the tables that come straight after one and
@@ -121,45 +165,66 @@ func (table *table) resultsFor(ctx context.Context, t *task, r *row, layout []pl
 
 // A reducer does the work of a stage for one question.
 type reducer interface {
-	// add reports whether more rows are wanted.
-	add(rows *batch, row int) bool
-	finish() error
+	// add returns errSatisfied if no more rows are wanted.
+	add(rows *batch, row int) error
+	finish(context.Context) error
+	// release gives back its memory, finished or not.
+	release()
 }
 
 func (table *table) evaluate(ctx context.Context, t *task, numbers []int) error {
 	stage, q := table.stage, table.questions
-	table.results = append(table.results, make([]*relation, len(q.all)-len(table.results))...)
+	added := len(q.all) - len(table.results)
+	table.results = append(table.results, make([]*relation, added)...)
+	if err := q.claim(&table.memory, added*(relationSize+len(stage.Into)*entrySize)); err != nil {
+		return err
+	}
 	layout := q.plan.Steps[stage.Body.End].Output()
 	var missing []int
 	made, reducers, open := map[int]*relation{}, map[int]reducer{}, map[int]bool{}
+	defer func() { // those that are left have failed
+		for number, reducer := range reducers {
+			reducer.release()
+			made[number].memory.Release()
+		}
+	}()
 	for _, number := range numbers {
 		if table.results[number] != nil || made[number] != nil {
 			continue
 		}
-		if made[number] = newRelation(len(stage.Into)); stage.Grouped {
-			reducers[number] = newGrouper(stage, layout, made[number].add)
+		if made[number] = newRelation(t.budget, len(stage.Into)); stage.Grouped {
+			reducers[number] = newGrouper(t.budget, stage, layout, made[number].add)
 		} else {
-			reducers[number] = newFinisher(stage, layout, made[number].add)
+			reducers[number] = newFinisher(t.budget, stage, layout, made[number].add)
 		}
 		if stage.Limit != 0 {
 			missing, open[number] = append(missing, number), true
 		}
 	}
 	err := q.ask(ctx, t, missing, func(number int, answers *batch, place int) error {
-		if open[number] && !reducers[number].add(answers, place) {
-			if delete(open, number); len(open) == 0 {
-				return errSatisfied
+		if !open[number] {
+			return nil
+		}
+		err := reducers[number].add(answers, place)
+		if errors.Is(err, errSatisfied) {
+			if delete(open, number); len(open) > 0 {
+				return nil
 			}
 		}
-		return nil
+		return err
 	})
 	if err != nil {
 		return err
 	}
 	for number, reducer := range reducers {
-		if err := reducer.finish(); err != nil {
+		if err := reducer.finish(ctx); err != nil {
 			return err
 		}
+		if err := made[number].close(); err != nil {
+			return err
+		}
+		reducer.release()
+		delete(reducers, number)
 		table.results[number], made[number].isDoubted = made[number], q.doubted[number]
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 )
 
@@ -32,6 +33,10 @@ type task struct {
 	spent  bool // the last copy sent took all the credit
 	copies int  // of the plan that are thought to run beside this one, itself included
 	wave   int  // holders to ask at once, while the journey may stop early
+
+	// budget is the query's on this peer, while the task runs. memory is the part for its rows and paths.
+	budget *spill.Budget
+	memory spill.Claim
 
 	row       *row
 	operators map[operatorKey]*operator
@@ -73,6 +78,10 @@ func (e *Engine) newTask(ctx context.Context, c planCopy) *task {
 func (t *task) run(begin func() error, mayReturn bool) (response receipt, _ error) {
 	t.tasks.Add(1)
 	defer t.tasks.Add(-1)
+	budget, leave := t.pool.Join(t.Query)
+	defer leave()
+	t.budget, t.memory = budget, budget.Claim()
+	defer t.memory.Release()
 	last, err := t.work(begin)
 	for _, cancel := range t.ahead {
 		cancel(errEnough)

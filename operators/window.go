@@ -67,7 +67,7 @@ func (w *window) give(part int) {
 // fills reports whether a batch is as large as a task with this window may keep.
 func (w *window) fills(b *batch) bool {
 	rows := min(w.size, plan.BatchRows)
-	return b.rows >= rows || b.text >= rows*textPerRow
+	return b.rows >= rows || b.text >= rows*textPerRow || b.rows*len(b.columns) >= rows*cellsPerRow
 }
 
 // share returns the part of the window for one of several batches.

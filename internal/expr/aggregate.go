@@ -35,7 +35,12 @@ type Accumulator interface {
 	// Merge takes in the values behind a state, as if they were added now. It
 	// refuses a malformed state, and then changes nothing.
 	Merge(state triples.Term) error
+	// Size returns about how many bytes of memory the accumulator holds.
+	Size() int
 }
+
+// accumulatorSize is that of an empty one.
+const accumulatorSize = 96
 
 // The states of sums and concatenations whose values no longer matter. The others
 // are strings that begin with a digit, or the zero Term for no values.
@@ -70,9 +75,13 @@ type summation struct {
 	mean, failed bool
 	// A long value settles the outcome. A long result may be undone by more values.
 	longValue, longResult bool
+	longest               int // of the values and states: the sum is about as long
 }
 
+func (s *summation) Size() int { return accumulatorSize + s.longest }
+
 func (s *summation) Add(t triples.Term) {
+	s.longest = max(s.longest, len(t.Encoded()))
 	if v := valueOf(t); v.kind != kindNumber {
 		s.failed = true
 	} else if !s.sum.Add(v.number) {
@@ -116,6 +125,7 @@ func (s *summation) State() triples.Term {
 }
 
 func (s *summation) Merge(state triples.Term) error {
+	s.longest = max(s.longest, len(state.Encoded()))
 	switch {
 	case state.IsZero():
 	case state == failedState:
@@ -145,6 +155,8 @@ func (e *extreme) Add(t triples.Term) {
 	}
 }
 
+func (e *extreme) Size() int { return accumulatorSize + len(e.best.term.Encoded()) }
+
 func (e *extreme) Result() triples.Term { return e.best.term }
 
 func (e *extreme) Err() error { return nil }
@@ -161,6 +173,14 @@ type concatenation struct {
 	inOrder, failed bool
 	parts           []string
 	size            int // of the parts, each with a separator
+}
+
+func (c *concatenation) Size() int {
+	const stringSize = 16
+	if c.parts == nil {
+		return accumulatorSize
+	}
+	return accumulatorSize + c.size + cap(c.parts)*stringSize
 }
 
 func (c *concatenation) Add(t triples.Term) {

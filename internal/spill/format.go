@@ -2,6 +2,7 @@ package spill
 
 import (
 	"encoding/binary"
+	"strings"
 
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -13,6 +14,13 @@ type Format[T any] struct {
 	Append func([]byte, T) []byte
 	// Read is given only what Append wrote.
 	Read func(*Record) T
+}
+
+// Detached returns a copy of a term that is to be kept. One that was read from
+// the store shares its memory with its whole block, which no claim would see.
+func Detached(term triples.Term) triples.Term {
+	own, _ := triples.Decode(strings.Clone(term.Encoded())) // it was a term before
+	return own
 }
 
 // AppendNumber adds a field to a record.

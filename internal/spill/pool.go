@@ -99,14 +99,14 @@ func (p *Pool) Admits(query uint64, most int) bool {
 	return len(p.budgets) < most || p.budgets[query] != nil
 }
 
-// Reserve sets memory aside for a request that has no budget yet.
+// Reserve sets memory aside for a request that has no budget yet. It fails like [Claim.Need].
 func (p *Pool) Reserve(bytes int) (release func(), _ error) {
-	release = func() { p.memory.Add(-int64(bytes)) }
-	if p.memory.Add(int64(bytes)) > p.settings.TotalMemory && bytes > smallQuery {
-		release()
-		return nil, p.errTotal()
+	claim := (&Budget{pool: p}).Claim()
+	if err := claim.Need(bytes); err != nil {
+		claim.Release()
+		return nil, err
 	}
-	return release, nil
+	return claim.Release, nil
 }
 
 func (p *Pool) errQuery() error {

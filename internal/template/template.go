@@ -3,7 +3,6 @@
 package template
 
 import (
-	"hash/maphash"
 	"iter"
 	"slices"
 	"strconv"
@@ -70,25 +69,4 @@ func (t *Template) Fill(solution []triples.Term) iter.Seq[triples.Quad] {
 
 func isResource(t triples.Term) bool {
 	return t.Kind() == triples.KindIRI || t.Kind() == triples.KindBlank
-}
-
-// Graph yields the quads of all solutions, each once, and an error last.
-func (t *Template) Graph(solutions iter.Seq2[[]triples.Term, error]) iter.Seq2[triples.Quad, error] {
-	return func(yield func(triples.Quad, error) bool) {
-		// 128 bits, as a term's ID has, and the text need not be kept.
-		first, second, seen := maphash.MakeSeed(), maphash.MakeSeed(), map[[2]uint64]bool{}
-		for solution, err := range solutions {
-			if err != nil {
-				yield(triples.Quad{}, err)
-				return
-			}
-			for quad := range t.Fill(solution) {
-				if mark := [2]uint64{maphash.Comparable(first, quad), maphash.Comparable(second, quad)}; !seen[mark] {
-					if seen[mark] = true; !yield(quad, nil) {
-						return
-					}
-				}
-			}
-		}
-	}
 }

@@ -19,11 +19,11 @@ func TestAGraphHasEachValidQuadOnceAndNewBlankNodes(t *testing.T) {
 		}
 	}
 	var got []string
-	for quad, err := range New(update.Operations[0].(*sparql.Modify).Insert, []string{"x"}, triples.IRI("e:with"), "n").Graph(solutions) {
+	for quad, err := range New(update.Operations[0].(*sparql.Modify).Insert, []string{"x"}, triples.IRI("e:with"), "n").Graph(t.Context(), nil, solutions) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got = append(got, quad.String())
+		got = append(got, triples.Quad{Subject: quad[0], Predicate: quad[1], Object: quad[2], Graph: quad[3]}.String())
 	}
 	want := []string{
 		`<e:x> <e:p> "o" <e:with> .`, `<e:s> <e:x> "o" <e:with> .`, `_:n1_b <e:p> <e:x> <e:with> .`, `<e:s> <e:p> "g" <e:x> .`,
