@@ -1,14 +1,28 @@
 package disk
 
-import "golang.org/x/sys/windows"
+import (
+	"errors"
+	"fmt"
+	"os"
 
-// Free returns the bytes that this user can still write to a folder's volume.
-func Free(dir string) (int64, error) {
+	"golang.org/x/sys/windows"
+)
+
+// Measure describes the volume of a folder.
+func Measure(dir string) (Volume, error) {
+	var free, size uint64
 	name, err := windows.UTF16PtrFromString(dir)
-	if err != nil {
-		return 0, err
+	if err == nil {
+		err = windows.GetDiskFreeSpaceEx(name, &free, &size, nil)
 	}
-	var free uint64
-	err = windows.GetDiskFreeSpaceEx(name, &free, nil, nil)
-	return int64(free), err
+	if err != nil {
+		return Volume{}, fmt.Errorf("measuring the volume of %s: %w", dir, err)
+	}
+	return Volume{Size: int64(size), Free: int64(free)}, nil
 }
+
+func isFull(err error) bool {
+	return errors.Is(err, windows.ERROR_DISK_FULL) || errors.Is(err, windows.ERROR_HANDLE_DISK_FULL)
+}
+
+func allocate(file *os.File, from, to int64) error { return fill(file, from, to) }

@@ -8,8 +8,6 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/dgraph-io/badger/v4"
-
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/census"
 	"github.com/triplemesh/triplemesh/triples"
@@ -112,7 +110,7 @@ func onePredicate(t *testing.T) (*fixture, triples.Range, directory) {
 // loseBlocks makes it an error to read the blocks of some slots.
 func (f *fixture) loseBlocks(slots directory) {
 	for _, s := range slots {
-		f.must(f.db.Update(func(txn *badger.Txn) error { return txn.Delete(numberedKey(blockPrefix, s.base)) }))
+		f.overwrite(s.blockValue().key, nil)
 	}
 	f.reopen()
 }

@@ -13,40 +13,50 @@ import (
 // ErrDamaged reports that the disk does not give back what was written.
 var ErrDamaged = errors.New("the store is damaged")
 
-// damage lists the slots that were found unreadable, by number.
+// damage lists the slots that were found unreadable. It goes by their base,
+// since a delta may give a slot a new number while an older snapshot reads it.
 type damage struct {
 	mu    sync.Mutex
 	slots map[uint64]*slot
 }
 
-func (d *damage) has(s *slot) bool {
+// of returns an error if a slot is known to be damaged.
+func (d *damage) of(s *slot) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	return d.slots[s.number] != nil
+	if d.slots[s.base] == nil {
+		return nil
+	}
+	return damagedBlock(s, errors.New("it has to be fetched again"))
 }
 
 // condemn notes that a slot is damaged, and returns the error that says so.
 func (r reader) condemn(s *slot, cause error) error {
-	r.damage.mu.Lock()
-	defer r.damage.mu.Unlock()
-	r.damage.slots[s.number] = s
-	r.cache.remove(s.number)
+	damage := r.store.damage
+	damage.mu.Lock()
+	defer damage.mu.Unlock()
+	damage.slots[s.base] = s
+	r.store.cache.remove(s.number)
+	return damagedBlock(s, cause)
+}
+
+func damagedBlock(s *slot, cause error) error {
 	return fmt.Errorf("%w in the block at %v: %w", ErrDamaged, s.keys.Start, cause)
 }
 
-// Damaged returns the ranges, in key order, of the blocks that a read, a write
-// or Verify has found unreadable since Open, and that are still there.
+// Damaged returns the ranges, in key order, of the blocks that Open, a read, a
+// write or Verify has found unreadable, and that are still there.
 func (s *Store) Damaged() []triples.Range {
 	s.damage.mu.Lock()
 	defer s.damage.mu.Unlock()
 	now := s.Snapshot()
 	defer now.Release()
 	var ranges []triples.Range
-	for number, slot := range s.damage.slots {
-		if i, j := now.slots.overlapping(slot.keys); i < j && now.slots[i].number == number {
-			ranges = append(ranges, slot.keys)
+	for base, slot := range s.damage.slots {
+		if i, j := now.slots.overlapping(slot.keys); i < j && now.slots[i].base == base {
+			ranges = append(ranges, now.slots[i].keys)
 		} else {
-			delete(s.damage.slots, number)
+			delete(s.damage.slots, base)
 		}
 	}
 	slices.SortFunc(ranges, func(a, b triples.Range) int { return cmp.Compare(a.Start, b.Start) })
@@ -69,19 +79,35 @@ func (r reader) verify(slot *slot) error {
 	if err != nil {
 		return err
 	}
+	if _, err := r.value(slot, slot.fingerprintValue()); err != nil {
+		return err
+	}
 	if tallyOf(b) != slot.tally || b.Range() != slot.keys {
 		return r.condemn(slot, errors.New("its entries are not those that were written"))
 	}
 	return nil
 }
 
+// findLosses notes the slots that lack a value. It is Verify without the decoding.
+func (s *Snapshot) findLosses() {
+	for _, slot := range s.slots {
+		values := []stored{slot.blockValue(), slot.fingerprintValue()}
+		if slot.pending > 0 {
+			values = append(values, slot.deltaValue())
+		}
+		for _, value := range values {
+			_, _ = s.value(slot, value) // which notes it
+		}
+	}
+}
+
 // Discard removes the blocks that overlap r and are known to be damaged: whole,
 // also where they reach beyond r, and without reading them.
 func (s *Store) Discard(r triples.Range) error {
 	return s.rewrite([]triples.Range{r}, func(c *change, place int, _ triples.Range) error {
-		if !c.damage.has(c.slots[place]) {
-			return nil
+		if c.store.damage.of(c.slots[place]) != nil {
+			return c.replace(place, place+1, nil)
 		}
-		return c.replace(place, place+1, nil)
+		return nil
 	})
 }

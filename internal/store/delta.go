@@ -2,7 +2,6 @@ package store
 
 import (
 	"encoding/binary"
-	"errors"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/block"
@@ -31,16 +30,16 @@ func fingerprintsOf(b *block.Block) []byte {
 
 // allNew reports whether a slot's base certainly has none of the entries' keys.
 func (c *change) allNew(s *slot, entries []block.Entry) (bool, error) {
-	encoded, err := c.value(fingerprintPrefix, s.base, s)
+	encoded, err := c.value(s, s.fingerprintValue())
 	if err != nil {
 		return false, err
 	}
 	var present [1 << 16 / 64]uint64
-	for pair := range slices.Chunk(encoded[:len(encoded)&^1], 2) {
+	for pair := range slices.Chunk(encoded, 2) {
 		fingerprint := binary.LittleEndian.Uint16(pair)
 		present[fingerprint/64] |= 1 << (fingerprint % 64)
 	}
-	return len(encoded) == 2*s.baseEntries() && !slices.ContainsFunc(entries, func(e block.Entry) bool {
+	return !slices.ContainsFunc(entries, func(e block.Entry) bool {
 		fingerprint := e.Fingerprint()
 		return present[fingerprint/64]&(1<<(fingerprint%64)) != 0
 	}), nil
@@ -57,7 +56,7 @@ func (c *change) addToDelta(place int, entries []block.Entry) (bool, error) {
 	}
 	var before []block.Entry
 	if old.pending > 0 {
-		b, err := c.block(deltaPrefix, old.number, old)
+		b, err := c.block(old, old.deltaValue())
 		if err != nil {
 			return false, err
 		}
@@ -78,12 +77,14 @@ func (c *change) addToDelta(place int, entries []block.Entry) (bool, error) {
 		return false, err
 	}
 	added := *old
-	added.number, added.pending = c.nextNumber(), delta.Len()
+	added.number, added.pending, added.checksums.delta = c.nextNumber(), delta.Len(), checksum(encoded)
 	added.keys.Start, added.keys.End = min(old.keys.Start, delta.Range().Start), max(old.keys.End, delta.Range().End)
 	for _, entry := range entries {
-		added.tally.count(entry)
+		added.count(entry)
 	}
 	added.sketch(delta)
 	c.slots[place] = &added
-	return true, errors.Join(c.forget(old), c.txn.Set(numberedKey(deltaPrefix, added.number), encoded), c.list(&added))
+	c.forget(old)
+	c.batch.set(added.deltaValue().key, encoded)
+	return true, c.list(&added)
 }

@@ -69,12 +69,13 @@ func TestDeltasAgreeWithAMapAndLeaveNothingBehind(t *testing.T) {
 	}
 
 	f.drop(everything)
-	f.must(f.db.View(func(txn *badger.Txn) error {
-		items := txn.NewIterator(badger.IteratorOptions{})
-		defer items.Close()
-		if items.Rewind(); items.Valid() {
-			t.Errorf("the key %q is left", items.Item().Key())
+	txn := f.db.badger.NewTransactionAt(newest, false)
+	defer txn.Discard()
+	items := txn.NewIterator(badger.IteratorOptions{})
+	defer items.Close()
+	for items.Rewind(); items.Valid(); items.Next() {
+		if key := items.Item().Key(); key[0] != rootPrefix {
+			t.Errorf("the key %q is left", key)
 		}
-		return nil
-	}))
+	}
 }

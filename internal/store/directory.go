@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"encoding/binary"
 	"errors"
-	"fmt"
+	"hash/crc32"
 	"slices"
 	"sort"
-
-	"github.com/dgraph-io/badger/v4"
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/census"
@@ -22,11 +20,44 @@ type slot struct {
 	pending int    // entries in the delta
 	keys    triples.Range
 	tally   Tally
+	// oldestTombstone is 0 if there is none: the stamp of a tombstone is odd.
+	oldestTombstone block.Stamp
+	checksums       struct{ block, fingerprints, delta uint32 }
 	// Of the live entries, and only in the predicate index.
 	subjects, objects census.Sketch
 }
 
 func (s *slot) baseEntries() int { return s.tally.Entries - s.pending }
+
+// count adds an entry to a slot that is not yet published.
+func (s *slot) count(entry block.Entry) {
+	s.tally.count(entry)
+	s.oldestTombstone = olderTombstone(s.oldestTombstone, entry.Stamp())
+}
+
+// stored says where a value of a slot is, and what it must be.
+type stored struct {
+	key      string
+	checksum uint32
+}
+
+func (s *slot) key() string { return numberedKey(slotPrefix, s.number) }
+
+func (s *slot) blockValue() stored {
+	return stored{numberedKey(blockPrefix, s.base), s.checksums.block}
+}
+
+func (s *slot) fingerprintValue() stored {
+	return stored{numberedKey(fingerprintPrefix, s.base), s.checksums.fingerprints}
+}
+
+func (s *slot) deltaValue() stored {
+	return stored{numberedKey(deltaPrefix, s.number), s.checksums.delta}
+}
+
+var castagnoli = crc32.MakeTable(crc32.Castagnoli)
+
+func checksum(value []byte) uint32 { return crc32.Checksum(value, castagnoli) }
 
 // A Tally sums up some entries.
 type Tally struct {
@@ -86,18 +117,20 @@ func (d directory) overlapping(r triples.Range) (i, j int) {
 	return i, j
 }
 
-func numberedKey(prefix byte, number uint64) []byte {
-	return binary.BigEndian.AppendUint64([]byte{prefix}, number)
+func numberedKey(prefix byte, number uint64) string {
+	key := [9]byte{prefix}
+	binary.BigEndian.PutUint64(key[1:], number)
+	return string(key[:])
 }
 
-// A stored slot is seven 64-bit numbers, and then both ends of its range and
-// both sketches, each after its length in two bytes.
+// A stored slot is eight 64-bit numbers, three checksums, and then both ends of
+// its range and both sketches, each after its length in two bytes.
 const (
-	slotHeadSize = 7 * 8
+	slotHeadSize = 8*8 + 3*4
 	maxSlotSize  = slotHeadSize + 2*(2+triples.MaxKeySize+1) + 2*(2+census.SketchSize)
 )
 
-var errDamagedSlot = errors.New("a damaged entry")
+var errDamagedSlot = errors.New("its directory has a damaged entry")
 
 func (s *slot) encode() ([]byte, error) {
 	subjects, subjectsErr := s.subjects.MarshalBinary()
@@ -105,9 +138,12 @@ func (s *slot) encode() ([]byte, error) {
 	var encoded []byte
 	for _, n := range []uint64{
 		uint64(s.tally.Entries), uint64(s.tally.Live), uint64(s.tally.Named), uint64(s.tally.Latest), s.tally.Digest,
-		s.base, uint64(s.pending),
+		s.base, uint64(s.pending), uint64(s.oldestTombstone),
 	} {
 		encoded = binary.BigEndian.AppendUint64(encoded, n)
+	}
+	for _, sum := range []uint32{s.checksums.block, s.checksums.fingerprints, s.checksums.delta} {
+		encoded = binary.BigEndian.AppendUint32(encoded, sum)
 	}
 	for _, part := range [][]byte{[]byte(s.keys.Start), []byte(s.keys.End), subjects, objects} {
 		encoded = append(binary.BigEndian.AppendUint16(encoded, uint16(len(part))), part...)
@@ -115,7 +151,7 @@ func (s *slot) encode() ([]byte, error) {
 	return encoded, errors.Join(subjectsErr, objectsErr)
 }
 
-func decodeSlot(key, value []byte) (*slot, error) {
+func decodeSlot(key string, value []byte) (*slot, error) {
 	if len(key) != 9 || len(value) < slotHeadSize {
 		return nil, errDamagedSlot
 	}
@@ -133,42 +169,29 @@ func decodeSlot(key, value []byte) (*slot, error) {
 	}
 	field := func(i int) uint64 { return binary.BigEndian.Uint64(value[8*i:]) }
 	s := &slot{
-		number:  binary.BigEndian.Uint64(key[1:]),
+		number:  binary.BigEndian.Uint64([]byte(key[1:])),
 		base:    field(5),
 		pending: int(field(6)),
 		keys:    triples.Range{Start: triples.Key(parts[0]), End: triples.Key(parts[1])},
 		tally:   Tally{Entries: int(field(0)), Live: int(field(1)), Named: int(field(2)), Latest: block.Stamp(field(3)), Digest: field(4)},
 	}
+	sum := func(i int) uint32 { return binary.BigEndian.Uint32(value[8*8+4*i:]) }
+	s.oldestTombstone, s.checksums.block, s.checksums.fingerprints, s.checksums.delta = block.Stamp(field(7)), sum(0), sum(1), sum(2)
 	if s.keys.Empty() || s.subjects.UnmarshalBinary(parts[2]) != nil || s.objects.UnmarshalBinary(parts[3]) != nil {
 		return nil, errDamagedSlot
 	}
 	return s, nil
 }
 
-func readDirectory(db *badger.DB) (directory, error) {
-	var slots directory
-	err := readAll(db, slotPrefix, func(key, value []byte) error {
+func decodeDirectory(byKey map[string][]byte) (directory, error) {
+	slots := make(directory, 0, len(byKey))
+	for key, value := range byKey {
 		slot, err := decodeSlot(key, value)
+		if err != nil {
+			return nil, err
+		}
 		slots = append(slots, slot)
-		return err
-	})
-	if err != nil {
-		return nil, fmt.Errorf("reading the store's directory: %w", err)
 	}
 	slices.SortFunc(slots, func(a, b *slot) int { return cmp.Compare(a.keys.Start, b.keys.Start) })
 	return slots, nil
-}
-
-func readAll(db *badger.DB, prefix byte, visit func(key, value []byte) error) error {
-	return db.View(func(txn *badger.Txn) error {
-		items := txn.NewIterator(badger.IteratorOptions{Prefix: []byte{prefix}})
-		defer items.Close()
-		for items.Rewind(); items.Valid(); items.Next() {
-			item := items.Item()
-			if err := item.Value(func(value []byte) error { return visit(item.Key(), value) }); err != nil {
-				return err
-			}
-		}
-		return nil
-	})
 }

@@ -1,10 +1,9 @@
 package store
 
 import (
+	"errors"
 	"strings"
 	"testing"
-
-	"github.com/dgraph-io/badger/v4"
 
 	"github.com/triplemesh/triplemesh/internal/block"
 )
@@ -15,14 +14,16 @@ func TestDamagedDirectoryKeepsTheStoreFromOpening(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if err := s.db.Update(func(txn *badger.Txn) error { return txn.Set(numberedKey(slotPrefix, 0), []byte("short")) }); err != nil {
+	b := newBatch()
+	b.set(numberedKey(slotPrefix, 0), []byte("short"))
+	if err := s.db.commit(b); err != nil {
 		t.Error(err)
 	}
 	if err := s.Close(); err != nil {
 		t.Fatal(err)
 	}
 	for range 2 { // a failure must not leave the folder locked
-		if _, err := Open(dir, Options{}); err == nil || !strings.Contains(err.Error(), "directory: a damaged entry") {
+		if _, err := Open(dir, Options{}); !errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), "directory has a damaged entry") {
 			t.Fatalf("got %v", err)
 		}
 	}

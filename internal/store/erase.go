@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/block"
@@ -8,14 +9,27 @@ import (
 )
 
 // Drop removes all entries in the given ranges, leaving no tombstones. It does
-// not read the blocks that lie wholly within one of them.
+// not read the blocks that lie wholly within them.
 func (s *Store) Drop(ranges []triples.Range) error {
-	return s.rewrite(ranges, func(c *change, place int, r triples.Range) error {
+	return s.rewrite(united(ranges), func(c *change, place int, r triples.Range) error {
 		if c.slots[place].within(r) {
 			return c.replace(place, place+1, nil)
 		}
 		return c.erase(place, r, func(block.Entry) bool { return true })
 	})
+}
+
+// united joins the ranges that touch or overlap.
+func united(ranges []triples.Range) []triples.Range {
+	var joined []triples.Range
+	for _, r := range slices.SortedFunc(slices.Values(ranges), func(a, b triples.Range) int { return cmp.Compare(a.Start, b.Start) }) {
+		if last := len(joined) - 1; last >= 0 && r.Start <= joined[last].End {
+			joined[last].End = max(joined[last].End, r.End)
+		} else {
+			joined = append(joined, r)
+		}
+	}
+	return joined
 }
 
 // Remove erases the doomed entries of r, leaving no tombstones. Doomed must not write to the store.
@@ -25,21 +39,24 @@ func (s *Store) Remove(r triples.Range, doomed func(block.Entry) bool) error {
 	})
 }
 
-// Purge erases the tombstones of r whose stamp is lower than before.
+// Purge erases the tombstones of r whose stamp is lower than before. It decodes
+// only the blocks that have such a one.
 func (s *Store) Purge(r triples.Range, before block.Stamp) error {
 	return s.rewrite([]triples.Range{r}, func(c *change, place int, r triples.Range) error {
-		if !c.slots[place].hasTombstones() {
+		if oldest := c.slots[place].oldestTombstone; oldest == 0 || oldest >= before {
 			return nil
 		}
 		return c.erase(place, r, func(e block.Entry) bool { return e.Stamp().Deleted() && e.Stamp() < before })
 	})
 }
 
-// OldestTombstone returns the lowest stamp of a tombstone in r.
+// OldestTombstone returns the lowest stamp of a tombstone in r. Only the blocks
+// at the two ends are decoded, and only if they have tombstones.
 func (s *Snapshot) OldestTombstone(r triples.Range) (stamp block.Stamp, found bool, err error) {
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
-		if !slot.hasTombstones() {
+		if slot.within(r) || slot.oldestTombstone == 0 {
+			stamp = olderTombstone(stamp, slot.oldestTombstone)
 			continue
 		}
 		b, err := s.read(slot, r)
@@ -47,15 +64,19 @@ func (s *Snapshot) OldestTombstone(r triples.Range) (stamp block.Stamp, found bo
 			return 0, false, err
 		}
 		for n := 0; b != nil && n < b.Len(); n++ {
-			if at := b.At(n).Stamp(); at.Deleted() && (!found || at < stamp) {
-				stamp, found = at, true
-			}
+			stamp = olderTombstone(stamp, b.At(n).Stamp())
 		}
 	}
-	return stamp, found, nil
+	return stamp, stamp != 0, nil
 }
 
-func (s *slot) hasTombstones() bool { return s.tally.Live < s.tally.Entries }
+// olderTombstone takes a stamp into the oldest tombstone so far, or 0.
+func olderTombstone(oldest, stamp block.Stamp) block.Stamp {
+	if stamp.Deleted() && (oldest == 0 || stamp < oldest) {
+		return stamp
+	}
+	return oldest
+}
 
 // rewrite visits the slots that overlap each range, from the last to the first,
 // so that replacing one moves none that is still to come.

@@ -1,12 +1,9 @@
 package store
 
 import (
-	"errors"
 	"fmt"
 	"maps"
 	"slices"
-
-	"github.com/dgraph-io/badger/v4"
 
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -16,57 +13,67 @@ import (
 // They are written from the last name to the first. If a crash divides them,
 // the record of a shard that was cut is never there without those of its parts.
 func (s *Store) SaveRecords(records map[triples.Key][]byte) error {
-	txn := s.db.NewTransaction(true)
-	defer func() { txn.Discard() }()
-	for _, name := range slices.Backward(slices.Sorted(maps.Keys(records))) {
-		key := append([]byte{recordPrefix}, name...)
-		err := txn.Set(key, records[name])
-		if errors.Is(err, badger.ErrTxnTooBig) {
-			if err = txn.Commit(); err == nil {
-				txn = s.db.NewTransaction(true)
-				err = txn.Set(key, records[name])
-			}
-		}
-		if err != nil {
-			return fmt.Errorf("saving holder records: %w", err)
-		}
-	}
-	if err := txn.Commit(); err != nil {
+	if err := save(s, recordPrefix, records); err != nil {
 		return fmt.Errorf("saving holder records: %w", err)
 	}
 	return nil
 }
 
-// LoadRecords returns all that SaveRecords has stored.
+// LoadRecords returns all that SaveRecords has stored, in the order of their names.
 func (s *Store) LoadRecords() ([][]byte, error) {
+	values, err := s.db.readListed(recordPrefix)
 	var records [][]byte
-	err := readAll(s.db, recordPrefix, func(_, value []byte) error {
-		records = append(records, slices.Clone(value))
-		return nil
-	})
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		records = append(records, values[key])
+	}
 	return records, err
 }
 
-// SaveNotes stores small values, which are opaque here, by name. A nil value deletes its note.
+// SaveNotes stores small values, which are opaque here, by name. A nil value
+// deletes its note. A crash divides only notes that come to over half a megabyte.
 func (s *Store) SaveNotes(notes map[string][]byte) error {
-	return s.db.Update(func(txn *badger.Txn) (err error) {
-		for name, note := range notes {
-			if key := append([]byte{notePrefix}, name...); note == nil {
-				err = errors.Join(err, txn.Delete(key))
-			} else {
-				err = errors.Join(err, txn.Set(key, note))
-			}
-		}
-		return err
-	})
+	if err := save(s, notePrefix, notes); err != nil {
+		return fmt.Errorf("saving notes: %w", err)
+	}
+	return nil
 }
 
 // LoadNotes returns all that SaveNotes has stored.
 func (s *Store) LoadNotes() (map[string][]byte, error) {
-	notes := map[string][]byte{}
-	err := readAll(s.db, notePrefix, func(key, value []byte) error {
-		notes[string(key[1:])] = append([]byte{}, value...)
+	values, err := s.db.readListed(notePrefix)
+	if err != nil {
+		return nil, err
+	}
+	notes := make(map[string][]byte, len(values))
+	for key, value := range values {
+		notes[key[1:]] = value
+	}
+	return notes, nil
+}
+
+// save writes values from the last name to the first.
+func save[Name ~string](s *Store, prefix byte, values map[Name][]byte) error {
+	if len(values) == 0 {
 		return nil
-	})
-	return notes, err
+	}
+	b := newBatch()
+	for _, name := range slices.Backward(slices.Sorted(maps.Keys(values))) {
+		key, value := string(prefix)+string(name), values[name]
+		if len(b.values) > 0 && b.size+sizeOf(key, value) >= batchLimit(minMemtable) {
+			if err := s.db.commit(b); err != nil {
+				return err
+			}
+			b = newBatch()
+		}
+		b.set(key, value)
+	}
+	if err := s.db.commit(b); err != nil {
+		return err
+	}
+	// Badger keeps all versions since the oldest snapshot, and entries may not change for long.
+	if s.writing.TryLock() {
+		defer s.writing.Unlock()
+		s.publish(s.current.slots)
+	}
+	return nil
 }

@@ -1,23 +1,205 @@
 package store
 
 import (
-	"fmt"
+	"errors"
+	"os"
+	"path/filepath"
 
 	"github.com/triplemesh/triplemesh/internal/disk"
 )
 
+// Badger writes through mapped files, so a write to a full disk is a signal
+// that ends the process. It must never come to one. As a disk fills:
+//
+//  1. Compaction stops, once it could need more than is free. One step of it may
+//     rewrite all tables before it deletes any.
+//  2. Apply is refused, at the volume's reserve.
+//  3. Other writes use the reserve, and then the ballast.
+//  4. They are refused too, when only the room to close the store is left.
+
 // ErrFull reports a write that was refused because the disk is full, or nearly.
 var ErrFull = disk.ErrFull
 
-// reserve is the free space that writes of entries leave alone.
-const reserve = 16 << 20
+const (
+	// slack is for Badger's small files, the file system, and the peer's own files.
+	slack = 512 << 10
+	// spareBallast is what the ballast holds beyond a memtable.
+	spareBallast = 3 << 20
+)
 
-// Room returns an ErrFull if the disk has no room for more entries.
-func (s *Store) Room() error {
-	dir := s.db.Opts().Dir
-	free, err := disk.Free(dir)
-	if err == nil && free < reserve {
-		return fmt.Errorf("%w: free some space for %s", ErrFull, dir)
+// Room returns an ErrFull, with advice for the user, if the disk has no room for more entries.
+func (s *Store) Room() error { return s.db.space.room(0) }
+
+// A space is the store's part of a volume.
+type space struct {
+	dir                string
+	memtable, valueLog int64
+	ballast            disk.Ballast
+	fullBallast        int64
+	// written since Badger was opened. When it flushes a memtable is not to be seen.
+	written int64
+}
+
+func newSpace(dir string, o Options) (space, error) {
+	volume, err := disk.Measure(dir)
+	s := space{
+		dir:      dir,
+		memtable: min(max(min(int64(o.Memory/8), volume.Reserve()/3), minMemtable), maxMemtable),
+		valueLog: min(max(volume.Size/16, minValueLog), maxValueLog),
+		ballast:  disk.Ballast(filepath.Join(dir, "BALLAST")),
+	}
+	if o.SmallTables {
+		s.memtable = minMemtable
+	}
+	if !o.NoSync {
+		s.fullBallast = s.largestTable() + spareBallast
+	}
+	return s, err
+}
+
+// replay takes on the logs of a crash. Badger exits if one overflows its memtable,
+// which has three tenths to spare, and an earlier run may have had larger ones.
+func (s *space) replay(unflushed int64) {
+	s.memtable, s.written = min(max(s.memtable, unflushed*4/5), maxMemtable), unflushed
+}
+
+// largestTable is a full memtable and one more transaction.
+func (s *space) largestTable() int64 { return s.memtable * 6 / 5 }
+
+// flushSize bounds what flushing takes after so many bytes more. Memtables are
+// flushed one by one, and each gives up its log.
+func (s *space) flushSize(more int64) int64 { return min(s.written+more, s.largestTable()) }
+
+func (s *space) missingBallast() int64 {
+	if s.fullBallast == 0 {
+		return 0
+	}
+	return max(s.fullBallast-s.ballast.Size(), 0)
+}
+
+// room is for new entries, which wait until the ballast can be whole again.
+func (s *space) room(bytes int64) error { return disk.Room(s.dir, bytes+s.missingBallast()) }
+
+// refill makes the ballast whole, if the reserve stays so.
+func (s *space) refill() error {
+	if s.missingBallast() == 0 {
+		return nil
+	}
+	err := s.room(0)
+	if err == nil {
+		err = disk.Explain(s.dir, s.ballast.Resize(s.fullBallast))
+	}
+	if errors.Is(err, ErrFull) {
+		return nil
 	}
 	return err
+}
+
+// claim sees to it that so many bytes are free.
+func (s *space) claim(bytes int64) error { return s.claimAndKeep(bytes+slack, 0) }
+
+// claimAndKeep gives up as little ballast as it must, since whatever has filled
+// the disk may take that too, and leaves room for so many bytes more.
+func (s *space) claimAndKeep(bytes, keep int64) error {
+	volume, err := disk.Measure(s.dir)
+	if err != nil || volume.Free >= bytes+keep {
+		return err
+	}
+	held := s.ballast.Size()
+	if missing := bytes + keep - volume.Free - held; missing > 0 {
+		return disk.Lacking(s.dir, missing)
+	}
+	if volume.Free >= bytes {
+		return nil
+	}
+	if err := s.ballast.Resize(held - (bytes - volume.Free)); err != nil {
+		return disk.Explain(s.dir, err)
+	}
+	// The system may have kept the space for its administrator, or in a snapshot.
+	if volume, err = disk.Measure(s.dir); err == nil && volume.Free < bytes-slack/2 {
+		return disk.Lacking(s.dir, bytes-volume.Free)
+	}
+	return err
+}
+
+// prepare makes it safe to commit so many bytes.
+func (d *database) prepare(bytes int64) error {
+	due, err := d.restartIsDue(bytes)
+	if err == nil && due {
+		err = d.restart()
+	}
+	if err == nil {
+		err = d.space.refill()
+	}
+	if err != nil {
+		return err
+	}
+	if d.space.written+bytes >= d.space.memtable {
+		return d.space.claim(bytes + d.space.flushSize(bytes))
+	}
+	// Closing the store takes its slack, and so does opening it again.
+	return d.space.claimAndKeep(bytes+slack, d.space.flushSize(bytes)+2*slack)
+}
+
+func (d *database) restartIsDue(bytes int64) (bool, error) {
+	if d.badger == nil {
+		return true, nil
+	}
+	volume, err := disk.Measure(d.dir)
+	if err != nil {
+		return false, err
+	}
+	// With an empty memtable, small writes need no room for a flush.
+	if d.space.written >= d.space.memtable && volume.Free < bytes+d.space.largestTable()+slack {
+		return true, nil
+	}
+	var tables int64
+	levels := d.badger.Levels()
+	for _, level := range levels {
+		tables += level.Size
+	}
+	if !d.compacting {
+		// As start will see it, with a margin. Closing during a flush sleeps, which a simulated clock may not allow.
+		start, err := d.shouldStartCompacting(tables+d.space.flushSize(0), levels[0].NumTables)
+		return start && len(d.files(".mem")) == 1, err
+	}
+	if volume.Free >= bytes+d.space.toCompact(tables) {
+		return false, nil
+	}
+	// A compaction under way has taken some of its room already.
+	taken := -tables
+	for _, size := range d.files(".sst") {
+		taken += size
+	}
+	if volume.Free+taken >= bytes+d.space.toCompact(tables) {
+		return false, nil
+	}
+	log.Warnw("the disk has less room than the store takes, so replaced data stays on it until there is more", "folder", d.dir)
+	return true, nil
+}
+
+// toCompact is the room for compacting tables of so many bytes while writes go on.
+func (s *space) toCompact(tables int64) int64 { return tables + 2*s.largestTable() + slack }
+
+// shouldStartCompacting asks for more room than it takes to go on, so that Badger is not restarted by turns.
+func (d *database) shouldStartCompacting(tables int64, topTables int) (bool, error) {
+	if d.options.SmallTables && topTables < fullTopLevel {
+		return false, nil
+	}
+	volume, err := disk.Measure(d.dir)
+	return volume.Free >= d.space.toCompact(tables+tables/8+d.space.largestTable()), err
+}
+
+// files returns the sizes of the files of one kind.
+func (d *database) files(suffix string) (sizes []int64) {
+	entries, _ := os.ReadDir(d.dir) // to find none is the cautious outcome
+	for _, entry := range entries {
+		if filepath.Ext(entry.Name()) != suffix {
+			continue
+		}
+		if info, err := entry.Info(); err == nil {
+			sizes = append(sizes, info.Size())
+		}
+	}
+	return sizes
 }

@@ -4,8 +4,6 @@ import (
 	"iter"
 	"sync/atomic"
 
-	"github.com/dgraph-io/badger/v4"
-
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -20,7 +18,7 @@ type Snapshot struct {
 // Release ends the use of a snapshot.
 func (s *Snapshot) Release() {
 	if s.users.Add(-1) == 0 {
-		s.txn.Discard()
+		s.store.db.unpin(s.version)
 	}
 }
 
@@ -59,7 +57,7 @@ func (s *Snapshot) Export(r triples.Range, visit func(encoded []byte, next tripl
 
 func (s *Snapshot) export(slot *slot, r triples.Range) ([]byte, error) {
 	if slot.within(r) && slot.pending == 0 {
-		return s.value(blockPrefix, slot.base, slot)
+		return s.value(slot, slot.blockValue())
 	}
 	b, err := s.decode(slot) // past the cache, which is for queries
 	if err != nil {
@@ -112,74 +110,3 @@ func (s *Snapshot) Divide(r triples.Range) []triples.Range {
 }
 
 func (s *slot) within(r triples.Range) bool { return r.Start <= s.keys.Start && s.keys.End <= r.End }
-
-// A reader gets blocks through a transaction.
-type reader struct {
-	txn    *badger.Txn
-	cache  *cache
-	damage *damage
-}
-
-// read returns the entries of a block that lie in keys, or nil if none does.
-func (r reader) read(slot *slot, keys triples.Range) (*block.Block, error) {
-	b := r.cache.get(slot.number)
-	if b == nil {
-		var err error
-		if b, err = r.decode(slot); err != nil {
-			return nil, err
-		}
-		r.cache.put(slot.number, b)
-	}
-	if slot.within(keys) {
-		return b, nil
-	}
-	return b.Clip(keys), nil
-}
-
-// decode returns a slot's base with its delta merged in.
-func (r reader) decode(slot *slot) (*block.Block, error) {
-	if slot.pending == 0 {
-		return r.block(blockPrefix, slot.base, slot)
-	}
-	entries, err := r.decodeEntries(slot)
-	if err != nil {
-		return nil, err
-	}
-	return block.Join(entries), nil
-}
-
-func (r reader) decodeEntries(slot *slot) ([]block.Entry, error) {
-	base, err := r.block(blockPrefix, slot.base, slot)
-	if err != nil {
-		return nil, err
-	}
-	if slot.pending == 0 {
-		return base.Entries(), nil
-	}
-	delta, err := r.block(deltaPrefix, slot.number, slot)
-	if err != nil {
-		return nil, err
-	}
-	entries, _ := block.Union(base.Entries(), delta.Entries())
-	return entries, nil
-}
-
-func (r reader) block(prefix byte, number uint64, of *slot) (*block.Block, error) {
-	encoded, err := r.value(prefix, number, of)
-	if err != nil {
-		return nil, err
-	}
-	b, err := block.Decode(encoded)
-	if err != nil {
-		return nil, r.condemn(of, err)
-	}
-	return b, nil
-}
-
-func (r reader) value(prefix byte, number uint64, of *slot) ([]byte, error) {
-	item, err := r.txn.Get(numberedKey(prefix, number))
-	if err != nil {
-		return nil, r.condemn(of, err)
-	}
-	return item.ValueCopy(nil)
-}

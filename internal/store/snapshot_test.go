@@ -7,8 +7,6 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/dgraph-io/badger/v4"
-
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -83,7 +81,7 @@ func TestExportResumesWhereItStopped(t *testing.T) {
 func TestDamagedBlockIsAnErrorAndNotAGap(t *testing.T) {
 	f := newFixture(t)
 	f.apply(oneChange(block.Tick))
-	f.must(f.db.Update(func(txn *badger.Txn) error { return txn.Set(numberedKey(blockPrefix, 1), []byte("noise")) }))
+	f.overwrite(numberedKey(blockPrefix, 1), []byte("noise"))
 	f.reopen()
 
 	snapshot := f.Snapshot()

@@ -2,7 +2,7 @@
 //
 // It knows nothing of shards or other peers: callers name ranges of keys.
 // Blocks never change. A write replaces some of them under new numbers, so a
-// snapshot is only a list of blocks and a Badger read transaction.
+// snapshot is only a list of blocks and a version of the database.
 package store
 
 import (
@@ -11,12 +11,13 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/dgraph-io/badger/v4"
-	"github.com/dgraph-io/badger/v4/options"
 	logging "github.com/ipfs/go-log/v2"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/disk"
 )
+
+var log = logging.Logger("store")
 
 // The first byte of a Badger key says what it holds.
 const (
@@ -26,94 +27,56 @@ const (
 	deltaPrefix       = 'e' // + slot number: the entries that its base does not have yet
 	recordPrefix      = 'r' // + shard name: a holder record
 	notePrefix        = 'n' // + name: a note
-)
-
-// Options size a store.
-type Options struct {
-	// Memory is the budget in bytes for decoded blocks and Badger's memtables.
-	Memory int
-	// SmallTables keeps the memtables at their smallest whatever Memory is, for a
-	// process with many stores: a cache takes memory only as it fills.
-	SmallTables bool
-	// NoSync acknowledges writes before they reach the disk. They then survive
-	// the end of the process, but not of the machine.
-	NoSync bool
-}
-
-const (
-	// Below minMemtable, one replacement of blocks might not fit a transaction.
-	minMemtable, maxMemtable = 4 << 20, 16 << 20
-	// Larger blocks hold long literals, and go to Badger's value log.
-	largestInlineBlock = 32 << 10
-	// maxRunSize bounds the memory of blocks that are merged in one replacement.
-	// Long literals make many blocks of few entries, and all must fit a transaction.
-	maxRunSize = 1 << 20
+	rootPrefix        = 'h' // alone: the root of the ledger
 )
 
 // A Store is safe for concurrent use.
 type Store struct {
-	db     *badger.DB
+	db     *database
 	cache  *cache
 	damage *damage
 
 	writing    sync.Mutex // held through a whole change of blocks
 	nextNumber uint64
+	batchLimit int64
 	latest     atomic.Uint64
 
 	publishing sync.Mutex
 	current    *Snapshot
 }
 
-// Open opens or creates the store in a folder.
+// Open opens or creates the store in a folder, and reads all its files to check
+// them. If damage has cost only blocks, Damaged lists them. If it has cost more,
+// Open returns an ErrDamaged that says what to do.
 func Open(dir string, o Options) (*Store, error) {
-	memtable := int64(min(max(o.Memory/8, minMemtable), maxMemtable))
-	if o.SmallTables {
-		memtable = minMemtable
-	}
-	db, err := badger.Open(badger.DefaultOptions(dir).
-		WithLogger(badgerLog{logging.Logger("badger")}).
-		WithSyncWrites(!o.NoSync).
-		WithDetectConflicts(false).
-		WithMetricsEnabled(false).
-		// Blocks are compressed already, and are cached once decoded.
-		WithCompression(options.None).
-		WithBlockCacheSize(0).
-		WithMemTableSize(memtable).
-		WithNumMemtables(2).
-		WithNumCompactors(2).
-		WithValueThreshold(largestInlineBlock).
-		WithValueLogFileSize(256 << 20))
+	db, listed, cut, err := openDatabase(dir, o)
 	if err != nil {
-		return nil, fmt.Errorf("opening the store: %w", err)
+		return nil, fmt.Errorf("opening the store: %w", disk.Explain(dir, err))
 	}
-	s := &Store{db: db, cache: newCache(o.Memory * 3 / 4), damage: &damage{slots: map[uint64]*slot{}}}
-	slots, err := readDirectory(db)
+	slots, err := decodeDirectory(listed)
 	if err != nil {
-		return nil, errors.Join(err, db.Close())
+		return nil, errors.Join(fmt.Errorf("opening the store: %w", db.beyondRepair(err)), db.close())
+	}
+	s := &Store{
+		db: db, cache: newCache(o.Memory * 3 / 4), damage: &damage{slots: map[uint64]*slot{}},
+		nextNumber: db.ledger.root.nextNumber, batchLimit: batchLimit(db.space.memtable),
 	}
 	for _, slot := range slots {
-		s.nextNumber = max(s.nextNumber, slot.number+1)
 		s.noteStamp(slot.tally.Latest)
 	}
 	s.publish(slots)
+	if cut {
+		s.current.findLosses()
+	}
 	return s, nil
 }
 
 // Close closes the store. All snapshots must have been released.
-func (s *Store) Close() error {
-	s.current.Release()
-	return s.db.Close()
-}
+func (s *Store) Close() error { return s.db.close() }
 
 // Reclaim returns the disk space of large blocks that were replaced or dropped.
 // Badger's compaction does so only for the others.
-func (s *Store) Reclaim() error {
-	const worthRewriting = 0.5 // the share of a file that is garbage
-	if err := s.db.RunValueLogGC(worthRewriting); !errors.Is(err, badger.ErrNoRewrite) {
-		return err
-	}
-	return nil
-}
+func (s *Store) Reclaim() error { return s.db.reclaim() }
 
 // Latest returns a stamp that no stored one exceeds.
 func (s *Store) Latest() block.Stamp { return block.Stamp(s.latest.Load()) }
@@ -130,7 +93,7 @@ func (s *Store) Snapshot() *Snapshot {
 }
 
 func (s *Store) publish(slots directory) {
-	next := &Snapshot{reader: reader{s.db.NewTransaction(false), s.cache, s.damage}, slots: slots}
+	next := &Snapshot{reader: reader{store: s, version: s.db.pin()}, slots: slots}
 	next.users.Store(1)
 	s.publishing.Lock()
 	previous := s.current
@@ -140,7 +103,3 @@ func (s *Store) publish(slots directory) {
 		previous.Release()
 	}
 }
-
-type badgerLog struct{ *logging.ZapEventLogger }
-
-func (l badgerLog) Warningf(format string, args ...any) { l.Warnf(format, args...) }

@@ -50,6 +50,15 @@ func (f *fixture) reopen() {
 	f.open()
 }
 
+// overwrite changes or deletes a value behind the ledger's back.
+func (f *fixture) overwrite(key string, value []byte) {
+	b := newBatch()
+	b.set(key, value)
+	f.db.version++
+	f.must(f.db.write(b, f.db.ledger.root))
+	f.publish(f.current.slots)
+}
+
 func (f *fixture) apply(blocks []*block.Block) {
 	f.t.Helper()
 	f.must(f.Apply(blocks))
@@ -184,7 +193,7 @@ func TestSmallTablesLeaveTheCacheItsSize(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := s.db.Opts().MemTableSize; got != want || s.cache.room != 192<<20 {
+		if got := s.db.badger.Opts().MemTableSize; got != want || s.cache.room != 192<<20 {
 			t.Errorf("SmallTables %v: memtables of %d bytes, and a cache of %d", small, got, s.cache.room)
 		}
 		if err := s.Close(); err != nil {

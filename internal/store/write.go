@@ -2,21 +2,26 @@ package store
 
 import (
 	"errors"
-	"fmt"
 	"slices"
 	"sort"
 
 	"github.com/triplemesh/triplemesh/internal/block"
 )
 
+// maxRunSize bounds the memory of blocks that are merged in one replacement.
+// Long literals make many blocks of few entries, and all must fit a transaction.
+const maxRunSize = 1 << 20
+
 // Apply merges entries into the store; where a key exists, the greater stamp
 // stays. They are on disk when it returns. After a failure some of them may
-// have been applied, and applying them again does no harm.
+// have been applied, and applying them again does no harm. It returns an
+// ErrFull where Room does, and an ErrDamaged for entries within a damaged block.
 func (s *Store) Apply(blocks []*block.Block) error {
 	if err := s.Room(); err != nil {
 		return err
 	}
 	return s.change(func(c *change) error {
+		c.addsEntries = true
 		for len(blocks) > 0 {
 			taken, err := c.insertFirst(blocks)
 			if err != nil {
@@ -48,17 +53,15 @@ func follows(before, after *block.Block) bool {
 // replacement is divided between two, so a crash leaves a valid store.
 type change struct {
 	reader
-	store *Store
-	slots directory
-	// What the open transaction holds.
-	bytes, items int64
+	slots       directory
+	addsEntries bool  // and must leave the disk's reserve alone
+	reserved    int64 // of the open transaction
 }
 
 func (s *Store) change(do func(*change) error) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	c := &change{reader: reader{s.db.NewTransaction(true), s.cache, s.damage}, store: s, slots: slices.Clone(s.current.slots)}
-	defer func() { c.txn.Discard() }()
+	c := &change{reader: reader{s, newest, newBatch()}, slots: slices.Clone(s.current.slots), reserved: emptyBatchSize}
 	if err := do(c); err != nil {
 		return err
 	}
@@ -66,14 +69,20 @@ func (s *Store) change(do func(*change) error) error {
 }
 
 func (c *change) commit() error {
-	if c.items == 0 {
+	if len(c.batch.values) == 0 {
 		return nil
 	}
-	if err := c.txn.Commit(); err != nil {
-		return fmt.Errorf("writing to the store: %w", err)
+	if c.addsEntries {
+		if err := c.store.db.space.room(c.batch.size); err != nil {
+			return err
+		}
+	}
+	c.batch.nextNumber = c.store.nextNumber
+	if err := c.store.db.commit(c.batch); err != nil {
+		return err
 	}
 	c.store.publish(slices.Clone(c.slots))
-	c.txn, c.bytes, c.items = c.store.db.NewTransaction(true), 0, 0
+	c.batch, c.reserved = newBatch(), emptyBatchSize
 	return nil
 }
 
@@ -115,26 +124,52 @@ func (c *change) mergeFirst(entries []block.Entry) (int, error) {
 		next := c.slots[place+1].keys.Start
 		entries = entries[:sort.Search(len(entries), func(n int) bool { return entries[n].Key() >= next })]
 	}
-	if c.damage.has(c.slots[place]) {
-		return 0, c.condemn(c.slots[place], errors.New("it has to be fetched again"))
+	err := c.mergeInto(place, entries)
+	if errors.Is(err, ErrDamaged) {
+		return c.putBeside(place, entries, err)
+	}
+	return len(entries), err
+}
+
+func (c *change) mergeInto(place int, entries []block.Entry) error {
+	if err := c.store.damage.of(c.slots[place]); err != nil {
+		return err
 	}
 	if added, err := c.addToDelta(place, entries); added || err != nil {
-		return len(entries), err
+		return err
 	}
 	old, err := c.entries(c.slots[place])
 	if err != nil {
-		return 0, err
+		return err
 	}
 	merged, changed := block.Union(old, entries)
 	if !changed {
-		return len(entries), nil
+		return nil
 	}
-	return len(entries), c.replace(place, place+1, block.Pack(merged))
+	return c.replace(place, place+1, block.Pack(merged))
+}
+
+// putBeside gives blocks of their own to the first entries, which would have
+// widened a damaged block, and returns how many those were.
+func (c *change) putBeside(place int, entries []block.Entry, damage error) (int, error) {
+	keys := c.slots[place].keys
+	switch first := entries[0].Key(); {
+	case keys.Contains(first):
+		return 0, damage
+	case first < keys.Start:
+		entries = entries[:sort.Search(len(entries), func(n int) bool { return entries[n].Key() >= keys.Start })]
+	default:
+		place++
+	}
+	return len(entries), c.replace(place, place, block.Pack(entries))
 }
 
 // entries reads a block that is about to go, so it does not fill the cache.
 func (c *change) entries(slot *slot) ([]block.Entry, error) {
-	if b := c.cache.get(slot.number); b != nil {
+	if err := c.store.damage.of(slot); err != nil {
+		return nil, err
+	}
+	if b := c.store.cache.get(slot.number); b != nil {
 		return b.Entries(), nil
 	}
 	return c.decodeEntries(slot)
@@ -146,40 +181,47 @@ func (c *change) replace(i, j int, blocks []*block.Block) error {
 	for _, b := range blocks {
 		values = append(values, b.Encode(), fingerprintsOf(b))
 	}
-	err := c.reserve(j-i, values)
-	if err != nil {
+	if err := c.reserve(j-i, values); err != nil {
 		return err
 	}
 	for _, old := range c.slots[i:j] {
-		err = errors.Join(err, c.forget(old), c.txn.Delete(numberedKey(blockPrefix, old.base)), c.txn.Delete(numberedKey(fingerprintPrefix, old.base)))
+		c.forget(old)
+		c.batch.delete(old.blockValue().key)
+		c.batch.delete(old.fingerprintValue().key)
 	}
 	added := make([]*slot, len(blocks))
 	for n, b := range blocks {
-		number := c.nextNumber()
-		added[n] = &slot{number: number, base: number, keys: b.Range(), tally: tallyOf(b)}
-		added[n].sketch(b)
-		err = errors.Join(err, c.list(added[n]),
-			c.txn.Set(numberedKey(blockPrefix, number), values[2*n]),
-			c.txn.Set(numberedKey(fingerprintPrefix, number), values[2*n+1]))
+		number, encoded, fingerprints := c.nextNumber(), values[2*n], values[2*n+1]
+		s := &slot{number: number, base: number, keys: b.Range()}
+		s.checksums.block, s.checksums.fingerprints = checksum(encoded), checksum(fingerprints)
+		for at := range b.Len() {
+			s.count(b.At(at))
+		}
+		s.sketch(b)
+		c.batch.set(s.blockValue().key, encoded)
+		c.batch.set(s.fingerprintValue().key, fingerprints)
+		if err := c.list(s); err != nil {
+			return err
+		}
+		added[n] = s
 	}
 	c.slots = slices.Replace(c.slots, i, j, added...)
-	return err
+	return nil
 }
 
 // reserve makes room in the transaction for removing some slots, and for new values with theirs.
 func (c *change) reserve(removed int, values [][]byte) error {
-	const keysPerSlot, itemOverhead = 4, 64 // the overhead is a Badger key
-	items := int64(keysPerSlot*removed + 2*len(values))
-	bytes := items * itemOverhead
+	const keysPerSlot = 4
+	bytes := int64(keysPerSlot*removed+2*len(values)) * entryOverhead
 	for _, value := range values {
 		bytes += int64(min(len(value), largestInlineBlock) + maxSlotSize)
 	}
-	if db := c.store.db; c.bytes+bytes >= db.MaxBatchSize() || c.items+items >= db.MaxBatchCount()-1 {
+	if c.reserved+bytes >= c.store.batchLimit {
 		if err := c.commit(); err != nil {
 			return err
 		}
 	}
-	c.bytes, c.items = c.bytes+bytes, c.items+items
+	c.reserved += bytes
 	return nil
 }
 
@@ -195,15 +237,15 @@ func (c *change) list(s *slot) error {
 		return err
 	}
 	c.store.noteStamp(s.tally.Latest)
-	return c.txn.Set(numberedKey(slotPrefix, s.number), encoded)
+	c.batch.set(s.key(), encoded)
+	return nil
 }
 
 // forget removes a slot and its delta, but not its base.
-func (c *change) forget(s *slot) error {
-	c.cache.remove(s.number)
-	err := c.txn.Delete(numberedKey(slotPrefix, s.number))
+func (c *change) forget(s *slot) {
+	c.store.cache.remove(s.number)
+	c.batch.delete(s.key())
 	if s.pending > 0 {
-		err = errors.Join(err, c.txn.Delete(numberedKey(deltaPrefix, s.number)))
+		c.batch.delete(s.deltaValue().key)
 	}
-	return err
 }

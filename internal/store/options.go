@@ -1,0 +1,62 @@
+package store
+
+import (
+	"math"
+
+	"github.com/dgraph-io/badger/v4"
+	"github.com/dgraph-io/badger/v4/options"
+	logging "github.com/ipfs/go-log/v2"
+)
+
+// Options size a store.
+type Options struct {
+	// Memory is the budget in bytes for decoded blocks and Badger's memtables.
+	Memory int
+	// SmallTables keeps the memtables at their smallest whatever Memory is, for a
+	// process with many stores: a cache takes memory only as it fills. Compaction,
+	// which wakes 40 times a second, starts only when there is work for it.
+	SmallTables bool
+	// NoSync acknowledges writes before they reach the disk. They then survive
+	// the end of the process, but not of the machine. It also keeps no ballast.
+	NoSync bool
+}
+
+const (
+	// Below minMemtable, one replacement of blocks might not fit a transaction.
+	minMemtable, maxMemtable = 4 << 20, 16 << 20
+	// Badger cannot reclaim the value log that it is writing, so a small volume gets small ones.
+	minValueLog, maxValueLog = 1 << 20, 256 << 20
+	// Larger blocks hold long literals, and go to Badger's value log.
+	largestInlineBlock = 32 << 10
+	// fullTopLevel is the number of tables in level 0 at which compaction has work.
+	fullTopLevel = 5
+)
+
+func (d *database) badgerOptions() badger.Options {
+	o := badger.DefaultOptions(d.dir).
+		WithLogger(badgerLog{logging.Logger("badger")}).
+		WithBypassLockGuard(true).
+		WithSyncWrites(!d.options.NoSync).
+		WithDetectConflicts(false).
+		WithMetricsEnabled(false).
+		// Blocks are compressed already, and are cached once decoded.
+		WithCompression(options.None).
+		WithBlockCacheSize(0).
+		// Unchecked, a damaged table makes compaction panic, and a damaged value leaves its log locked.
+		WithChecksumVerificationMode(options.OnBlockRead).
+		WithVerifyValueChecksum(true).
+		WithMemTableSize(d.space.memtable).
+		WithNumMemtables(2).
+		WithNumCompactors(2).
+		WithNumLevelZeroTables(fullTopLevel).
+		WithValueThreshold(largestInlineBlock).
+		WithValueLogFileSize(d.space.valueLog)
+	if !d.compacting {
+		return o.WithNumCompactors(0).WithNumLevelZeroTablesStall(math.MaxInt)
+	}
+	return o
+}
+
+type badgerLog struct{ *logging.ZapEventLogger }
+
+func (l badgerLog) Warningf(format string, args ...any) { l.Warnf(format, args...) }
