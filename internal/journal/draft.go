@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/disk"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -47,16 +48,20 @@ type Draft struct {
 }
 
 // Write puts changes in a new draft. If they end in an error, it returns that
-// error unchanged and leaves nothing behind.
+// error unchanged and leaves nothing behind. So it does with a [disk.ErrFull],
+// rather than reach into the disk's reserve.
 func Write(dir string, changes iter.Seq2[Change, error], options Options) (*Draft, error) {
+	if err := disk.Room(dir, 0); err != nil {
+		return nil, err
+	}
 	file, err := os.CreateTemp(dir, "*"+draftSuffix)
 	if err != nil {
-		return nil, fmt.Errorf("starting a journal: %w", err)
+		return nil, fmt.Errorf("starting a journal: %w", disk.Explain(dir, err))
 	}
 	d := &Draft{
 		Journal: &Journal{file: file, path: file.Name(), manifest: manifest{Runs: map[triples.Index][]run{}}},
 		options: options,
-		out:     bufio.NewWriterSize(file, 64<<10),
+		out:     bufio.NewWriterSize(sparingWriter{dir, file}, 64<<10),
 	}
 	if err := d.fill(changes); err != nil {
 		return nil, errors.Join(err, d.Remove())
@@ -64,6 +69,20 @@ func Write(dir string, changes iter.Seq2[Change, error], options Options) (*Draf
 	slices.Sort(d.Samples)
 	d.Samples = slices.Compact(d.Samples)
 	return d, nil
+}
+
+// A sparingWriter leaves the disk's reserve to the store.
+type sparingWriter struct {
+	dir  string
+	file *os.File
+}
+
+func (w sparingWriter) Write(bytes []byte) (int, error) {
+	if err := disk.Room(w.dir, int64(len(bytes))); err != nil {
+		return 0, err
+	}
+	n, err := w.file.Write(bytes)
+	return n, disk.Explain(w.dir, err)
 }
 
 // fill sorts and writes one run while it reads the next.

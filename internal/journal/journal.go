@@ -20,6 +20,7 @@ import (
 	"github.com/fxamacker/cbor/v2"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/disk"
 	"github.com/triplemesh/triplemesh/internal/durable"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -27,12 +28,17 @@ import (
 const (
 	draftSuffix     = ".draft"
 	committedSuffix = ".journal"
+	damagedSuffix   = ".damaged"
 	// Blocks and the manifest have their length in this many bytes: before a
 	// block, and after the manifest and its checksum.
 	lengthSize = 4
 	// maxManifestSize has room for far more runs than can be merged.
 	maxManifestSize = 16 << 20
 )
+
+// ErrDamaged reports a journal that the disk does not give back as it was
+// written. Trying again is of no use: see [Journal.SetAside].
+var ErrDamaged = errors.New("a journal is damaged")
 
 type manifest struct {
 	// Stamp is added to the stamps in the blocks, which count from zero.
@@ -47,11 +53,16 @@ type Journal struct {
 	file     *os.File
 	path     string
 	manifest manifest
+	unread   error // why there is no manifest
 }
 
 // Commit gives the write its stamp and makes it last: from now on it has to be
-// finished, after a crash too.
+// finished, after a crash too. On a full disk it returns a [disk.ErrFull].
 func (j *Journal) Commit(stamp block.Stamp) error {
+	return disk.Explain(filepath.Dir(j.path), j.commit(stamp))
+}
+
+func (j *Journal) commit(stamp block.Stamp) error {
 	j.manifest.Stamp = stamp
 	encoded, err := cbor.Marshal(j.manifest)
 	if err != nil {
@@ -79,6 +90,7 @@ func (j *Journal) Commit(stamp block.Stamp) error {
 }
 
 // Recover returns the committed journals in a folder, and removes the others.
+// One that is damaged is returned too, and reading it gives an ErrDamaged.
 func Recover(dir string) ([]*Journal, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, err
@@ -93,10 +105,11 @@ func Recover(dir string) ([]*Journal, error) {
 		case draftSuffix:
 			err = errors.Join(err, os.Remove(path))
 		case committedSuffix:
-			j := &Journal{path: path}
-			journals = append(journals, j)
-			if failure := j.open(); failure != nil {
-				err = errors.Join(err, fmt.Errorf("the journal %s is damaged (move it away, and repeat that load): %w", path, failure))
+			opened, failure := os.Open(path)
+			if err = errors.Join(err, failure); failure == nil {
+				j := &Journal{file: opened, path: path}
+				j.unread = j.readManifest()
+				journals = append(journals, j)
 			}
 		}
 	}
@@ -109,10 +122,7 @@ func Recover(dir string) ([]*Journal, error) {
 	return journals, nil
 }
 
-func (j *Journal) open() (err error) {
-	if j.file, err = os.Open(j.path); err != nil {
-		return err
-	}
+func (j *Journal) readManifest() error {
 	end, err := j.file.Seek(-lengthSize, io.SeekEnd)
 	if err != nil {
 		return err
@@ -150,6 +160,29 @@ func (j *Journal) Remove() error {
 	return os.Remove(j.path)
 }
 
+// SetAside ends a damaged journal. It keeps the file, under a name that SetAsides lists.
+func (j *Journal) SetAside() error {
+	j.Close()
+	return durable.Rename(j.path, strings.TrimSuffix(j.path, committedSuffix)+damagedSuffix)
+}
+
+// SetAsides returns the paths of the journals that were set aside in a folder,
+// and that nobody has deleted. Each is a write that may be stored in part.
+func SetAsides(dir string) ([]string, error) {
+	files, err := os.ReadDir(dir)
+	var paths []string
+	for _, file := range files {
+		if filepath.Ext(file.Name()) == damagedSuffix {
+			paths = append(paths, filepath.Join(dir, file.Name()))
+		}
+	}
+	return paths, err
+}
+
+func (j *Journal) damaged(cause error) error {
+	return fmt.Errorf("%w, so its write may be stored only in part: repeat that load or update (%s: %w)", ErrDamaged, j.path, cause)
+}
+
 // Unsorted yields all blocks as they lie in the file, without their stamp.
 func (j *Journal) Unsorted() iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
@@ -185,12 +218,15 @@ func (j *Journal) Sorted(index triples.Index) iter.Seq2[*block.Block, error] {
 }
 
 func (j *Journal) runs(index triples.Index) []block.Run {
+	if j.unread != nil {
+		return []block.Run{func() (*block.Block, error) { return nil, j.damaged(j.unread) }}
+	}
 	var runs []block.Run
 	for _, rest := range j.manifest.Runs[index] {
 		runs = append(runs, func() (*block.Block, error) {
 			b, err := j.next(&rest)
 			if err != nil {
-				return nil, fmt.Errorf("reading the journal %s: %w", j.path, err)
+				return nil, j.damaged(err)
 			}
 			return b, nil
 		})

@@ -2,6 +2,7 @@ package journal
 
 import (
 	"bytes"
+	"errors"
 	"maps"
 	"os"
 	"path/filepath"
@@ -113,12 +114,11 @@ func TestDamageIsNeverReadAsAnotherWrite(t *testing.T) {
 	read := func(content []byte) error {
 		must(t, os.WriteFile(draft.path, content, 0o600))
 		journals, err := Recover(dir)
-		if err == nil {
-			defer journals[0].Close()
-			err = replay(t, journals[0], changes)
-		}
-		if err != nil && !strings.Contains(err.Error(), draft.path) {
-			t.Fatalf("the error does not name the file: %v", err)
+		must(t, err)
+		defer journals[0].Close()
+		err = replay(t, journals[0], changes)
+		if err != nil && (!errors.Is(err, ErrDamaged) || !strings.Contains(err.Error(), draft.path)) {
+			t.Fatalf("the error does not name the damage and the file: %v", err)
 		}
 		return err
 	}
@@ -129,5 +129,20 @@ func TestDamageIsNeverReadAsAnotherWrite(t *testing.T) {
 		damaged := bytes.Clone(whole)
 		damaged[at] ^= 1 << (at % 8)
 		_ = read(damaged) // an error, or else the same changes
+	}
+}
+
+func TestJournalThatIsSetAsideIsListedAndNotRecovered(t *testing.T) {
+	dir := t.TempDir()
+	must(t, os.WriteFile(filepath.Join(dir, "1"+committedSuffix), []byte("noise"), 0o600))
+	journals, err := Recover(dir)
+	must(t, err)
+	must(t, journals[0].SetAside())
+
+	journals, err = Recover(dir)
+	must(t, err)
+	paths, err := SetAsides(dir)
+	if err != nil || len(journals) > 0 || len(paths) != 1 || paths[0] != filepath.Join(dir, "1"+damagedSuffix) {
+		t.Errorf("%d recovered and %v set aside, error %v", len(journals), paths, err)
 	}
 }

@@ -70,7 +70,7 @@ func openDatabase(dir string, o Options) (_ *database, slots map[string][]byte, 
 	if d.space, err = newSpace(dir, o); err != nil {
 		return nil, nil, false, err
 	}
-	if cut, err = d.start(); err != nil {
+	if cut, err = d.start(0); err != nil {
 		return nil, nil, false, err
 	}
 	if d.witness, err = openWitness(dir, !o.NoSync); err != nil {
@@ -82,8 +82,9 @@ func openDatabase(dir string, o Options) (_ *database, slots map[string][]byte, 
 	return d, slots, cut, d.space.refill()
 }
 
-// start opens Badger, and reports whether damage was cut out of its files first.
-func (d *database) start() (cut bool, err error) {
+// start opens Badger for a write of so many bytes, and reports whether damage
+// was cut out of its files first.
+func (d *database) start(coming int64) (cut bool, err error) {
 	found, err := salvage.Folder(d.badgerOptions(), d.space.claim)
 	if errors.Is(err, salvage.ErrLost) {
 		return false, d.beyondRepair(err)
@@ -98,7 +99,7 @@ func (d *database) start() (cut bool, err error) {
 	if err := d.space.claim(d.space.flushSize(0)); err != nil {
 		return false, err
 	}
-	if d.compacting, err = d.shouldStartCompacting(found.TableBytes, found.TopTables); err != nil {
+	if d.compacting, err = d.shouldStartCompacting(found.TableBytes+coming, found.TopTables); err != nil {
 		return false, err
 	}
 	if d.badger, err = badger.OpenManaged(d.badgerOptions()); err != nil {
@@ -127,13 +128,13 @@ func (d *database) stop() error {
 }
 
 // restart opens Badger anew. Reads wait meanwhile.
-func (d *database) restart() error {
+func (d *database) restart(coming int64) error {
 	d.handle.Lock()
 	defer d.handle.Unlock()
 	if err := d.stop(); err != nil {
 		return err
 	}
-	_, err := d.start()
+	_, err := d.start(coming)
 	if err != nil {
 		// Not wrapped, or the block that a reader wants would be taken for damaged.
 		d.shut = errors.New("the store could not be opened again: " + err.Error())
@@ -155,6 +156,9 @@ func (d *database) close() error {
 	defer d.committing.Unlock()
 	d.handle.Lock()
 	defer d.handle.Unlock()
+	if d.closed {
+		return nil
+	}
 	err := d.stop()
 	if d.badger != nil {
 		return err
@@ -181,7 +185,7 @@ func (d *database) commit(b *batch) error {
 	d.space.written += b.size
 	if err := d.write(b, root); err != nil {
 		// Badger may be left without a memtable, and would exit at the next write.
-		return errors.Join(fmt.Errorf("writing to the store: %w", disk.Explain(d.dir, err)), d.restart())
+		return errors.Join(fmt.Errorf("writing to the store: %w", disk.Explain(d.dir, err)), d.restart(0))
 	}
 	d.ledger.enter(b, root)
 	d.witness.note(d.version)
@@ -281,7 +285,7 @@ func (d *database) revive() error {
 	if d.badger != nil || d.closed {
 		return nil
 	}
-	return d.restart()
+	return d.restart(0)
 }
 
 // reclaim rewrites a value log that is mostly garbage, if there is room for that.

@@ -3,6 +3,7 @@ package store
 import (
 	"bytes"
 	"fmt"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -26,5 +27,18 @@ func TestLastSavedRecordsSurviveReopening(t *testing.T) {
 	got, err := f.LoadRecords()
 	if err != nil || !slices.EqualFunc(got, want, bytes.Equal) {
 		t.Errorf("the %d records are not the %d saved, error %v", len(got), len(want), err)
+	}
+}
+
+func TestNotesAreSavedReplacedAndDeleted(t *testing.T) {
+	f := newFixture(t)
+	f.must(f.SaveNotes(map[string][]byte{"kept": {1}, "replaced": {2}, "deleted": {3}, "empty": {}}))
+	f.must(f.SaveRecords(map[triples.Key][]byte{"kept": {4}}))
+	f.must(f.SaveNotes(map[string][]byte{"replaced": {5}, "deleted": nil, "unknown": nil}))
+	f.reopen()
+
+	got, err := f.LoadNotes()
+	if want := map[string][]byte{"kept": {1}, "replaced": {5}, "empty": {}}; err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, error %v", got, err)
 	}
 }

@@ -126,7 +126,7 @@ func (s *space) claimAndKeep(bytes, keep int64) error {
 func (d *database) prepare(bytes int64) error {
 	due, err := d.restartIsDue(bytes)
 	if err == nil && due {
-		err = d.restart()
+		err = d.restart(bytes)
 	}
 	if err == nil {
 		err = d.space.refill()
@@ -160,7 +160,7 @@ func (d *database) restartIsDue(bytes int64) (bool, error) {
 	}
 	if !d.compacting {
 		// As start will see it, with a margin. Closing during a flush sleeps, which a simulated clock may not allow.
-		start, err := d.shouldStartCompacting(tables+d.space.flushSize(0), levels[0].NumTables)
+		start, err := d.shouldStartCompacting(tables+d.space.flushSize(0)+bytes, levels[0].NumTables)
 		return start && len(d.files(".mem")) == 1, err
 	}
 	if volume.Free >= bytes+d.space.toCompact(tables) {

@@ -98,3 +98,25 @@ func TestDamagedBlockIsAnErrorAndNotAGap(t *testing.T) {
 		t.Errorf("a write gives %v, and turns %+v into %+v", err, before, f.total())
 	}
 }
+
+func TestDivideGivesEachBlockAPartAndLeavesNoGap(t *testing.T) {
+	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	if parts := f.current.Divide(everything); len(parts) != 1 || parts[0] != everything {
+		t.Errorf("an empty store has the parts %v", parts)
+	}
+	f.apply(randomWrite(random, 1500))
+	for range 20 {
+		r := f.model.randomRange(random)
+		next := r.Start
+		parts := f.current.Divide(r)
+		for _, part := range parts {
+			if i, j := f.current.slots.overlapping(part); part.Start != next || len(parts) > 1 && j-i != 1 {
+				t.Fatalf("%v has the part %v, with %d blocks", r, part, j-i)
+			}
+			next = part.End
+		}
+		if next != r.End {
+			t.Fatalf("the parts of %v end at %v", r, next)
+		}
+	}
+}

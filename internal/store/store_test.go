@@ -17,15 +17,21 @@ var everything = triples.Range{Start: triples.SubjectIndex.Range().Start, End: t
 // A fixture is a store beside the map that it must agree with.
 type fixture struct {
 	*Store
-	t     *testing.T
-	dir   string
-	model model
+	t       *testing.T
+	dir     string
+	model   model
+	options Options
 }
 
 type model map[triples.Key]block.Entry
 
+// newFixture gives the cache room for a few blocks, and Badger its smallest transactions.
 func newFixture(t *testing.T) *fixture {
-	f := &fixture{t: t, dir: t.TempDir(), model: model{}}
+	return newFixtureWith(t, t.TempDir(), Options{Memory: 256 << 10, NoSync: true})
+}
+
+func newFixtureWith(t *testing.T, dir string, options Options) *fixture {
+	f := &fixture{t: t, dir: dir, model: model{}, options: options}
 	f.open()
 	t.Cleanup(func() { f.must(f.Close()) })
 	return f
@@ -38,9 +44,8 @@ func (f *fixture) must(err error) {
 	}
 }
 
-// open gives the cache room for a few blocks, and Badger its smallest transactions.
 func (f *fixture) open() {
-	s, err := Open(f.dir, Options{Memory: 256 << 10, NoSync: true})
+	s, err := Open(f.dir, f.options)
 	f.must(err)
 	f.Store = s
 }
@@ -62,6 +67,10 @@ func (f *fixture) overwrite(key string, value []byte) {
 func (f *fixture) apply(blocks []*block.Block) {
 	f.t.Helper()
 	f.must(f.Apply(blocks))
+	f.record(blocks)
+}
+
+func (f *fixture) record(blocks []*block.Block) {
 	for _, b := range blocks {
 		for _, entry := range b.Entries() {
 			if old, found := f.model[entry.Key()]; !found || entry.Stamp() > old.Stamp() {
