@@ -134,6 +134,7 @@ func (d *database) restart(coming int64) error {
 	if err := d.stop(); err != nil {
 		return err
 	}
+	d.space.memtable = max(d.space.memtable, minMemtable)
 	_, err := d.start(coming)
 	if err != nil {
 		// Not wrapped, or the block that a reader wants would be taken for damaged.

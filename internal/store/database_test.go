@@ -74,6 +74,17 @@ func TestSmallTablesStartCompactionWhenItHasWork(t *testing.T) {
 	})
 }
 
+func TestFirstMemtableGrowsForALargeWrite(t *testing.T) {
+	f, random := newFixtureWith(t, t.TempDir(), Options{SmallTables: true, NoSync: true}), rand.New(rand.NewPCG(1, 2))
+	for _, c := range []struct{ quads, memtable int }{{10, firstMemtable}, {2000, minMemtable}} {
+		f.apply(noisy(random, c.quads, 20))
+		if got := f.db.badger.Opts().MemTableSize; got != int64(c.memtable) {
+			t.Errorf("%d quads leave a memtable of %d bytes", c.quads, got)
+		}
+	}
+	f.check(everything)
+}
+
 func TestCompactionThatMeetsDamageHidesNone(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		f := newFixture(t)

@@ -13,8 +13,9 @@ type Options struct {
 	// Memory is the budget in bytes for decoded blocks and Badger's memtables.
 	Memory int
 	// SmallTables keeps the memtables at their smallest whatever Memory is, for a
-	// process with many stores: a cache takes memory only as it fills. Compaction,
-	// which wakes 40 times a second, starts only when there is work for it.
+	// process with many stores: a cache takes memory only as it fills. It also makes
+	// opening cheap, and starts compaction, which wakes 40 times a second, only
+	// when there is work for it.
 	SmallTables bool
 	// NoSync acknowledges writes before they reach the disk. They then survive
 	// the end of the process, but not of the machine. It also keeps no ballast.
@@ -24,6 +25,9 @@ type Options struct {
 const (
 	// Below minMemtable, one replacement of blocks might not fit a transaction.
 	minMemtable, maxMemtable = 4 << 20, 16 << 20
+	// With SmallTables, Badger begins with this memtable, and is restarted when it
+	// is outgrown. Opening and closing a small store is mostly clearing memory.
+	firstMemtable = 512 << 10
 	// Badger cannot reclaim the value log that it is writing, so a small volume gets small ones.
 	minValueLog, maxValueLog = 1 << 20, 256 << 20
 	// Larger blocks hold long literals, and go to Badger's value log.
@@ -52,7 +56,8 @@ func (d *database) badgerOptions() badger.Options {
 		WithValueThreshold(largestInlineBlock).
 		WithValueLogFileSize(d.space.valueLog)
 	if !d.compacting {
-		return o.WithNumCompactors(0).WithNumLevelZeroTablesStall(math.MaxInt)
+		// The size of a table is then only that of the buffer for a flush.
+		return o.WithBaseTableSize(d.space.memtable / 8).WithNumCompactors(0).WithNumLevelZeroTablesStall(math.MaxInt)
 	}
 	return o
 }

@@ -48,13 +48,18 @@ func newSpace(dir string, o Options) (space, error) {
 		valueLog: min(max(volume.Size/16, minValueLog), maxValueLog),
 		ballast:  disk.Ballast(filepath.Join(dir, "BALLAST")),
 	}
-	if o.SmallTables {
-		s.memtable = minMemtable
-	}
 	if !o.NoSync {
 		s.fullBallast = s.largestTable() + spareBallast
 	}
+	if o.SmallTables {
+		s.memtable = firstMemtable
+	}
 	return s, err
+}
+
+// outgrown reports whether the first memtable cannot take so many bytes more.
+func (s *space) outgrown(bytes int64) bool {
+	return s.memtable < minMemtable && (bytes >= batchLimit(s.memtable) || s.written+bytes >= s.memtable)
 }
 
 // replay takes on the logs of a crash. Badger exits if one overflows its memtable,
@@ -142,7 +147,7 @@ func (d *database) prepare(bytes int64) error {
 }
 
 func (d *database) restartIsDue(bytes int64) (bool, error) {
-	if d.badger == nil {
+	if d.badger == nil || d.space.outgrown(bytes) {
 		return true, nil
 	}
 	volume, err := disk.Measure(d.dir)

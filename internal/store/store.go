@@ -59,7 +59,7 @@ func Open(dir string, o Options) (*Store, error) {
 	}
 	s := &Store{
 		db: db, cache: newCache(o.Memory * 3 / 4), damage: &damage{slots: map[uint64]*slot{}},
-		nextNumber: db.ledger.root.nextNumber, batchLimit: batchLimit(db.space.memtable),
+		nextNumber: db.ledger.root.nextNumber, batchLimit: batchLimit(max(db.space.memtable, minMemtable)),
 	}
 	for _, slot := range slots {
 		s.noteStamp(slot.tally.Latest)

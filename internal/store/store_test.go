@@ -197,7 +197,7 @@ func TestStoreAgreesWithAMap(t *testing.T) {
 }
 
 func TestSmallTablesLeaveTheCacheItsSize(t *testing.T) {
-	for small, want := range map[bool]int64{false: maxMemtable, true: minMemtable} {
+	for small, want := range map[bool]int64{false: maxMemtable, true: firstMemtable} {
 		s, err := Open(t.TempDir(), Options{Memory: 256 << 20, SmallTables: small})
 		if err != nil {
 			t.Fatal(err)
