@@ -41,7 +41,7 @@ func onLoopback(t *testing.T, i int) Config {
 
 func inMemory(t *testing.T, network *memnet.Network, i int) Config {
 	config := onLoopback(t, i)
-	config.Listen, config.Transport = at(memnet.Address(i)), network.Transport()
+	config.Listen, config.Transport = at(memnet.Address(i)), network.Transport(i)
 	return config
 }
 

@@ -32,7 +32,11 @@ func (n *Node) listen(config Config, network dht.Config) error {
 	}
 	network.AddressBook = n.folder.Path(folder.AddressBook)
 	if config.Simulated != nil {
-		network.Transport = config.Simulated.Network.Transport()
+		network.Transport = config.Simulated.Network.Transport(config.Simulated.Number)
+	}
+
+	if n.membership.IsLight {
+		kept = listening{}
 	}
 
 	var err error

@@ -29,6 +29,8 @@ type membership struct {
 	Replicas, ShardSize int
 	// HasStore is set once this peer could have become a holder.
 	HasStore bool `cbor:"-"`
+	// These are this peer's own too.
+	IsLight, HasLeft bool `cbor:"-"`
 
 	roots routing.News // for a peer that has just joined
 }
@@ -56,7 +58,7 @@ func (n *Node) serveWelcome(ctx context.Context, _ peer.ID, joiner dht.Contact) 
 		first := index.Range().Start
 		roots = append(roots, triples.Range{Start: first, End: first + "\x00"})
 	}
-	return greeting{n.membership, n.router.About(roots), n.overlay.CanDial(ctx, joiner)}, nil
+	return greeting{n.membership, n.router.About(roots), len(joiner.Addresses) > 0 && n.overlay.CanDial(ctx, joiner)}, nil
 }
 
 // connect puts the peer on the network. On a new folder, it founds or joins an overlay.
@@ -72,6 +74,9 @@ func (n *Node) connect(ctx context.Context, config Config, invitation *dht.Invit
 	if err != nil {
 		return err
 	}
+	if err := n.takeRole(config.Light, isMember, invitation != nil); err != nil {
+		return err
+	}
 	identity, err := n.identity(config, isMember)
 	if err != nil {
 		return err
@@ -84,6 +89,7 @@ func (n *Node) connect(ctx context.Context, config Config, invitation *dht.Invit
 		return nil
 	}
 
+	isLight := n.membership.IsLight
 	n.membership = membership{
 		Founder: n.overlay.Self(), Replicas: cmp.Or(config.Replicas, DefaultReplicas), ShardSize: cmp.Or(config.ShardSize, DefaultShardSize),
 	}
@@ -92,8 +98,27 @@ func (n *Node) connect(ctx context.Context, config Config, invitation *dht.Invit
 			return err
 		}
 	}
-	n.membership.Secret = secret[:]
+	n.membership.Secret, n.membership.IsLight = secret[:], isLight
 	return n.folder.Write(folder.Overlay, n.membership)
+}
+
+// takeRole settles whether the peer is light, and lets one that has left come back only if it is invited.
+func (n *Node) takeRole(wantsLight, isMember, isInvited bool) error {
+	m := &n.membership
+	switch {
+	case !isMember && wantsLight && !isInvited:
+		return errors.New("a light peer stores nothing, so it cannot found an overlay: give --join")
+	case !isMember:
+		m.IsLight = wantsLight
+	case wantsLight && !m.IsLight:
+		return fmt.Errorf("the peer in %s is one that stores shards: let it leave, and give the light one another --data", n.folder)
+	case m.HasLeft && !isInvited:
+		return fmt.Errorf("the peer in %s has left its overlay: give --join to enter it again, or another --data", n.folder)
+	case m.HasLeft:
+		m.HasLeft = false
+		return n.folder.Write(folder.Overlay, n.membership)
+	}
+	return nil
 }
 
 func (n *Node) secret(isMember bool, invitation *dht.Invitation) (dht.Secret, error) {
@@ -173,8 +198,8 @@ func (n *Node) join(ctx context.Context, inviter dht.Contact) error {
 	if err != nil {
 		return fmt.Errorf("joining: %w", err)
 	}
-	if !greeted.Dialled {
-		return fmt.Errorf("the inviting peer cannot dial this one back at %v: open that port, or forward one and give its outer address with --announce", n.overlay.Addresses())
+	if !greeted.Dialled && !n.overlay.IsLight() {
+		return fmt.Errorf("the inviting peer cannot dial this one back at %v: open that port, or forward one and give its outer address with --announce, or join with --light", n.overlay.Addresses())
 	}
 	n.membership = greeted.Membership
 	n.membership.roots = greeted.Roots
@@ -198,7 +223,15 @@ func (n *Node) enter(ctx context.Context, invitation *dht.Invitation) error {
 // Invitation returns the line with which others join. It holds the overlay's
 // secret: whoever has it can read and write everything.
 func (n *Node) Invitation() (string, error) {
-	return dht.Invitation{Inviter: n.overlay.Contact(n.overlay.Self()), Secret: dht.Secret(n.membership.Secret)}.Encode()
+	inviter := n.overlay.Self()
+	if n.overlay.IsLight() { // nobody can dial it
+		for _, member := range n.overlay.Neighbours() {
+			if inviter = member; n.overlay.IsConnected(member) {
+				break
+			}
+		}
+	}
+	return dht.Invitation{Inviter: n.overlay.Contact(inviter), Secret: dht.Secret(n.membership.Secret)}.Encode()
 }
 
 // publishInvitation leaves the invitation in the folder, for the invite command.

@@ -7,21 +7,25 @@
 //	rpc.Endpoint      calls between peers
 //	store.Store       this peer's entries, in Badger
 //	routing.Router    which peers hold which shard
-//	replica.Keeper    cuts, hand-overs, and writing to all holders
+//	replica.Keeper    cuts, hand-overs, leases, repair, and writing to all holders
+//	audit.Auditor     compares the indexes
 //	ingest.Ingester   the journal of accepted writes
 //	operators.Engine  plans that start here, or pass through
 //	fetch.Fetcher     documents from the web, for LOAD
 package node
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 	"sync"
+	"time"
 
 	logging "github.com/ipfs/go-log/v2"
 
 	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/audit"
 	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/folder"
 	"github.com/triplemesh/triplemesh/internal/ingest"
@@ -30,6 +34,9 @@ import (
 	"github.com/triplemesh/triplemesh/operators"
 	"github.com/triplemesh/triplemesh/routing"
 )
+
+// tombstoneGrace outlasts a week away, after which a journal can still be finished as it was.
+const tombstoneGrace = 10 * 24 * time.Hour
 
 var log = logging.Logger("node")
 
@@ -42,6 +49,7 @@ type Node struct {
 	router     *routing.Router
 	keeper     *replica.Keeper
 	ingester   *ingest.Ingester
+	auditor    *audit.Auditor
 	engine     *operators.Engine
 	fetcher    *fetch.Fetcher
 
@@ -49,9 +57,10 @@ type Node struct {
 	// that two of them through this peer do not both act on the same old state.
 	turn chan struct{}
 
-	life    context.Context
-	end     context.CancelCauseFunc
-	closers []func() error // run last to first
+	life     context.Context
+	end      context.CancelCauseFunc
+	closers  []func() error // run last to first
+	finished chan error
 
 	mu      sync.Mutex
 	calls   sync.WaitGroup
@@ -61,7 +70,7 @@ type Node struct {
 // Open starts a peer. On a new folder it founds an overlay, or joins the one of
 // Config.Join; later it returns to that overlay. The context bounds only the start.
 func Open(ctx context.Context, config Config) (*Node, error) {
-	n := &Node{folder: folder.Folder(config.Dir), turn: make(chan struct{}, 1)}
+	n := &Node{folder: folder.Folder(config.Dir), turn: make(chan struct{}, 1), finished: make(chan error, 1)}
 	n.life, n.end = context.WithCancelCause(context.Background())
 	if err := n.open(ctx, config); err != nil {
 		return nil, errors.Join(err, n.Close())
@@ -98,10 +107,10 @@ func (n *Node) open(ctx context.Context, config Config) error {
 		return err
 	}
 	n.onClose(n.router.Save)
-	settings := replica.Settings{Replicas: n.membership.Replicas, ShardSize: n.membership.ShardSize}
-	if n.keeper, err = replica.NewKeeper(settings, n.overlay, n.endpoint, n.router, entries); err != nil {
+	if n.keeper, err = replica.NewKeeper(n.settings(config), n.overlay, n.endpoint, n.router, entries); err != nil {
 		return err
 	}
+	n.auditor = audit.New(n.endpoint, n.router, n.keeper)
 	if n.engine, err = operators.NewEngine(n.life, n.overlay, n.endpoint, n.router, n.keeper, config.queryLimits()); err != nil {
 		return err
 	}
@@ -121,8 +130,21 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	if n.ingester, err = ingest.Start(n.life, n.folder.Path(folder.Journals), n.keeper, budget.sortRun); err != nil {
 		return err
 	}
-	n.waitOnClose(n.ingester.Wait)
+	var watching sync.WaitGroup
+	watching.Go(n.stopIfOutdated)
+	n.waitOnClose(n.ingester.Wait, watching.Wait)
 	return n.publishInvitation()
+}
+
+func (n *Node) settings(config Config) replica.Settings {
+	settings := replica.Settings{
+		Replicas: n.membership.Replicas, ShardSize: n.membership.ShardSize,
+		RepairAfter: cmp.Or(config.RepairAfter, DefaultRepairAfter), Grace: tombstoneGrace, AsideFile: n.folder.Path(folder.SetAside),
+	}
+	if seat := config.Simulated; seat != nil {
+		settings.Skew, settings.Grace = seat.Skew, cmp.Or(seat.Grace, tombstoneGrace)
+	}
+	return settings
 }
 
 func (n *Node) onClose(closer func() error) { n.closers = append(n.closers, closer) }

@@ -23,7 +23,7 @@ func TestWithoutTheSecretNobodyJoinsOrGetsAStream(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		network := memnet.New(0)
 		open := func(i int, invitation string) (*node.Node, error) {
-			seat := &memnet.Seat{Network: network, Seed: [32]byte{byte(i)}}
+			seat := &memnet.Seat{Network: network, Number: i, Seed: [32]byte{byte(i)}}
 			return node.Open(t.Context(), node.Config{Dir: t.TempDir(), Join: invitation, Listen: []string{memnet.Address(i)}, Simulated: seat})
 		}
 		member := must(open(0, ""))
@@ -39,7 +39,7 @@ func TestWithoutTheSecretNobodyJoinsOrGetsAStream(t *testing.T) {
 			if peers := must(member.Status()).Peers; peers != 1 {
 				t.Errorf("the member knows %d peers", peers)
 			}
-			host := must(libp2p.New(network.Transport(), libp2p.PrivateNetwork(secret), libp2p.ListenAddrStrings(memnet.Address(2+i)), libp2p.DisableMetrics()))
+			host := must(libp2p.New(network.Transport(2+i), libp2p.PrivateNetwork(secret), libp2p.ListenAddrStrings(memnet.Address(2+i)), libp2p.DisableMetrics()))
 			inviter := peer.AddrInfo{ID: right.Inviter.Peer, Addrs: []multiaddr.Multiaddr{multiaddr.StringCast(memnet.Address(0))}}
 			for _, name := range []protocol.ID{rpc.Protocol, "/triplemesh/kad/1.0.0"} {
 				ctx, cancel := context.WithTimeout(t.Context(), time.Minute)

@@ -32,6 +32,15 @@ func (ranges Ranges) Overlapping(r triples.Range) Ranges {
 	return ranges[first:end]
 }
 
+// From returns the parts of the ranges that begin at a key or later.
+func (ranges Ranges) From(key triples.Key) Ranges {
+	rest := slices.Clone(ranges[sort.Search(len(ranges), func(i int) bool { return ranges[i].End > key }):])
+	if len(rest) > 0 {
+		rest[0].Start = max(rest[0].Start, key)
+	}
+	return rest
+}
+
 // Valid reports whether the ranges are sorted, apart, and each within an index.
 func (ranges Ranges) Valid() bool {
 	for i, r := range ranges {

@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/libp2p/go-libp2p/core/peer"
+	"golang.org/x/sync/errgroup"
 
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/triples"
@@ -21,6 +23,8 @@ const (
 	maxRecordsTold = 4096
 	// maxLookups bounds the Kademlia lookups of one Locate.
 	maxLookups = 3
+	// maxRefreshes is more than the steps from the first shard of an index to any other.
+	maxRefreshes = 32
 )
 
 // About returns what this peer knows of some ranges.
@@ -42,31 +46,74 @@ func (r *Router) Locate(ctx context.Context, shards Records) (bool, error) {
 	if learned() {
 		return true, nil
 	}
-	questions := map[peer.ID][]triples.Range{}
-	for _, shard := range shards {
-		for _, holder := range slices.DeleteFunc(shard.Peers(State.Present), r.endpoint.Silent) {
-			questions[holder] = append(questions[holder], shard.Range)
-		}
-	}
-	err := r.ask(ctx, questions)
-	for _, shard := range shards[:min(len(shards), maxLookups)] {
-		if err != nil || learned() {
-			break
-		}
-		var closest []peer.ID
-		if closest, err = r.overlay.Closest(ctx, string(shard.Range.Start)); err == nil {
-			clear(questions)
-			for _, p := range slices.DeleteFunc(closest, r.endpoint.Silent) {
-				questions[p] = ranges
-			}
-			err = r.ask(ctx, questions)
-		}
+	err := r.askHolders(ctx, shards)
+	if err == nil && !learned() {
+		err = r.askClosest(ctx, shards[:min(len(shards), maxLookups)], ranges)
 	}
 	return learned(), err
 }
 
+// Refresh brings the whole table up to date, as far as peers answer and it does not keep changing.
+func (r *Router) Refresh(ctx context.Context) error {
+	for round, before := 0, (*Table)(nil); round < maxRefreshes && r.Table() != before; round++ {
+		before = r.Table()
+		if err := r.askHolders(ctx, before.All()); err != nil {
+			return err
+		}
+		orphans := slices.DeleteFunc(slices.Clone(before.All()), func(shard *Record) bool { return len(r.Reachable(shard)) > 0 })
+		for some := range slices.Chunk(orphans, maxLookups) {
+			if r.Table() != before {
+				break
+			}
+			if err := r.askClosest(ctx, some, orphans.Ranges()); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// Reachable returns the complete holders of a shard that are not silent, the closest to its name first.
+func (r *Router) Reachable(shard *Record) []peer.ID {
+	return slices.DeleteFunc(shard.Complete(), r.endpoint.Silent)
+}
+
+// askHolders leaves out those that have only just failed to answer.
+func (r *Router) askHolders(ctx context.Context, shards Records) error {
+	questions := map[peer.ID][]triples.Range{}
+	for _, shard := range shards {
+		for _, holder := range slices.DeleteFunc(shard.Peers(State.Present), r.wasJustSilent) {
+			questions[holder] = append(questions[holder], shard.Range)
+		}
+	}
+	return r.ask(ctx, questions)
+}
+
+func (r *Router) wasJustSilent(p peer.ID) bool { return r.endpoint.FailedWithin(p, absenceLimit) }
+
+func (r *Router) askClosest(ctx context.Context, shards Records, ranges []triples.Range) error {
+	var mu sync.Mutex
+	var lookups errgroup.Group
+	questions := map[peer.ID][]triples.Range{}
+	for _, shard := range shards {
+		lookups.Go(func() error {
+			closest, err := r.overlay.Closest(ctx, string(shard.Range.Start))
+			mu.Lock()
+			defer mu.Unlock()
+			for _, p := range slices.DeleteFunc(closest, r.wasJustSilent) {
+				questions[p] = ranges
+			}
+			return err
+		})
+	}
+	if err := lookups.Wait(); err != nil {
+		return err
+	}
+	return r.ask(ctx, questions)
+}
+
 func (r *Router) ask(ctx context.Context, questions map[peer.ID][]triples.Range) error {
-	for _, outcome := range locate.CallEach(ctx, r.endpoint, questions) {
+	for _, outcome := range locate.CallEach(rpc.WithPace(ctx, rpc.Brisk), r.endpoint, questions) {
 		if outcome.Err == nil {
 			if err := r.Hear(outcome.Response); err != nil {
 				return err

@@ -18,7 +18,7 @@ const (
 
 // Patience paces one request that finds too few holders. The zero value is ready for use.
 type Patience struct {
-	// Waited is the sum of its pauses.
+	// Waited is the sum of its pauses, and of the searches that found nothing.
 	Waited time.Duration
 }
 
@@ -28,9 +28,11 @@ func (p *Patience) Lose() { p.Waited = max(p.Waited, absenceLimit) }
 // Seek returns nil when the shards are worth another try: there are newer
 // records, or some time has passed. In the end it returns [ErrUnavailable].
 func (p *Patience) Seek(ctx context.Context, r *Router, shards Records) error {
+	start := time.Now()
 	if learned, err := r.Locate(ctx, shards); learned || err != nil {
 		return err
 	}
+	p.Waited += time.Since(start)
 	limit := handOverLimit
 	if slices.ContainsFunc(shards, func(shard *Record) bool {
 		present := shard.Peers(State.Present)

@@ -3,14 +3,15 @@
 //
 // Kademlia says who should hold a shard, and two peers may get different
 // answers. A [Record] says who does. Records need no consensus because they
-// only grow: the cuts are a set, and for any key, each holder's epoch and state
-// only advance. Two peers that have seen the same records, in any order, have
+// only grow: the cuts are a set, and for any key, the horizon and each holder's
+// epoch and state only advance. Two peers that have seen the same records, in any order, have
 // the same [Table].
 package routing
 
 import (
 	"cmp"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -28,16 +29,20 @@ const (
 	Absent   State = iota // never a holder
 	Joining               // takes writes, and is copying the range
 	Complete              // takes writes, and answers
-	Behind                // a write had to skip it
+	Behind                // may have missed writes
 	Leaving               // is passing the range on
+	Replaced              // was away for too long; if it returns, it passes on what it has
 	Gone                  // has dropped the range
 )
 
 // Active reports whether writes must include a holder in this state.
 func (s State) Active() bool { return s == Joining || s == Complete }
 
-// Present reports whether a holder in this state may have entries.
-func (s State) Present() bool { return s != Absent && s != Gone }
+// IsComplete reports whether a holder in this state answers.
+func (s State) IsComplete() bool { return s == Complete }
+
+// Present reports whether a holder in this state still counts as one.
+func (s State) Present() bool { return s != Absent && s < Replaced }
 
 // A Holder is one peer's part in a shard.
 type Holder struct {
@@ -46,10 +51,20 @@ type Holder struct {
 	// Epoch counts the times that the peer has begun to copy the range.
 	Epoch uint32
 	State State
+	// Farewells counts the times that the peer has begun to leave the overlay, or has taken that back.
+	Farewells uint32
 }
 
-func (h Holder) newer(than Holder) bool {
-	return cmp.Or(cmp.Compare(h.Epoch, than.Epoch), cmp.Compare(h.State, than.State)) > 0
+// IsDeparting reports whether the holder keeps the shard only until another has it.
+func (h Holder) IsDeparting() bool { return h.Farewells%2 == 1 }
+
+func (h Holder) merge(other Holder) Holder {
+	farewells := max(h.Farewells, other.Farewells)
+	if cmp.Or(cmp.Compare(other.Epoch, h.Epoch), cmp.Compare(other.State, h.State)) > 0 {
+		h = other
+	}
+	h.Farewells = farewells
+	return h
 }
 
 // A Record is what one peer knows of a shard. It does not change once made.
@@ -61,6 +76,8 @@ type Record struct {
 	// Cuts are the names of the shards that were cut from this one, sorted.
 	// They lead from the first shard of an index to any key in few steps.
 	Cuts []triples.Key
+	// Horizon is the stamp below which tombstones may have been collected.
+	Horizon uint64
 }
 
 // Holder returns a peer's entry, in state Absent if it has none.
@@ -86,7 +103,7 @@ func (r *Record) Peers(test func(State) bool) []peer.ID {
 
 // Complete returns the holders that answer, the closest to the shard's name first.
 func (r *Record) Complete() []peer.ID {
-	return r.byDistance(r.Peers(func(s State) bool { return s == Complete }))
+	return r.byDistance(r.Peers(State.IsComplete))
 }
 
 func (r *Record) byDistance(peers []peer.ID) []peer.ID {
@@ -102,26 +119,23 @@ func (r *Record) With(p peer.ID, state State) *Record {
 	return r.mergeHolders([]Holder{holder})
 }
 
-// Due returns the candidates that are among the closest peers but do not hold the shard.
-func (r *Record) Due(candidates []peer.ID, replicas int) []peer.ID {
-	closest := r.byDistance(append(r.Peers(State.Present), candidates...))
-	closest = closest[:min(len(closest), replicas)]
-	return slices.DeleteFunc(closest, func(p peer.ID) bool { return r.Holder(p).State.Present() })
-}
-
-// Successors returns the complete holders that make p's copy surplus, or nil if it is needed.
-func (r *Record) Successors(p peer.ID, replicas int) []peer.ID {
-	closest := r.byDistance(append(r.Complete(), p))
-	if slices.Index(closest, p) < replicas {
-		return nil
+// WithDeparting returns the record with a holder's word on whether it is leaving the overlay.
+func (r *Record) WithDeparting(p peer.ID, isDeparting bool) *Record {
+	holder := r.Holder(p)
+	if holder.IsDeparting() != isDeparting {
+		holder.Farewells++
 	}
-	return closest[:replicas]
+	return r.mergeHolders([]Holder{holder})
 }
 
-// AtRest reports whether no hand-over is under way.
-func (r *Record) AtRest(replicas int) bool {
-	moving := func(h Holder) bool { return h.State.Present() && h.State != Complete }
-	return !slices.ContainsFunc(r.Holders, moving) && len(r.Peers(State.Present)) <= replicas
+// WithHorizon returns the record with its horizon raised.
+func (r *Record) WithHorizon(horizon uint64) *Record {
+	if horizon <= r.Horizon {
+		return r
+	}
+	raised := *r
+	raised.Horizon = horizon
+	return &raised
 }
 
 // Includes reports whether a write made by r reaches every active holder of
@@ -136,18 +150,20 @@ func (r *Record) Includes(other *Record) bool {
 
 // Equal reports whether two records say the same.
 func (r *Record) Equal(other *Record) bool {
-	return r.Range == other.Range && slices.Equal(r.Holders, other.Holders) && slices.Equal(r.Cuts, other.Cuts)
+	return r.Range == other.Range && r.Horizon == other.Horizon && slices.Equal(r.Holders, other.Holders) && slices.Equal(r.Cuts, other.Cuts)
 }
 
 // mergeHolders returns r itself if the holders bring nothing new.
 func (r *Record) mergeHolders(holders []Holder) *Record {
 	merged := r
 	for _, holder := range holders {
-		if !holder.newer(merged.Holder(holder.Peer)) {
+		known := merged.Holder(holder.Peer)
+		if holder = known.merge(holder); holder == known {
 			continue
 		}
 		if merged == r {
-			merged = &Record{Range: r.Range, Holders: slices.Clone(r.Holders), Cuts: r.Cuts}
+			merged = new(*r)
+			merged.Holders = slices.Clone(r.Holders)
 		}
 		if at, found := slices.BinarySearchFunc(merged.Holders, holder, byPeer); found {
 			merged.Holders[at] = holder
@@ -167,7 +183,7 @@ func (r *Record) mergeCuts(cuts ...triples.Key) *Record {
 	if all = slices.Compact(all); len(all) == len(r.Cuts) {
 		return r
 	}
-	return &Record{Range: r.Range, Holders: r.Holders, Cuts: all}
+	return &Record{Range: r.Range, Holders: r.Holders, Cuts: all, Horizon: r.Horizon}
 }
 
 // Records is a list of records, as peers send it.
@@ -193,6 +209,9 @@ func (records Records) Check() error {
 		}
 		if slices.ContainsFunc(r.Cuts, func(cut triples.Key) bool { return !validCut(cut) }) {
 			return errors.New("a holder record has an invalid cut")
+		}
+		if r.Horizon > math.MaxInt64/2 {
+			return errors.New("a holder record has an invalid horizon")
 		}
 	}
 	return nil

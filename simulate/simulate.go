@@ -26,6 +26,8 @@ const (
 	// joinsAtOnce hides the latency of joining, and is few enough for two cores.
 	joinsAtOnce = 16
 	settlePoll  = 20 * time.Millisecond
+	// From maxLoss on, the mean wait for a packet has no bound.
+	maxLoss = 0.5
 )
 
 // Config describes a simulated overlay.
@@ -35,8 +37,11 @@ type Config struct {
 	Latency time.Duration
 	// Seed determines the peers' identities, and so where each shard lies.
 	Seed uint64
-	// Replicas, ShardSize and AllowFetch are those of [node.Config].
+	// Loss is the probability that a packet is lost, and is sent again as TCP would.
+	Loss float64
+	// Replicas, ShardSize, RepairAfter and AllowFetch are those of [node.Config].
 	Replicas, ShardSize int
+	RepairAfter         time.Duration
 	AllowFetch          []string
 	// Misinformed gives the peers' cost models random figures. Plans then take all
 	// sorts of ways, which must not change an answer.
@@ -59,6 +64,9 @@ func Start(ctx context.Context, config Config) (*Overlay, error) {
 	if config.Peers < 1 || config.Latency < 0 {
 		return nil, errors.New("a simulation needs at least one peer, and a latency that is not negative")
 	}
+	if !(config.Loss >= 0 && config.Loss <= maxLoss) {
+		return nil, fmt.Errorf("the loss is a share of the packets, from 0 to %v", maxLoss)
+	}
 	dir, err := os.MkdirTemp("", "triplemesh-simulation-")
 	if err != nil {
 		return nil, err
@@ -79,14 +87,15 @@ func Start(ctx context.Context, config Config) (*Overlay, error) {
 	if err != nil {
 		return nil, errors.Join(err, o.Close())
 	}
+	o.network.SetLoss(config.Loss, config.Seed) // a peer whose first dial fails does not try again
 	return o, nil
 }
 
 func (o *Overlay) open(ctx context.Context, i int, inviter *node.Node) (err error) {
 	config := node.Config{
 		Dir: filepath.Join(o.dir, strconv.Itoa(i)), Listen: []string{memnet.Address(i)},
-		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize, AllowFetch: o.config.AllowFetch,
-		Simulated: &memnet.Seat{Network: o.network, Seed: sha256.Sum256(fmt.Appendf(nil, "%d/%d", o.config.Seed, i)), Misinformed: o.config.Misinformed},
+		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize, RepairAfter: o.config.RepairAfter, AllowFetch: o.config.AllowFetch,
+		Simulated: &memnet.Seat{Network: o.network, Number: i, Seed: sha256.Sum256(fmt.Appendf(nil, "%d/%d", o.config.Seed, i)), Misinformed: o.config.Misinformed},
 	}
 	if inviter != nil {
 		if config.Join, err = inviter.Invitation(); err != nil {
@@ -140,6 +149,12 @@ func (o *Overlay) Stop(i int) error {
 		return nil
 	}
 	return peer.Close()
+}
+
+// Crash stops the i-th peer without a word to the others, and keeps its folder.
+func (o *Overlay) Crash(i int) error {
+	o.network.Unplug(i)
+	return o.Stop(i)
 }
 
 // Restart starts a stopped peer from its folder.

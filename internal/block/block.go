@@ -110,6 +110,11 @@ type Entry struct {
 // Term returns the term at a position of the quad.
 func (e Entry) Term(at triples.Position) triples.Term { return e.block.terms[e.row.terms[at]] }
 
+// Quad returns the entry's terms.
+func (e Entry) Quad() triples.Quad {
+	return triples.Quad{Subject: e.Term(triples.Subject), Predicate: e.Term(triples.Predicate), Object: e.Term(triples.Object), Graph: e.Term(triples.Graph)}
+}
+
 // ID returns the ID of the term at a position of the quad.
 func (e Entry) ID(at triples.Position) triples.ID { return e.block.ids[e.row.terms[at]] }
 

@@ -33,6 +33,7 @@ const (
 	Serving     = "serve.json"     // what the serve command keeps for later starts
 	AddressBook = "peers.json"     // other peers' addresses
 	Store       = "store"          // Badger
+	SetAside    = "set-aside.nq"   // quads that came too late to be told from deleted ones
 	Journals    = "journal"        // writes that are not finished
 )
 

@@ -37,13 +37,15 @@ type Ingester struct {
 	dir     string
 	keeper  *replica.Keeper
 	options journal.Options
+	skew    time.Duration
 
 	life       context.Context // accepted writes outlast their callers
 	finishing  sync.WaitGroup
 	unfinished atomic.Int64
 
-	mu    sync.Mutex
-	clock block.Stamp // the last stamp given
+	mu         sync.Mutex
+	clock      block.Stamp // the last stamp given
+	isDraining atomic.Bool
 }
 
 // Start finishes, in the background, the writes whose journals are in dir.
@@ -54,7 +56,7 @@ func Start(life context.Context, dir string, keeper *replica.Keeper, runSize int
 		return nil, err
 	}
 	options := journal.Options{RunSize: runSize, Stride: max(1, keeper.ShardSize/samplesPerShard)}
-	in := &Ingester{dir: dir, keeper: keeper, options: options, life: life}
+	in := &Ingester{dir: dir, keeper: keeper, options: options, skew: keeper.Skew, life: life}
 	for _, j := range interrupted {
 		in.finish(j, new(tally))
 	}
@@ -68,11 +70,14 @@ func (in *Ingester) Wait() { in.finishing.Wait() }
 func (in *Ingester) Unfinished() int { return int(in.unfinished.Load()) }
 
 // Write applies changes to the overlay, and returns the number of distinct
-// quads that they insert. Unless an error wraps ErrPending, nothing has changed.
+// quads that they insert. Unless an error is ErrPending or [replica.ErrLate], nothing has changed.
 // While Write runs, progress is told what share of the entries is stored.
 func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change, error], progress func(share float64)) (int, error) {
 	in.unfinished.Add(1)
 	defer in.unfinished.Add(-1)
+	if in.isDraining.Load() {
+		return 0, errDraining
+	}
 	draft, err := journal.Write(in.dir, changes, in.options)
 	if err != nil {
 		return 0, err
@@ -92,7 +97,9 @@ func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change,
 		case <-ctx.Done():
 			err = context.Cause(ctx)
 		}
-		if err != nil {
+		if errors.Is(err, replica.ErrLate) {
+			return 0, err
+		} else if err != nil {
 			return 0, fmt.Errorf("%w: %w", ErrPending, err)
 		}
 		return int(done.inserted.Load()), nil
@@ -149,7 +156,7 @@ func (in *Ingester) accept(ctx context.Context, draft *journal.Draft) error {
 func (in *Ingester) stamp(latest, span block.Stamp) block.Stamp {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	stamp := max(block.StampAt(time.Now()), latest.Next(), in.clock.Next())
+	stamp := max(block.StampAt(time.Now().Add(in.skew)), latest.Next(), in.clock.Next())
 	in.clock = stamp + span
 	return stamp
 }
@@ -160,13 +167,13 @@ func (in *Ingester) finish(j *journal.Journal, done *tally) <-chan error {
 	in.unfinished.Add(1)
 	in.finishing.Go(func() {
 		err := in.deliver(j, done)
-		if err == nil {
+		if isOver(err) {
 			in.retire(j)
-			first <- nil
+			first <- err
 			return
 		}
 		first <- err
-		for wait := firstRetry; err != nil; wait = min(2*wait, lastRetry) {
+		for wait := firstRetry; !isOver(err); wait = min(2*wait, lastRetry) {
 			select {
 			case <-in.life.Done():
 				j.Close()
@@ -181,14 +188,26 @@ func (in *Ingester) finish(j *journal.Journal, done *tally) <-chan error {
 	return first
 }
 
+func isOver(delivery error) bool { return delivery == nil || errors.Is(delivery, replica.ErrLate) }
+
+// deliver lets each index get as far as it can, so that little is left to a journal that might be lost.
 func (in *Ingester) deliver(j *journal.Journal, done *tally) error {
-	indexes, ctx := errgroup.WithContext(in.life)
+	var indexes errgroup.Group
+	var isLate atomic.Bool
 	for _, index := range triples.Indexes() {
 		indexes.Go(func() error {
-			return in.keeper.Deliver(ctx, done.counting(j.Sorted(index)), done.advance)
+			err := in.keeper.Deliver(in.life, done.counting(j.Sorted(index)), done.advance)
+			if errors.Is(err, replica.ErrLate) {
+				isLate.Store(true)
+				return nil
+			}
+			return err
 		})
 	}
-	return indexes.Wait()
+	if err := indexes.Wait(); err != nil || !isLate.Load() {
+		return err
+	}
+	return replica.ErrLate
 }
 
 func (in *Ingester) retire(j *journal.Journal) {

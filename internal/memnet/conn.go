@@ -13,11 +13,15 @@ import (
 // multiplexer's windows already bound what is in flight. Only the first packet
 // can be read, so none overtakes another when the latency falls.
 type pipe struct {
-	mu       sync.Mutex
-	packets  []packet
-	closed   bool
-	deadline time.Time
-	changed  chan struct{}
+	network *Network
+	way     way
+
+	mu          sync.Mutex
+	packets     []packet
+	closed      bool
+	isAbandoned bool // by its reader
+	deadline    time.Time
+	changed     chan struct{}
 }
 
 type packet struct {
@@ -37,7 +41,8 @@ func (p *pipe) change(do func()) {
 
 func (p *pipe) read(into []byte) (int, error) {
 	for {
-		n, retryAt, err := p.tryRead(into)
+		isOpen, reopened := p.network.isOpen(p.way)
+		n, retryAt, err := p.tryRead(into, isOpen)
 		if n > 0 || err != nil || len(into) == 0 {
 			return n, err
 		}
@@ -45,24 +50,28 @@ func (p *pipe) read(into []byte) (int, error) {
 		if !retryAt.IsZero() {
 			due = time.After(time.Until(retryAt))
 		}
+		if isOpen {
+			reopened = nil
+		}
 		select {
 		case <-p.changed:
+		case <-reopened:
 		case <-due:
 		}
 	}
 }
 
 // tryRead reads what has arrived, or says when there will be news.
-func (p *pipe) tryRead(into []byte) (n int, retryAt time.Time, err error) {
+func (p *pipe) tryRead(into []byte, isOpen bool) (n int, retryAt time.Time, err error) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	now := time.Now()
 	switch {
 	case !p.deadline.IsZero() && !now.Before(p.deadline):
 		return 0, retryAt, os.ErrDeadlineExceeded
-	case len(p.packets) == 0 && p.closed:
+	case p.isAbandoned || isOpen && len(p.packets) == 0 && p.closed:
 		return 0, retryAt, io.EOF
-	case len(p.packets) == 0:
+	case !isOpen || len(p.packets) == 0:
 		return 0, p.deadline, nil
 	}
 	first := &p.packets[0]
@@ -82,30 +91,38 @@ func (p *pipe) tryRead(into []byte) (n int, retryAt time.Time, err error) {
 type conn struct {
 	in, out       *pipe
 	local, remote net.Addr
-	network       *Network
+	port          *port // nil until it is adopted
 }
 
 func (n *Network) newConnection(from, to net.Addr) (near, far *conn) {
-	there, back := &pipe{changed: make(chan struct{}, 1)}, &pipe{changed: make(chan struct{}, 1)}
-	return &conn{back, there, from, to, n}, &conn{there, back, to, from, n}
+	there := &pipe{network: n, way: way{from.String(), to.String()}, changed: make(chan struct{}, 1)}
+	back := &pipe{network: n, way: way{to.String(), from.String()}, changed: make(chan struct{}, 1)}
+	return &conn{in: back, out: there, local: from, remote: to}, &conn{in: there, out: back, local: to, remote: from}
 }
 
 func (c *conn) Read(into []byte) (int, error) { return c.in.read(into) }
 
 func (c *conn) Write(bytes []byte) (n int, err error) {
+	arrival := time.Now().Add(c.out.network.delay())
+	wouldHear, _ := c.in.network.isOpen(c.in.way)
 	c.out.change(func() {
-		if c.out.closed {
+		if c.out.closed || c.out.isAbandoned && wouldHear {
 			err = io.ErrClosedPipe
-		} else if n = len(bytes); n > 0 {
-			c.out.packets = append(c.out.packets, packet{slices.Clone(bytes), c.network.arrival()})
+		} else if n = len(bytes); n > 0 && !c.out.isAbandoned {
+			c.out.packets = append(c.out.packets, packet{slices.Clone(bytes), arrival})
 		}
 	})
 	return n, err
 }
 
 func (c *conn) Close() error {
-	c.in.change(func() { c.in.closed, c.in.packets = true, nil })
+	c.in.change(func() { c.in.isAbandoned, c.in.packets = true, nil })
 	c.out.change(func() { c.out.closed = true })
+	c.out.network.mu.Lock()
+	defer c.out.network.mu.Unlock()
+	if c.port != nil {
+		delete(c.port.conns, c)
+	}
 	return nil
 }
 

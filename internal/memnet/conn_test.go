@@ -26,7 +26,7 @@ func send(t *testing.T, c io.Writer, bytes []byte) {
 
 func TestBytesArriveInOrderAfterTheLatency(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		near, far := New(latency).newConnection(nil, nil)
+		near, far := New(latency).newConnection(socketOf(0), socketOf(1))
 		start, buffer := time.Now(), []byte("one ")
 		send(t, near, buffer)
 		copy(buffer, "two ") // a writer may use its buffer again
@@ -46,7 +46,7 @@ func TestBytesArriveInOrderAfterTheLatency(t *testing.T) {
 func TestAChangeOfLatencyReachesOpenConnectionsAndKeepsTheOrder(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		n := New(0)
-		near, far := n.newConnection(nil, nil)
+		near, far := n.newConnection(socketOf(0), socketOf(1))
 		expect := func(want string, after time.Duration) {
 			start, got := time.Now(), make([]byte, len(want))
 			if _, err := io.ReadFull(far, got); err != nil || string(got) != want || time.Since(start) != after {
@@ -65,7 +65,7 @@ func TestAChangeOfLatencyReachesOpenConnectionsAndKeepsTheOrder(t *testing.T) {
 
 func TestCloseEndsReadsAndWritesOnBothSides(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		near, far := New(latency).newConnection(nil, nil)
+		near, far := New(latency).newConnection(socketOf(0), socketOf(1))
 		ended := make(chan error)
 		for _, c := range []*conn{near, far} {
 			go func() {
@@ -86,7 +86,7 @@ func TestCloseEndsReadsAndWritesOnBothSides(t *testing.T) {
 
 func TestReadEndsAtItsDeadline(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		near, far := New(latency).newConnection(nil, nil)
+		near, far := New(latency).newConnection(socketOf(0), socketOf(1))
 		wantTimeout := func(when string) {
 			start := time.Now()
 			must(t, far.SetDeadline(start.Add(latency/4)))

@@ -8,9 +8,10 @@ package memnet
 import (
 	"context"
 	"errors"
+	"fmt"
+	"math/rand/v2"
 	"net"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"github.com/libp2p/go-libp2p"
@@ -23,34 +24,44 @@ import (
 
 // A Network connects the hosts that were given its Transport.
 type Network struct {
-	latency atomic.Int64 // a time.Duration
-
 	mu        sync.Mutex
+	latency   time.Duration
 	listeners map[string]*listener // by address
+	ports     map[string]*port     // the latest at each address
+
+	loss    float64
+	dice    *rand.Rand
+	blocked map[way]bool
+	changed chan struct{} // closed and replaced when blocked is
 }
 
 // New returns a network on which every byte takes latency to arrive.
 func New(latency time.Duration) *Network {
-	n := &Network{listeners: map[string]*listener{}}
-	n.SetLatency(latency)
-	return n
+	return &Network{latency: latency, listeners: map[string]*listener{}, ports: map[string]*port{}, blocked: map[way]bool{}, changed: make(chan struct{})}
 }
 
 // SetLatency holds for all that is written from now on, on open connections too.
-func (n *Network) SetLatency(latency time.Duration) { n.latency.Store(int64(latency)) }
-
-// arrival returns when bytes that are written now will arrive.
-func (n *Network) arrival() time.Time { return time.Now().Add(time.Duration(n.latency.Load())) }
-
-// Address returns the address for the i-th host.
-func Address(i int) string {
-	return "/ip4/" + net.IPv4(127, 1+byte(i>>16), byte(i>>8), byte(i)).String() + "/tcp/4001"
+func (n *Network) SetLatency(latency time.Duration) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	n.latency = latency
 }
 
-// Transport returns the libp2p option that puts a host on the network.
-func (n *Network) Transport() libp2p.Option {
+func socketOf(i int) *net.TCPAddr {
+	return &net.TCPAddr{IP: net.IPv4(127, 1+byte(i>>16), byte(i>>8), byte(i)), Port: 4001}
+}
+
+// Address returns the address for the i-th host.
+func Address(i int) string { return fmt.Sprintf("/ip4/%s/tcp/%d", socketOf(i).IP, socketOf(i).Port) }
+
+// Transport returns the libp2p option that puts the i-th host on the network.
+func (n *Network) Transport(i int) libp2p.Option {
 	return libp2p.Transport(func(upgrader transport.Upgrader, resources network.ResourceManager) *port {
-		return &port{network: n, upgrader: upgrader, resources: resources}
+		p := &port{network: n, upgrader: upgrader, resources: resources, address: socketOf(i), conns: map[*conn]bool{}}
+		n.mu.Lock()
+		defer n.mu.Unlock()
+		n.ports[p.address.String()] = p
+		return p
 	})
 }
 
@@ -59,7 +70,11 @@ type port struct {
 	network   *Network
 	upgrader  transport.Upgrader
 	resources network.ResourceManager
-	address   net.Addr // set by Listen, which a host calls before it dials
+	address   net.Addr
+
+	// These need the network's lock.
+	conns       map[*conn]bool
+	isUnplugged bool
 }
 
 func (p *port) CanDial(address multiaddr.Multiaddr) bool { return manet.IsThinWaist(address) }
@@ -71,7 +86,7 @@ func (p *port) Listen(address multiaddr.Multiaddr) (transport.Listener, error) {
 	if err != nil {
 		return nil, err
 	}
-	l := &listener{network: p.network, address: socket, arrivals: make(chan net.Conn), closed: make(chan struct{})}
+	l := &listener{port: p, network: p.network, address: socket, arrivals: make(chan net.Conn), closed: make(chan struct{})}
 	wrapped, err := manet.WrapNetListener(l)
 	if err != nil {
 		return nil, err
@@ -81,7 +96,7 @@ func (p *port) Listen(address multiaddr.Multiaddr) (transport.Listener, error) {
 	if p.network.listeners[socket.String()] != nil {
 		return nil, errors.New("address already in use")
 	}
-	p.network.listeners[socket.String()], p.address = l, socket
+	p.network.listeners[socket.String()] = l
 	return p.upgrader.UpgradeGatedMaListener(p, p.upgrader.GateMaListener(wrapped)), nil
 }
 
@@ -102,25 +117,36 @@ func (p *port) connect(ctx context.Context, address multiaddr.Multiaddr) (manet.
 	if err != nil {
 		return nil, err
 	}
+	// A handshake needs both ways.
+	for _, w := range []way{{p.address.String(), socket.String()}, {socket.String(), p.address.String()}} {
+		for isOpen, changed := p.network.isOpen(w); !isOpen; isOpen, changed = p.network.isOpen(w) {
+			select {
+			case <-changed:
+			case <-ctx.Done():
+				return nil, ctx.Err()
+			}
+		}
+	}
 	p.network.mu.Lock()
-	l, from := p.network.listeners[socket.String()], p.address
+	l := p.network.listeners[socket.String()]
 	p.network.mu.Unlock()
 	refused := errors.New("connection refused")
-	if l == nil {
-		return nil, refused
+	near, far := p.network.newConnection(p.address, socket)
+	if l == nil || !p.adopt(near) || !l.port.adopt(far) {
+		return nil, errors.Join(refused, near.Close())
 	}
-	near, far := p.network.newConnection(from, socket)
 	select {
 	case l.arrivals <- far:
 		return manet.WrapNetConn(near)
 	case <-l.closed:
-		return nil, refused
+		return nil, errors.Join(refused, near.Close(), far.Close())
 	case <-ctx.Done():
-		return nil, ctx.Err()
+		return nil, errors.Join(ctx.Err(), near.Close(), far.Close())
 	}
 }
 
 type listener struct {
+	port     *port
 	network  *Network
 	address  net.Addr
 	arrivals chan net.Conn
@@ -151,8 +177,11 @@ func (l *listener) Close() error {
 // A Seat is what makes a peer a simulated one.
 type Seat struct {
 	Network *Network
+	Number  int // of its host
 	// Seed determines the identity of a new peer, and so the shards that it is due.
 	Seed [32]byte
 	// Misinformed gives the peer's cost model random figures.
 	Misinformed bool
+	// Skew is added to its clock. Grace, unless zero, is how long it keeps tombstones.
+	Skew, Grace time.Duration
 }

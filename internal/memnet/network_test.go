@@ -15,7 +15,7 @@ import (
 
 func newHost(t *testing.T, n *Network, place int) host.Host {
 	t.Helper()
-	h, err := libp2p.New(n.Transport(), libp2p.ListenAddrStrings(Address(place)), libp2p.DisableRelay(), libp2p.DisableMetrics(),
+	h, err := libp2p.New(n.Transport(place), libp2p.ListenAddrStrings(Address(place)), libp2p.DisableRelay(), libp2p.DisableMetrics(),
 		libp2p.ResourceManager(&network.NullResourceManager{}))
 	must(t, err)
 	t.Cleanup(func() { must(t, h.Close()) })

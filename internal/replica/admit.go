@@ -22,27 +22,28 @@ const lookupsAtOnce = 16
 // candidates that are due to hold it, and that answer, as Joining. It then
 // tells all holders, which is also how they learn of records from a new cut.
 func (k *Keeper) admit(ctx context.Context, records routing.Records, candidates [][]peer.ID) error {
-	answers := map[peer.ID]bool{k.self: true}
+	isWilling, overdue := map[peer.ID]bool{k.self: !k.declines()}, k.overdue()
 	due := make([][]peer.ID, len(records))
 	for {
-		untried := map[peer.ID]routing.News{}
+		untried := map[peer.ID]routing.Records{}
 		for i, record := range records {
 			usable := slices.DeleteFunc(slices.Clone(candidates[i]), func(p peer.ID) bool {
-				answered, tried := answers[p]
-				return tried && !answered
+				willing, tried := isWilling[p]
+				return tried && !willing
 			})
-			due[i] = record.Due(usable, k.Replicas)
+			due[i] = record.Due(usable, k.Replicas, overdue...)
 			for _, p := range due[i] {
-				if !answers[p] {
-					untried[p] = routing.News{}
+				if !isWilling[p] {
+					untried[p] = nil
 				}
 			}
 		}
 		if len(untried) == 0 {
 			break
 		}
-		for p, outcome := range exchange.CallEach(ctx, k.endpoint, untried) {
-			answers[p] = outcome.Err == nil
+		reached := k.exchangeWithEach(ctx, untried)
+		for p := range untried {
+			isWilling[p] = reached[p]
 		}
 	}
 	if ctx.Err() != nil {
@@ -50,10 +51,15 @@ func (k *Keeper) admit(ctx context.Context, records routing.Records, candidates 
 	}
 
 	var changed routing.Records
-	table := k.router.Table()
+	table, uncleared := k.router.Table(), map[peer.ID]routing.Records{}
 	for i, record := range records {
 		for _, p := range due[i] {
-			record = record.With(p, routing.Joining)
+			// One that was replaced must first be rid of entries that may have been deleted since.
+			if record.Holder(p).State == routing.Replaced {
+				uncleared[p] = append(uncleared[p], record)
+			} else {
+				record = record.With(p, routing.Joining)
+			}
 		}
 		if table.Overlapping(record.Range)[0] != record {
 			changed = append(changed, record)
@@ -62,6 +68,8 @@ func (k *Keeper) admit(ctx context.Context, records routing.Records, candidates 
 	if err := k.router.Learn(changed); err != nil {
 		return err
 	}
+	delete(uncleared, k.self)
+	k.exchangeWithEach(ctx, uncleared)
 	k.announce(ctx, changed.Ranges())
 	return nil
 }
@@ -85,8 +93,8 @@ func (k *Keeper) admitClosest(ctx context.Context, records routing.Records) erro
 
 // A placement notes which records have been held against which neighbours.
 type placement struct {
-	neighbours []peer.ID
-	checked    map[*routing.Record]bool
+	neighbours, overdue []peer.ID
+	checked             map[*routing.Record]bool
 }
 
 // unplaced returns the stewarded shards that have not been held against the
@@ -95,23 +103,35 @@ func (k *Keeper) unplaced() (routing.Records, placement) {
 	k.mu.Lock()
 	before := k.placed
 	k.mu.Unlock()
-	after := placement{slices.DeleteFunc(k.overlay.Neighbours(), k.endpoint.Silent), map[*routing.Record]bool{}}
-	if !slices.Equal(before.neighbours, after.neighbours) {
+	after := placement{slices.DeleteFunc(k.overlay.Neighbours(), k.endpoint.Silent), k.overdue(), map[*routing.Record]bool{}}
+	if !slices.Equal(before.neighbours, after.neighbours) || !slices.Equal(before.overdue, after.overdue) {
 		before.checked = nil
 	}
 	var records routing.Records
-	for _, record := range k.own(isComplete) {
+	for _, record := range k.own(routing.State.IsComplete) {
 		if !before.checked[record] {
-			if !k.stewards(record) {
+			if !record.Holder(k.self).IsDeparting() && !k.stewards(record) {
 				continue
 			}
-			if len(record.Due(after.neighbours, k.Replicas)) > 0 {
+			due := record.Due(after.neighbours, k.Replicas, after.overdue...)
+			if len(due) > 0 {
 				records = append(records, record)
+			}
+			if slices.ContainsFunc(due, func(p peer.ID) bool { return record.Holder(p).State == routing.Replaced }) {
+				continue // until that one has cleared the shard, or is silent again
 			}
 		}
 		after.checked[record] = true
 	}
 	return records, after
+}
+
+// isPlaced reports whether a shard has been offered to all who are due to hold it.
+func (k *Keeper) isPlaced(record *routing.Record) bool {
+	overdue := k.overdue()
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	return k.placed.checked[record] && slices.Equal(k.placed.overdue, overdue)
 }
 
 func (k *Keeper) allPlaced() bool {
@@ -133,14 +153,17 @@ func (k *Keeper) admitNeighbours(ctx context.Context) error {
 }
 
 // sweep looks up one shard, in case a closer peer never met its holders.
-func (k *Keeper) sweep(ctx context.Context) {
-	stewarded := slices.DeleteFunc(k.own(isComplete), func(record *routing.Record) bool { return !k.stewards(record) })
+// It also has peers asked again that declined a shard.
+func (k *Keeper) sweep(ctx context.Context) error {
+	k.mu.Lock()
+	k.placed.neighbours = nil
+	k.mu.Unlock()
+	signal(k.wake)
+	stewarded := where(k.own(routing.State.IsComplete), k.stewards)
 	if len(stewarded) == 0 {
-		return
+		return nil
 	}
-	if err := k.admitClosest(ctx, routing.Records{stewarded[rand.N(len(stewarded))]}); err != nil {
-		log.Debugw("checking a shard's place", "error", err)
-	}
+	return k.admitClosest(ctx, routing.Records{stewarded[rand.N(len(stewarded))]})
 }
 
 // claimShare asks this peer's closest peers for the shards that it is due. They
@@ -156,7 +179,7 @@ func (k *Keeper) claimShare(ctx context.Context) error {
 			greetings[p] = struct{}{}
 		}
 	}
-	for _, outcome := range arrive.CallEach(ctx, k.endpoint, greetings) {
+	for _, outcome := range arrive.CallEach(rpc.WithPace(ctx, rpc.Brisk), k.endpoint, greetings) {
 		if outcome.Err == nil {
 			if err := k.router.Hear(outcome.Response); err != nil {
 				return err
@@ -168,9 +191,12 @@ func (k *Keeper) claimShare(ctx context.Context) error {
 
 func (k *Keeper) serveArrive(_ context.Context, from peer.ID, _ struct{}) (routing.News, error) {
 	k.overlay.Meet(from)
+	k.leases.Hurry()
 	var admitted routing.Records
-	for _, record := range k.own(isComplete) {
-		if len(record.Due([]peer.ID{from}, k.Replicas)) > 0 {
+	for _, record := range k.own(routing.State.IsComplete) {
+		if record.Holder(from).State == routing.Replaced {
+			admitted = append(admitted, record) // so that it knows
+		} else if len(record.Due([]peer.ID{from}, k.Replicas)) > 0 {
 			admitted = append(admitted, record.With(from, routing.Joining))
 		}
 	}

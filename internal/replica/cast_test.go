@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -40,7 +41,7 @@ func cast(t *testing.T, count, replicas int) []*actor {
 		identity, _, err := crypto.GenerateEd25519Key(rand.NewChaCha8([32]byte{byte(i)}))
 		must(t, err)
 		overlay, err := dht.Open(dht.Config{
-			Identity: identity, Transport: network.Transport(), AddressBook: filepath.Join(t.TempDir(), "peers"),
+			Identity: identity, Transport: network.Transport(i), AddressBook: filepath.Join(t.TempDir(), "peers"),
 			Listen: []multiaddr.Multiaddr{multiaddr.StringCast(memnet.Address(i))},
 		})
 		must(t, err)
@@ -58,7 +59,7 @@ func cast(t *testing.T, count, replicas int) []*actor {
 		must(t, err)
 		router, err := routing.NewRouter(overlay, endpoint, entries, ids[count-1])
 		must(t, err)
-		keeper, err := NewKeeper(Settings{Replicas: replicas, ShardSize: 100}, overlay, endpoint, router, entries)
+		keeper, err := NewKeeper(Settings{Replicas: replicas, ShardSize: 100, RepairAfter: time.Hour, Grace: time.Hour, AsideFile: filepath.Join(t.TempDir(), "aside.nq")}, overlay, endpoint, router, entries)
 		must(t, err)
 		endpoint.Serve()
 		a := &actor{keeper, t, sync.OnceFunc(func() {
@@ -67,9 +68,14 @@ func cast(t *testing.T, count, replicas int) []*actor {
 		})}
 		t.Cleanup(func() {
 			a.stop()
+			a.Wait()
 			must(t, entries.Close())
 		})
 		actors = append(actors, a)
+	}
+	for _, a := range actors {
+		a.leases.Renew(t.Context())
+		a.running.Go(func() { a.leases.Run(t.Context()) })
 	}
 	return actors
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
@@ -18,17 +19,23 @@ const minCopies = 2
 
 // A delivery brings parcels to their holders.
 //
-// A parcel is done when every active holder has accepted it. A holder that
-// fails is recorded as Behind, provided that enough others have the parcel, and
-// those must then accept that record too. It will copy the range anew.
+// A parcel is done when every active holder has accepted it. If one fails and
+// enough others have the parcel, one of those is asked to suspend it (skip.go).
+// They must then accept the record that calls it Behind.
 type delivery struct {
 	*Keeper
 	// surveyed is nil unless this is a survey, which sends no entries and
-	// records nobody as Behind. It holds the shards that have answered.
-	surveyed map[*routing.Record]bool
-	parcels  []*parcel
-	failed   map[peer.ID]error
-	latest   block.Stamp
+	// has nobody suspended. It holds the shards that have answered.
+	surveyed  map[*routing.Record]bool
+	skippable map[peer.ID]bool
+	// isVouchedFor lets entries in that are older than the horizon.
+	isVouchedFor bool
+
+	parcels    []*parcel
+	failed     map[peer.ID]error
+	objections map[plea]error
+	latest     block.Stamp
+	isLate     bool
 }
 
 // A parcel is a block on its way.
@@ -37,7 +44,7 @@ type parcel struct {
 	shard   *routing.Record // as last sent
 
 	stored   []tenure // have the entries
-	accepted []tenure // have them, and know who was skipped
+	accepted []tenure // have them, and know the holders of that record
 }
 
 // A tenure is one epoch of one holder. What it stored counts for no other.
@@ -49,7 +56,7 @@ type tenure struct {
 func tenureOf(h routing.Holder) tenure { return tenure{h.Peer, h.Epoch} }
 
 func (d *delivery) run(ctx context.Context) error {
-	d.failed = map[peer.ID]error{}
+	d.failed, d.objections = map[peer.ID]error{}, map[plea]error{}
 	var patience routing.Patience
 	for len(d.parcels) > 0 {
 		if d.divide(); patience.Waited == 0 {
@@ -58,8 +65,8 @@ func (d *delivery) run(ctx context.Context) error {
 		if err := d.send(ctx); err != nil {
 			return err
 		}
-		short, err := d.review()
-		if err != nil {
+		short, pleas := d.review()
+		if err := d.plead(ctx, pleas); err != nil {
 			return err
 		}
 		if len(short) == 0 {
@@ -71,6 +78,7 @@ func (d *delivery) run(ctx context.Context) error {
 		}
 		if patience.Waited > waited {
 			clear(d.failed)
+			clear(d.objections)
 		}
 	}
 	return nil
@@ -83,11 +91,20 @@ func (d *delivery) divide() {
 	for _, whole := range d.parcels {
 		for _, shard := range table.Overlapping(whole.entries.Range()) {
 			if entries := whole.entries.Clip(shard.Range); entries != nil && !d.surveyed[shard] {
-				divided = append(divided, &parcel{entries, shard, slices.Clip(whole.stored), slices.Clip(whole.accepted)})
+				part := &parcel{entries: entries, shard: shard, stored: slices.Clip(whole.stored)}
+				if whole.shard != nil && slices.EqualFunc(whole.shard.Holders, shard.Holders, takesAlike) {
+					part.accepted = slices.Clip(whole.accepted)
+				}
+				divided = append(divided, part)
 			}
 		}
 	}
 	d.parcels = divided
+}
+
+// takesAlike reports whether a change of record has left a holder's part in writes as it was.
+func takesAlike(a, b routing.Holder) bool {
+	return tenureOf(a) == tenureOf(b) && a.State.Active() == b.State.Active()
 }
 
 // passOverSilent spares a write the wait for a holder that has just failed to
@@ -114,6 +131,7 @@ func (d *delivery) send(ctx context.Context) error {
 				continue
 			}
 			request := requests[holder.Peer]
+			request.IsVouchedFor = d.isVouchedFor
 			if n := len(request.Records); n == 0 || request.Records[n-1] != p.shard {
 				request.Records, sent[holder.Peer] = append(request.Records, p.shard), append(sent[holder.Peer], nil)
 			}
@@ -125,7 +143,11 @@ func (d *delivery) send(ctx context.Context) error {
 			requests[holder.Peer], *last = request, append(*last, p)
 		}
 	}
-	for to, outcome := range d.callTwice(ctx, requests) {
+	var expired [][]byte
+	for to, outcome := range d.callTwice(rpc.WithPace(ctx, rpc.LastResort), requests) {
+		if outcome.Err == nil && outcome.Response.Full != "" {
+			outcome.Err = fullDisk{to, outcome.Response.Full}
+		}
 		if outcome.Err != nil {
 			d.failed[to] = outcome.Err
 			continue
@@ -133,7 +155,8 @@ func (d *delivery) send(ctx context.Context) error {
 		if err := d.router.Hear(outcome.Response.News); err != nil {
 			return err
 		}
-		d.latest = max(d.latest, outcome.Response.Latest)
+		d.latest, d.isLate = max(d.latest, outcome.Response.Latest), d.isLate || outcome.Response.IsLate
+		expired = append(expired, outcome.Response.Expired...)
 		for i, parcels := range sent[to] {
 			if _, refused := slices.BinarySearch(outcome.Response.Refused, i); refused {
 				continue
@@ -144,8 +167,17 @@ func (d *delivery) send(ctx context.Context) error {
 			}
 		}
 	}
-	return context.Cause(ctx)
+	return errors.Join(d.expire(expired), context.Cause(ctx))
 }
+
+// A fullDisk is a holder's word that it has no room.
+type fullDisk struct {
+	holder peer.ID
+	text   string
+}
+
+func (f fullDisk) Error() string      { return fmt.Sprintf("peer %s: %s", f.holder, f.text) }
+func (fullDisk) Is(target error) bool { return target == store.ErrFull }
 
 // callTwice repeats a call whose connection broke, since skipping a holder
 // costs it a copy of the shard. One that timed out has had its chance.
@@ -163,33 +195,34 @@ func (d *delivery) callTwice(ctx context.Context, requests map[peer.ID]writeRequ
 	return outcomes
 }
 
-// review removes the parcels that are done, records skipped holders, and
-// returns the shards that have too few holders left.
-func (d *delivery) review() (short routing.Records, err error) {
-	var marks routing.Records
+// review removes the parcels that are done. It returns the shards that have too
+// few holders left, and the pleas that would let the others be done.
+func (d *delivery) review() (short routing.Records, pleas map[plea]routing.Records) {
+	pleas = map[plea]routing.Records{}
 	table := d.router.Table()
 	d.parcels = slices.DeleteFunc(d.parcels, func(p *parcel) bool {
 		copies, complete, refused, skipped := d.count(p)
 		switch {
-		case refused && table.Overlapping(p.shard.Range)[0] != p.shard:
-			return false // the refusal brought a newer record
+		case (refused || len(skipped) > 0) && table.Overlapping(p.shard.Range)[0] != p.shard:
+			return false // the responses brought a newer record
 		case refused || complete == 0 || copies < min(minCopies, d.Replicas, len(p.shard.Peers(countsAsCopy))):
 			short = append(short, p.shard)
 			return false
-		case d.surveyed != nil:
-			d.surveyed[p.shard] = true
-			return true
-		case len(skipped) == 0:
-			return true
 		}
-		mark := p.shard
+		skipped = slices.DeleteFunc(skipped, func(holder peer.ID) bool { return d.skippable[holder] })
 		for _, holder := range skipped {
-			mark = mark.With(holder, routing.Behind)
+			if to, found := d.pleaFor(p, holder); found {
+				pleas[to] = append(pleas[to], p.shard)
+			} else {
+				short = append(short, p.shard)
+			}
 		}
-		marks, p.accepted = append(marks, mark), nil
-		return false
+		if len(skipped) == 0 && d.surveyed != nil {
+			d.surveyed[p.shard] = true
+		}
+		return len(skipped) == 0
 	})
-	return slices.Compact(short), d.router.Learn(marks)
+	return slices.Compact(short), pleas
 }
 
 func countsAsCopy(s routing.State) bool { return s.Active() || s == routing.Behind }
@@ -218,11 +251,17 @@ func (d *delivery) explain(err error, short routing.Records) error {
 	if !errors.Is(err, routing.ErrUnavailable) {
 		return err
 	}
-	err = fmt.Errorf("a write needs two holders of each shard that has several, and %w", err)
 	for _, holder := range short[0].Holders {
-		if cause, silent := d.failed[holder.Peer], (*rpc.UnreachableError)(nil); cause != nil && !errors.As(cause, &silent) {
-			return fmt.Errorf("%w (%w)", err, cause)
+		if cause := d.failed[holder.Peer]; errors.Is(cause, store.ErrFull) {
+			return fmt.Errorf("too few holders have room for the write: %w", cause)
+		} else if cause != nil && !rpc.IsUnreachable(cause) {
+			return fmt.Errorf("%w: shard %v: %w", routing.ErrUnavailable, short[0].Range.Start, cause)
 		}
 	}
-	return err
+	for _, objection := range d.objections {
+		if objection.Error() != errRefused.Error() && !rpc.IsUnreachable(objection) {
+			return fmt.Errorf("%w: %w", routing.ErrUnavailable, objection)
+		}
+	}
+	return fmt.Errorf("a write needs two holders of each shard that has several, and %w", err)
 }

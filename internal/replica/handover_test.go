@@ -122,7 +122,7 @@ func TestTheRightPartOfACutGoesToItsOwnClosestPeers(t *testing.T) {
 	held := 0
 	for _, a := range actors {
 		held += a.Health().Entries
-		for _, record := range a.own(isComplete) {
+		for _, record := range a.own(routing.State.IsComplete) {
 			if !shard.Contains(record.Range.Start) {
 				continue
 			}
@@ -154,9 +154,9 @@ func TestAHolderThatComesBackBringsTheWritesOfItsSide(t *testing.T) {
 }
 
 func TestANewcomerThatDiesDoesNotStopWritesToAnOnlyCopy(t *testing.T) {
-	actors := cast(t, 2, 1)
-	actors[1].admits(actors[0])
+	actors := cast(t, 3, 1)
+	actors[2].admits(actors[0])
 	actors[0].stop()
-	must(t, actors[1].writes(1))
-	actors[1].want(routing.Complete, 1)
+	must(t, actors[2].writes(1))
+	actors[2].want(routing.Complete, 1)
 }

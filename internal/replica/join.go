@@ -7,221 +7,123 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
-
-const copyRanges = rpc.Method[copyRequest, copyResponse](rpc.Copy)
 
 // shardsPerCopy are copied before they are recorded as complete together.
 const shardsPerCopy = 64
 
-type copyRequest struct {
-	_       struct{}        `cbor:",toarray"`
-	Records routing.Records // in key order, with the caller as Joining
-	From    triples.Key     // the Next of the last response
-	Salvage bool            // a holder that is not complete will do
-}
-
-func (r copyRequest) Check() error { return r.Records.Check() }
-
-type copyResponse struct {
-	_       struct{} `cbor:",toarray"`
-	Refused bool
-	News    routing.News
-	Blocks  [][]byte
-	Next    triples.Key // empty after the last block
-}
-
-func (r copyResponse) Check() error { return r.News.Check() }
-
-// errRefused means that the records have changed, and the next round will do better.
-var errRefused = errors.New("the holder knows newer records")
-
 // join is the second step of a hand-over. A holder that missed a write, or
 // began to leave and is needed after all, comes back the same way.
 func (k *Keeper) join(ctx context.Context) error {
-	lapsed := k.own(func(s routing.State) bool { return s == routing.Behind || s == routing.Leaving })
-	lapsed = slices.DeleteFunc(lapsed, func(record *routing.Record) bool { return record.Successors(k.self, k.Replicas) != nil })
-	if _, err := k.become(routing.Joining, lapsed); err != nil {
+	if k.store.Room() != nil {
+		return nil // writes would have to skip this peer again and again
+	}
+	if err := k.comeBack(ctx); err != nil {
 		return err
 	}
-	joining := k.own(func(s routing.State) bool { return s == routing.Joining })
-	reached := k.announce(ctx, joining.Ranges())
+	joining := k.own(is(routing.Joining))
+	wasReached := k.announce(ctx, joining.Ranges())
 
-	bySource := map[peer.ID]routing.Records{}
+	fenced, unfenced, precopied := map[peer.ID]routing.Records{}, map[peer.ID]routing.Records{}, map[*routing.Record]bool{}
 	var err error
 	for _, announced := range joining {
 		for _, record := range k.router.Table().Overlapping(announced.Range) {
-			if record.Holder(k.self) != announced.Holder(k.self) || !k.fenced(record, reached) {
-				continue
+			// A holder that was reached for another shard may not know of this one.
+			knows := func(p peer.ID) bool { return wasReached(p) && announced.Holder(p).State.Present() }
+			allKnow := func(test func(routing.State) bool) bool {
+				return !slices.ContainsFunc(k.others(record, test), func(p peer.ID) bool { return !knows(p) })
 			}
-			complete := record.Complete()
-			if at := slices.IndexFunc(complete, func(p peer.ID) bool { return reached[p] }); at >= 0 {
-				bySource[complete[at]] = append(bySource[complete[at]], record)
-			} else if len(complete) == 0 {
-				err = errors.Join(err, k.salvage(ctx, record))
+			switch sources := where(record.Complete(), knows); {
+			case record.Holder(k.self) != announced.Holder(k.self):
+			case len(record.Complete()) == 0 && allKnow(routing.State.Present):
+				err = errors.Join(err, unlessPassing(k.salvage(ctx, record)))
+			case len(sources) == 0:
+			case allKnow(routing.State.Active):
+				fenced[sources[0]] = append(fenced[sources[0]], record)
+			case k.precopied[record]:
+				precopied[record] = true
+			default:
+				unfenced[sources[0]] = append(unfenced[sources[0]], record)
 			}
 		}
 	}
-	for source, records := range bySource {
+	for source, records := range fenced {
 		for some := range slices.Chunk(records, shardsPerCopy) {
-			err = errors.Join(err, k.copyAndComplete(ctx, []peer.ID{source}, copyRequest{Records: some}))
+			err = errors.Join(err, unlessPassing(k.catchUp(ctx, source, some)))
 		}
 	}
+	// While a silent holder may be taking writes without this peer, it cannot become complete. It can be a copy.
+	for source, records := range unfenced {
+		failure := k.copyFrom(ctx, source, about(records))
+		for _, record := range records {
+			precopied[record] = failure == nil
+		}
+		err = errors.Join(err, unlessPassing(failure))
+	}
+	k.precopied = precopied
 	return err
 }
 
-// fenced reports whether no write can be acknowledged without this peer. Such a
-// write needs two holders, so one may be out of reach.
-func (k *Keeper) fenced(record *routing.Record, reached map[peer.ID]bool) bool {
-	unaware := slices.DeleteFunc(record.Peers(routing.State.Active), func(p peer.ID) bool { return p == k.self || reached[p] })
-	return len(unaware) <= 1
+// comeBack starts a new epoch where this peer is needed. It asks first whether it has been replaced.
+func (k *Keeper) comeBack(ctx context.Context) error {
+	lapsed := func() routing.Records {
+		return where(k.own(is(routing.Behind, routing.Leaving)), func(record *routing.Record) bool { return k.successors(record) == nil })
+	}
+	wasReached := k.announce(ctx, lapsed().Ranges())
+	_, err := k.become(routing.Joining, where(lapsed(), func(record *routing.Record) bool {
+		if complete := record.Complete(); len(complete) > 0 {
+			return slices.ContainsFunc(complete, wasReached)
+		}
+		return k.responsive(k.others(record, routing.State.Present))
+	}))
+	return err
+}
+
+// catchUp also passes on what a holder that comes back has beyond its source.
+func (k *Keeper) catchUp(ctx context.Context, source peer.ID, records routing.Records) error {
+	if err := k.copyFrom(ctx, source, about(records)); err != nil {
+		return err
+	}
+	returning := where(records, func(record *routing.Record) bool { return record.Holder(k.self).Epoch > 1 })
+	if err := k.passOn(ctx, source, returning); err != nil {
+		return err
+	}
+	return k.complete(ctx, records)
 }
 
 // salvage mends a shard that has no complete holder. Each may have missed some
 // write or begun to leave, but together they still have all. So does one that
 // is left alone, since the others dropped the range only once it had it.
 func (k *Keeper) salvage(ctx context.Context, record *routing.Record) error {
-	others := slices.DeleteFunc(record.Peers(routing.State.Present), func(p peer.ID) bool { return p == k.self })
-	if !k.responsive(others) {
-		return nil
-	}
-	return k.copyAndComplete(ctx, others, copyRequest{Records: routing.Records{record}, Salvage: true})
-}
-
-func (k *Keeper) copyAndComplete(ctx context.Context, sources []peer.ID, request copyRequest) error {
-	for _, source := range sources {
-		if err := k.copyFrom(ctx, source, request); err != nil {
-			return unlessPassing(err)
+	e := about(routing.Records{record})
+	e.Salvage = true
+	for _, source := range k.others(record, routing.State.Present) {
+		if err := k.copyFrom(ctx, source, e); err != nil {
+			return err
 		}
 	}
-	if !request.Salvage {
-		if err := k.contribute(ctx, sources[0], request.Records); err != nil {
-			return unlessPassing(err)
-		}
-	}
-	k.markGrown(request.Records.Ranges())
-	if _, err := k.become(routing.Complete, request.Records); err != nil {
-		return err
-	}
-	k.announce(ctx, request.Records.Ranges())
-	return nil
-}
-
-// contribute passes on what a holder that comes back has beyond its source:
-// writes that were acknowledged on its side of a partition.
-func (k *Keeper) contribute(ctx context.Context, source peer.ID, copied routing.Records) error {
-	returning := slices.DeleteFunc(slices.Clone(copied), func(record *routing.Record) bool { return record.Holder(k.self).Epoch == 1 })
-	if len(returning) == 0 {
-		return nil
-	}
-	theirs, err := confirm.Call(ctx, k.endpoint, source, returning)
-	if err != nil {
-		return err
-	}
-	if len(theirs.Copies) != len(returning) {
+	// A source may have told of holders that have more.
+	if now := k.router.Table().Overlapping(record.Range)[0]; !now.Equal(record) {
 		return errRefused
 	}
-	view := k.view()
-	defer view.Release()
-	for i, record := range returning {
-		if err := k.passOn(ctx, view, record, []uint64{theirs.Copies[i].Digest}); err != nil {
+	return k.complete(ctx, e.Records)
+}
+
+func (k *Keeper) copyFrom(ctx context.Context, source peer.ID, e enquiry) (err error) {
+	if slices.ContainsFunc(e.Records, k.hasEntries) {
+		if e, err = k.differing(ctx, source, e); err != nil {
 			return err
 		}
 	}
+	return k.fetch(ctx, source, e, k.store.Apply)
+}
+
+func (k *Keeper) complete(ctx context.Context, records routing.Records) error {
+	k.markGrown(records.Ranges())
+	if _, err := k.become(routing.Complete, records); err != nil {
+		return err
+	}
+	k.announce(ctx, records.Ranges())
 	return nil
-}
-
-// unlessPassing drops the errors that are part of life in an overlay.
-func unlessPassing(err error) error {
-	var unreachable *rpc.UnreachableError
-	if errors.Is(err, errRefused) || errors.As(err, &unreachable) || errors.Is(err, routing.ErrUnavailable) {
-		log.Debugw("a hand-over has to wait", "error", err)
-		return nil
-	}
-	return err
-}
-
-func (k *Keeper) copyFrom(ctx context.Context, source peer.ID, request copyRequest) error {
-	for {
-		response, err := copyRanges.Call(ctx, k.endpoint, source, request)
-		if err != nil {
-			return err
-		}
-		if err := k.router.Hear(response.News); err != nil {
-			return err
-		}
-		if response.Refused {
-			return errRefused
-		}
-		blocks, err := decodeWithin(response.Blocks, request.Records)
-		if err != nil {
-			return err
-		}
-		if err := k.store.Apply(slices.Concat(blocks...)); err != nil || response.Next == "" {
-			return err
-		}
-		request.From = response.Next
-	}
-}
-
-// decodeWithin decodes blocks that come in the order of the records, each
-// within one, and returns them by the place of that record.
-func decodeWithin(encoded [][]byte, records routing.Records) ([][]*block.Block, error) {
-	byRecord, at := make([][]*block.Block, len(records)), 0
-	for _, bytes := range encoded {
-		b, err := block.DecodeAndKeep(bytes)
-		if err != nil {
-			return nil, err
-		}
-		for keys := b.Range(); at < len(records) && records[at].Range.Intersect(keys) != keys; {
-			at++
-		}
-		if at == len(records) {
-			return nil, errors.New("a block lies outside the shards that it was sent for")
-		}
-		byRecord[at] = append(byRecord[at], b)
-	}
-	return byRecord, nil
-}
-
-func (k *Keeper) serveCopy(_ context.Context, _ peer.ID, request copyRequest) (copyResponse, error) {
-	if err := k.router.Learn(request.Records); err != nil {
-		return copyResponse{}, err
-	}
-	view := k.fencedView()
-	defer view.Release()
-	response := copyResponse{News: k.beyond(request.Records)}
-	usable := isComplete
-	if request.Salvage {
-		usable = routing.State.Present
-	}
-	if slices.ContainsFunc(request.Records, func(record *routing.Record) bool {
-		// A copy would answer without the mark that this peer's answers have.
-		return !view.is(k.self, usable, record) || k.MayBeStale(record)
-	}) {
-		response.Refused = true
-		return response, nil
-	}
-	size := 0
-	for _, record := range request.Records {
-		rest := triples.Range{Start: max(record.Range.Start, request.From), End: record.Range.End}
-		if rest.Empty() {
-			continue
-		}
-		err := view.Export(rest, func(encoded []byte, next triples.Key) bool {
-			response.Blocks = append(response.Blocks, encoded)
-			if size += len(encoded); size >= transferSize {
-				response.Next = next
-			}
-			return response.Next == ""
-		})
-		if err != nil || response.Next != "" {
-			return response, err
-		}
-	}
-	return response, nil
 }

@@ -7,25 +7,20 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
-// confirm brings records, and returns the state of the other peer's copies.
-const confirm = rpc.Method[routing.Records, confirmation](rpc.Confirm)
-
-type confirmation struct {
-	_      struct{} `cbor:",toarray"`
-	News   routing.News
-	Copies []copyState // one for each record
-}
-
-func (c confirmation) Check() error { return c.News.Check() }
-
-type copyState struct {
-	_        struct{} `cbor:",toarray"`
-	Complete bool
-	Digest   uint64
+// successors returns the complete holders that make this peer's copy surplus,
+// or nil if it is needed. One that departs leaves a shard to fewer, if there are no more peers.
+func (k *Keeper) successors(record *routing.Record) []peer.ID {
+	if successors := record.Successors(k.self, k.Replicas); successors != nil || !record.Holder(k.self).IsDeparting() {
+		return successors
+	}
+	staying := where(record.Peers(routing.State.Present), func(p peer.ID) bool { return !record.Holder(p).IsDeparting() })
+	if len(staying) == 0 || record.Holder(k.self).State.IsComplete() && !k.isPlaced(record) {
+		return nil
+	}
+	return record.Successors(k.self, len(staying))
 }
 
 // leave is the third step of a hand-over.
@@ -34,9 +29,9 @@ type copyState struct {
 // are complete. So of two that count on each other, which can happen while
 // they know different cuts, at least one sees that it must stay.
 func (k *Keeper) leave(ctx context.Context) error {
-	surplus := slices.DeleteFunc(k.own(routing.State.Present), func(record *routing.Record) bool {
-		successors := record.Successors(k.self, k.Replicas)
-		return successors == nil || !k.responsive(successors)
+	surplus := where(k.own(routing.State.Present), func(record *routing.Record) bool {
+		successors := k.successors(record)
+		return successors != nil && k.responsive(successors)
 	})
 	if len(surplus) == 0 {
 		return nil
@@ -45,87 +40,74 @@ func (k *Keeper) leave(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	view := k.fencedView()
-	defer view.Release()
-	copies, err := k.successorsCopies(ctx, leaving)
-
-	var done routing.Records
-	for _, record := range leaving {
-		if len(copies[record]) < k.Replicas {
-			continue
-		}
-		if failure := k.passOn(ctx, view, record, copies[record]); failure != nil {
-			err = errors.Join(err, unlessPassing(failure))
-			continue
-		}
-		done = append(done, record)
-	}
-	err = errors.Join(err, k.drop(done))
-	k.announce(ctx, leaving.Ranges())
-	return err
+	defer k.announce(ctx, leaving.Ranges())
+	return k.handOver(ctx, k.confirmed(ctx, leaving))
 }
 
-// successorsCopies returns for each record the digests of the successors that are complete.
-func (k *Keeper) successorsCopies(ctx context.Context, leaving routing.Records) (map[*routing.Record][]uint64, error) {
-	questions := map[peer.ID]routing.Records{}
+// confirmed returns, by their first successor, the shards whose successors all say that they are complete.
+func (k *Keeper) confirmed(ctx context.Context, leaving routing.Records) map[peer.ID]routing.Records {
+	successors, questions := map[*routing.Record][]peer.ID{}, map[peer.ID]routing.Records{}
 	for _, record := range leaving {
-		for _, p := range record.Successors(k.self, k.Replicas) {
+		successors[record] = k.successors(record)
+		for _, p := range successors[record] {
 			questions[p] = append(questions[p], record)
 		}
 	}
-	digests := map[*routing.Record][]uint64{}
-	var err error
-	for p, outcome := range confirm.CallEach(ctx, k.endpoint, questions) {
-		if outcome.Err != nil || len(outcome.Response.Copies) != len(questions[p]) {
-			err = errors.Join(err, unlessPassing(outcome.Err))
-			continue
+	confirmations := k.confirmEach(ctx, questions, false)
+	byFirst := map[peer.ID]routing.Records{}
+	for _, record := range leaving {
+		if copies := confirmations[record]; len(copies) > 0 && len(where(copies, copyState.isSound)) == len(successors[record]) {
+			first := successors[record][0]
+			byFirst[first] = append(byFirst[first], record)
 		}
-		err = errors.Join(err, k.router.Hear(outcome.Response.News))
-		for i, record := range questions[p] {
-			if state := outcome.Response.Copies[i]; state.Complete {
-				digests[record] = append(digests[record], state.Digest)
+	}
+	return byFirst
+}
+
+// retire deals with the shards that went on without this peer.
+func (k *Keeper) retire(ctx context.Context) error {
+	byHolder := map[peer.ID]routing.Records{}
+	replaced := k.own(is(routing.Replaced))
+	for _, record := range replaced {
+		if holders := k.router.Reachable(record); len(holders) > 0 {
+			byHolder[holders[0]] = append(byHolder[holders[0]], record)
+		}
+	}
+	if len(byHolder) > 0 {
+		defer k.announce(ctx, replaced.Ranges())
+	}
+	return k.handOver(ctx, byHolder)
+}
+
+// handOver drops shards once their holders have all that this peer has.
+func (k *Keeper) handOver(ctx context.Context, byHolder map[peer.ID]routing.Records) (err error) {
+	k.fencedView().Release() // the writes that were admitted are then here to be compared
+	for holder, records := range byHolder {
+		for some := range slices.Chunk(records, shardsPerCopy) {
+			failure := k.passOn(ctx, holder, some)
+			if failure == nil {
+				failure = k.drop(some)
 			}
+			err = errors.Join(err, unlessPassing(failure))
 		}
 	}
-	return digests, err
+	return err
 }
 
-// passOn writes this peer's entries to the holders, unless they have the same.
-func (k *Keeper) passOn(ctx context.Context, view View, record *routing.Record, theirs []uint64) error {
-	mine, err := view.Tally(record.Range)
-	if err != nil || mine.Entries == 0 || !slices.ContainsFunc(theirs, func(digest uint64) bool { return digest != mine.Digest }) {
-		return err
-	}
-	return k.Deliver(ctx, view.Scan(record.Range), func(int) {})
-}
-
-// drop removes ranges. A holder may admit this peer again at any moment, so
-// the fence keeps out writes for that new epoch until the old entries are gone.
-func (k *Keeper) drop(leaving routing.Records) error {
+// drop removes ranges, unless this peer has been admitted to them again. That may
+// happen at any moment, so the fence keeps out writes until the old entries are gone.
+func (k *Keeper) drop(records routing.Records) error {
 	k.fence.Lock()
 	defer k.fence.Unlock()
-	gone, err := k.become(routing.Gone, leaving)
+	table := k.router.Table()
+	records = where(records, func(record *routing.Record) bool {
+		return !slices.ContainsFunc(table.Overlapping(record.Range), func(part *routing.Record) bool {
+			return part.Holder(k.self).Epoch != record.Holder(k.self).Epoch
+		})
+	})
+	gone, err := k.become(routing.Gone, records)
 	if err != nil {
 		return err
 	}
 	return k.store.Drop(gone.Ranges())
-}
-
-func (k *Keeper) serveConfirm(_ context.Context, _ peer.ID, records routing.Records) (confirmation, error) {
-	if err := k.router.Learn(records); err != nil {
-		return confirmation{}, err
-	}
-	view := k.view()
-	defer view.Release()
-	response := confirmation{News: k.beyond(records), Copies: make([]copyState, len(records))}
-	for i, record := range records {
-		if view.is(k.self, isComplete, record) {
-			tally, err := view.Tally(record.Range)
-			if err != nil {
-				return confirmation{}, err
-			}
-			response.Copies[i] = copyState{Complete: true, Digest: tally.Digest}
-		}
-	}
-	return response, nil
 }

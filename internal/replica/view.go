@@ -2,12 +2,15 @@ package replica
 
 import (
 	"context"
+	"iter"
 	"slices"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // A View is a peer's entries together with the records that were in force for
@@ -15,14 +18,16 @@ import (
 type View struct {
 	*store.Snapshot
 	Table *routing.Table
-	// MayBeStale reports whether the peer could have missed writes to a shard, and not know.
-	MayBeStale func(*routing.Record) bool
+
+	keeper   *Keeper
+	hasLease bool // from before Table
 }
 
 // View returns the present view, which the caller must release.
 func (k *Keeper) View(ctx context.Context) (View, error) {
 	select {
 	case <-k.started:
+		k.leases.Await(ctx)
 		return k.view(), nil
 	case <-ctx.Done():
 		return View{}, context.Cause(ctx)
@@ -32,11 +37,12 @@ func (k *Keeper) View(ctx context.Context) (View, error) {
 // view relies on entries being stored before their record says complete, and
 // dropped after it has stopped saying so.
 func (k *Keeper) view() View {
+	hasLease := k.leases.IsHeld()
 	for {
 		table := k.router.Table()
 		snapshot := k.store.Snapshot()
 		if k.router.Table() == table {
-			return View{snapshot, table, k.MayBeStale}
+			return View{snapshot, table, k, hasLease}
 		}
 		snapshot.Release()
 	}
@@ -49,56 +55,39 @@ func (k *Keeper) fencedView() View {
 	return k.view()
 }
 
-// is reports whether a peer's state passes a test in all of a record's range.
-func (v View) is(p peer.ID, test func(routing.State) bool, record *routing.Record) bool {
-	return !slices.ContainsFunc(v.Table.Overlapping(record.Range), func(part *routing.Record) bool {
-		return !test(part.Holder(p).State)
-	})
-}
-
-// Health sums up the shards of one peer.
-type Health struct {
-	Entries    int
-	Tombstones int
-	Shards     int // that this peer answers for
-	Moving     int // in a hand-over
-	// UnderReplicated shards have fewer complete holders within reach than they should.
-	UnderReplicated int
-	Silent          []peer.ID // co-holders
-	// Settled is true when there is nothing to do and no co-holder is silent.
-	Settled bool
-}
-
-// Health returns the present state.
-func (k *Keeper) Health() Health {
-	// Asked before and after the view, since each kind of work leads to the other.
-	idle := func() bool { return k.nothingToCut() && k.allPlaced() }
-	wasIdle := idle()
-	view := k.fencedView()
-	defer view.Release()
-	total := view.Total()
-	health := Health{Entries: total.Live, Tombstones: total.Entries - total.Live}
-	for _, record := range view.Table.All() {
-		state := record.Holder(k.self).State
-		if !state.Present() {
-			continue
-		}
-		if state == routing.Complete {
-			health.Shards++
-		}
-		// Until it has heard from its co-holders, a hand-over may be due without its knowing.
-		if !record.AtRest(k.Replicas) || k.MayBeStale(record) {
-			health.Moving++
-		}
-		if len(slices.DeleteFunc(record.Peers(isComplete), k.endpoint.Silent)) < k.Replicas {
-			health.UnderReplicated++
-		}
-		for _, p := range record.Peers(routing.State.Present) {
-			if k.endpoint.Silent(p) && !slices.Contains(health.Silent, p) {
-				health.Silent = append(health.Silent, p)
+// MayBeStale reports whether this peer is cut off from its witnesses, or from
+// all co-holders of a shard. An only holder is never skipped.
+func (v View) MayBeStale(record *routing.Record) bool {
+	hasOthers := false
+	for _, holder := range record.Holders {
+		if holder.Peer != v.keeper.self && holder.State.Present() {
+			if hasOthers = true; v.hasLease && !v.keeper.endpoint.Silent(holder.Peer) {
+				return false
 			}
 		}
 	}
-	health.Settled = wasIdle && health.Moving == 0 && len(health.Silent) == 0 && idle()
-	return health
+	return hasOthers
+}
+
+// Answers reports whether this peer is complete in all of a range, and its answer not stale.
+func (v View) Answers(r triples.Range) bool {
+	return v.is(v.keeper.self, routing.State.IsComplete, r) && !slices.ContainsFunc(v.Table.Overlapping(r), v.MayBeStale)
+}
+
+// is reports whether a peer's state passes a test in all of a range.
+func (v View) is(p peer.ID, test func(routing.State) bool, r triples.Range) bool {
+	return !slices.ContainsFunc(v.Table.Overlapping(r), func(part *routing.Record) bool { return !test(part.Holder(p).State) })
+}
+
+// ScanAll yields the entries of several ranges.
+func (v View) ScanAll(ranges routing.Ranges) iter.Seq2[*block.Block, error] {
+	return func(yield func(*block.Block, error) bool) {
+		for _, r := range ranges {
+			for b, err := range v.Scan(r) {
+				if !yield(b, err) || err != nil {
+					return
+				}
+			}
+		}
+	}
 }

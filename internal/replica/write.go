@@ -2,7 +2,10 @@ package replica
 
 import (
 	"context"
+	"errors"
 	"iter"
+
+	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/routing"
@@ -11,10 +14,14 @@ import (
 // A batch of a write ends at transferSize, or at this many blocks.
 const maxBlocksPerBatch = 128
 
+// ErrLate reports a delivery that is over, but had entries older than their
+// shard's horizon. Those that could have been deleted since are set aside.
+var ErrLate = errors.New("the write took so long that tombstones were collected meanwhile, so a part may have been set aside: repeat it")
+
 // Survey checks that the shards of the given entries can be written, and
 // returns the greatest stamp that their holders have. It stores nothing.
 func (k *Keeper) Survey(ctx context.Context, blocks iter.Seq2[*block.Block, error]) (block.Stamp, error) {
-	d := delivery{Keeper: k, surveyed: map[*routing.Record]bool{}}
+	d := delivery{Keeper: k, surveyed: map[*routing.Record]bool{}, skippable: map[peer.ID]bool{}}
 	err := d.inBatches(ctx, blocks, func(int) {})
 	return d.latest, err
 }
@@ -24,7 +31,16 @@ func (k *Keeper) Survey(ctx context.Context, blocks iter.Seq2[*block.Block, erro
 // have arrived; delivering them again does no harm.
 func (k *Keeper) Deliver(ctx context.Context, blocks iter.Seq2[*block.Block, error], delivered func(entries int)) error {
 	d := delivery{Keeper: k}
-	return d.inBatches(ctx, blocks, delivered)
+	if err := d.inBatches(ctx, blocks, delivered); err != nil || !d.isLate {
+		return err
+	}
+	return ErrLate
+}
+
+// Restore delivers entries that other indexes show to be live, however old they are.
+func (k *Keeper) Restore(ctx context.Context, blocks iter.Seq2[*block.Block, error]) error {
+	d := delivery{Keeper: k, isVouchedFor: true}
+	return d.inBatches(ctx, blocks, func(int) {})
 }
 
 func (d *delivery) inBatches(ctx context.Context, blocks iter.Seq2[*block.Block, error], delivered func(int)) error {

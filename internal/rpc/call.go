@@ -89,7 +89,7 @@ func (e *Endpoint) roundTrip(caller context.Context, to peer.ID, frame []byte) (
 	if err != nil {
 		return nil, unreachable(true, err)
 	}
-	other.silentSince.Store(nil)
+	other.outage.Store(nil)
 	spent, body, err := cutSpent(response)
 	if err != nil {
 		return nil, fmt.Errorf("peer %s: %w", to, err)

@@ -46,7 +46,7 @@ func startPeer(t *testing.T, memory *memnet.Network, i int) testPeer {
 	identity, _, err := crypto.GenerateEd25519Key(rand.NewChaCha8([32]byte{byte(i)}))
 	must(t, err)
 	overlay, err := dht.Open(dht.Config{
-		Identity: identity, Transport: memory.Transport(), AddressBook: filepath.Join(t.TempDir(), "peers.json"),
+		Identity: identity, Transport: memory.Transport(i), AddressBook: filepath.Join(t.TempDir(), "peers.json"),
 		Listen: []multiaddr.Multiaddr{multiaddr.StringCast(memnet.Address(i))},
 	})
 	must(t, err)

@@ -13,9 +13,12 @@ import (
 type presence struct {
 	// signs counts the progress of all calls with it. One call may wait behind another's bytes.
 	signs atomic.Uint64
-	// silentSince is nil unless the last attempt to reach it failed.
-	silentSince atomic.Pointer[time.Time]
+	// outage is nil unless the last attempt to reach it failed.
+	outage atomic.Pointer[outage]
 }
+
+// An outage is the first and the last of a run of failed attempts.
+type outage struct{ first, last time.Time }
 
 func (e *Endpoint) presenceOf(p peer.ID) *presence {
 	e.mu.Lock()
@@ -26,19 +29,35 @@ func (e *Endpoint) presenceOf(p peer.ID) *presence {
 	return e.presences[p]
 }
 
-func (p *presence) fallSilent() { p.silentSince.CompareAndSwap(nil, new(time.Now())) }
+func (p *presence) fallSilent() {
+	before, next := p.outage.Load(), &outage{time.Now(), time.Now()}
+	if before != nil {
+		next.first = before.first
+	}
+	p.outage.CompareAndSwap(before, next)
+}
+
+func (e *Endpoint) outageOf(p peer.ID) *outage {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	if known := e.presences[p]; known != nil {
+		return known.outage.Load()
+	}
+	return nil
+}
 
 // Silence returns for how long all attempts to reach a peer have failed, or 0 if the last did not.
 func (e *Endpoint) Silence(p peer.ID) time.Duration {
-	e.mu.Lock()
-	known := e.presences[p]
-	e.mu.Unlock()
-	if known != nil {
-		if since := known.silentSince.Load(); since != nil {
-			return max(time.Since(*since), time.Nanosecond)
-		}
+	if o := e.outageOf(p); o != nil {
+		return max(o.last.Sub(o.first), time.Nanosecond)
 	}
 	return 0
+}
+
+// FailedWithin reports whether the last attempt to reach a peer failed, and no longer ago than that.
+func (e *Endpoint) FailedWithin(p peer.ID, age time.Duration) bool {
+	o := e.outageOf(p)
+	return o != nil && time.Since(o.last) < age
 }
 
 // Silent reports whether the last attempt to reach a peer failed.

@@ -22,19 +22,27 @@ type Name byte
 
 // The calls of the peer protocol.
 const (
-	Welcome  Name = 1  // node: the overlay's settings, for a peer that joins
-	Locate   Name = 2  // routing: the records that a peer knows for some ranges
-	Exchange Name = 3  // replica: two peers merge their records
-	Compare  Name = 4  // replica: the heartbeat; do our shared records agree?
-	Arrive   Name = 5  // replica: a peer that starts asks which shards it is due
-	Copy     Name = 6  // replica: a newcomer reads ranges from a holder
-	Confirm  Name = 7  // replica: a holder that leaves or returns checks others' copies
-	Write    Name = 8  // replica: entries for the shards of one holder
-	Run      Name = 9  // operators: a plan and its rows
-	Reply    Name = 10 // operators: results and credit for the initiator
-	Survey   Name = 11 // operators: a holder's statistics of some ranges
-	Halt     Name = 12 // operators: stop an analyzed plan, and return its counts
-	Forward  Name = 13 // rpc: a call for a peer that cannot be dialled
+	Welcome   Name = 1  // node: the overlay's settings, for a peer that joins
+	Locate    Name = 2  // routing: the records that a peer knows for some ranges
+	Exchange  Name = 3  // replica: two peers merge their records
+	Pulse     Name = 4  // replica: the heartbeat; do our shared records agree?
+	Arrive    Name = 5  // replica: a peer that starts asks which shards it is due
+	Copy      Name = 6  // replica: a newcomer reads ranges from a holder
+	Confirm   Name = 7  // replica: the digests of a holder's copies of some ranges
+	Write     Name = 8  // replica: entries for the shards of one holder
+	Run       Name = 9  // operators: a plan and its rows
+	Reply     Name = 10 // operators: results and credit for the initiator
+	Survey    Name = 11 // operators: a holder's statistics of some ranges
+	Halt      Name = 12 // operators: stop an analyzed plan, and return its counts
+	Forward   Name = 13 // rpc: a call for a peer that cannot be dialled
+	Renew     Name = 14 // lease: a peer asks a witness for a lease, and for its notices
+	Notify    Name = 15 // lease: notices for a peer that is to be skipped
+	Suspend   Name = 16 // replica: a writer asks a holder for leave to skip others
+	Summary   Name = 17 // replica: one digest of all entries that two holders share
+	Reconcile Name = 18 // replica: a holder is to mend its copies now
+	Forget    Name = 19 // replica: the operator's word that a peer is gone for good
+	Weigh     Name = 20 // audit: digests of the quads in some ranges, whatever their index
+	List      Name = 21 // audit: the entries behind some of those digests
 )
 
 const (

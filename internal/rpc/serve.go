@@ -72,7 +72,7 @@ func (e *Endpoint) admit() bool {
 }
 
 func (e *Endpoint) answer(ctx context.Context, caller watched, r request) error {
-	caller.other.silentSince.Store(nil)
+	caller.other.outage.Store(nil)
 	stop := keepAlive(caller)
 	frame, err := e.respond(ctx, caller.stream.Conn().RemotePeer(), r)
 	stop()

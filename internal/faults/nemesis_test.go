@@ -1,0 +1,183 @@
+package faults
+
+import (
+	"context"
+	"math/rand/v2"
+	"time"
+)
+
+// A nemesis causes the faults.
+type nemesis struct {
+	*world
+	dice *rand.Rand
+}
+
+const (
+	maxMachines = 11
+	// minMembers keeps an overlay from shrinking to where one loss needs its operator.
+	minMembers = 4
+)
+
+func (n nemesis) strike() {
+	pick(n.dice,
+		n.crash, n.crash, n.crashAWriter, n.crashAWriter, n.stop, n.crashAll,
+		n.restart, n.restart, n.restart, n.restartAll,
+		n.join, n.join, n.leave, n.wipe, n.wipe,
+		n.split, n.split, n.splitOneWay, n.cutLinks, n.reconnect, n.reconnect, n.reconnect,
+	)()
+}
+
+// any draws one number, so that what follows does not depend on how many there are to choose from.
+func (n nemesis) any(test func(*machine) bool, act func(*machine)) {
+	if draw, some := n.dice.IntN(1<<20), n.where(test); len(some) > 0 {
+		act(some[draw%len(some)])
+	}
+}
+
+func (n nemesis) fault(kind string, subject any) {
+	n.note("%s %v", kind, subject)
+	n.count(kind)
+}
+
+func (n nemesis) crash() {
+	n.any(isIdle, func(m *machine) {
+		n.fault("crash", m.number)
+		n.chore(m, func() { n.close(m, true) })
+	})
+}
+
+// crashAWriter aims at the moments between a write's acceptance and its acknowledgement.
+func (n nemesis) crashAWriter() {
+	c, delay := newClient(n.world, n.dice.Uint64()), time.Duration(n.dice.Float64()*8*float64(n.latency))
+	n.any(isIdle, func(m *machine) {
+		n.fault("crash", m.number)
+		n.chores.Go(func() { c.load(m) })
+		n.chore(m, func() {
+			time.Sleep(delay)
+			n.close(m, true)
+		})
+	})
+}
+
+func (n nemesis) stop() {
+	n.any(isIdle, func(m *machine) {
+		n.fault("stop", m.number)
+		n.chore(m, func() { n.close(m, false) })
+	})
+}
+
+func (n nemesis) crashAll() {
+	n.fault("crash of all", "")
+	for _, m := range n.where(isIdle) {
+		n.chore(m, func() {
+			n.close(m, true)
+			n.open(m, nil)
+		})
+	}
+}
+
+func (n nemesis) restart() { n.any(isDown, n.bringBack) }
+
+func (n nemesis) restartAll() {
+	for _, m := range n.where(isDown) {
+		n.bringBack(m)
+	}
+}
+
+func (n nemesis) bringBack(m *machine) {
+	n.fault("restart", m.number)
+	n.chore(m, func() { n.open(m, nil) })
+}
+
+func (n nemesis) join() {
+	n.any(func(m *machine) bool { return isIdle(m) && !m.isLight && len(n.machines) < maxMachines }, func(inviter *machine) {
+		m, peer := n.add(n.dice, false), n.peerOf(inviter)
+		n.fault("join", m.number)
+		n.chore(m, func() { n.open(m, peer) })
+	})
+}
+
+func (n nemesis) canShrink() bool {
+	return len(n.where(func(m *machine) bool { return isMember(m) && !m.isBusy })) > minMembers
+}
+
+func (n nemesis) leave() {
+	if !n.canShrink() {
+		return
+	}
+	n.any(isIdle, func(m *machine) {
+		n.fault("leave", m.number)
+		peer := n.peerOf(m)
+		n.chore(m, func() {
+			ctx, cancel := context.WithTimeout(context.Background(), 20*time.Second)
+			defer cancel()
+			err := peer.Leave(ctx)
+			if n.note("%d has tried to leave: %v", m.number, err); err == nil {
+				n.close(m, false)
+				n.change(func() { m.isGone = true })
+			}
+		})
+	})
+}
+
+// wipe loses one disk at a time, as the promise has it: none before the last is made up for.
+func (n nemesis) wipe() {
+	if len(n.lost) > 0 && !n.isSettled() {
+		return
+	}
+	n.any(func(m *machine) bool { return isMember(m) && !m.isBusy }, func(m *machine) {
+		n.fault("lost disk", m.number)
+		n.change(func() { m.isBusy = true })
+		n.loseDisk(m)
+		n.join()
+	})
+}
+
+// block sets, for every way between two machines, whether it is blocked.
+func (n nemesis) block(isBlocked func(from, to int) bool) {
+	for from := range maxMachines {
+		for to := range maxMachines {
+			n.network.Block(from, to, from != to && isBlocked(from, to))
+		}
+	}
+}
+
+func (n nemesis) side() (isOn [maxMachines]bool, numbers []int) {
+	share := pick(n.dice, 0.2, 0.35, 0.5)
+	for i := range isOn {
+		if isOn[i] = n.dice.Float64() < share; isOn[i] {
+			numbers = append(numbers, i)
+		}
+	}
+	return isOn, numbers
+}
+
+func (n nemesis) split() {
+	isOn, numbers := n.side()
+	n.fault("two-way partition", numbers)
+	n.block(func(from, to int) bool { return isOn[from] != isOn[to] })
+}
+
+func (n nemesis) splitOneWay() {
+	isOn, numbers := n.side()
+	n.fault("one-way partition", numbers)
+	n.block(func(from, to int) bool { return isOn[from] && !isOn[to] })
+}
+
+// cutLinks leaves peers that cannot reach each other, and can both reach a third.
+func (n nemesis) cutLinks() {
+	var cut [][2]int
+	n.block(func(from, to int) bool {
+		isCut := n.dice.IntN(8) == 0
+		if isCut {
+			cut = append(cut, [2]int{from, to})
+		}
+		return isCut
+	})
+	n.fault("cut links", cut)
+}
+
+func (n nemesis) reconnect() {
+	n.note("reconnect")
+	n.block(func(int, int) bool { return false })
+}

@@ -1,0 +1,266 @@
+package lease
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/routing"
+)
+
+// ErrOutdated reports a peer that runs from an old copy of its folder.
+var ErrOutdated = errors.New("the data folder is an old copy, since other peers have seen a later start of this one: " +
+	"join anew with an empty folder, and the overlay will fill it")
+
+// departureMemory is how long a witness that said it was leaving is not asked again.
+const departureMemory = time.Minute
+
+// A grant is the last response of a witness.
+type grant struct {
+	asked       time.Time
+	version     uint64 // of the panel that the witness has on disk
+	heeded      routing.Records
+	isDeparting bool
+}
+
+// IsHeld reports whether the peer has a lease. The table then has every notice
+// that was left for a write acknowledged so far.
+func (o *Office) IsHeld() bool {
+	// The monotonic clock may stand still while a machine sleeps, and the other can be set back.
+	expiry, now := o.expiry.Load(), time.Now()
+	return expiry != nil && (expiry.IsZero() || now.Before(*expiry) && now.Round(0).Before(expiry.Round(0)))
+}
+
+// Await is IsHeld, but waits for a renewal that is likely to succeed.
+func (o *Office) Await(ctx context.Context) bool {
+	if o.IsHeld() {
+		return true
+	}
+	o.mu.Lock()
+	ends, isLikely := o.roundEnds, !o.isClosed
+	for _, panel := range []*Panel{o.own.Panel, o.own.Former} {
+		witnesses := o.living(panel)
+		needed := toRenew(len(witnesses))
+		isLikely = isLikely && len(slices.DeleteFunc(witnesses, o.endpoint.Silent)) >= needed
+	}
+	o.mu.Unlock()
+	if isLikely {
+		o.Hurry()
+		select {
+		case <-ends:
+		case <-ctx.Done():
+		}
+	}
+	return o.IsHeld()
+}
+
+// reckon works out until when the grants give a lease. The zero time is for a peer that has no witnesses.
+func (o *Office) reckon() {
+	expiry := new(time.Time)
+	for _, panel := range []*Panel{o.own.Panel, o.own.Former} {
+		var ends []time.Time
+		for _, witness := range o.living(panel) {
+			ends = append(ends, o.grants[witness].asked.Add(term))
+		}
+		if slices.SortFunc(ends, time.Time.Compare); len(ends) > 0 {
+			if end := ends[len(ends)-toRenew(len(ends))]; expiry.IsZero() || end.Before(*expiry) {
+				expiry = &end
+			}
+		}
+	}
+	if o.isClosed || o.own.IsOutdated {
+		expiry = nil
+	}
+	o.expiry.Store(expiry)
+}
+
+// Hurry brings the next renewal forward.
+func (o *Office) Hurry() { signal(o.hurry) }
+
+// Outdated is closed if the peer turns out to be an old copy. It must then stop.
+func (o *Office) Outdated() <-chan struct{} { return o.outdated }
+
+// Run renews the lease until ctx ends, and then gives it back.
+func (o *Office) Run(ctx context.Context) {
+	tick := time.NewTicker(renewInterval)
+	defer tick.Stop()
+	for {
+		select {
+		case <-ctx.Done():
+			o.giveBack(context.WithoutCancel(ctx))
+			return
+		case <-tick.C:
+		case <-o.hurry:
+		}
+		o.Renew(ctx)
+	}
+}
+
+func (o *Office) giveBack(ctx context.Context) {
+	o.mu.Lock()
+	o.isClosed = true
+	o.reckon()
+	close(o.roundEnds)
+	last := map[peer.ID]renewal{}
+	for _, witness := range slices.DeleteFunc(o.living(o.own.Panel), o.endpoint.Silent) {
+		last[witness] = renewal{Panel: o.own.Panel, IsLast: true}
+	}
+	o.mu.Unlock()
+	renew.CallEach(rpc.WithPace(ctx, rpc.Brisk), o.endpoint, last)
+}
+
+// Renew is one round. It brings the panel up to date, and asks as few witnesses as will do.
+func (o *Office) Renew(ctx context.Context) {
+	o.mu.Lock()
+	defer close(o.roundEnds)
+	o.roundEnds = make(chan struct{})
+	var err error
+	if witnesses := o.wanted(); o.own.Former == nil && o.IsHeld() && !slices.Equal(witnesses, o.own.Panel.Witnesses) {
+		err = o.propose(witnesses)
+	}
+	first, rest := o.toAsk()
+	o.mu.Unlock()
+
+	if err = errors.Join(err, o.ask(ctx, first)); !o.IsHeld() {
+		err = errors.Join(err, o.ask(ctx, rest))
+	}
+	if err = errors.Join(err, o.endChange()); err != nil && ctx.Err() == nil {
+		log.Warnw("renewing the lease", "error", err)
+	}
+}
+
+// wanted returns the witnesses that the panel should have.
+func (o *Office) wanted() []peer.ID {
+	candidates := slices.DeleteFunc(o.overlay.Neighbours(), func(p peer.ID) bool { return !o.overlay.IsConnected(p) })
+	standingOf := func(p peer.ID) standing {
+		silence, last := o.endpoint.Silence(p), o.grants[p]
+		switch {
+		case silence >= o.dropAfter || o.dossier(p).IsForgotten || last.isDeparting && time.Since(last.asked) < departureMemory:
+			return gone
+		case silence > 0:
+			return silent
+		}
+		return answering
+	}
+	if kept := choose(o.own.Panel.Witnesses, nil, standingOf); len(kept) == panelSize && !slices.ContainsFunc(kept, o.endpoint.Silent) {
+		return kept // which spares sorting the candidates
+	}
+	return choose(o.own.Panel.Witnesses, dht.ByDistance(string(o.self), candidates), standingOf)
+}
+
+// toAsk puts first those who lack the panel, one more than a lease needs, and one by turns.
+func (o *Office) toAsk() (first, rest []peer.ID) {
+	current := o.living(o.own.Panel)
+	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(current, o.living(o.own.Former)))))
+	o.turn++
+	wanted := toRenew(len(current)) + 1
+	for i, witness := range all {
+		switch isSilent := o.endpoint.Silent(witness); {
+		case i == o.turn%len(all), !isSilent && (o.own.Former != nil || o.grants[witness].version != o.own.Panel.Version):
+			first = append(first, witness)
+		case !isSilent && wanted > 0:
+			first, wanted = append(first, witness), wanted-1
+		default:
+			rest = append(rest, witness)
+		}
+	}
+	return first, rest
+}
+
+func (o *Office) ask(ctx context.Context, witnesses []peer.ID) error {
+	var calls sync.WaitGroup
+	failures := make([]error, len(witnesses))
+	for i, witness := range witnesses {
+		calls.Go(func() { failures[i] = o.askOne(rpc.WithPace(ctx, rpc.Brisk), witness) })
+	}
+	calls.Wait()
+	return errors.Join(failures...)
+}
+
+func (o *Office) askOne(ctx context.Context, witness peer.ID) error {
+	o.mu.Lock()
+	request := renewal{Panel: o.own.Panel, Heeded: o.grants[witness].heeded}
+	o.mu.Unlock()
+	asked := time.Now()
+	response, err := renew.Call(ctx, o.endpoint, witness, request)
+	if err != nil {
+		log.Debugw("asking a witness", "peer", witness, "error", err)
+		return nil
+	}
+	if err := o.router.Learn(response.Notices); err != nil {
+		return err
+	}
+
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	if response.IsOutdated && !o.own.IsOutdated {
+		o.own.IsOutdated = true
+		close(o.outdated)
+		err = o.save(o.self, o.own)
+	}
+	o.grants[witness] = grant{asked, request.Panel.Version, response.Notices, response.IsDeparting}
+	if o.reckon(); response.IsDeparting && slices.Contains(o.own.Panel.Witnesses, witness) && o.own.Former == nil && o.IsHeld() {
+		o.Hurry()
+	}
+	return err
+}
+
+// endChange lets go of the former panel once any majority of it has one who knows the new.
+func (o *Office) endChange() error {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	maps.DeleteFunc(o.grants, func(_ peer.ID, g grant) bool { return time.Since(g.asked) > departureMemory })
+	former := o.living(o.own.Former)
+	needed := toRenew(len(former))
+	if o.own.Former == nil || len(slices.DeleteFunc(former, func(p peer.ID) bool { return o.grants[p].version != o.own.Panel.Version })) < needed {
+		return nil
+	}
+	return o.dropFormer()
+}
+
+func (o *Office) dropFormer() error {
+	next := o.own
+	next.Former = nil
+	return o.setOwn(next)
+}
+
+// IsSettled reports whether the peer has a lease, from the witnesses that it should have.
+func (o *Office) IsSettled() bool {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	isSettled := o.IsHeld() && o.own.Former == nil && slices.Equal(o.wanted(), o.own.Panel.Witnesses)
+	if !isSettled && o.IsHeld() {
+		o.Hurry()
+	}
+	return isSettled
+}
+
+// StartOver takes a new panel without telling the old, which is out of reach.
+// Notices may lie there, so giveUp must end every epoch that one could be for.
+func (o *Office) StartOver(giveUp func() error) error {
+	o.mu.Lock()
+	witnesses := slices.DeleteFunc(o.wanted(), o.endpoint.Silent)
+	if len(witnesses) == 0 {
+		o.mu.Unlock()
+		return nil
+	}
+	err := o.propose(witnesses)
+	o.mu.Unlock()
+	if err != nil {
+		return err
+	}
+	if err := giveUp(); err != nil {
+		return err
+	}
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	defer o.Hurry()
+	return o.dropFormer()
+}

@@ -1,0 +1,63 @@
+package replica
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// scrubber returns the pass that reads the next shard from the disk, since
+// digests alone would never find a damaged block that nobody asks for.
+func (k *Keeper) scrubber() func(context.Context) error {
+	turn := int(k.Now().Unix()) // so that restarts do not keep it to the first shards
+	return func(context.Context) error {
+		view := k.view()
+		defer view.Release()
+		var err error
+		if held := k.own(routing.State.IsComplete); len(held) > 0 {
+			turn++
+			err = view.Verify(held[turn%len(held)].Range)
+		}
+		return errors.Join(err, k.store.Reclaim())
+	}
+}
+
+// mend gives up damaged blocks that a co-holder can replace. The peer is then
+// Behind in their shards, and gets the rest as after any absence.
+//
+// With evenIfLost it also gives up those that no holder can read.
+func (k *Keeper) mend(ctx context.Context, evenIfLost bool) (err error) {
+	for _, damaged := range k.store.Damaged() {
+		shards := where(k.router.Table().Overlapping(damaged), func(record *routing.Record) bool { return record.Holder(k.self).State.Present() })
+		if slices.ContainsFunc(shards, func(record *routing.Record) bool { return !k.canReplace(ctx, record, damaged, evenIfLost) }) {
+			continue
+		}
+		log.Warnw("giving up a damaged block, to fetch it again", "at", damaged.Start)
+		behind, failure := k.become(routing.Behind, shards)
+		if failure == nil {
+			k.announce(ctx, behind.Ranges())
+			failure = k.store.Discard(damaged)
+		}
+		err = errors.Join(err, failure)
+	}
+	return err
+}
+
+func (k *Keeper) canReplace(ctx context.Context, record *routing.Record, damaged triples.Range, evenIfLost bool) bool {
+	isLost := true
+	for _, other := range k.others(record, routing.State.Present) {
+		if k.endpoint.Silent(other) {
+			isLost = false
+			continue
+		}
+		theirs, err := k.confirm(ctx, other, enquiry{Records: routing.Records{record}, Ranges: routing.Ranges{record.Range.Intersect(damaged)}, Verify: true})
+		if err == nil && theirs.Copies[0].isSound() {
+			return true
+		}
+		isLost = isLost && err == nil
+	}
+	return isLost && evenIfLost
+}
