@@ -8,11 +8,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/folder"
 	"github.com/triplemesh/triplemesh/internal/lease"
-	"github.com/triplemesh/triplemesh/internal/replica"
 )
-
-// ErrRefused marks a Leave or Forget that would lose data, or makes no sense. It has changed nothing.
-var ErrRefused = replica.ErrRefused
 
 // Leave finishes this peer's writes, and hands its shards to others. It then
 // only remains to Close it. After an error the peer goes on as before.

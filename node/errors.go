@@ -4,6 +4,8 @@ import (
 	"errors"
 
 	"github.com/triplemesh/triplemesh/internal/ingest"
+	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/routing"
 )
@@ -22,6 +24,10 @@ var (
 	// ErrPending marks a write that is accepted but not finished. The peer
 	// finishes it by itself. After any other error, it has changed nothing.
 	ErrPending = ingest.ErrPending
+	// ErrDiskFull marks a write for which this peer, or too many holders, have no room.
+	ErrDiskFull = store.ErrFull
+	// ErrRefused marks a Leave or Forget that would lose data, or makes no sense.
+	ErrRefused = replica.ErrRefused
 	// ErrNoGraph marks a COPY or MOVE from a named graph that has no triples.
 	ErrNoGraph = errors.New("there is no such graph")
 	// ErrGraphExists marks a CREATE of a graph that has triples.

@@ -1,11 +1,13 @@
 package node
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/folder"
+	"github.com/triplemesh/triplemesh/internal/journal"
 )
 
 // Status is one peer's view of itself and its co-holders.
@@ -44,10 +46,12 @@ type Status struct {
 	// Of the shards here whose silent holders are being replaced, Repaired of Repairs are done.
 	Repairs  int `json:"repairs"`
 	Repaired int `json:"repaired"`
-	// Obstacle says what holds up repairs and hand-overs, if the operator may have to act.
+	// Obstacle says what holds up a repair, a hand-over or an accepted write.
 	Obstacle string `json:"obstacle,omitempty"`
 
 	DamagedBlocks int `json:"damaged_blocks"`
+	// DamagedJournals are the paths of accepted writes that could not be read again.
+	DamagedJournals []string `json:"damaged_journals,omitempty"`
 	// DiskFull says, if it is, what to do.
 	DiskFull string `json:"disk_full,omitempty"`
 	// SetAside is the path of an N-Quads file, if there is one, with quads that
@@ -75,7 +79,7 @@ func (n *Node) Status() (Status, error) {
 		Settled: health.Settled && writes == 0, Writes: writes, HandOvers: health.Moving,
 		UnderReplicated: health.UnderReplicated, LastCopies: health.LastCopies, Unreachable: health.Unreachable, Stale: health.MayBeStale,
 		SilentPeers: spell(silent), SilentSeconds: []float64{},
-		Repairs: health.Repairs, Repaired: health.Repaired, Obstacle: textOf(health.Obstacle),
+		Repairs: health.Repairs, Repaired: health.Repaired, Obstacle: textOf(cmp.Or(health.Obstacle, n.ingester.Obstacle())),
 		DamagedBlocks: health.Damaged, DiskFull: textOf(health.Full), Plans: n.engine.Plans(),
 	}
 	for _, p := range silent {
@@ -84,7 +88,8 @@ func (n *Node) Status() (Status, error) {
 	if health.HasAside {
 		status.SetAside = n.folder.Path(folder.SetAside)
 	}
-	return status, nil
+	status.DamagedJournals, err = journal.SetAsides(n.folder.Path(folder.Journals))
+	return status, err
 }
 
 func textOf(err error) string {

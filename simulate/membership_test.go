@@ -135,7 +135,9 @@ func TestNewcomersDoNotTakeAStaleHolderForComplete(tt *testing.T) {
 	for range 12 {
 		t.must(t.Join(t.ctx))
 	}
-	t.insert(t.random.Quads(20))
+	if err := load(t.ctx, t.anyPeer(), t.random.Quads(20)); !errors.Is(err, node.ErrUnavailable) || errors.Is(err, node.ErrPending) {
+		t.Errorf("got %v, want a refusal: the two silent holders may be taking writes elsewhere", err)
+	}
 	for _, peer := range t.Running() {
 		if rows, stale, err := ask(t.ctx, peer, everything, node.QueryOptions{}); err == nil && !stale {
 			t.Errorf("%d rows, with no word of those that are missing", len(rows))

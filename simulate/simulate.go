@@ -91,9 +91,11 @@ func Start(ctx context.Context, config Config) (*Overlay, error) {
 	return o, nil
 }
 
+func (o *Overlay) folder(i int) string { return filepath.Join(o.dir, strconv.Itoa(i)) }
+
 func (o *Overlay) open(ctx context.Context, i int, inviter *node.Node) (err error) {
 	config := node.Config{
-		Dir: filepath.Join(o.dir, strconv.Itoa(i)), Listen: []string{memnet.Address(i)},
+		Dir: o.folder(i), Listen: []string{memnet.Address(i)},
 		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize, RepairAfter: o.config.RepairAfter, AllowFetch: o.config.AllowFetch,
 		Simulated: &memnet.Seat{Network: o.network, Number: i, Seed: sha256.Sum256(fmt.Appendf(nil, "%d/%d", o.config.Seed, i)), Misinformed: o.config.Misinformed},
 	}

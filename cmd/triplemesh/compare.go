@@ -31,12 +31,12 @@ type comparing struct {
 func (c *comparing) addFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.BoolVar(&c.compare, "compare", false, "compare the ways of routing, in place of showing an answer")
-	flags.StringVar(&c.folder, "queries", "", "compare them on all .rq files in a `folder`")
+	flags.StringVar(&c.folder, "queries", "", "compare them on all .rq files in a `folder`, or with --churn ask those")
 	flags.IntVar(&c.runs, "runs", defaultRuns, "how often to time each way; one that is far behind is timed once")
 }
 
-func (f *simulateFlags) prepareComparing(command *cobra.Command) (err error) {
-	f.compare = f.compare || f.folder != ""
+func (f *simulateFlags) prepareComparing(command *cobra.Command) error {
+	f.compare = f.compare || f.folder != "" && f.churn == 0
 	switch isGiven := command.Flags().Changed; {
 	case !f.compare && isGiven("runs"):
 		return errors.New("--runs needs --compare or --queries")
@@ -45,6 +45,14 @@ func (f *simulateFlags) prepareComparing(command *cobra.Command) (err error) {
 		return errors.New("--runs must be above zero")
 	case isGiven("routing"):
 		return errors.New("a comparison tries every way of routing: leave out --routing")
+	default:
+		return f.gatherQueries("--compare")
+	}
+	return nil
+}
+
+func (f *simulateFlags) gatherQueries(forFlag string) (err error) {
+	switch {
 	case f.folder != "" && f.query != "":
 		return errors.New("give --queries or one query, not both")
 	case f.folder != "":
@@ -56,7 +64,7 @@ func (f *simulateFlags) prepareComparing(command *cobra.Command) (err error) {
 			f.queries = append(f.queries, compare.Query{Name: query.Name, Text: query.Text})
 		}
 	default:
-		return errors.New("--compare needs something to ask: give --query, --file or --queries")
+		return errors.New(forFlag + " needs something to ask: give --query, --file or --queries")
 	}
 	return err
 }

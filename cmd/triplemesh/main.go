@@ -81,7 +81,8 @@ Every flag can also be set in the environment: --shard-size is ` + environmentPr
 	root.AddCommand(
 		newServeCommand(), newInviteCommand(), newTokenCommand(),
 		newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(),
-		newStatusCommand(), newHealthCommand(), newSimulateCommand())
+		newStatusCommand(), newHealthCommand(), newCheckCommand(), newLeaveCommand(), newForgetCommand(),
+		newSimulateCommand())
 	return root
 }
 

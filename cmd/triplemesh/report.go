@@ -24,8 +24,10 @@ type report struct {
 	// Comparisons take the place of an answer. MeanRatio is that of [compare.MeanRatio].
 	Comparisons []*compare.Result `json:"comparisons,omitempty"`
 	MeanRatio   float64           `json:"mean_ratio,omitempty"`
+	// Churn takes that place too.
+	Churn *churnReport `json:"churn,omitempty"`
 
-	failure error // of the queries that the comparisons leave out
+	failure error // of the queries that the comparisons leave out, or that churn made wrong
 }
 
 type peerReport struct {
@@ -105,6 +107,10 @@ func (r report) printComparisons(to io.Writer) error {
 func (r report) print(to io.Writer) error {
 	if len(r.Comparisons) > 0 {
 		return r.printComparisons(to)
+	}
+	if r.Churn != nil {
+		r.Churn.print(to)
+		return nil
 	}
 	if r.Answer != nil {
 		if err := r.Answer.print(to); err != nil {

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -25,8 +26,9 @@ type serveFlags struct {
 // serving is what serve keeps in the data folder, so that a restart needs no flags.
 type serving struct {
 	webSettings
-	Loaded []string // the SHA-256 of each file loaded at a start
-	URLs   []string // that such a file came from
+	RepairAfter time.Duration `json:",omitempty"`
+	Loaded      []string      // the SHA-256 of each file loaded at a start
+	URLs        []string      // that such a file came from
 }
 
 func newServeCommand() *cobra.Command {
@@ -35,7 +37,7 @@ func newServeCommand() *cobra.Command {
 		Use:   "serve [FILE|DIR|URL...]",
 		Short: "Run a peer",
 		Long: `Run a peer. On an empty folder it founds a new overlay, or with --join enters one.
-The folder keeps --listen, --announce, --http and the other settings of HTTP for later starts.
+The folder keeps --listen, --announce, --light, --repair-after, --http and the other settings of HTTP for later starts.
 Files are loaded unless their content was loaded at an earlier start, also with --read-only.`,
 		Example: `  triplemesh serve --data ./library catalogue.ttl
   triplemesh serve --data ./lab --join triplemesh1_...`,
@@ -55,6 +57,9 @@ Files are loaded unless their content was loaded at an earlier start, also with 
 	f.web.addFlags(command, "the `HOST:PORT` for HTTP (default "+defaultHTTP+")")
 	flags.StringSliceVar(&f.config.Listen, "listen", nil, "the `multiaddr` for other peers (default: all interfaces, a free port)")
 	flags.StringSliceVar(&f.config.Announce, "announce", nil, "the `multiaddr` that other peers should dial, if it differs")
+	flags.BoolVar(&f.config.Light, "light", false, "query and load, but store no shards; such a peer need not be dialled")
+	flags.DurationVar(&f.config.RepairAfter, "repair-after", node.DefaultRepairAfter, "how long a co-holder may be silent before it is replaced")
+	addLimitFlags(command, &f.config)
 	addAllowFetchFlag(command, &f.config.AllowFetch)
 	f.addFlags(command)
 	return command
@@ -66,6 +71,10 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
+	if command.Flags().Changed("repair-after") {
+		kept.RepairAfter = f.config.RepairAfter
+	}
+	f.config.RepairAfter = kept.RepairAfter
 	warnIfExposed(command, f.joinFile)
 	// All that can fail comes first: a peer that joined and then ended would be missed.
 	files := startFiles{command: command}
@@ -99,13 +108,16 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 	if err := files.load(peer, data, kept); err != nil {
 		return err
 	}
-	return server.run(command)
+	return server.run(command, peer)
 }
 
 // prepare checks the flags and the folder, and reads what an earlier start kept.
 func (f *serveFlags) prepare(data folder.Folder) (kept serving, err error) {
 	if err := f.check(); err != nil {
 		return kept, err
+	}
+	if f.config.RepairAfter <= 0 {
+		return kept, errors.New("--repair-after must be above zero")
 	}
 	f.config.Replicas, f.config.ShardSize = f.replicas, f.shardSize
 	if f.joinFile != "" && f.config.Join == "" {

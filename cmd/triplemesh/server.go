@@ -20,6 +20,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/triplemesh/triplemesh/internal/httpapi"
+	"github.com/triplemesh/triplemesh/node"
 )
 
 const (
@@ -113,14 +114,19 @@ func (s *server) url() string {
 	return "https://" + net.JoinHostPort(certifiedName(s.certificate.Leaf, host), port)
 }
 
-// run reports health until the command is told to stop.
-func (s *server) run(command *cobra.Command) error {
+// run reports health until the command is told to stop, or the peer has left.
+func (s *server) run(command *cobra.Command, peer *node.Node) error {
 	s.SetHealthy()
 	command.PrintErrln("Ready. Ctrl-C stops.")
 	select {
 	case <-command.Context().Done():
 		command.PrintErrln("Stopping.")
 		return nil
+	case reason := <-peer.Finished():
+		if reason == nil {
+			command.PrintErrln("The peer has left the overlay. Stopping.")
+		}
+		return reason
 	case err := <-s.failed:
 		return fmt.Errorf("serving HTTP: %w", err)
 	}

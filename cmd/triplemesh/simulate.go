@@ -27,6 +27,7 @@ const exampleShardSize = 24
 type simulateFlags struct {
 	founding
 	comparing
+	churning
 	config               simulate.Config
 	query, file, routing string
 	base                 string // of the query
@@ -45,11 +46,15 @@ peer, and the last is asked the query. With no file, a small example is used.
 
 --compare runs queries under auto, parallel and sequential routing, checks that the
 answers agree, and shows what each took. The baseline is to fetch the matches of
-every pattern. The data is then loaded without latency.`,
+every pattern. The data is then loaded without latency.
+
+--churn lets peers crash for good while new ones join, asks the queries all the
+while, and counts how many fail or are answered wrongly.`,
 		Example: `  triplemesh simulate
   triplemesh simulate --peers 50 --latency 20ms data.ttl --query 'SELECT * { ?s a ?class } LIMIT 5'
   triplemesh simulate --peers 32 --latency 10ms --generate 100000 --compare
   triplemesh simulate --latency 10ms data.ttl --queries reports/
+  triplemesh simulate --peers 50 --replicas 5 --generate 20000 --churn 0.1
   triplemesh simulate --peers 20 data.ttl --http 127.0.0.1:7878`,
 		RunE: f.run,
 	}
@@ -67,6 +72,7 @@ every pattern. The data is then loaded without latency.`,
 	addAllowFetchFlag(command, &f.config.AllowFetch)
 	f.founding.addFlags(command)
 	f.comparing.addFlags(command)
+	f.addFaultFlags(command)
 	return command
 }
 
@@ -94,6 +100,8 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	config, measure := f.config, f.ask
 	if f.compare {
 		config.Latency, measure = 0, f.compareAll
+	} else if f.churn > 0 && f.http == "" {
+		measure = f.endure
 	}
 	overlay, err := simulate.Start(command.Context(), config)
 	if err != nil {
@@ -119,7 +127,10 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	if server.token != f.token {
 		command.PrintErrln("Give --token to allow writes.")
 	}
-	return server.run(command)
+	if f.churn > 0 {
+		defer f.churnBehind(command, overlay)()
+	}
+	return server.run(command, overlay.Peer(0))
 }
 
 func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err error) {
@@ -159,7 +170,10 @@ func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err err
 	if isExample && !command.Flags().Changed("shard-size") {
 		f.config.ShardSize = exampleShardSize
 	}
-	return f.prepareComparing(command)
+	if err := f.prepareComparing(command); err != nil {
+		return err
+	}
+	return f.prepareChurning(command)
 }
 
 func (f *simulateFlags) ask(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -33,19 +34,43 @@ func newStatusCommand() *cobra.Command {
 	return command
 }
 
+func printLine(to io.Writer, label, text string) {
+	fmt.Fprintf(to, "%-11s%s\n", label, printable(text))
+}
+
 func printStatus(to io.Writer, s node.Status) {
-	line := func(label, text string) { fmt.Fprintf(to, "%-11s%s\n", label, printable(text)) }
+	line := func(label, text string) {
+		if text != "" {
+			printLine(to, label, text)
+		}
+	}
 	line("Peer:", s.ID)
 	line("Addresses:", strings.Join(s.Addresses, " "))
 	line("Overlay:", fmt.Sprintf("%s known; %s of each shard", count(s.Peers, "live peer"), count(s.Replicas, "replica")))
-	line("Held here:", count(s.Entries, "entry")+" in "+count(s.Shards, "shard"))
-	if s.UnderReplicated == 0 {
-		line("Copies:", "all within reach")
+	if s.Light {
+		line("Held here:", "nothing, as this is a light peer")
 	} else {
-		line("Copies:", fmt.Sprintf("fewer than %d within reach for %s", s.Replicas, count(s.UnderReplicated, "shard")))
+		line("Held here:", count(s.Entries, "entry")+" in "+count(s.Shards, "shard"))
+		line("Data:", safety(s))
 	}
-	for _, silent := range s.SilentPeers {
-		line("Silent:", silent)
+	for i, silent := range s.SilentPeers {
+		line("Silent:", fmt.Sprintf("%s, for %v; due to be replaced after %v", silent, seconds(s.SilentSeconds[i]), seconds(s.RepairAfterSeconds)))
+	}
+	if s.Repairs > 0 {
+		line("Repair:", fmt.Sprintf("%s of %s done", number(s.Repaired), count(s.Repairs, "shard")))
+	}
+	line("Held up:", s.Obstacle)
+	if s.Stale > 0 {
+		line("Answers:", "marked as possibly stale for "+count(s.Stale, "shard")+", as this peer is cut off")
+	}
+	if line("Disk:", s.DiskFull); s.DamagedBlocks > 0 {
+		line("Disk:", count(s.DamagedBlocks, "damaged block")+" that no co-holder could replace yet; see 'triplemesh check'")
+	}
+	for _, path := range s.DamagedJournals {
+		line("Disk:", path+" is a damaged write, which may be stored in part: repeat it, and delete the file")
+	}
+	if s.SetAside != "" {
+		line("Set aside:", s.SetAside+" has old quads that may have been deleted since: load those that you want, and delete the file")
 	}
 	if s.Settled {
 		line("State:", "settled")
@@ -53,6 +78,29 @@ func printStatus(to io.Writer, s node.Status) {
 		line("State:", fmt.Sprintf("not settled: %s, %s, %s",
 			count(s.Writes, "write"), count(s.HandOvers, "hand-over"), count(len(s.SilentPeers), "silent co-holder")))
 	}
+}
+
+func seconds(s float64) time.Duration {
+	return time.Duration(s * float64(time.Second)).Round(time.Second)
+}
+
+// safety says how the shards of one peer would fare if a disk were lost.
+func safety(s node.Status) string {
+	switch {
+	case s.Unreachable > 0:
+		return "UNREACHABLE: no complete copy is within reach for " + count(s.Unreachable, "shard")
+	case s.LastCopies > 0 && s.Replicas == 1:
+		return "AT RISK: the overlay was founded with one copy of each shard, so keep exports"
+	case s.LastCopies > 0 && len(s.SilentPeers) == 0 && s.HandOvers == 0:
+		return "AT RISK: this is the only copy of " + count(s.LastCopies, "shard") + ", so let another peer join"
+	case s.LastCopies > 0:
+		return "AT RISK: only one complete copy is within reach for " + count(s.LastCopies, "shard")
+	case s.UnderReplicated > 0:
+		return fmt.Sprintf("safe from the loss of one disk, but under-replicated: fewer than %d copies are within reach for %s", s.Replicas, count(s.UnderReplicated, "shard"))
+	case s.Shards == 0:
+		return ""
+	}
+	return fmt.Sprintf("safe: each shard here has %d complete copies within reach", s.Replicas)
 }
 
 func newHealthCommand() *cobra.Command {

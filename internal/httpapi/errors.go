@@ -37,6 +37,8 @@ var statuses = []struct {
 	{results.ErrUnwritable, http.StatusNotAcceptable}, // rdfout's too
 	{node.ErrNoGraph, http.StatusNotFound},
 	{node.ErrGraphExists, http.StatusConflict},
+	{node.ErrRefused, http.StatusConflict},
+	{node.ErrDiskFull, http.StatusInsufficientStorage},
 	{node.ErrInvalid, http.StatusBadRequest},
 	{node.ErrUnsupported, http.StatusNotImplemented},
 	{context.DeadlineExceeded, http.StatusGatewayTimeout},

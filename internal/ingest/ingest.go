@@ -42,6 +42,7 @@ type Ingester struct {
 	life       context.Context // accepted writes outlast their callers
 	finishing  sync.WaitGroup
 	unfinished atomic.Int64
+	obstacles  sync.Map // the last error of each journal that waits
 
 	mu         sync.Mutex
 	clock      block.Stamp // the last stamp given
@@ -69,8 +70,17 @@ func (in *Ingester) Wait() { in.finishing.Wait() }
 // Unfinished returns the number of writes under way.
 func (in *Ingester) Unfinished() int { return int(in.unfinished.Load()) }
 
+// Obstacle returns what holds up some write that has been accepted, or nil.
+func (in *Ingester) Obstacle() error {
+	for _, err := range in.obstacles.Range {
+		return err.(error)
+	}
+	return nil
+}
+
 // Write applies changes to the overlay, and returns the number of distinct
-// quads that they insert. Unless an error is ErrPending or [replica.ErrLate], nothing has changed.
+// quads that they insert. Unless an error is ErrPending, [replica.ErrLate] or
+// [journal.ErrDamaged], nothing has changed.
 // While Write runs, progress is told what share of the entries is stored.
 func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change, error], progress func(share float64)) (int, error) {
 	in.unfinished.Add(1)
@@ -97,7 +107,7 @@ func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change,
 		case <-ctx.Done():
 			err = context.Cause(ctx)
 		}
-		if errors.Is(err, replica.ErrLate) {
+		if err != nil && isOver(err) {
 			return 0, err
 		} else if err != nil {
 			return 0, fmt.Errorf("%w: %w", ErrPending, err)
@@ -168,27 +178,33 @@ func (in *Ingester) finish(j *journal.Journal, done *tally) <-chan error {
 	in.finishing.Go(func() {
 		err := in.deliver(j, done)
 		if isOver(err) {
-			in.retire(j)
+			in.retire(j, err)
 			first <- err
 			return
 		}
 		first <- err
+		defer in.obstacles.Delete(j)
 		for wait := firstRetry; !isOver(err); wait = min(2*wait, lastRetry) {
+			if before, _ := in.obstacles.Swap(j, err); before == nil && in.life.Err() == nil {
+				log.Warnw("a write is not finished", "error", err)
+			}
 			select {
 			case <-in.life.Done():
 				j.Close()
 				return
 			case <-time.After(wait):
 			}
-			log.Warnw("trying again to finish a write", "error", err)
 			err = in.deliver(j, done)
 		}
-		in.retire(j)
+		in.retire(j, err)
 	})
 	return first
 }
 
-func isOver(delivery error) bool { return delivery == nil || errors.Is(delivery, replica.ErrLate) }
+// isOver reports whether another try would be of no use.
+func isOver(delivery error) bool {
+	return delivery == nil || errors.Is(delivery, replica.ErrLate) || errors.Is(delivery, journal.ErrDamaged)
+}
 
 // deliver lets each index get as far as it can, so that little is left to a journal that might be lost.
 func (in *Ingester) deliver(j *journal.Journal, done *tally) error {
@@ -210,9 +226,14 @@ func (in *Ingester) deliver(j *journal.Journal, done *tally) error {
 	return replica.ErrLate
 }
 
-func (in *Ingester) retire(j *journal.Journal) {
-	if err := j.Remove(); err != nil {
-		log.Warnw("removing a finished journal; the next start will deliver it again, which is harmless", "error", err)
+func (in *Ingester) retire(j *journal.Journal, delivery error) {
+	defer in.unfinished.Add(-1)
+	end := j.Remove
+	if errors.Is(delivery, journal.ErrDamaged) {
+		log.Errorw("giving up a write", "error", delivery)
+		end = j.SetAside
 	}
-	in.unfinished.Add(-1)
+	if err := end(); err != nil {
+		log.Warnw("putting a journal away; the next start will deliver it again, which is harmless", "error", err)
+	}
 }

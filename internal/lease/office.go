@@ -44,6 +44,7 @@ type Office struct {
 	dropAfter time.Duration
 
 	expiry   atomic.Pointer[time.Time] // nil without a lease
+	noticed  atomic.Pointer[time.Time] // when the peer last got a new notice while it had a lease
 	hurry    chan struct{}
 	changed  chan struct{}
 	outdated chan struct{}

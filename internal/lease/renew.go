@@ -81,6 +81,13 @@ func (o *Office) reckon() {
 	o.expiry.Store(expiry)
 }
 
+// IsBeingSkipped reports whether a writer may still be waiting out this peer's
+// lease. If the peer came back now, that writer would have to begin again.
+func (o *Office) IsBeingSkipped() bool {
+	noticed := o.noticed.Load()
+	return noticed != nil && time.Since(*noticed) < 2*term
+}
+
 // Hurry brings the next renewal forward.
 func (o *Office) Hurry() { signal(o.hurry) }
 
@@ -193,6 +200,11 @@ func (o *Office) askOne(ctx context.Context, witness peer.ID) error {
 	if err != nil {
 		log.Debugw("asking a witness", "peer", witness, "error", err)
 		return nil
+	}
+	if table := o.router.Table(); len(response.Notices) > 0 && o.IsHeld() {
+		if merged, _ := table.Merge(response.Notices); merged != table {
+			o.noticed.Store(&asked)
+		}
 	}
 	if err := o.router.Learn(response.Notices); err != nil {
 		return err

@@ -34,6 +34,7 @@ type delivery struct {
 	parcels    []*parcel
 	failed     map[peer.ID]error
 	objections map[plea]error
+	pleadings  int
 	latest     block.Stamp
 	isLate     bool
 }
@@ -56,7 +57,7 @@ type tenure struct {
 func tenureOf(h routing.Holder) tenure { return tenure{h.Peer, h.Epoch} }
 
 func (d *delivery) run(ctx context.Context) error {
-	d.failed, d.objections = map[peer.ID]error{}, map[plea]error{}
+	d.failed, d.objections, d.pleadings = map[peer.ID]error{}, map[plea]error{}, 0
 	var patience routing.Patience
 	for len(d.parcels) > 0 {
 		if d.divide(); patience.Waited == 0 {

@@ -67,6 +67,9 @@ func (k *Keeper) join(ctx context.Context) error {
 
 // comeBack starts a new epoch where this peer is needed. It asks first whether it has been replaced.
 func (k *Keeper) comeBack(ctx context.Context) error {
+	if k.leases.IsBeingSkipped() {
+		return nil
+	}
 	lapsed := func() routing.Records {
 		return where(k.own(is(routing.Behind, routing.Leaving)), func(record *routing.Record) bool { return k.successors(record) == nil })
 	}

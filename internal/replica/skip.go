@@ -12,6 +12,9 @@ import (
 	"github.com/triplemesh/triplemesh/routing"
 )
 
+// maxPleadings ends a batch whose records keep changing, as where a holder keeps coming back.
+const maxPleadings = 8
+
 // A plea asks one holder to suspend another, which a delivery cannot reach.
 type plea struct{ holder, skipped peer.ID }
 
@@ -28,6 +31,9 @@ func (d *delivery) pleaFor(p *parcel, skipped peer.ID) (_ plea, found bool) {
 
 // plead makes all pleas at once. A survey only asks whether they would be heard.
 func (d *delivery) plead(ctx context.Context, pleas map[plea]routing.Records) (err error) {
+	if len(pleas) > 0 {
+		d.pleadings++
+	}
 	var mu sync.Mutex
 	var calls sync.WaitGroup
 	before := d.router.Table()
@@ -44,7 +50,8 @@ func (d *delivery) plead(ctx context.Context, pleas map[plea]routing.Records) (e
 			switch err = errors.Join(err, failure); {
 			case objection == nil && request.IsTrial:
 				d.skippable[to.skipped] = true
-			case !slices.Equal(d.router.Table().Covering(records.Ranges()), before.Covering(records.Ranges())):
+			case d.pleadings < maxPleadings && !slices.Equal(d.router.Table().Covering(records.Ranges()), before.Covering(records.Ranges())):
+				delete(d.failed, to.skipped) // should it be back already, it deserves another call
 			case objection == nil:
 				d.objections[to] = errRefused
 			default:

@@ -1,0 +1,37 @@
+package main
+
+import (
+	"errors"
+	"math"
+	"strconv"
+
+	"github.com/dustin/go-humanize"
+	"github.com/spf13/cobra"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
+	"github.com/triplemesh/triplemesh/node"
+)
+
+func addLimitFlags(command *cobra.Command, config *node.Config) {
+	flags := command.Flags()
+	byDefault := func(text string) string { return " (default " + text + ")" }
+	flags.IntVar(&config.ConcurrentQueries, "max-queries", 0, "the `number` of queries that may start here and run at once"+byDefault(strconv.Itoa(limits.ConcurrentQueries)))
+	flags.DurationVar(&config.QueryTime, "query-time", 0, "the longest that a query may take"+byDefault(limits.QueryTime.String()))
+	flags.Var((*size)(&config.TotalQueryMemory), "query-memory", "the memory for all queries, of which one may have half"+byDefault(humanize.IBytes(limits.TotalQueryMemory)))
+	flags.Var((*size)(&config.SpillSpace), "spill-space", "the disk space for large sorts and groups"+byDefault(humanize.IBytes(limits.SpillSpace)))
+}
+
+// A size is a flag for a number of bytes.
+type size int64
+
+func (*size) Type() string     { return "size" }
+func (s *size) String() string { return strconv.FormatInt(int64(*s), 10) }
+
+func (s *size) Set(text string) error {
+	bytes, err := humanize.ParseBytes(text)
+	if err != nil || bytes == 0 || bytes > math.MaxInt64 {
+		return errors.New("a size is such as 512MiB or 4GB")
+	}
+	*s = size(bytes)
+	return nil
+}

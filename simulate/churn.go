@@ -1,0 +1,88 @@
+package simulate
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/triplemesh/triplemesh/node"
+)
+
+// maxInviters is how many peers a newcomer tries, since one may crash under it.
+const maxInviters = 5
+
+// Churn lets peers crash and lose their disks, and as many new ones join, until
+// ctx ends. Within each repair period that happens to a share of all peers, at
+// random moments. The spared ones never crash. It returns the number of crashes.
+func (o *Overlay) Churn(ctx context.Context, share float64, spared ...int) (crashes int, _ error) {
+	if !(share > 0 && share < 1) {
+		return 0, errors.New("the churn is a share of the peers, between 0 and 1")
+	}
+	dice := rand.New(rand.NewPCG(o.config.Seed, 0))
+	period, perPeriod := cmp.Or(o.config.RepairAfter, node.DefaultRepairAfter), share*float64(o.config.Peers)
+	replacements, churning := errgroup.WithContext(ctx)
+	for start, planned, periods := time.Now(), 0, 1; churning.Err() == nil; start, periods = start.Add(period), periods+1 {
+		var moments []time.Duration
+		for ; planned < int(perPeriod*float64(periods)+0.5); planned++ {
+			moments = append(moments, time.Duration(dice.Int64N(int64(period))))
+		}
+		slices.Sort(moments)
+		for _, moment := range moments {
+			if waitUntil(churning, start.Add(moment)) {
+				if victim, crashed := o.crashAny(dice, spared); crashed != nil {
+					crashes++
+					replacements.Go(func() error { return o.replace(churning, victim, crashed) })
+				}
+			}
+		}
+		waitUntil(churning, start.Add(period))
+	}
+	return crashes, replacements.Wait()
+}
+
+func waitUntil(ctx context.Context, moment time.Time) bool {
+	select {
+	case <-ctx.Done():
+		return false
+	case <-time.After(time.Until(moment)):
+		return ctx.Err() == nil
+	}
+}
+
+// crashAny leaves at least one peer running, and returns nil if that is all.
+func (o *Overlay) crashAny(dice *rand.Rand, spared []int) (int, *node.Node) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	var victims []int
+	for i, peer := range o.peers {
+		if peer != nil && !slices.Contains(spared, i) {
+			victims = append(victims, i)
+		}
+	}
+	if len(victims) == 0 || len(victims)+len(spared) < 2 {
+		return 0, nil
+	}
+	victim := victims[dice.IntN(len(victims))]
+	crashed := o.peers[victim]
+	o.peers[victim] = nil
+	o.network.Unplug(victim)
+	return victim, crashed
+}
+
+func (o *Overlay) replace(ctx context.Context, victim int, crashed *node.Node) (err error) {
+	if err := errors.Join(crashed.Close(), os.RemoveAll(o.folder(victim))); err != nil {
+		return err
+	}
+	for range maxInviters {
+		if err = o.Join(ctx); err == nil || ctx.Err() != nil {
+			return nil
+		}
+	}
+	return err
+}
