@@ -18,8 +18,36 @@ func (p *Plan) Check() error {
 			return errors.New("the plan has a step that cannot be run")
 		}
 	}
+	if !p.endsAgree() {
+		return errors.New("the plan has a pipeline that does not lead to its end")
+	}
 	return nil
 }
+
+// ends returns for each step the Return that its first arm leads to.
+func (p *Plan) ends() []int {
+	ends := make([]int, len(p.Steps))
+	for place, step := range slices.Backward(p.Steps) {
+		if ends[place] = place; step != nil && step.Kind != Return {
+			ends[place] = ends[step.Next[0]]
+		}
+	}
+	return ends
+}
+
+// endsAgree reports whether all arms of a union meet, and each body leads to an end that hands back its rows.
+func (p *Plan) endsAgree() bool {
+	ends := p.ends()
+	for place, s := range p.Steps {
+		if s != nil && (slices.ContainsFunc(s.Next, func(next int) bool { return ends[next] != ends[place] }) ||
+			s.Body != nil && (ends[s.Body.Start] != s.Body.End || p.Steps[s.Body.End].isGrouped())) {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *Step) isGrouped() bool { return s.Reduction != nil && s.Reduction.Grouped }
 
 // Has reports whether a number is that of a step.
 func (p *Plan) Has(step int) bool { return step >= 0 && step < len(p.Steps) && p.Steps[step] != nil }
@@ -76,7 +104,7 @@ func (p *Plan) canRun(place int, s *Step) bool {
 		}
 	}
 	if s.Path != nil {
-		slots = append(slots, s.Path.From.Slot, s.Path.Node, s.Path.Reached)
+		slots = append(slots, s.Path.From.Slot, s.Path.To.Slot, s.Path.Node, s.Path.Reached)
 	}
 	return s.Kind <= Return && (s.Kind == Return) == (len(s.Next) == 0) &&
 		(s.Kind == Match) == (s.Join != nil) && (s.Kind == Closure) == (s.Path != nil) &&

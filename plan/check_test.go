@@ -35,6 +35,17 @@ func TestCheckRefusesPlansThatCannotRun(t *testing.T) {
 	})
 }
 
+func TestCheckRefusesPipelinesThatDoNotLeadToTheirEnds(t *testing.T) {
+	refuses(t, "SELECT ?c { ?a :p ?b . ?a :q+ ?c }", map[string]func(*Plan){
+		"arms with two ends":        func(p *Plan) { p.Steps[0].Next = append(p.Steps[0].Next, p.Steps[1].Body.End) },
+		"a body with another's end": func(p *Plan) { p.Steps[1].Body.End = p.Steps[1].Next[0] },
+		"a body that ends early":    func(p *Plan) { p.Steps[1].Body.End = p.Steps[1].Body.Start },
+		"answers in groups":         func(p *Plan) { p.Steps[p.Steps[1].Body.End].Reduction = &Reduction{Grouped: true} },
+		// With no term, it is taken for a variable.
+		"a path to a constant with a slot": func(p *Plan) { p.Steps[1].Path.To = Operand{Slot: p.Width} },
+	})
+}
+
 func TestCheckRefusesDamagedJoins(t *testing.T) {
 	refuses(t, "SELECT * { ?a :p ?b . ?b :q ?c }", map[string]func(*Plan){
 		"no patterns":             func(p *Plan) { p.Steps[0].Join.Patterns = nil },
