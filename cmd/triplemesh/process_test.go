@@ -22,11 +22,10 @@ import (
 // binary stands in for it when this variable is set.
 const asCommand = "RUN_AS_TRIPLEMESH"
 
-const (
-	loopback = "/ip4/127.0.0.1/tcp/0"
-	// patience turns a hang into a failure. No test depends on its length.
-	patience = 6 * time.Minute
-)
+const loopback = "/ip4/127.0.0.1/tcp/0"
+
+// patience turns a hang into a failure. No test depends on its length, and a long trial raises it.
+var patience = 6 * time.Minute
 
 func TestMain(m *testing.M) {
 	if os.Getenv(asCommand) != "" {
