@@ -49,6 +49,8 @@ func Function(iri string) Op {
 	return Unknown
 }
 
+func (e Expr) isComputed() bool { return e.Op != Variable && e.Op != Constant }
+
 // Volatile reports whether e may give another result for the same row.
 func (e Expr) Volatile() bool {
 	switch e.Op {

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -15,6 +16,26 @@ func TestRunawayValuesFailTheQuery(t *testing.T) {
 		program := mustCompile(t, parse("(|| (COALESCE "+runaway+" 1) true)"))
 		if passed, err := program.Test(row); passed || !errors.Is(err, ErrTooLarge) {
 			t.Errorf("%.20s: got %v, %v", runaway, passed, err)
+		}
+	}
+}
+
+func TestLongOperandsCannotPileUp(t *testing.T) {
+	row := []triples.Term{triples.String(strings.Repeat("a", limits.WaitingBytes+1)), triples.String("short")}
+	for _, c := range []struct {
+		opening string
+		levels  int
+		want    error
+	}{
+		{"(CONCAT (UCASE ?0) ", limits.WaitingLevels, nil},
+		{"(CONCAT (UCASE ?0) ", limits.WaitingLevels + 1, ErrTooLarge},
+		{"(CONCAT (UCASE ?1) ", 100, nil},
+		{"(CONCAT ?0 ", 10, nil},
+		{"(IF (= (UCASE ?0) (LCASE ?0)) ?1 ", 10, nil},
+	} {
+		program := mustCompile(t, parse(strings.Repeat(c.opening, c.levels)+"(LCASE ?0)"+strings.Repeat(")", c.levels)))
+		if got, err := program.Eval(row); !errors.Is(err, c.want) || got.IsZero() != (c.want != nil) {
+			t.Errorf("%d times %s: got the error %v, want %v", c.levels, c.opening, err, c.want)
 		}
 	}
 }

@@ -29,7 +29,7 @@ func Compile(e Expr, width int) (*Program, error) {
 
 // CompileUntil is Compile for a program whose long searches fail once ctx has ended.
 func CompileUntil(ctx context.Context, e Expr, width int) (*Program, error) {
-	evaluate, err := compile(ctx, e, width, 1)
+	evaluate, err := compile(ctx, e, width, 1, 0)
 	if errors.Is(err, ErrUnsupported) {
 		return nil, err // the only one that a user can cause
 	} else if err != nil {
@@ -54,11 +54,12 @@ func (p *Program) Test(row []triples.Term) (passes bool, err error) {
 	return p.evaluate(row).truth() == yes, nil
 }
 
-func compile(ctx context.Context, e Expr, width, depth int) (evaluator, error) {
+// compile is told at how many levels above e a computed operand waits for it.
+func compile(ctx context.Context, e Expr, width, depth, waiting int) (evaluator, error) {
 	if depth > maxDepth {
 		return nil, fmt.Errorf("nested deeper than %d levels", maxDepth)
 	}
-	if e.Op == Variable || e.Op == Constant {
+	if !e.isComputed() {
 		return compileLeaf(e, width)
 	}
 	op, ok := lookUp(ctx, e.Op)
@@ -69,10 +70,14 @@ func compile(ctx context.Context, e Expr, width, depth int) (evaluator, error) {
 		return nil, fmt.Errorf("wrong number of arguments for %s: %d", e.Op, len(e.Args))
 	}
 	args := make([]evaluator, len(e.Args))
+	within, last := waiting, lastAwaited(e)
 	for i, arg := range e.Args {
 		var err error
-		if args[i], err = compile(ctx, arg, width, depth+1); err != nil {
+		if args[i], err = compile(ctx, arg, width, depth+1, within); err != nil {
 			return nil, err
+		}
+		if i < last && arg.isComputed() {
+			args[i], within = whileWaiting(args[i], waiting), waiting+1
 		}
 	}
 	return op.build(args), checkPattern(e)

@@ -41,6 +41,12 @@ const (
 	// of ordering them is quadratic.
 	Steps = 10_000
 
+	// An operand waits in memory while a later one is computed. In an expression
+	// that nests deeply, a thousand long strings could wait at once. So beyond
+	// WaitingLevels, one may have WaitingBytes.
+	WaitingLevels = 4
+	WaitingBytes  = 256 << 10
+
 	// RegexInstructions bounds the time and memory of one regular expression. It
 	// is room for an alternation of 10,000 IRIs.
 	RegexInstructions = 500_000
