@@ -47,7 +47,7 @@ func (f *finisher) add(rows *batch, row int) error {
 	}
 	isOneOfMany := f.sorter.HasSpilled() || f.sorter.Held() >= minDetached && !f.keepsAtMost(minDetached)
 	if isOneOfMany {
-		r.detach()
+		spill.Detach(r.terms)
 	}
 	r.keys = make([]expr.SortKey, len(f.sortBy))
 	for i, column := range f.sortBy {
@@ -106,7 +106,7 @@ func (f *finisher) compare(a, b result) int {
 func (f *finisher) emit(r result) error {
 	if f.distinct != nil {
 		isNew, err := f.distinct.Add(r.ids, func() result {
-			r.detach()
+			spill.Detach(r.terms)
 			return result{terms: r.terms, ids: r.ids}
 		})
 		if !isNew {

@@ -73,7 +73,7 @@ func (g *grouper) newGroup(key result) *group {
 
 func (g *grouper) open(key result) *group {
 	if g.holdsMuch() {
-		key.detach()
+		spill.Detach(key.terms)
 	}
 	opened := g.newGroup(key)
 	g.groups, g.byKey[string(key.ids)] = append(g.groups, opened), opened
@@ -102,7 +102,7 @@ func (g *grouper) add(rows *batch, row int) error {
 			isNew, err := g.values.Add(g.buffer, func() result {
 				value := project(rows, append(slices.Clip(g.keys), column), row)
 				value.place = i
-				value.detach()
+				spill.Detach(value.terms)
 				return value
 			})
 			if err != nil {

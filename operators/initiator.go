@@ -76,8 +76,9 @@ func (e *Engine) Rows(ctx context.Context, run *Run) iter.Seq2[[]triples.Term, e
 		}
 		rows(func(row []triples.Term, err error) bool {
 			watch.isPaused.Store(true)
-			defer watch.isPaused.Store(false)
-			return yield(row, err)
+			more := yield(row, err)
+			watch.isPaused.Store(false)
+			return more
 		})
 	}
 }

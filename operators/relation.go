@@ -69,7 +69,7 @@ func (r *relation) add(row result) error {
 		return r.spilled.Add(result{terms: row.terms, ids: row.ids})
 	}
 	if r.rows.rows >= minDetached {
-		row.detach()
+		spill.Detach(row.terms)
 	}
 	before := r.rows.size()
 	r.push(row)

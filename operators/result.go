@@ -30,14 +30,8 @@ func project(rows *batch, columns []int, row int) result {
 	return r
 }
 
-// minDetached rows may be kept as they are. The terms of further ones are [spill.Detached].
+// minDetached rows may be kept as they are. The terms of further ones get [spill.Detach].
 const minDetached = 256
-
-func (r *result) detach() {
-	for i, term := range r.terms {
-		r.terms[i] = spill.Detached(term)
-	}
-}
 
 var resultFormat = spill.Format[result]{Size: result.size, Append: appendResult, Read: readResult}
 

@@ -16,11 +16,27 @@ type Format[T any] struct {
 	Read func(*Record) T
 }
 
-// Detached returns a copy of a term that is to be kept. One that was read from
+// Detach replaces terms that are to be kept by copies, in one allocation. A term from
 // the store shares its memory with its whole block, which no claim would see.
+func Detach(terms []triples.Term) {
+	size := 0
+	for _, term := range terms {
+		size += len(term.Encoded())
+	}
+	var text strings.Builder
+	text.Grow(size)
+	for i, term := range terms {
+		start := text.Len()
+		text.WriteString(term.Encoded())
+		terms[i], _ = triples.Decode(text.String()[start:]) // it was a term before
+	}
+}
+
+// Detached is Detach for one term.
 func Detached(term triples.Term) triples.Term {
-	own, _ := triples.Decode(strings.Clone(term.Encoded())) // it was a term before
-	return own
+	terms := [1]triples.Term{term}
+	Detach(terms[:])
+	return terms[0]
 }
 
 // AppendNumber adds a field to a record.

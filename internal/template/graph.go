@@ -14,6 +14,8 @@ import (
 // A quadRow is a subject, a predicate, an object and a graph.
 type quadRow = []triples.Term
 
+func rowOf(q triples.Quad) quadRow { return quadRow{q.Subject, q.Predicate, q.Object, q.Graph} }
+
 var quadFormat = spill.Format[quadRow]{
 	Size: func(quad quadRow) (size int) {
 		const overhead = 24
@@ -61,10 +63,12 @@ func (t *Template) eachOnce(ctx context.Context, budget *spill.Budget, solutions
 			binary.LittleEndian.PutUint64(mark, maphash.Comparable(first, quad))
 			binary.LittleEndian.PutUint64(mark[8:], maphash.Comparable(second, quad))
 			isNew, err := distinct.Add(mark, func() quadRow {
-				return quadRow{spill.Detached(quad.Subject), spill.Detached(quad.Predicate), spill.Detached(quad.Object), quad.Graph}
+				kept := rowOf(quad)
+				spill.Detach(kept)
+				return kept
 			})
 			if isNew {
-				err = use(quadRow{quad.Subject, quad.Predicate, quad.Object, quad.Graph})
+				err = use(rowOf(quad))
 			}
 			if err != nil {
 				return err
