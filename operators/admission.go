@@ -43,7 +43,7 @@ func (e *Engine) admit(ctx context.Context, run *Run) (leave func(), _ error) {
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
 	case <-time.After(limits.QueryWait):
-		return nil, errBusy("the peer is busy: it runs its limit of %d queries at once; ask again, ask another peer, or raise --concurrent-queries", e.limits.Queries)
+		return nil, errBusy("the peer is busy: it runs its limit of %d queries at once; ask again, ask another peer, or raise --max-queries", e.limits.Queries)
 	}
 }
 

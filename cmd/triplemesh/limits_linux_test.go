@@ -179,3 +179,27 @@ func TestTextBeyondALimitIsRefusedUnderAMemoryCap(t *testing.T) {
 	}
 	p.want(http.StatusOK, "false", p.query("ASK { ?s ?p ?o }"))
 }
+
+func TestQueriesKeepTheLimitsOfTheirFlagsUnderAMemoryCap(t *testing.T) {
+	const side, large = 250, http.StatusRequestEntityTooLarge
+	const pairs = "{ ?s <urn:n> ?a . ?t <urn:n> ?b BIND(?a * 250 + ?b AS ?v) }"
+	p := serveCapped(t, 512, "--query-memory", "64MiB", "--spill-space", "16MiB")
+	p.loadNumbers("n", side)
+	p.try("sort", func() {
+		isInOrder := func(number int, line string) bool { return number == 0 || line == strconv.Itoa(side*side-number) }
+		p.wantLines(1+side*side, p.query("SELECT ?v "+pairs+" ORDER BY DESC(?v)"), isInOrder)
+	})
+	p.try("scratch space", func() {
+		p.want(large, "16 MiB of disk", p.query("SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i } ORDER BY ?i"))
+	})
+	p.try("memory of a query", func() {
+		arms := strings.Repeat("{ ?s <urn:p> ?t } UNION ", 100) + "{}"
+		p.want(large, "32 MiB for one query", p.query("SELECT * { { SELECT * "+pairs+" LIMIT 99999 } "+arms+" }"))
+	})
+
+	hasty := serveCapped(t, 512, "--query-time", "200ms")
+	hasty.loadNumbers("n", side)
+	hasty.try("time of a query", func() {
+		hasty.want(http.StatusGatewayTimeout, "limit of 200ms", hasty.query("SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p }"))
+	})
+}

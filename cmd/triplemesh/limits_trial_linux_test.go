@@ -7,12 +7,11 @@ import (
 	"net/http"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/limits"
 )
-
-// These peers have the default limits.
 
 func TestLargeQueriesSpillUnderAMemoryCap(t *testing.T) {
 	const side, rows = 2000, 2000 * 2000
@@ -74,4 +73,26 @@ func TestTooManyAndTooLargeQueriesAreRefusedUnderAMemoryCap(t *testing.T) {
 		p.want(http.StatusOK, "ok", p.request(http.MethodGet, "/healthz", "", nil))
 	})
 	p.want(http.StatusOK, "true", p.query("ASK { ?s ?p ?o }"))
+}
+
+// The settings are those that docs/limits.md gives for a container of 1 GiB.
+func TestASmallPeerSharesItsMemoryUnderAMemoryCap(t *testing.T) {
+	const side, links, clients = 700, 1_000_000, 16
+	t.Setenv("GOMEMLIMIT", "800MiB")
+	p := serveCapped(t, 1024, "--query-memory", "256MiB")
+	p.loadNumbers("n", side)
+	p.try("16 sorts at once", func() {
+		var asking sync.WaitGroup
+		for range clients {
+			asking.Go(func() {
+				const last = "SELECT ?a ?b { ?s <urn:n> ?a . ?t <urn:n> ?b } ORDER BY ?a ?b OFFSET %d"
+				p.want(http.StatusOK, fmt.Sprintf("%d,%[1]d", side-1), p.query(fmt.Sprintf(last, side*side-1)))
+			})
+		}
+		asking.Wait()
+	})
+	p.want(http.StatusOK, "", p.upload("turtle", strings.NewReader(repeated(links, "<urn:hub> <urn:has> <urn:spoke/%d/%d> .\n"))))
+	p.try("a path", func() {
+		p.want(http.StatusRequestEntityTooLarge, "128 MiB for one query", p.query("SELECT (COUNT(*) AS ?n) { <urn:hub> <urn:has>+ ?spoke }"))
+	})
 }

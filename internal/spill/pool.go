@@ -115,6 +115,6 @@ func (p *Pool) errQuery() error {
 }
 
 func (p *Pool) errTotal() error {
-	return fmt.Errorf("%w: the queries on a peer need more memory than the limit of %s for all of them; ask again later, or raise --total-query-memory",
+	return fmt.Errorf("%w: the queries on a peer need more memory than the limit of %s for all of them; ask again later, or raise --query-memory",
 		limits.ErrTooLarge, humanize.IBytes(uint64(p.settings.TotalMemory)))
 }
