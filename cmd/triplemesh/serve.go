@@ -52,7 +52,7 @@ Files are loaded unless their content was loaded at an earlier start, also with 
 	addDataFlag(command, &f.config.Dir)
 	flags := command.Flags()
 	flags.StringVar(&f.config.Join, "join", "", "an `invitation` to an overlay")
-	flags.StringVar(&f.joinFile, "join-file", "", "read the invitation from a `file`")
+	flags.StringVar(&f.joinFile, "join-file", "", "read the invitation from a `file`, or try each in a folder")
 	flags.StringVar(&f.inviteFile, "invite-file", "", "write this peer's invitation to a `file`")
 	f.web.addFlags(command, "the `HOST:PORT` for HTTP (default "+defaultHTTP+")")
 	flags.StringSliceVar(&f.config.Listen, "listen", nil, "the `multiaddr` for other peers (default: all interfaces, a free port)")
@@ -75,6 +75,10 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 		kept.RepairAfter = f.config.RepairAfter
 	}
 	f.config.RepairAfter = kept.RepairAfter
+	invitations, err := f.invitations()
+	if err != nil {
+		return err
+	}
 	warnIfExposed(command, f.joinFile)
 	// All that can fail comes first: a peer that joined and then ended would be missed.
 	files := startFiles{command: command}
@@ -87,7 +91,7 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 		return err
 	}
 	defer server.stop()
-	peer, err := node.Open(command.Context(), f.config)
+	peer, err := f.open(command.Context(), invitations)
 	if err != nil {
 		return err
 	}
@@ -120,14 +124,6 @@ func (f *serveFlags) prepare(data folder.Folder) (kept serving, err error) {
 		return kept, errors.New("--repair-after must be above zero")
 	}
 	f.config.Replicas, f.config.ShardSize = f.replicas, f.shardSize
-	if f.joinFile != "" && f.config.Join == "" {
-		if f.config.Join, err = readTextFile(f.joinFile); err != nil {
-			return kept, fmt.Errorf("reading the invitation: %w", err)
-		}
-		if f.config.Join == "" {
-			return kept, fmt.Errorf("%s holds no invitation", f.joinFile)
-		}
-	}
 	if f.inviteFile != "" {
 		trial, err := os.CreateTemp(filepath.Dir(f.inviteFile), ".triplemesh-*")
 		if err != nil {

@@ -52,10 +52,30 @@ func newClient(w *world, seed uint64) client { return client{w, rand.New(rand.Ne
 
 func (c client) run(ctx context.Context) {
 	for ctx.Err() == nil {
-		if draw, running := c.dice.IntN(1<<20), c.where(runs); len(running) > 0 {
-			pick(c.dice, c.update, c.update, c.update, c.load, c.look, c.look, c.look, c.join)(running[draw%len(running)])
+		c.throughAny(pick(c.dice, c.update, c.update, c.update, c.load, c.look, c.look, c.look, c.join))
+		time.Sleep(time.Duration(c.dice.IntN(2000)) * time.Millisecond)
+	}
+}
+
+// hurry writes without a pause, and reads each write back at once.
+func (c client) hurry() {
+	for range 4 {
+		var fresh []triples.Quad
+		c.throughAny(func(m *machine) {
+			fresh = c.freshQuads()
+			c.write(m, fresh, nil)
+		})
+		for _, quad := range fresh[:min(len(fresh), 1)] {
+			c.throughAny(func(m *machine) {
+				c.read(m, pick(c.dice, triples.Quad{}, triples.Quad{Predicate: quad.Predicate}, triples.Quad{Object: quad.Object}))
+			})
 		}
-		time.Sleep(time.Duration(c.dice.IntN(1500)) * time.Millisecond)
+	}
+}
+
+func (c client) throughAny(act func(*machine)) {
+	if draw, running := c.dice.IntN(1<<20), c.where(runs); len(running) > 0 {
+		act(running[draw%len(running)])
 	}
 }
 
@@ -69,12 +89,13 @@ func (c client) update(m *machine) {
 }
 
 // load inserts new quads, which keeps the shards being cut.
-func (c client) load(m *machine) {
-	var inserted []triples.Quad
-	for range 1 + c.dice.IntN(8) {
-		inserted = append(inserted, quadOf(iri("n", int(c.dice.Uint32())), c.dice.IntN(contested)))
+func (c client) load(m *machine) { c.write(m, c.freshQuads(), nil) }
+
+func (c client) freshQuads() (quads []triples.Quad) {
+	for range 1 + c.dice.IntN(6) {
+		quads = append(quads, quadOf(iri("n", int(c.dice.Uint32())), c.dice.IntN(contested)))
 	}
-	c.write(m, inserted, nil)
+	return quads
 }
 
 func (c client) write(m *machine, inserted, deleted []triples.Quad) {

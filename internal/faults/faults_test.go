@@ -8,7 +8,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
-	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
@@ -48,13 +47,16 @@ func TestThePromisesHoldThroughFaults(t *testing.T) {
 		count = 1
 	}
 	for seed := *firstSeed; seed < *firstSeed+count; seed++ {
-		t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+		passed := t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				for what, n := range simulate(t, seed) {
 					totals[what] += n
 				}
 			})
 		})
+		if !passed {
+			t.Logf("run it again with -seed %d -seeds 1", seed)
+		}
 	}
 	for _, what := range slices.Sorted(maps.Keys(totals)) {
 		t.Logf("%7d %s", totals[what], what)
@@ -64,15 +66,7 @@ func TestThePromisesHoldThroughFaults(t *testing.T) {
 func simulate(t *testing.T, seed uint64) (counts map[string]int) {
 	dice := rand.New(rand.NewPCG(seed, 0))
 	w := newWorld(t, seed, dice)
-	defer func() {
-		for _, m := range w.where(runs) {
-			w.close(m, true)
-		}
-		time.Sleep(time.Minute) // for libp2p's timers to run out
-		if t.Failed() {
-			t.Logf("run it again with -seed %d -seeds 1; %+v, latency %v\n%s", seed, w.config, w.latency, strings.Join(w.diary, "\n"))
-		}
-	}()
+	defer w.end()
 	w.found(dice)
 
 	ctx, stop := context.WithCancel(t.Context())
@@ -148,6 +142,9 @@ func (w *world) heal() bool {
 		w.noteStatuses()
 		for _, m := range w.lost {
 			forgotten, err := w.where(runs)[0].peer.Forget(w.t.Context(), m.id, true)
+			if forgotten.Orphans > 0 {
+				w.count("forgets that needed force")
+			}
 			w.note("forgetting %d: %+v, %v", m.number, forgotten, err)
 		}
 		isSettled = w.settle(healingLimit)
@@ -189,15 +186,19 @@ func (w *world) compareCopies() {
 	w.counts["shards"] += found.Shards
 }
 
-// readAll reads everything through each index, and a part through every peer.
-func (w *world) readAll() {
+// everyIndex returns patterns that read all changing quads through each index.
+func everyIndex() []triples.Quad {
 	patterns := []triples.Quad{{}, {Graph: iri("g", 0)}}
 	for n := range objects {
 		patterns = append(patterns, triples.Quad{Predicate: iri("p", n%predicates)}, triples.Quad{Object: iri("o", n)})
 	}
+	return patterns
+}
+
+func (w *world) readAll() {
 	time.Sleep(time.Millisecond) // so that the reads come after all else
 	c, running := newClient(w, 0), w.where(runs)
-	for i, pattern := range patterns {
+	for i, pattern := range everyIndex() {
 		if m := running[i%len(running)]; !c.read(m, pattern) {
 			w.t.Errorf("not healed: no fresh answer through %d", m.number)
 		}

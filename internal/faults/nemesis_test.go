@@ -76,7 +76,23 @@ func (n nemesis) crashAll() {
 	}
 }
 
-func (n nemesis) restart() { n.any(isDown, n.bringBack) }
+// rush crowds writes into the few round trips of the hand-overs that are about to begin.
+func (n nemesis) rush() {
+	for range 2 {
+		c, delay := newClient(n.world, n.dice.Uint64()), time.Duration(n.dice.IntN(30))*n.latency
+		n.chores.Go(func() {
+			time.Sleep(delay)
+			c.hurry()
+		})
+	}
+}
+
+func (n nemesis) restart() {
+	n.any(isDown, func(m *machine) {
+		n.bringBack(m)
+		n.rush()
+	})
+}
 
 func (n nemesis) restartAll() {
 	for _, m := range n.where(isDown) {
@@ -94,6 +110,7 @@ func (n nemesis) join() {
 		m, peer := n.add(n.dice, false), n.peerOf(inviter)
 		n.fault("join", m.number)
 		n.chore(m, func() { n.open(m, peer) })
+		n.rush()
 	})
 }
 

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
@@ -62,6 +63,16 @@ func newWorld(t *testing.T, seed uint64, dice *rand.Rand) *world {
 	w.network = memnet.New(w.latency)
 	w.config = node.Config{Replicas: pick(dice, 2, 3, 3, 3, 5), ShardSize: pick(dice, 16, 24, 48), RepairAfter: repairAfter}
 	return w
+}
+
+func (w *world) end() {
+	for _, m := range w.where(runs) {
+		w.close(m, true)
+	}
+	time.Sleep(time.Minute) // for libp2p's timers to run out
+	if w.t.Failed() {
+		w.t.Logf("%d replicas, shards of %d, latency %v\n%s", w.config.Replicas, w.config.ShardSize, w.latency, strings.Join(w.diary, "\n"))
+	}
 }
 
 func pick[T any](dice *rand.Rand, choices ...T) T { return choices[dice.IntN(len(choices))] }

@@ -28,13 +28,13 @@ var shard = triples.ObjectIndex.Range()
 // An actor is a real peer whose keeper takes no step unless the story says so.
 type actor struct {
 	*Keeper
-	t    *testing.T
+	t    testing.TB
 	stop func()
 }
 
 // cast returns connected peers, the closest to the shard's name first. The
 // farthest has founded the overlay, and holds the shard.
-func cast(t *testing.T, count, replicas int) []*actor {
+func cast(t testing.TB, count, replicas int) []*actor {
 	network, overlays := memnet.New(0), map[peer.ID]*dht.Overlay{}
 	var ids []peer.ID
 	for i := range count {
@@ -80,7 +80,7 @@ func cast(t *testing.T, count, replicas int) []*actor {
 	return actors
 }
 
-func must(t *testing.T, err error) {
+func must(t testing.TB, err error) {
 	t.Helper()
 	if err != nil {
 		t.Fatal(err)

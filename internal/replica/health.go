@@ -36,7 +36,7 @@ type Health struct {
 func (k *Keeper) Health() Health {
 	// Asked before and after the view, since each kind of work leads to the other.
 	idle := func() bool {
-		return k.overlay.IsLight() || k.nothingToCut() && k.allPlaced() && k.leases.IsSettled() && k.allTold()
+		return k.overlay.IsLight() || k.nothingToCut() && k.allPlaced() && k.leases.IsSettled() && k.allInTouch()
 	}
 	wasIdle := idle()
 	view := k.fencedView()
@@ -60,7 +60,13 @@ func (k *Keeper) Health() Health {
 	health.Settled = wasIdle && health.Moving+len(health.Silent)+health.Damaged == 0 && idle()
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	health.Repaired, health.Repairs, health.Obstacle = k.repairs.most-k.repairs.open, k.repairs.most, k.repairs.obstacle
+	if open := health.Repairs; open > 0 {
+		health.Repairs = max(open, k.repairs.most)
+		health.Repaired = health.Repairs - open
+	}
+	if len(health.Silent) > 0 {
+		health.Obstacle = k.repairs.obstacle
+	}
 	return health
 }
 
@@ -72,6 +78,9 @@ func (k *Keeper) weigh(health *Health, view View, record *routing.Record) {
 	}
 	if !record.AtRest(k.Replicas) {
 		health.Moving++
+	}
+	if k.needsRepair(record) {
+		health.Repairs++
 	}
 	copies := len(where(record.Peers(routing.State.IsComplete), func(p peer.ID) bool { return !k.endpoint.Silent(p) }))
 	if copies < k.Replicas {

@@ -103,7 +103,7 @@ func (k *Keeper) keepInTouch(ctx context.Context) {
 	}
 }
 
-// heartbeat calls all co-holders, or only those that lack this peer's panel. None waits for another.
+// heartbeat calls all co-holders, or only those that are out of touch. None waits for another.
 func (k *Keeper) heartbeat(ctx context.Context, calls *sync.WaitGroup, isForAll bool) {
 	shared, panel := k.sharing(), k.leases.Panel()
 	peers := slices.Collect(maps.Keys(shared.with))
@@ -115,7 +115,7 @@ func (k *Keeper) heartbeat(ctx context.Context, calls *sync.WaitGroup, isForAll 
 	defer k.mu.Unlock()
 	for _, p := range peers {
 		c := k.coHolders[p]
-		if c.isOn || !isForAll && (c.told == panel || k.endpoint.Silent(p)) {
+		if c.isOn || !isForAll && (k.isInTouch(p, panel) || k.endpoint.Silent(p)) {
 			continue
 		}
 		c.isOn = true
@@ -158,13 +158,18 @@ func (k *Keeper) hasLease(p peer.ID) bool {
 	return !k.coHolders[p].lacksLease
 }
 
-// allTold reports whether every co-holder has answered since the start, and has this peer's panel.
-func (k *Keeper) allTold() bool {
+// isInTouch needs the lock. A connection ends sooner than a heartbeat fails.
+func (k *Keeper) isInTouch(p peer.ID, panel *lease.Panel) bool {
+	return k.coHolders[p].told == panel && k.overlay.IsConnected(p)
+}
+
+// allInTouch reports whether every co-holder is connected, has answered since the start, and has this peer's panel.
+func (k *Keeper) allInTouch() bool {
 	shared, panel := k.sharing(), k.leases.Panel()
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	for p := range shared.with {
-		if k.coHolders[p].told != panel {
+		if !k.isInTouch(p, panel) {
 			signal(k.hail)
 			return false
 		}

@@ -222,15 +222,19 @@ func signal(to chan<- struct{}) {
 	}
 }
 
-// work takes, for all shards at once, whatever step each is due.
+// step takes, for all shards at once, whatever step each is due.
+func (k *Keeper) step(ctx context.Context) error {
+	return errors.Join(
+		k.declare(ctx), k.regainLease(), k.mend(ctx, false), k.leave(ctx), k.retire(ctx), k.join(ctx),
+		k.purge(), k.cutGrown(ctx), k.admitNeighbours(ctx), k.router.Save())
+}
+
 func (k *Keeper) work(ctx context.Context) {
 	retry := time.NewTicker(heartbeatInterval)
 	defer retry.Stop()
 	trouble := complaint{what: "looking after shards"}
 	for {
-		trouble.make(ctx, errors.Join(
-			k.declare(ctx), k.regainLease(), k.mend(ctx, false), k.leave(ctx), k.retire(ctx), k.join(ctx),
-			k.purge(), k.cutGrown(ctx), k.admitNeighbours(ctx), k.router.Save()))
+		trouble.make(ctx, k.step(ctx))
 		signal(k.hail)
 		select {
 		case <-ctx.Done():

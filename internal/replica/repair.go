@@ -13,11 +13,15 @@ import (
 
 // repairs sums up the shards whose holders are being replaced.
 type repairs struct {
-	open, most int // most is since none was open
-	obstacle   error
+	most     int // at one time, since there was none
+	obstacle error
 }
 
 func (k *Keeper) isOverdue(p peer.ID) bool { return k.endpoint.Silence(p) >= k.RepairAfter }
+
+func (k *Keeper) needsRepair(record *routing.Record) bool {
+	return slices.ContainsFunc(record.Peers(routing.State.Present), k.isOverdue)
+}
 
 // overdue returns the co-holders that have been silent for too long, sorted.
 func (k *Keeper) overdue() (peers []peer.ID) {
@@ -37,7 +41,7 @@ func (k *Keeper) repair(ctx context.Context) error {
 	var replaced routing.Records
 	for _, record := range k.own(routing.State.Present) {
 		silent := where(record.Peers(routing.State.Present), k.endpoint.Silent)
-		if slices.ContainsFunc(silent, k.isOverdue) {
+		if k.needsRepair(record) {
 			open++
 		}
 		if len(silent) == 0 || !k.stewards(record) {
@@ -77,7 +81,7 @@ func (k *Keeper) repair(ctx context.Context) error {
 
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	if k.repairs = (repairs{open, max(open, k.repairs.most), obstacle}); open == 0 {
+	if k.repairs = (repairs{max(open, k.repairs.most), obstacle}); open == 0 {
 		k.repairs.most = 0
 	}
 	return nil

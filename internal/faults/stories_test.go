@@ -1,0 +1,357 @@
+package faults
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/triplemesh/triplemesh/internal/lease"
+	"github.com/triplemesh/triplemesh/internal/memnet"
+	"github.com/triplemesh/triplemesh/internal/oracle"
+	"github.com/triplemesh/triplemesh/node"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A story has one fault of its own choosing. Its times are virtual, so they do not depend on the machine.
+type story struct {
+	nemesis
+	*testing.T
+}
+
+// tell starts with settled peers that have the ring and all contested quads.
+func tell(t *testing.T, peers, replicas int, plot func(story)) {
+	synctest.Test(t, func(t *testing.T) {
+		dice := rand.New(rand.NewPCG(1, 0))
+		s := story{nemesis{newWorld(t, 1, dice), dice}, t}
+		s.config.Replicas, s.config.ShardSize, s.skews = replicas, 16, false
+		s.network.SetLatency(5 * time.Millisecond)
+		defer s.end()
+		s.open(s.add(dice, false), nil)
+		for range peers - 1 {
+			s.open(s.add(dice, false), s.peer(0))
+		}
+		s.do(s.update(0, "INSERT DATA "+oracle.QuadData(firstQuads())))
+		s.rest()
+		plot(s)
+	})
+}
+
+const allQuads = ringSize + contested
+
+func firstQuads() []triples.Quad {
+	quads := ring()
+	for n := range contested {
+		quads = append(quads, contestedQuad(n))
+	}
+	return quads
+}
+
+func (s story) peer(i int) *node.Node { return s.peerOf(s.machines[i]) }
+
+func (s story) status(i int) node.Status { return must(s.peer(i).Status()) }
+
+func (s story) do(err error) {
+	s.Helper()
+	if err != nil {
+		s.Fatal(err)
+	}
+}
+
+func (s story) update(i int, text string) error {
+	return s.peer(i).Update(s.Context(), text, node.QueryOptions{})
+}
+
+func (s story) insert(i, n int) error {
+	return s.update(i, "INSERT DATA "+oracle.QuadData([]triples.Quad{quadOf(iri("n", n), n)}))
+}
+
+func (s story) await(what string, condition func() bool) {
+	s.Helper()
+	for end := s.now() + healingLimit; !condition(); time.Sleep(100 * time.Millisecond) {
+		if s.now() > end {
+			s.noteStatuses()
+			s.Fatalf("waited in vain for %s", what)
+		}
+	}
+}
+
+// rest waits for some peers to settle, or for all that run.
+func (s story) rest(peers ...int) {
+	s.Helper()
+	if peers == nil {
+		for _, m := range s.where(runs) {
+			peers = append(peers, m.number)
+		}
+	}
+	looks := 0
+	s.await("rest", func() bool {
+		if looks++; slices.ContainsFunc(peers, func(i int) bool { return !s.status(i).Settled }) {
+			looks = 0
+		}
+		return looks == 3
+	})
+}
+
+func (s story) isolate(peers ...int) {
+	s.block(func(from, to int) bool { return slices.Contains(peers, from) != slices.Contains(peers, to) })
+}
+
+func (s story) count(i int, options node.QueryOptions) (quads int, isStale bool, _ error) {
+	q := must(s.peer(i).Query("SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }", options))
+	for _, err := range q.Rows(s.Context()) {
+		if err != nil {
+			return 0, false, err
+		}
+		quads++
+	}
+	return quads, q.Stale(), nil
+}
+
+func (s story) expectFresh(i, want int) {
+	s.Helper()
+	if got, isStale, err := s.count(i, node.QueryOptions{}); got != want || isStale || err != nil {
+		s.Fatalf("peer %d finds %d quads, want %d; stale is %v, and the error %v", i, got, want, isStale, err)
+	}
+}
+
+func (s story) expectSound(i, want int) {
+	s.Helper()
+	if found := must(s.peer(i).Check(s.Context())); !found.IsSound() || found.Quads != want || found.UnderReplicated > 0 {
+		s.Fatalf("want %d quads, all sound: %+v", want, found)
+	}
+}
+
+func (s story) expectRefusal(err error, text string) {
+	s.Helper()
+	if !errors.Is(err, node.ErrUnavailable) || errors.Is(err, node.ErrPending) || !strings.Contains(err.Error(), text) {
+		s.Fatalf("got %v, want a refusal with %q", err, text)
+	}
+}
+
+func TestTheSmallerSideOfAPartitionTakesNoWriteAndMarksItsAnswers(t *testing.T) {
+	// Each side has two holders or more of every shard.
+	tell(t, 5, 5, func(s story) {
+		s.isolate(0, 1)
+		s.do(s.insert(2, 1))
+		for range 2 { // before the larger side has replaced them, and after
+			s.expectRefusal(s.insert(0, 2), "triplemesh forget")
+			if quads, isStale, err := s.count(1, node.QueryOptions{}); quads != allQuads || !isStale || err != nil {
+				s.Fatalf("%d quads, stale is %v, and the error %v", quads, isStale, err)
+			}
+			s.expectFresh(3, allQuads+1)
+			s.rest(2, 3, 4)
+		}
+		time.Sleep(5 * time.Minute) // so that only the address books lead back
+		s.reconnect()
+		s.rest()
+		s.expectSound(0, allQuads+1)
+		if held := s.status(0); held.Entries != s.status(2).Entries {
+			s.Errorf("it has not got its shards back: %+v", held)
+		}
+	})
+}
+
+func TestAWriteWaitsOutALeaseOnce(t *testing.T) {
+	tell(t, 3, 3, func(s story) {
+		s.close(s.machines[2], true)
+		for i, limit := range []time.Duration{4 * time.Second, 200 * time.Millisecond} {
+			start := s.now()
+			if s.do(s.update(0, "DELETE DATA "+oracle.QuadData(ring()[:1]))); s.now()-start > limit {
+				s.Errorf("write %d took %v", i+1, s.now()-start)
+			}
+		}
+	})
+}
+
+func TestAFrozenHolderIsReplacedWithinTwoSeconds(t *testing.T) {
+	tell(t, 8, 3, func(s story) {
+		slowest := time.Duration(0)
+		for frozen := 1; frozen < 8; frozen++ {
+			s.expectFresh(0, allQuads)
+			s.isolate(frozen)
+			start := s.now()
+			s.expectFresh(0, allQuads)
+			slowest = max(slowest, s.now()-start)
+			s.reconnect()
+			s.rest()
+		}
+		if s.Log(slowest); slowest < time.Second || slowest > 2*time.Second {
+			s.Errorf("the slowest query took %v", slowest)
+		}
+	})
+}
+
+func TestOneSurvivingCopyIsEnoughToReadAndNoneIsNamed(t *testing.T) {
+	tell(t, 5, 2, func(s story) {
+		s.close(s.machines[1], true)
+		if quads, _, err := s.count(0, node.QueryOptions{}); quads != allQuads || err != nil {
+			s.Fatalf("%d quads, and the error %v", quads, err)
+		}
+		s.isolate(0)
+		_, _, err := s.count(0, node.QueryOptions{})
+		s.expectRefusal(err, "shard ")
+	})
+}
+
+func TestALightPeerIsAnsweredThroughAMemberAndGetsNoShard(t *testing.T) {
+	tell(t, 6, 2, func(s story) {
+		light := s.add(s.dice, true)
+		s.open(light, s.peer(0))
+		s.do(s.insert(light.number, 1))
+		s.rest()
+		if status := s.status(light.number); !status.Light || status.Entries+len(status.Addresses) > 0 {
+			s.Errorf("%+v", status)
+		}
+		// After a while without a word, one member has no connection to it, and cannot make one.
+		s.network.Block(light.number, 3, true)
+		time.Sleep(time.Minute)
+		s.network.Block(light.number, 3, false)
+		s.close(s.machines[1], true)
+		c := newClient(s.world, 1)
+		for range 20 {
+			c.join(light)
+		}
+		if s.counts["query failed"] > 0 {
+			s.Errorf("%v", s.counts)
+		}
+		s.open(s.add(s.dice, false), light.peer) // its invitation names a member
+		s.rest()
+		s.expectSound(light.number, allQuads+1)
+	})
+}
+
+func TestWhatAPeerBringsFromBeforeTheHorizonIsSetAside(t *testing.T) {
+	tell(t, 3, 3, func(s story) {
+		away, deleted := s.machines[2], contestedQuad(1)
+		s.close(away, true)
+		s.do(s.update(0, "DELETE DATA "+oracle.QuadData([]triples.Quad{deleted})))
+		if s.status(0).Tombstones == 0 {
+			s.Fatal("no tombstone is kept")
+		}
+		s.await("the tombstones to go", func() bool { return s.status(0).Tombstones+s.status(1).Tombstones == 0 })
+
+		s.open(away, nil)
+		s.rest()
+		s.expectFresh(2, allQuads-1)
+		s.expectSound(0, allQuads-1)
+		lines := slices.Compact(strings.SplitAfter(string(must(os.ReadFile(s.status(2).SetAside))), "\n"))
+		if !slices.Equal(lines, []string{fmt.Sprintln(deleted), ""}) {
+			s.Errorf("set aside: %q", lines)
+		}
+	})
+}
+
+func TestAPeerThatHasOutlivedItsWitnessesFindsNewOnes(t *testing.T) {
+	tell(t, 3, 3, func(s story) {
+		s.open(s.add(s.dice, false), s.peer(0))
+		s.rest()
+		s.close(s.machines[0], true)
+		s.rest()
+		for _, leaver := range s.machines[1:3] {
+			s.open(s.add(s.dice, false), s.peer(3))
+			s.rest()
+			s.do(leaver.peer.Leave(s.Context()))
+			s.close(leaver, false)
+		}
+		s.open(s.machines[0], nil)
+		s.rest()
+		s.expectFresh(0, allQuads)
+		if status := s.status(0); status.Shards == 0 || status.Stale > 0 {
+			s.Errorf("%+v", status)
+		}
+	})
+}
+
+func TestStatusShowsHowFarARepairHasCome(t *testing.T) {
+	tell(t, 5, 3, func(s story) {
+		lost := s.machines[4]
+		s.close(lost, true)
+		s.await("the silence to be noticed", func() bool { return slices.Equal(s.status(0).SilentPeers, []string{lost.id}) })
+		if status := s.status(0); status.UnderReplicated == 0 || status.Repairs+status.LastCopies > 0 {
+			s.Errorf("before the repair: %+v", status)
+		}
+		s.await("the repair to begin", func() bool { return s.status(0).Repairs > 0 })
+		s.rest()
+		if status := s.status(0); status.UnderReplicated+status.Repairs > 0 {
+			s.Errorf("after the repair: %+v", status)
+		}
+		s.expectSound(0, allQuads)
+	})
+}
+
+func TestLostShardsAreMadeAnewFromTheOtherIndexesOnlyByForce(t *testing.T) {
+	tell(t, 12, 1, func(s story) {
+		lost := slices.MaxFunc(s.machines[1:], func(a, b *machine) int { return s.status(a.number).Entries - s.status(b.number).Entries })
+		s.close(lost, true)
+		if found := must(s.peer(0).Check(s.Context())); len(found.Unreachable) == 0 || found.IsSound() {
+			s.Fatalf("%+v", found)
+		}
+		if _, err := s.peer(0).Forget(s.Context(), lost.id, false); !errors.Is(err, node.ErrRefused) {
+			s.Fatal(err)
+		}
+		if forgotten := must(s.peer(0).Forget(s.Context(), lost.id, true)); forgotten.Orphans == 0 {
+			s.Fatalf("%+v", forgotten)
+		}
+		s.rest()
+		// Only a quad that had all its entries there can be lost.
+		if found := must(s.peer(0).Repair(s.Context())); found.Before.Mismatches == 0 || !found.IsSound() || found.Quads <= found.Before.Quads {
+			s.Errorf("%+v, and before %+v", found, found.Before)
+		}
+	})
+}
+
+func TestADamagedBlockIsNeverServedAndIsFetchedAgain(t *testing.T) {
+	for _, replicas := range []int{1, 3} {
+		tell(t, replicas, replicas, func(s story) {
+			m := s.machines[0]
+			s.close(m, false)
+			damageABlock(s.T, m.dir)
+			s.open(m, nil)
+			for _, pattern := range everyIndex() {
+				newClient(s.world, 0).read(m, pattern)
+			}
+			for _, r := range s.history.reads {
+				if want := len(slices.DeleteFunc(firstQuads(), func(quad triples.Quad) bool { return !r.covers(quad) })); len(r.quads) != want {
+					s.Errorf("%d quads for %v, want %d", len(r.quads), r.pattern, want)
+				}
+			}
+			if replicas == 1 {
+				if found := must(m.peer.Check(s.Context())); len(found.Damaged) == 0 || s.counts["query failed"] == 0 || s.status(0).DamagedBlocks != 1 {
+					s.Fatalf("%+v, %v", found, s.counts)
+				}
+				must(m.peer.Repair(s.Context()))
+			} else if s.rest(); s.counts["query failed"] > 0 {
+				s.Errorf("%v", s.counts)
+			}
+			s.expectSound(0, allQuads)
+			s.expectFresh(0, allQuads)
+		})
+	}
+}
+
+func TestAnOldCopyOfAFolderIsRefused(t *testing.T) {
+	tell(t, 3, 3, func(s story) {
+		m, backup := s.machines[2], filepath.Join(s.TempDir(), "backup")
+		s.close(m, false)
+		s.do(os.CopyFS(backup, os.DirFS(m.dir)))
+		s.open(m, nil)
+		s.do(s.insert(0, 1))
+		s.close(m, false)
+		for range 2 { // the second start must not count as the later one
+			_, err := node.Open(context.Background(), node.Config{Dir: backup, Simulated: &memnet.Seat{Network: s.network, Number: m.number}})
+			if !errors.Is(err, lease.ErrOutdated) {
+				s.Fatal(err)
+			}
+		}
+		s.open(m, nil)
+		s.expectFresh(2, allQuads+1)
+	})
+}
