@@ -1,11 +1,13 @@
 package replica
 
 import (
+	"fmt"
 	"os"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
@@ -64,8 +66,11 @@ func (k *Keeper) Health() Health {
 		health.Repairs = max(open, k.repairs.most)
 		health.Repaired = health.Repairs - open
 	}
-	if len(health.Silent) > 0 {
-		health.Obstacle = k.repairs.obstacle
+	for p := range health.Silent {
+		if health.Obstacle = k.repairs.obstacle; k.endpoint.OtherVersion(p) {
+			health.Obstacle = fmt.Errorf("peer %s does not speak %s: run the same release of triplemesh on both", p, rpc.Protocol)
+			break
+		}
 	}
 	return health
 }

@@ -1,0 +1,125 @@
+package faults
+
+import (
+	"archive/zip"
+	"errors"
+	"flag"
+	"fmt"
+	"io/fs"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"github.com/triplemesh/triplemesh/internal/folder"
+	"github.com/triplemesh/triplemesh/internal/oracle"
+	"github.com/triplemesh/triplemesh/node"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+var rewrite = flag.Bool("rewrite", false, "write the folders of the present format anew; never for one that is released")
+
+// An archive has the folders of three peers, and the quads that they must answer with.
+// One of them has missed a delete, and another has crashed with a write in its journal.
+const archivedPeers, archivedQuads = 3, "quads.nq"
+
+func TestTheFoldersOfEveryFormatOpenWhole(t *testing.T) {
+	for format := 1; format <= folder.Format; format++ {
+		archive := fmt.Sprintf("testdata/format-%d.zip", format)
+		if *rewrite && format == folder.Format {
+			tell(t, archivedPeers, 3, func(s story) { s.archive(archive) })
+		}
+		synctest.Test(t, func(t *testing.T) {
+			s := unpack(t, archive)
+			defer s.end()
+			time.Sleep(time.Hour) // past the stamps in the archive
+			for _, m := range s.machines {
+				s.open(m, nil)
+			}
+			s.rest()
+			want := strings.Split(strings.TrimSpace(string(must(os.ReadFile(filepath.Join(s.dir, archivedQuads))))), "\n")
+			for i := range s.machines {
+				if got := s.export(i); !slices.Equal(got, want) {
+					t.Errorf("peer %d has %d quads, want %d", i, len(got), len(want))
+				}
+			}
+			s.do(s.insert(2, 1))
+			s.expectSound(0, len(want)+1)
+		})
+	}
+}
+
+func TestAFolderOfALaterFormatIsRefusedUntouched(t *testing.T) {
+	dir := unpack(t, "testdata/format-1.zip").machines[0].dir
+	if err := os.WriteFile(filepath.Join(dir, "format"), fmt.Appendf(nil, "triplemesh %d\n", folder.Format+1), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	before := describe(dir)
+	if _, err := node.Open(t.Context(), node.Config{Dir: dir}); err == nil || !strings.Contains(err.Error(), "upgrade") {
+		t.Errorf("got %v", err)
+	}
+	if after := describe(dir); !maps.Equal(before, after) {
+		t.Errorf("before: %v\nafter: %v", before, after)
+	}
+}
+
+func describe(dir string) map[string]string {
+	files := map[string]string{}
+	must(0, filepath.Walk(dir, func(path string, info fs.FileInfo, err error) error {
+		if err == nil {
+			files[path] = fmt.Sprint(info.Mode(), info.Size(), info.ModTime())
+		}
+		return err
+	}))
+	return files
+}
+
+func unpack(t *testing.T, archive string) story {
+	dice := rand.New(rand.NewPCG(1, 0))
+	s := story{nemesis{newWorld(t, 1, dice), dice}, t}
+	files := must(zip.OpenReader(archive))
+	s.do(errors.Join(os.CopyFS(s.dir, files), files.Close()))
+	for range archivedPeers {
+		s.add(dice, false)
+	}
+	return s
+}
+
+func (s story) export(i int) (lines []string) {
+	for quad, err := range must(s.peer(i).Export(node.Selection{})).Quads(s.Context()) {
+		lines = append(lines, must(quad, err).String())
+	}
+	slices.Sort(lines)
+	return lines
+}
+
+func (s story) archive(path string) {
+	s.do(s.update(0, `INSERT DATA { _:b <urn:says> "hej"@sv, "007"^^<http://www.w3.org/2001/XMLSchema#integer>, 2.50, true,
+		"2001-02-03T04:05:06Z"^^<http://www.w3.org/2001/XMLSchema#dateTime>, "two\nlines" }`))
+	s.do(s.update(0, "DELETE DATA "+oracle.QuadData(ring()[:2])))
+	s.await("a horizon", func() bool { return s.status(0).Tombstones == 0 })
+	s.close(s.machines[2], true)
+	s.do(s.update(0, "DELETE DATA "+oracle.QuadData([]triples.Quad{contestedQuad(0), contestedQuad(1)})))
+
+	unfinished := quadOf(iri("n", 0), 0)
+	want := append(s.export(0), unfinished.String())
+	s.chores.Go(func() { _ = s.insert(0, 0) }) // it ends in the crash
+	for len(must(filepath.Glob(filepath.Join(s.machines[0].dir, "journal", "*.journal")))) == 0 {
+		time.Sleep(time.Millisecond)
+	}
+	s.isolate(0)
+	s.close(s.machines[0], true)
+	s.close(s.machines[1], true)
+	s.chores.Wait()
+
+	slices.Sort(want)
+	s.do(os.WriteFile(filepath.Join(s.dir, archivedQuads), []byte(strings.Join(want, "\n")+"\n"), 0o600))
+	file := must(os.Create(path))
+	files := zip.NewWriter(file)
+	s.do(errors.Join(files.AddFS(os.DirFS(s.dir)), files.Close(), file.Close()))
+}
