@@ -17,3 +17,19 @@ func allocate(file *os.File, from, to int64) error {
 	}
 	return err
 }
+
+// Preallocate gives space to a part of a sparse file, where the system can.
+func Preallocate(path string, offset, length int64) error {
+	file, err := os.OpenFile(path, os.O_WRONLY, 0)
+	if err != nil {
+		return err
+	}
+	defer file.Close()
+	for err = unix.EINTR; errors.Is(err, unix.EINTR); {
+		err = unix.Fallocate(int(file.Fd()), unix.FALLOC_FL_KEEP_SIZE, offset, length)
+	}
+	if errors.Is(err, errors.ErrUnsupported) {
+		return nil
+	}
+	return err
+}

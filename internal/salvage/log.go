@@ -90,7 +90,7 @@ func (s *salvage) valueLog(name string) error {
 	if err != nil || walked.end == walked.size {
 		return err
 	}
-	if walked.size == 2*s.options.ValueLogFileSize {
+	if walked.blankTail {
 		return os.Truncate(s.path(name), walked.end)
 	}
 	var number int
@@ -105,7 +105,10 @@ func (s *salvage) valueLog(name string) error {
 }
 
 // A walked log is sound up to its end, which may come before its size.
-type walkedLog struct{ entries, end, size int64 }
+type walkedLog struct {
+	entries, end, size int64
+	blankTail          bool // the file ends in zeros
+}
 
 func walk(path string) (walkedLog, error) {
 	file, err := os.Open(path)
@@ -118,6 +121,9 @@ func walk(path string) (walkedLog, error) {
 		return walkedLog{}, err
 	}
 	walked := walkedLog{end: logHeaderSize, size: info.Size()}
+	var tail [logHeaderSize]byte
+	_, err = file.ReadAt(tail[:], walked.size-logHeaderSize)
+	walked.blankTail = err == nil && tail == [logHeaderSize]byte{}
 	rest := bufio.NewReaderSize(io.NewSectionReader(file, walked.end, walked.size-walked.end), 64<<10)
 	for length := skipEntry(rest); length > 0; length = skipEntry(rest) {
 		walked.entries, walked.end = walked.entries+1, walked.end+length

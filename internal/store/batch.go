@@ -5,6 +5,8 @@ type batch struct {
 	values map[string][]byte // by Badger key; nil deletes
 	// size bounds the bytes that it adds to the logs, or to a memtable.
 	size int64
+	// large is the part of that which goes to the value log.
+	large int64
 	// nextNumber is above those of all slots, past and present; or 0.
 	nextNumber uint64
 }
@@ -25,6 +27,12 @@ func newBatch() *batch { return &batch{values: map[string][]byte{}, size: emptyB
 func (b *batch) set(key string, value []byte) {
 	b.values[key] = value
 	b.size += sizeOf(key, value)
+	if len(value) >= largestInlineBlock {
+		b.large += sizeOf(key, value)
+	}
 }
+
+// small bounds what goes to the memtable's log: all else, and a pointer to each large value.
+func (b *batch) small() int64 { return b.size - b.large + b.large/largestInlineBlock*entryOverhead }
 
 func (b *batch) delete(key string) { b.set(key, nil) }

@@ -79,7 +79,7 @@ func openDatabase(dir string, o Options) (_ *database, slots map[string][]byte, 
 	if slots, err = d.readLedger(); err != nil {
 		return nil, nil, false, err
 	}
-	return d, slots, cut, d.space.refill()
+	return d, slots, cut, d.space.refill(disk.Volume.Reserve)
 }
 
 // start opens Badger for a write of so many bytes, and reports whether damage
@@ -110,6 +110,7 @@ func (d *database) start(coming int64) (cut bool, err error) {
 		}
 		return false, err
 	}
+	d.space.findLogs()
 	d.version = max(d.version, d.badger.MaxVersion())
 	return cut, nil
 }
@@ -124,7 +125,8 @@ func (d *database) stop() error {
 	}
 	err := d.badger.Close()
 	d.badger, d.shut, d.space.written = nil, errClosed, 0
-	return err
+	// The logs have freed their space, which another program may be waiting to take.
+	return errors.Join(err, d.space.refill(func(disk.Volume) int64 { return slack }))
 }
 
 // restart opens Badger anew. Reads wait meanwhile.
@@ -175,7 +177,7 @@ func (d *database) commit(b *batch) error {
 	if d.closed {
 		return errClosed
 	}
-	if err := d.prepare(b.size); err != nil {
+	if err := d.prepare(b); err != nil {
 		return err
 	}
 	if d.ledger.diverged {
@@ -189,6 +191,8 @@ func (d *database) commit(b *batch) error {
 		return errors.Join(fmt.Errorf("writing to the store: %w", disk.Explain(d.dir, err)), d.restart(0))
 	}
 	d.ledger.enter(b, root)
+	d.space.memtables.advance(b.small())
+	d.space.values.advance(b.large)
 	d.witness.note(d.version)
 	return nil
 }

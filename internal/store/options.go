@@ -18,7 +18,7 @@ type Options struct {
 	// when there is work for it.
 	SmallTables bool
 	// NoSync acknowledges writes before they reach the disk. They then survive
-	// the end of the process, but not of the machine. It also keeps no ballast.
+	// the end of the process, but not of the machine. It also sets no disk space aside.
 	NoSync bool
 }
 

@@ -9,13 +9,16 @@ import (
 )
 
 // Badger writes through mapped files, so a write to a full disk is a signal
-// that ends the process. It must never come to one. As a disk fills:
+// that ends the process. It must not come to one. As a disk fills:
 //
 //  1. Compaction stops, once it could need more than is free. One step of it may
 //     rewrite all tables before it deletes any.
 //  2. Apply is refused, at the volume's reserve.
 //  3. Other writes use the reserve, and then the ballast.
 //  4. They are refused too, when only the room to close the store is left.
+//
+// Tables and new logs cannot be allocated beforehand. If another program takes
+// their room after the check, the process ends as in a crash, and loses nothing.
 
 // ErrFull reports a write that was refused because the disk is full, or nearly.
 var ErrFull = disk.ErrFull
@@ -24,7 +27,7 @@ const (
 	// slack is for Badger's small files, the file system, and the peer's own files.
 	slack = 512 << 10
 	// spareBallast is what the ballast holds beyond a memtable.
-	spareBallast = 3 << 20
+	spareBallast = logStep + 2<<20
 )
 
 // Room returns an ErrFull, with advice for the user, if the disk has no room for more entries.
@@ -38,6 +41,8 @@ type space struct {
 	fullBallast        int64
 	// written since Badger was opened. When it flushes a memtable is not to be seen.
 	written int64
+	// memtables and values stay zero without a ballast.
+	memtables, values mappedLog
 }
 
 func newSpace(dir string, o Options) (space, error) {
@@ -50,11 +55,20 @@ func newSpace(dir string, o Options) (space, error) {
 	}
 	if !o.NoSync {
 		s.fullBallast = s.largestTable() + spareBallast
+		s.memtables, s.values = mappedLog{dir: dir, format: "%05d.mem"}, mappedLog{dir: dir, format: "%06d.vlog"}
 	}
 	if o.SmallTables {
 		s.memtable = firstMemtable
 	}
 	return s, err
+}
+
+// findLogs is for a Badger that has just been opened, and has begun new ones.
+func (s *space) findLogs() {
+	if s.fullBallast > 0 {
+		s.memtables.find(entryOverhead)
+		s.values.find(entryOverhead)
+	}
 }
 
 // outgrown reports whether the first memtable cannot take so many bytes more.
@@ -85,14 +99,15 @@ func (s *space) missingBallast() int64 {
 // room is for new entries, which wait until the ballast can be whole again.
 func (s *space) room(bytes int64) error { return disk.Room(s.dir, bytes+s.missingBallast()) }
 
-// refill makes the ballast whole, if the reserve stays so.
-func (s *space) refill() error {
-	if s.missingBallast() == 0 {
+// refill gives the ballast what it lacks, as far as so many bytes stay free.
+func (s *space) refill(leave func(disk.Volume) int64) error {
+	missing := s.missingBallast()
+	if missing == 0 {
 		return nil
 	}
-	err := s.room(0)
-	if err == nil {
-		err = disk.Explain(s.dir, s.ballast.Resize(s.fullBallast))
+	volume, err := disk.Measure(s.dir)
+	if spare := volume.Free - leave(volume); err == nil && spare > 0 {
+		err = disk.Explain(s.dir, s.ballast.Resize(s.fullBallast-max(missing-spare, 0)))
 	}
 	if errors.Is(err, ErrFull) {
 		return nil
@@ -127,23 +142,33 @@ func (s *space) claimAndKeep(bytes, keep int64) error {
 	return err
 }
 
-// prepare makes it safe to commit so many bytes.
-func (d *database) prepare(bytes int64) error {
-	due, err := d.restartIsDue(bytes)
+// claimFor makes room for a batch.
+func (s *space) claimFor(b *batch) error {
+	memtables, values := s.memtables.lacks(b.small(), s.memtable), s.values.lacks(b.large, s.valueLog)
+	// Closing the store takes a flush and its slack, and opening it again takes slack too.
+	now, keep := memtables+values+b.size+slack, s.flushSize(b.size)+2*slack
+	if s.written+b.size >= s.memtable { // the flush may come now
+		now, keep = now+s.flushSize(b.size), 0
+	}
+	if err := s.claimAndKeep(now, keep); err != nil {
+		return err
+	}
+	return errors.Join(s.memtables.allocate(memtables), s.values.allocate(values))
+}
+
+// prepare makes it safe to commit a batch.
+func (d *database) prepare(b *batch) error {
+	due, err := d.restartIsDue(b.size)
 	if err == nil && due {
-		err = d.restart(bytes)
+		err = d.restart(b.size)
 	}
 	if err == nil {
-		err = d.space.refill()
+		err = d.space.refill(disk.Volume.Reserve)
 	}
 	if err != nil {
 		return err
 	}
-	if d.space.written+bytes >= d.space.memtable {
-		return d.space.claim(bytes + d.space.flushSize(bytes))
-	}
-	// Closing the store takes its slack, and so does opening it again.
-	return d.space.claimAndKeep(bytes+slack, d.space.flushSize(bytes)+2*slack)
+	return d.space.claimFor(b)
 }
 
 func (d *database) restartIsDue(bytes int64) (bool, error) {
@@ -155,7 +180,7 @@ func (d *database) restartIsDue(bytes int64) (bool, error) {
 		return false, err
 	}
 	// With an empty memtable, small writes need no room for a flush.
-	if d.space.written >= d.space.memtable && volume.Free < bytes+d.space.largestTable()+slack {
+	if d.space.written >= d.space.memtable && volume.Free < bytes+d.space.largestTable()+logStep+slack {
 		return true, nil
 	}
 	var tables int64

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"maps"
 	"math/rand/v2"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -145,4 +146,25 @@ func TestSimulatedPeerKeepsNoBallast(t *testing.T) {
 	if size := newFixture(t).db.space.ballast.Size(); size != 0 {
 		t.Errorf("%d bytes", size)
 	}
+}
+
+func TestWriteSurvivesADiskThatFillsAfterItsCheck(t *testing.T) {
+	f, volume := onVolume(t)
+	for f.db.space.written < f.db.space.memtable*3/2 { // into the second log
+		f.must(f.SaveNotes(map[string][]byte{"note": make([]byte, 30<<10)}))
+	}
+	for len(f.db.files(".mem")) > 1 {
+		runtime.Gosched()
+	}
+	b := newBatch()
+	b.set("small", make([]byte, 20<<10))
+	b.set("large", make([]byte, 3<<20))
+	f.must(f.db.prepare(b))
+	volume.Fill(t)
+	f.db.version++
+	f.must(f.db.write(b, f.db.ledger.root))
+	if value, err := f.db.get("large", newest); err != nil || len(value) != 3<<20 {
+		t.Errorf("%d bytes, error %v", len(value), err)
+	}
+	volume.Release(t, smallVolume)
 }
