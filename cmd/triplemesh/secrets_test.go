@@ -75,7 +75,7 @@ func TestSecretsStayOutOfLogsErrorsHelpAndStatus(t *testing.T) {
 	}
 	spellings := []string{token, invitation[len(invitation)-40 : len(invitation)-10]}
 	for _, secret := range [][]byte{parsed.Secret[:12], identity.PrivateKey[:18]} {
-		spellings = append(spellings, string(secret), hex.EncodeToString(secret), base64.StdEncoding.EncodeToString(secret), strings.Trim(fmt.Sprint(secret), "[]"))
+		spellings = append(spellings, string(secret), hex.EncodeToString(secret), base64.StdEncoding.EncodeToString(secret), strings.Trim(fmt.Sprintf("%d", secret), "[]"))
 	}
 	for line := range strings.Lines(said.String()) {
 		for _, spelling := range spellings {

@@ -203,3 +203,12 @@ func TestAnOldClientCanTellABrokenAnswerOverTLS(t *testing.T) {
 		connection.Close()
 	}
 }
+
+func TestASimulationIsGuardedAsAPeerIs(t *testing.T) {
+	peer := start(t, "simulate", "--peers", "1", "--http", "127.0.0.1:0", "--token", "sesame")
+	refused(t, "token", "update", insertion, "--endpoint", peer.endpoint)
+	if got := visit(t, nil, peer.endpoint+"/store", "page.example"); got != "403" {
+		t.Errorf("under another name: got %s", got)
+	}
+	peer.stop(os.Interrupt) // so that it removes its folder
+}
