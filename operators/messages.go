@@ -111,7 +111,7 @@ func (c planCopy) Check() error {
 		return err
 	}
 	enters := func(rows *batch, at plan.Place) bool {
-		return p.HasPlace(at) && at.Step != end && rows.fits(p.Layout(at)) && rows.rows > 0
+		return p.HasPlace(at) && at.Step != end && p.EndOf(at.Step) == end && rows.fits(p.Layout(at)) && rows.rows > 0
 	}
 	if !enters(j.Rows, j.At) || !p.Has(end) || p.Steps[end].Kind != plan.Return ||
 		slices.ContainsFunc(j.Gathered, func(g gathered) bool { return !enters(g.Rows, g.At) || g.Rows.rows >= plan.BatchRows }) {

@@ -26,6 +26,14 @@ func soundCopy(t *testing.T) planCopy {
 	return c
 }
 
+func TestACopyWhoseRowsReachAnotherEndIsRefused(t *testing.T) {
+	c := soundCopy(t)
+	c.Journey.End, c.Journey.Plan.Steps = len(c.Journey.Plan.Steps), append(c.Journey.Plan.Steps, &plan.Step{Kind: plan.Return})
+	if c.Check() == nil {
+		t.Error("accepted")
+	}
+}
+
 func TestADamagedCopyOfAPlanIsRefused(t *testing.T) {
 	for name, damage := range map[string]func(*planCopy){
 		"a damaged plan":             func(c *planCopy) { c.Journey.Plan.Width = -1 },

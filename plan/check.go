@@ -35,6 +35,9 @@ func (p *Plan) ends() []int {
 	return ends
 }
 
+// EndOf returns the Return that the rows at a step reach, in a plan that has passed Check.
+func (p *Plan) EndOf(step int) int { return p.ends()[step] }
+
 // endsAgree reports whether all arms of a union meet, and each body leads to an end that hands back its rows.
 func (p *Plan) endsAgree() bool {
 	ends := p.ends()

@@ -60,7 +60,7 @@ func (f *simulateFlags) prepareChurning(command *cobra.Command) error {
 	switch {
 	case f.config.RepairAfter <= 0 || f.duration < 0:
 		return errors.New("--repair-after and --duration must be above zero")
-	case command.Flags().Changed("duration") && (f.churn == 0 || f.http != ""):
+	case command.Flags().Changed("duration") && (f.churn == 0 || f.web.HTTP != ""):
 		return errors.New("--duration is for --churn without --http")
 	case f.churn == 0:
 		return nil
@@ -68,7 +68,7 @@ func (f *simulateFlags) prepareChurning(command *cobra.Command) error {
 		return errors.New("a comparison needs an overlay at rest: leave out --churn")
 	case f.config.Peers < 3:
 		return errors.New("--churn needs at least 3 peers")
-	case f.http != "":
+	case f.web.HTTP != "":
 		return nil
 	}
 	f.duration = cmp.Or(f.duration, defaultPeriods*f.config.RepairAfter)

@@ -33,17 +33,11 @@ const (
 // A server is the HTTP interface on its port.
 type server struct {
 	*httpapi.Server
-	settings    webSettings // as asked for, with the port that it got and its token
-	token       string
+	settings    webSettings      // as asked for, with the port that it got and its token
 	certificate *tls.Certificate // nil without TLS
 	http        *http.Server
 	serving     sync.WaitGroup
 	failed      chan error
-}
-
-// startServer is for a server with the default settings.
-func startServer(address, token string) (*server, error) {
-	return webSettings{HTTP: address, Token: token}.serve(nil)
 }
 
 // serve claims the port. Off loopback it makes a token if none is given.
@@ -67,7 +61,6 @@ func (w webSettings) serve(certificate *tls.Certificate) (*server, error) {
 	}
 	s := &server{certificate: certificate, failed: make(chan error, 1)}
 	s.Server, s.settings = w.newAPI(bound.IP)
-	s.token = s.settings.Token
 	s.http = &http.Server{Handler: s.Server, ReadHeaderTimeout: headerTimeout, IdleTimeout: idleTimeout, ErrorLog: log.New(serverLog{}, "", 0)}
 	s.serving.Go(func() { s.failed <- s.http.Serve(listener) })
 	return s, nil

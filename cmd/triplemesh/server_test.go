@@ -205,9 +205,9 @@ func TestAnOldClientCanTellABrokenAnswerOverTLS(t *testing.T) {
 }
 
 func TestASimulationIsGuardedAsAPeerIs(t *testing.T) {
-	peer := start(t, "simulate", "--peers", "1", "--http", "127.0.0.1:0", "--token", "sesame")
-	refused(t, "token", "update", insertion, "--endpoint", peer.endpoint)
-	if got := visit(t, nil, peer.endpoint+"/store", "page.example"); got != "403" {
+	peer := start(t, "simulate", "--peers", "1", "--http", "127.0.0.1:0", "--read-only", "--cors", "*")
+	refused(t, "read-only", "update", insertion, "--endpoint", peer.endpoint)
+	if got := visit(t, nil, peer.endpoint+"/store", "page.example"); got != "403 *" {
 		t.Errorf("under another name: got %s", got)
 	}
 	peer.stop(os.Interrupt) // so that it removes its folder

@@ -31,7 +31,7 @@ type simulateFlags struct {
 	config               simulate.Config
 	query, file, routing string
 	base                 string // of the query
-	http, token          string
+	web                  webFlags
 	generate             int
 	asJSON               bool
 }
@@ -67,8 +67,7 @@ while, and counts how many fail or are answered wrongly.`,
 	flags.StringVarP(&f.file, "file", "f", "", "read the query from a `file`")
 	flags.StringVar(&f.routing, "routing", string(node.Auto), routingHelp)
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
-	flags.StringVar(&f.http, "http", "", "stay up, and serve the first peer at `HOST:PORT`")
-	flags.StringVar(&f.token, "token", "", "the token that writes over HTTP need")
+	f.web.addFlags(command, "stay up, and serve the first peer at `HOST:PORT`")
 	addAllowFetchFlag(command, &f.config.AllowFetch)
 	f.founding.addFlags(command)
 	f.comparing.addFlags(command)
@@ -90,8 +89,8 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 		return err
 	}
 	var server *server
-	if f.http != "" {
-		if server, err = startServer(f.http, f.token); err != nil {
+	if f.web.HTTP != "" {
+		if server, err = f.web.start(command, webSettings{}); err != nil {
 			return err
 		}
 		defer server.stop()
@@ -100,7 +99,7 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	config, measure := f.config, f.ask
 	if f.compare {
 		config.Latency, measure = 0, f.compareAll
-	} else if f.churn > 0 && f.http == "" {
+	} else if f.churn > 0 && f.web.HTTP == "" {
 		measure = f.endure
 	}
 	overlay, err := simulate.Start(command.Context(), config)
@@ -124,7 +123,7 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	defer server.stop() // before the peers
 	server.SetPeer(overlay.Peer(0))
 	command.PrintErrf("SPARQL: %s/sparql\n", server.url())
-	if server.token != f.token {
+	if server.settings.Token != "" && f.web.Token == "" && !f.web.ReadOnly {
 		command.PrintErrln("Give --token to allow writes.")
 	}
 	if f.churn > 0 {
