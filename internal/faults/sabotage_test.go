@@ -17,9 +17,7 @@ import (
 // Each sabotage is compiled into a simulation of its own, so the product has no switch for it.
 var sabotages = []struct{ name, file, sound, broken string }{
 	{"fencing", "internal/replica/fence.go", " || !theirs.Includes(mine)", ""},
-	{"tombstones", "internal/replica/join.go", "k.fetch(ctx, source, e, k.store.Apply)",
-		"errors.Join(k.fetch(ctx, source, e, k.store.Apply), func() (err error) {" +
-			"for _, r := range e.Ranges { err = errors.Join(err, k.store.Purge(r, 1<<62)) }; return err }())"},
+	{"tombstones", "internal/replica/fence.go", "k.markGrown(admitted)", "k.markGrown(admitted); for _, r := range admitted { _ = k.store.Purge(r, 1<<62) }"},
 	{"journal", "internal/ingest/ingest.go", "range interrupted {", "range interrupted[:0] {"},
 	{"horizon", "internal/replica/horizon.go", "if horizon == 0 ||", "if horizon >= 0 ||"},
 	{"leases", "internal/lease/revoke.go", "n.Notices = append(n.Notices,", "_ = append(n.Notices,"},
