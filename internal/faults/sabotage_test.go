@@ -20,7 +20,7 @@ var sabotages = []struct{ name, file, sound, broken string }{
 	{"tombstones", "internal/replica/fence.go", "k.markGrown(admitted)", "k.markGrown(admitted); for _, r := range admitted { _ = k.store.Purge(r, 1<<62) }"},
 	{"journal", "internal/ingest/ingest.go", "range interrupted {", "range interrupted[:0] {"},
 	{"horizon", "internal/replica/horizon.go", "if horizon == 0 ||", "if horizon >= 0 ||"},
-	{"leases", "internal/lease/revoke.go", "n.Notices = append(n.Notices,", "_ = append(n.Notices,"},
+	{"leases", "internal/replica/view.go", "v.hasLease && ", ""},
 }
 
 var (

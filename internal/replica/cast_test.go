@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/crypto"
@@ -30,6 +31,9 @@ type actor struct {
 	*Keeper
 	t    testing.TB
 	stop func()
+
+	network *memnet.Network
+	number  int
 }
 
 // cast returns connected peers, the closest to the shard's name first. The
@@ -37,6 +41,7 @@ type actor struct {
 func cast(t testing.TB, count, replicas int) []*actor {
 	network, overlays := memnet.New(0), map[peer.ID]*dht.Overlay{}
 	var ids []peer.ID
+	numbers := map[peer.ID]int{}
 	for i := range count {
 		identity, _, err := crypto.GenerateEd25519Key(rand.NewChaCha8([32]byte{byte(i)}))
 		must(t, err)
@@ -48,7 +53,7 @@ func cast(t testing.TB, count, replicas int) []*actor {
 		for _, other := range overlays {
 			must(t, overlay.Enter(t.Context(), other.Contact(other.Self())))
 		}
-		overlays[overlay.Self()], ids = overlay, append(ids, overlay.Self())
+		overlays[overlay.Self()], numbers[overlay.Self()], ids = overlay, i, append(ids, overlay.Self())
 	}
 	ids = dht.ByDistance(string(shard.Start), ids)
 
@@ -65,7 +70,7 @@ func cast(t testing.TB, count, replicas int) []*actor {
 		a := &actor{keeper, t, sync.OnceFunc(func() {
 			endpoint.Close()
 			must(t, overlay.Close())
-		})}
+		}), network, numbers[id]}
 		t.Cleanup(func() {
 			a.stop()
 			a.Wait()
@@ -73,11 +78,26 @@ func cast(t testing.TB, count, replicas int) []*actor {
 		})
 		actors = append(actors, a)
 	}
+	life := t.Context()
 	for _, a := range actors {
-		a.leases.Renew(t.Context())
-		a.running.Go(func() { a.leases.Run(t.Context()) })
+		a.leases.Renew(life)
+		a.running.Go(func() { a.leases.Run(life) })
 	}
 	return actors
+}
+
+// play tells a story in virtual time, in which leases run out at once.
+func play(t *testing.T, story func(*testing.T)) {
+	_, err := block.Decode(numbered([]int{0})[0].Encode()) // the codecs' channels must not belong to one story
+	must(t, err)
+	synctest.Test(t, story)
+}
+
+func (a *actor) losesTouchWith(others ...*actor) {
+	for _, other := range others {
+		a.network.Block(a.number, other.number, true)
+		a.network.Block(other.number, a.number, true)
+	}
 }
 
 func must(t testing.TB, err error) {

@@ -87,20 +87,22 @@ func TestAHolderThatBeganToLeaveJustAsTheOtherWentComesBack(t *testing.T) {
 }
 
 func TestAWriteThatSkipsAHolderSaysSoOnTheOthersDisks(t *testing.T) {
-	actors := cast(t, 4, 3)
-	skipped, writer, founder := actors[0], actors[2], actors[3]
-	founder.admits(actors[0], actors[1])
-	actors[0].joins()
-	actors[1].joins()
-	skipped.stop()
+	play(t, func(t *testing.T) {
+		actors := cast(t, 4, 3)
+		skipped, writer, founder := actors[0], actors[2], actors[3]
+		founder.admits(actors[0], actors[1])
+		actors[0].joins()
+		actors[1].joins()
+		skipped.stop()
 
-	must(t, writer.writes(1))
-	for _, holder := range []*actor{actors[1], founder} {
-		holder.want(routing.Complete, 1)
-		if state := holder.record().Holder(skipped.self).State; state != routing.Behind {
-			t.Errorf("the skipped holder is in state %d", state)
+		must(t, writer.writes(1))
+		for _, holder := range []*actor{actors[1], founder} {
+			holder.want(routing.Complete, 1)
+			if state := holder.record().Holder(skipped.self).State; state != routing.Behind {
+				t.Errorf("the skipped holder is in state %d", state)
+			}
 		}
-	}
+	})
 }
 
 func TestTheRightPartOfACutGoesToItsOwnClosestPeers(t *testing.T) {
@@ -154,9 +156,11 @@ func TestAHolderThatComesBackBringsTheWritesOfItsSide(t *testing.T) {
 }
 
 func TestANewcomerThatDiesDoesNotStopWritesToAnOnlyCopy(t *testing.T) {
-	actors := cast(t, 3, 1)
-	actors[2].admits(actors[0])
-	actors[0].stop()
-	must(t, actors[2].writes(1))
-	actors[2].want(routing.Complete, 1)
+	play(t, func(t *testing.T) {
+		actors := cast(t, 3, 1)
+		actors[2].admits(actors[0])
+		actors[0].stop()
+		must(t, actors[2].writes(1))
+		actors[2].want(routing.Complete, 1)
+	})
 }
