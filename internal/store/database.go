@@ -306,6 +306,10 @@ func (d *database) reclaim() error {
 	if errors.Is(err, ErrFull) || errors.Is(err, badger.ErrNoRewrite) {
 		return nil
 	}
+	// What was not garbage has gone to the end of the newest log.
+	d.committing.Lock()
+	defer d.committing.Unlock()
+	d.space.values.advance(int64(float64(d.space.valueLog) * (1 - worthRewriting)))
 	return err
 }
 
