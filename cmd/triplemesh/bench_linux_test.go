@@ -61,7 +61,7 @@ func (c *loadCost) add(b *testing.B, count int, data []string) {
 
 func sizeOf(b *testing.B, dir string) (size int64) {
 	err := filepath.Walk(dir, func(_ string, info fs.FileInfo, err error) error {
-		if err == nil && info.Mode().IsRegular() {
+		if err == nil && info.Mode().IsRegular() && info.Name() != "BALLAST" {
 			size += info.Size()
 		}
 		return err

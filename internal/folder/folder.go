@@ -3,6 +3,7 @@
 package folder
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -143,5 +144,9 @@ func (f Folder) Write(name string, value any) error {
 	if err != nil {
 		return err
 	}
-	return durable.WriteFile(f.Path(name), append(content, '\n'))
+	content = append(content, '\n')
+	if before, _ := os.ReadFile(f.Path(name)); bytes.Equal(before, content) {
+		return nil // which lets a peer start on a full disk
+	}
+	return durable.WriteFile(f.Path(name), content)
 }

@@ -32,10 +32,10 @@ var errClosed = errors.New("the store is closed")
 // the versions are given here, one a commit, and a reader holds on to a version
 // and not to a transaction.
 type database struct {
-	dir     string
-	options Options
-	folder  *flock.Flock
-	witness *witness
+	dir       string
+	options   Options
+	folder    *flock.Flock
+	watermark *watermark
 
 	handle sync.RWMutex // written only with committing held
 	badger *badger.DB   // nil while it is shut
@@ -73,7 +73,7 @@ func openDatabase(dir string, o Options) (_ *database, slots map[string][]byte, 
 	if cut, err = d.start(0); err != nil {
 		return nil, nil, false, err
 	}
-	if d.witness, err = openWitness(dir, !o.NoSync); err != nil {
+	if d.watermark, err = openWatermark(dir, !o.NoSync); err != nil {
 		return nil, nil, false, err
 	}
 	if slots, err = d.readLedger(); err != nil {
@@ -167,7 +167,7 @@ func (d *database) close() error {
 		return err
 	}
 	d.closed = true
-	return errors.Join(err, d.witness.close(), d.folder.Unlock())
+	return errors.Join(err, d.watermark.close(), d.folder.Unlock())
 }
 
 // commit writes a batch whole, or not at all.
@@ -193,7 +193,7 @@ func (d *database) commit(b *batch) error {
 	d.ledger.enter(b, root)
 	d.space.memtables.advance(b.small())
 	d.space.values.advance(b.large)
-	d.witness.note(d.version)
+	d.watermark.note(d.version)
 	return nil
 }
 

@@ -240,7 +240,7 @@ func TestDamagedFilesNeverGiveWrongEntries(t *testing.T) {
 		{"manifest", "MANIFEST", h.closed, 4, refused},
 		{"statistics", "DISCARD", h.closed, 1, unharmed},
 		{"key registry", "KEYREGISTRY", h.closed, 1, unharmed},
-		{"witness", "WITNESS", h.closed, 1, unharmed},
+		{"watermark", "WATERMARK", h.closed, 1, unharmed},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			outcomes := map[outcome]int{}
@@ -257,7 +257,7 @@ func TestDamagedFilesNeverGiveWrongEntries(t *testing.T) {
 	}
 
 	t.Run("lost files", func(t *testing.T) {
-		want := map[string]outcome{".sst": refused, ".mem": refused, "MANIFEST": refused, ".vlog": healed, "WITNESS": unharmed}
+		want := map[string]outcome{".sst": refused, ".mem": refused, "MANIFEST": refused, ".vlog": healed, "WATERMARK": unharmed}
 		for suffix, want := range want {
 			names, rest := h.crashed.named(suffix), maps.Clone(h.crashed)
 			delete(rest, names[len(names)-1])

@@ -12,9 +12,9 @@ import (
 // What Badger has lost, it reports as never written, or it shows the version
 // before. So all that is stored hangs from one chain of checks:
 //
-//	witness -> root -> slots, records and notes -> blocks, deltas and fingerprints
+//	watermark -> root -> slots, records and notes -> blocks, deltas and fingerprints
 //
-// The witness has the root's version, the root a digest of the next three, and
+// The watermark has the root's version, the root a digest of the next three, and
 // a slot the checksums of its values.
 
 // A ledger knows what the slots, records and notes on disk must be.
@@ -79,7 +79,7 @@ func (d *database) readLedger() (slots map[string][]byte, err error) {
 	if err != nil {
 		return nil, d.beyondRepair(err)
 	}
-	if version < d.witness.version {
+	if version < d.watermark.version {
 		return nil, d.beyondRepair(errors.New("its latest writes are missing"))
 	}
 	d.ledger = ledger{root: root, hashes: map[string]uint64{}}

@@ -15,14 +15,15 @@ type reader struct {
 }
 
 // read returns the entries of a block that lie in keys, or nil if none does.
-func (r reader) read(slot *slot, keys triples.Range) (*block.Block, error) {
-	b := r.store.cache.get(slot.number)
+func (s *Snapshot) read(slot *slot, keys triples.Range) (*block.Block, error) {
+	b := s.store.cache.get(slot.number)
 	if b == nil {
 		var err error
-		if b, err = r.decode(slot); err != nil {
+		if b, err = s.decode(slot); err != nil {
 			return nil, err
 		}
-		r.store.cache.put(slot.number, b)
+		s.hasCached.Store(true)
+		s.store.cache.put(slot.number, b)
 	}
 	if slot.within(keys) {
 		return b, nil

@@ -11,14 +11,33 @@ import (
 // A Snapshot is the store at one moment. It is safe for concurrent use.
 type Snapshot struct {
 	reader
-	slots directory
-	users atomic.Int32
+	slots     directory
+	users     atomic.Int32
+	hasCached atomic.Bool
 }
 
 // Release ends the use of a snapshot.
 func (s *Snapshot) Release() {
 	if s.users.Add(-1) == 0 {
 		s.store.db.unpin(s.version)
+		if s.hasCached.Load() {
+			s.uncacheReplaced()
+		}
+	}
+}
+
+// uncacheReplaced is for blocks that were read after a write had replaced them. They would slowly fill the cache.
+func (s *Snapshot) uncacheReplaced() {
+	s.store.publishing.Lock()
+	current := s.store.current.slots
+	s.store.publishing.Unlock()
+	for _, slot := range s.slots {
+		for len(current) > 0 && current[0] != slot && current[0].keys.Start < slot.keys.Start {
+			current = current[1:]
+		}
+		if len(current) == 0 || current[0] != slot {
+			s.store.cache.remove(slot.number)
+		}
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"maps"
 	"math/rand/v2"
+	"slices"
 	"sync"
 	"testing"
 
@@ -117,6 +118,22 @@ func TestDivideGivesEachBlockAPartAndLeavesNoGap(t *testing.T) {
 		}
 		if next != r.End {
 			t.Fatalf("the parts of %v end at %v", r, next)
+		}
+	}
+}
+
+func TestBlocksThatAreReadAfterTheirReplacementLeaveTheCache(t *testing.T) {
+	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	f.apply(scattered(random, 2000))
+	old := f.Snapshot()
+	f.apply(scattered(random, 1))
+	for _, err := range old.Scan(everything) {
+		f.must(err)
+	}
+	old.Release()
+	for _, s := range old.slots {
+		if isCached := f.cache.get(s.number) != nil; isCached != slices.Contains(f.current.slots, s) {
+			t.Errorf("for slot %d, cached is %v", s.number, isCached)
 		}
 	}
 }

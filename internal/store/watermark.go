@@ -7,24 +7,24 @@ import (
 	"path/filepath"
 )
 
-// A witness is a file with the version of the last commit. Badger takes damage
+// A watermark is a file with the version of the last commit. Badger takes damage
 // in a log for the end that a crash leaves, and would come up in a sound but
 // earlier state, without writes that were acknowledged.
 //
 // It is written after the commit and not synced, so it may be behind, never ahead.
-type witness struct {
+type watermark struct {
 	file    *os.File
 	version uint64 // at opening; 0 if that cannot be told
 	sync    bool   // on closing
 }
 
-// openWitness reads the version, which is followed by its complement as a check.
-func openWitness(dir string, sync bool) (*witness, error) {
-	file, err := os.OpenFile(filepath.Join(dir, "WITNESS"), os.O_RDWR|os.O_CREATE, 0o600)
+// openWatermark reads the version, which is followed by its complement as a check.
+func openWatermark(dir string, sync bool) (*watermark, error) {
+	file, err := os.OpenFile(filepath.Join(dir, "WATERMARK"), os.O_RDWR|os.O_CREATE, 0o600)
 	if err != nil {
 		return nil, err
 	}
-	w := &witness{file: file, sync: sync}
+	w := &watermark{file: file, sync: sync}
 	var content [16]byte
 	_, err = file.ReadAt(content[:], 0)
 	if version := binary.BigEndian.Uint64(content[:]); err == nil && version == ^binary.BigEndian.Uint64(content[8:]) {
@@ -33,13 +33,13 @@ func openWitness(dir string, sync bool) (*witness, error) {
 	return w, nil
 }
 
-func (w *witness) note(version uint64) {
+func (w *watermark) note(version uint64) {
 	if _, err := w.file.WriteAt(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(nil, version), ^version), 0); err != nil {
 		log.Warnw("noting a write, which is on disk all the same", "error", err)
 	}
 }
 
-func (w *witness) close() error {
+func (w *watermark) close() error {
 	if w == nil {
 		return nil
 	}
