@@ -123,7 +123,7 @@ func TestDivideGivesEachBlockAPartAndLeavesNoGap(t *testing.T) {
 }
 
 func TestBlocksThatAreReadAfterTheirReplacementLeaveTheCache(t *testing.T) {
-	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	f, random := newFixtureWith(t, t.TempDir(), Options{Memory: 64 << 20, NoSync: true}), rand.New(rand.NewPCG(1, 2))
 	f.apply(scattered(random, 2000))
 	old := f.Snapshot()
 	f.apply(scattered(random, 1))
