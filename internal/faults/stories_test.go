@@ -355,3 +355,16 @@ func TestAnOldCopyOfAFolderIsRefused(t *testing.T) {
 		s.expectFresh(2, allQuads+1)
 	})
 }
+
+func TestANewcomerOnTheSmallerSideDoesNotBringBackWhatItCopiedThere(t *testing.T) {
+	tell(t, 4, 3, func(s story) {
+		s.isolate(3, 4)
+		s.open(s.add(s.dice, false), s.peer(3))
+		s.await("the newcomer's copies", func() bool { return s.status(4).Entries > 0 })
+		s.do(s.update(0, "DELETE DATA "+oracle.QuadData(firstQuads()[ringSize:])))
+		s.await("the tombstones to go", func() bool { return s.status(0).Tombstones+s.status(1).Tombstones+s.status(2).Tombstones == 0 })
+		s.reconnect()
+		s.rest()
+		s.expectSound(0, ringSize)
+	})
+}

@@ -83,13 +83,14 @@ func (k *Keeper) comeBack(ctx context.Context) error {
 	return err
 }
 
-// catchUp also passes on what a holder that comes back has beyond its source.
+// catchUp also passes on what this peer has beyond its source. That may be from an
+// earlier epoch, or copied from a holder that was cut off, and deleted since.
 func (k *Keeper) catchUp(ctx context.Context, source peer.ID, records routing.Records) error {
+	begun := where(records, k.hasEntries)
 	if err := k.copyFrom(ctx, source, about(records)); err != nil {
 		return err
 	}
-	returning := where(records, func(record *routing.Record) bool { return record.Holder(k.self).Epoch > 1 })
-	if err := k.passOn(ctx, source, returning); err != nil {
+	if err := k.passOn(ctx, source, begun); err != nil {
 		return err
 	}
 	return k.complete(ctx, records)
