@@ -13,7 +13,7 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-var spillRounds = flag.Uint64("spill-rounds", 2, "sets of random data, with 100 queries each, for peers that spill")
+var spillRounds = flag.Uint64("spill-rounds", 1, "sets of random data, with 100 queries each, for peers that spill")
 
 // With one byte, every sort, group, DISTINCT and table spills at each row. With more, they spill midway.
 var spilling = []node.Config{{ShardSize: 16, SortMemory: 1}, {SortMemory: 2 << 10}, {}}

@@ -119,14 +119,14 @@ func (p capped) wantLines(count int, r *http.Request, check func(number int, lin
 	return hasSpilled
 }
 
-// loadNumbers streams triples that give each subject below count its number, through a predicate.
-func (p capped) loadNumbers(predicate string, count int) {
+// loadNumbers streams triples that give each subject below count its number.
+func (p capped) loadNumbers(count int) {
 	p.t.Helper()
 	document, writer := io.Pipe()
 	go func() {
 		buffered := bufio.NewWriter(writer)
 		for i := range count {
-			fmt.Fprintf(buffered, "<urn:%d> <urn:%s> %[1]d .\n", i, predicate)
+			fmt.Fprintf(buffered, "<urn:%d> <urn:n> %[1]d .\n", i)
 		}
 		writer.CloseWithError(buffered.Flush())
 	}()
@@ -184,7 +184,7 @@ func TestQueriesKeepTheLimitsOfTheirFlagsUnderAMemoryCap(t *testing.T) {
 	const side, large = 250, http.StatusRequestEntityTooLarge
 	const pairs = "{ ?s <urn:n> ?a . ?t <urn:n> ?b BIND(?a * 250 + ?b AS ?v) }"
 	p := serveCapped(t, 512, "--query-memory", "64MiB", "--spill-space", "16MiB")
-	p.loadNumbers("n", side)
+	p.loadNumbers(side)
 	p.try("sort", func() {
 		isInOrder := func(number int, line string) bool { return number == 0 || line == strconv.Itoa(side*side-number) }
 		p.wantLines(1+side*side, p.query("SELECT ?v "+pairs+" ORDER BY DESC(?v)"), isInOrder)
@@ -198,7 +198,7 @@ func TestQueriesKeepTheLimitsOfTheirFlagsUnderAMemoryCap(t *testing.T) {
 	})
 
 	hasty := serveCapped(t, 512, "--query-time", "200ms")
-	hasty.loadNumbers("n", side)
+	hasty.loadNumbers(side)
 	hasty.try("time of a query", func() {
 		hasty.want(http.StatusGatewayTimeout, "limit of 200ms", hasty.query("SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p }"))
 	})

@@ -17,7 +17,7 @@ func TestLargeQueriesSpillUnderAMemoryCap(t *testing.T) {
 	const side, rows = 2000, 2000 * 2000
 	const pairs = "{ ?s <urn:n> ?a . ?t <urn:n> ?b BIND(?a * 2000 + ?b AS ?v) }"
 	p := serveCapped(t, 1024)
-	p.loadNumbers("n", side)
+	p.loadNumbers(side)
 	spills := func(name, query string, count int, check func(number int, line string) bool) {
 		p.try(name, func() {
 			if !p.wantLines(count, p.query(query), check) {
@@ -47,7 +47,7 @@ func TestLargeQueriesSpillUnderAMemoryCap(t *testing.T) {
 func TestLoadsAndExportsStreamUnderAMemoryCap(t *testing.T) {
 	const triples = 4_000_000
 	p := serveCapped(t, 1024)
-	p.try("load", func() { p.loadNumbers("n", triples) })
+	p.try("load", func() { p.loadNumbers(triples) })
 	p.try("export", func() { p.wantLines(triples, p.request(http.MethodGet, "/store", "", nil), nil) })
 	p.try("JSON-LD size", func() {
 		huge := `{"urn:p": [` + strings.Repeat(`"`+strings.Repeat("x", 1000)+`",`, limits.JSONLDBytes/1000) + "1]}"
@@ -57,7 +57,7 @@ func TestLoadsAndExportsStreamUnderAMemoryCap(t *testing.T) {
 
 func TestTooManyAndTooLargeQueriesAreRefusedUnderAMemoryCap(t *testing.T) {
 	p := serveCapped(t, 3072)
-	p.loadNumbers("n", 2000)
+	p.loadNumbers(2000)
 	p.try("memory of a query", func() {
 		// Each arm of the union gathers a batch of its own.
 		arms := repeated(2000, "{ ?s <urn:p%d> ?t . ?t <urn:p%d> ?s } UNION ") + "{ ?s <urn:n> ?t }"
@@ -80,7 +80,7 @@ func TestASmallPeerSharesItsMemoryUnderAMemoryCap(t *testing.T) {
 	const side, links, clients = 700, 1_000_000, 16
 	t.Setenv("GOMEMLIMIT", "800MiB")
 	p := serveCapped(t, 1024, "--query-memory", "256MiB")
-	p.loadNumbers("n", side)
+	p.loadNumbers(side)
 	p.try("16 sorts at once", func() {
 		var asking sync.WaitGroup
 		for range clients {
