@@ -16,12 +16,18 @@ import (
 func TestLargeQueriesSpillUnderAMemoryCap(t *testing.T) {
 	const side, rows = 2000, 2000 * 2000
 	const pairs = "{ ?s <urn:n> ?a . ?t <urn:n> ?b BIND(?a * 2000 + ?b AS ?v) }"
-	p := serveCapped(t, 1024)
-	p.loadNumbers(side)
+	// A peer for each, so that its peak is that query's.
+	try := func(name string, test func(capped)) {
+		t.Run(name, func(t *testing.T) {
+			p := serveCapped(t, 1024)
+			p.loadNumbers(side)
+			p.try(name, func() { test(p) })
+		})
+	}
 	spills := func(name, query string, count int, check func(number int, line string) bool) {
-		p.try(name, func() {
+		try(name, func(p capped) {
 			if !p.wantLines(count, p.query(query), check) {
-				t.Errorf("%s has not spilled", name)
+				p.t.Error("the query has not spilled")
 			}
 		})
 	}
@@ -36,10 +42,10 @@ func TestLargeQueriesSpillUnderAMemoryCap(t *testing.T) {
 		k, _ := strconv.ParseFloat(key, 64)
 		return number == 0 || line == fmt.Sprintf("%s,2,%d %d", key, 2*int(k), 2*int(k)+1)
 	})
-	p.try("COUNT(DISTINCT)", func() {
+	try("COUNT(DISTINCT)", func(p capped) {
 		p.want(http.StatusOK, fmt.Sprintf("%d,%d", rows, rows*(rows-1)/2), p.query("SELECT (COUNT(DISTINCT ?v) AS ?n) (SUM(DISTINCT ?v) AS ?m) "+pairs))
 	})
-	p.try("subquery", func() {
+	try("subquery", func(p capped) {
 		p.want(http.StatusOK, strconv.Itoa(rows), p.query("SELECT (COUNT(?v) AS ?n) { ?s <urn:n> ?x { SELECT ?s ?t ?v "+pairs+" LIMIT 99999999 } }"))
 	})
 }
