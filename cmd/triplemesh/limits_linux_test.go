@@ -177,6 +177,11 @@ func TestTextBeyondALimitIsRefusedUnderAMemoryCap(t *testing.T) {
 	} {
 		p.try(c.name, func() { p.want(c.status, c.words, c.request) })
 	}
+	p.try("Content-Encoding", func() {
+		packed := p.upload("turtle", bomb(t))
+		packed.Header.Set("Content-Encoding", "zstd")
+		p.want(large, "1000 times its size", packed)
+	})
 	p.want(http.StatusOK, "false", p.query("ASK { ?s ?p ?o }"))
 }
 

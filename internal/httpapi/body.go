@@ -9,29 +9,28 @@ import (
 	"strings"
 
 	"github.com/klauspost/compress/zstd"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
-const (
-	// maxZstdWindow is the most that the zstd command unpacks unasked.
-	maxZstdWindow = 128 << 20
-
-	contentCodings = "gzip, deflate, zstd"
-)
+const contentCodings = "gzip, deflate, zstd"
 
 // openBody undoes a request's Content-Encoding.
 func openBody(w http.ResponseWriter, r *http.Request) (io.ReadCloser, error) {
 	body := decodedBody{coding: strings.ToLower(strings.Join(r.Header.Values("Content-Encoding"), ", "))}
+	var unpacking limits.Unpacking
 	var err error
+	packed := unpacking.Packed(r.Body)
 	switch body.coding {
 	case "", "identity":
 		return io.NopCloser(r.Body), nil
 	case "gzip", "x-gzip":
-		body.ReadCloser, err = gzip.NewReader(r.Body)
+		body.ReadCloser, err = gzip.NewReader(packed)
 	case "deflate":
-		body.ReadCloser, err = zlib.NewReader(r.Body)
+		body.ReadCloser, err = zlib.NewReader(packed)
 	case "zstd":
 		var decoder *zstd.Decoder
-		if decoder, err = zstd.NewReader(r.Body, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(maxZstdWindow)); err == nil {
+		if decoder, err = zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limits.CompressionWindow)); err == nil {
 			body.ReadCloser = decoder.IOReadCloser()
 		}
 	default:
@@ -41,7 +40,10 @@ func openBody(w http.ResponseWriter, r *http.Request) (io.ReadCloser, error) {
 	if err != nil {
 		return nil, body.failure(err)
 	}
-	return body, nil
+	return struct {
+		io.Reader
+		io.Closer
+	}{unpacking.Unpacked(body), body}, nil
 }
 
 type decodedBody struct {

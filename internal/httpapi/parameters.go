@@ -16,12 +16,11 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 )
 
 const (
-	// maxRequestSize bounds a query or an update. Bulk data goes to /store, which streams.
-	maxRequestSize = 16 << 20
 	// maxTimeout keeps a timeout within what a Duration holds.
 	maxTimeout = 365 * 24 * time.Hour
 
@@ -92,9 +91,9 @@ func readBody(w http.ResponseWriter, r *http.Request) (string, error) {
 		return "", err
 	}
 	defer body.Close()
-	content, err := io.ReadAll(http.MaxBytesReader(w, body, maxRequestSize))
+	content, err := io.ReadAll(http.MaxBytesReader(w, body, limits.RequestBytes))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return "", refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is over %d MiB: send bulk data with 'triplemesh load'", maxRequestSize>>20)}
+		return "", refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is over %d MiB: send bulk data with 'triplemesh load'", limits.RequestBytes>>20)}
 	} else if err != nil {
 		return "", badRequest("reading the request: %v", err)
 	}

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/fxamacker/cbor/v2"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 // A frame is one byte for its kind, four for the length, and a CBOR body. The
@@ -81,7 +83,7 @@ func encodeAfter(room int, kind byte, body any) ([]byte, error) {
 // withHead fills in the room that was left before a body.
 func withHead(kind byte, frame []byte) ([]byte, error) {
 	size := len(frame) - frameHeadSize
-	if size > maxMessageSize {
+	if size > limits.MessageBytes {
 		return nil, tooLarge(size)
 	}
 	frame[0] = kind
@@ -95,7 +97,7 @@ func readFrame(from io.Reader) (kind byte, body []byte, err error) {
 		return 0, nil, err
 	}
 	size := int(binary.BigEndian.Uint32(head[1:]))
-	if size < 0 || size > maxMessageSize {
+	if size < 0 || size > limits.MessageBytes {
 		return 0, nil, tooLarge(size)
 	}
 	// Memory grows with what arrives, not with what the head claims.
@@ -108,5 +110,5 @@ func readFrame(from io.Reader) (kind byte, body []byte, err error) {
 }
 
 func tooLarge(size int) error {
-	return fmt.Errorf("a message of %d bytes is over the limit of %d", size, maxMessageSize)
+	return fmt.Errorf("a message of %d bytes is over the limit of %d", size, limits.MessageBytes)
 }

@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"encoding/binary"
 	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 func TestFrameIsKindLengthAndBody(t *testing.T) {
@@ -22,14 +24,14 @@ func TestFrameIsKindLengthAndBody(t *testing.T) {
 }
 
 func TestOversizedFrameIsRefusedByItsHead(t *testing.T) {
-	for _, size := range []uint32{maxMessageSize + 1, 1<<32 - 1} {
+	for _, size := range []uint32{limits.MessageBytes + 1, 1<<32 - 1} {
 		_, _, err := readFrame(bytes.NewReader(binary.BigEndian.AppendUint32([]byte{7}, size)))
 		wantError(t, err, "over the limit")
 	}
 }
 
 func TestOversizedMessageIsNotSent(t *testing.T) {
-	_, err := withHead(7, make([]byte, frameHeadSize+maxMessageSize+1))
+	_, err := withHead(7, make([]byte, frameHeadSize+limits.MessageBytes+1))
 	wantError(t, err, "over the limit")
 }
 

@@ -46,8 +46,6 @@ const (
 )
 
 const (
-	// maxMessageSize leaves room for a batch that holds the largest term.
-	maxMessageSize = 256 << 20
 	// A peer that works on a call says so every keepAliveInterval. The caller
 	// can thus tell a long call from a peer that froze or was cut off.
 	keepAliveInterval = 400 * time.Millisecond
