@@ -15,6 +15,8 @@ type Findings struct {
 	Unreachable []string `json:"unreachable"`
 	Damaged     []string `json:"damaged"`
 	Differing   []string `json:"differing"`
+	// Lacking shards were made anew after a loss. Their answers are marked until a repair has filled them.
+	Lacking []string `json:"lacking"`
 	// UnderReplicated counts the others of which some holder is silent or incomplete.
 	UnderReplicated int      `json:"under_replicated"`
 	SilentPeers     []string `json:"silent_peers"`
@@ -32,7 +34,7 @@ type Findings struct {
 
 // IsSound reports whether everything could be compared, and is the same.
 func (f Findings) IsSound() bool {
-	return f.IndexesCompared && len(f.Unreachable)+len(f.Damaged)+len(f.Differing)+f.Mismatches == 0
+	return f.IndexesCompared && len(f.Unreachable)+len(f.Damaged)+len(f.Differing)+len(f.Lacking)+f.Mismatches == 0
 }
 
 // Check reads every copy of every shard from its disk, and compares the copies
@@ -63,7 +65,11 @@ func (n *Node) Repair(ctx context.Context) (Findings, error) {
 		return Findings{}, err
 	}
 	if len(before.Unreachable) == 0 {
+		lacking := n.keeper.Lacking()
 		if _, err := n.auditor.Compare(ctx, true); err != nil {
+			return Findings{}, err
+		}
+		if err := n.keeper.Refilled(ctx, lacking); err != nil {
 			return Findings{}, err
 		}
 	}
@@ -82,7 +88,7 @@ func (n *Node) check(ctx context.Context) (_ Findings, unsound routing.Records, 
 	}
 	found := Findings{
 		Shards: copies.Shards, Unreachable: names(copies.Unreachable), Damaged: names(copies.Damaged), Differing: names(copies.Differing),
-		UnderReplicated: len(copies.Reduced), SilentPeers: spell(copies.Silent), Examples: []string{},
+		Lacking: names(copies.Lacking), UnderReplicated: len(copies.Reduced), SilentPeers: spell(copies.Silent), Examples: []string{},
 	}
 	if len(copies.Unreachable)+len(copies.Damaged) == 0 {
 		indexes, err := n.auditor.Compare(ctx, false)

@@ -15,6 +15,7 @@ type Status struct {
 	ID        string   `json:"id"`
 	Addresses []string `json:"addresses"`
 	Light     bool     `json:"light"`
+	Leaving   bool     `json:"leaving"`
 	// Peers counts the live peers that this one knows, itself included. In a
 	// large overlay that is a small part of all.
 	Peers              int     `json:"peers"`
@@ -38,7 +39,9 @@ type Status struct {
 	LastCopies      int `json:"last_copies"`
 	Unreachable     int `json:"unreachable"`
 	// Stale counts the shards whose answers this peer marks as possibly stale.
-	Stale       int      `json:"stale"`
+	Stale int `json:"stale"`
+	// Lacking counts those of them that may have lost entries, until [Node.Repair].
+	Lacking     int      `json:"lacking"`
 	SilentPeers []string `json:"silent_peers"`
 	// SilentSeconds has how long each of those has been silent.
 	SilentSeconds []float64 `json:"silent_seconds"`
@@ -72,12 +75,12 @@ func (n *Node) Status() (Status, error) {
 	writes, health := n.ingester.Unfinished(), n.keeper.Health()
 	silent := slices.Sorted(maps.Keys(health.Silent))
 	status := Status{
-		ID: n.overlay.Self().String(), Addresses: spell(n.overlay.Addresses()), Light: n.membership.IsLight,
+		ID: n.overlay.Self().String(), Addresses: spell(n.overlay.Addresses()), Light: n.membership.IsLight, Leaving: health.IsDeparting,
 		Peers:    1 + len(slices.DeleteFunc(n.overlay.Connected(), n.endpoint.Silent)),
 		Replicas: n.membership.Replicas, ShardSize: n.membership.ShardSize, RepairAfterSeconds: n.keeper.RepairAfter.Seconds(),
 		Entries: health.Entries, Tombstones: health.Tombstones, Shards: health.Shards,
 		Settled: health.Settled && writes == 0, Writes: writes, HandOvers: health.Moving,
-		UnderReplicated: health.UnderReplicated, LastCopies: health.LastCopies, Unreachable: health.Unreachable, Stale: health.MayBeStale,
+		UnderReplicated: health.UnderReplicated, LastCopies: health.LastCopies, Unreachable: health.Unreachable, Stale: health.MayBeStale, Lacking: health.Lacking,
 		SilentPeers: spell(silent), SilentSeconds: []float64{},
 		Repairs: health.Repairs, Repaired: health.Repaired, Obstacle: textOf(cmp.Or(health.Obstacle, n.ingester.Obstacle())),
 		DamagedBlocks: health.Damaged, DiskFull: textOf(health.Full), Plans: n.engine.Plans(),

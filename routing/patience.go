@@ -4,6 +4,8 @@ import (
 	"context"
 	"slices"
 	"time"
+
+	"github.com/libp2p/go-libp2p/core/peer"
 )
 
 const (
@@ -26,13 +28,19 @@ type Patience struct {
 func (p *Patience) Lose() { p.Waited = max(p.Waited, absenceLimit) }
 
 // Seek returns nil when the shards are worth another try: there are newer
-// records, or some time has passed. In the end it returns [ErrUnavailable].
+// records, a holder is back, or some time has passed. In the end it returns [ErrUnavailable].
 func (p *Patience) Seek(ctx context.Context, r *Router, shards Records) error {
+	var silent []peer.ID
+	for _, shard := range shards {
+		silent = append(silent, slices.DeleteFunc(shard.Peers(State.Present), r.answers)...)
+	}
 	start := time.Now()
 	if learned, err := r.Locate(ctx, shards); learned || err != nil {
 		return err
 	}
-	p.Waited += time.Since(start)
+	if p.Waited += time.Since(start) + time.Nanosecond; slices.ContainsFunc(silent, r.answers) && p.Waited < handOverLimit {
+		return nil
+	}
 	limit := handOverLimit
 	if slices.ContainsFunc(shards, func(shard *Record) bool {
 		present := shard.Peers(State.Present)
@@ -52,3 +60,5 @@ func (p *Patience) Seek(ctx context.Context, r *Router, shards Records) error {
 		return nil
 	}
 }
+
+func (r *Router) answers(p peer.ID) bool { return !r.endpoint.Silent(p) }

@@ -3,7 +3,7 @@
 //
 // Kademlia says who should hold a shard, and two peers may get different
 // answers. A [Record] says who does. Records need no consensus because they
-// only grow: the cuts are a set, and for any key, the horizon and each holder's
+// only grow: the cuts are a set, and for any key, its past and each holder's
 // epoch and state only advance. Two peers that have seen the same records, in any order, have
 // the same [Table].
 package routing
@@ -53,17 +53,19 @@ type Holder struct {
 	State State
 	// Farewells counts the times that the peer has begun to leave the overlay, or has taken that back.
 	Farewells uint32
+	// Horizon is the latest of the shard at which the peer was complete. It has nothing that was deleted before.
+	Horizon uint64
 }
 
 // IsDeparting reports whether the holder keeps the shard only until another has it.
 func (h Holder) IsDeparting() bool { return h.Farewells%2 == 1 }
 
 func (h Holder) merge(other Holder) Holder {
-	farewells := max(h.Farewells, other.Farewells)
+	farewells, horizon := max(h.Farewells, other.Farewells), max(h.Horizon, other.Horizon)
 	if cmp.Or(cmp.Compare(other.Epoch, h.Epoch), cmp.Compare(other.State, h.State)) > 0 {
 		h = other
 	}
-	h.Farewells = farewells
+	h.Farewells, h.Horizon = farewells, horizon
 	return h
 }
 
@@ -76,9 +78,19 @@ type Record struct {
 	// Cuts are the names of the shards that were cut from this one, sorted.
 	// They lead from the first shard of an index to any key in few steps.
 	Cuts []triples.Key
+	Past
+}
+
+// A Past is what has happened to a shard's entries. The parts of a cut inherit it.
+type Past struct {
 	// Horizon is the stamp below which tombstones may have been collected.
 	Horizon uint64
+	// Losses counts the times that entries may have been lost, and Refills how many of those have been made good.
+	Losses, Refills uint32
 }
+
+// MayLack reports whether entries may be missing from every copy.
+func (p Past) MayLack() bool { return p.Losses > p.Refills }
 
 // Holder returns a peer's entry, in state Absent if it has none.
 func (r *Record) Holder(p peer.ID) Holder {
@@ -115,6 +127,8 @@ func (r *Record) With(p peer.ID, state State) *Record {
 	holder := r.Holder(p)
 	if holder.State = state; state == Joining {
 		holder.Epoch++
+	} else if state == Complete {
+		holder.Horizon = r.Horizon
 	}
 	return r.mergeHolders([]Holder{holder})
 }
@@ -128,14 +142,29 @@ func (r *Record) WithDeparting(p peer.ID, isDeparting bool) *Record {
 	return r.mergeHolders([]Holder{holder})
 }
 
-// WithHorizon returns the record with its horizon raised.
+// WithHorizon returns the record with its horizon raised, which all complete holders must have agreed to.
 func (r *Record) WithHorizon(horizon uint64) *Record {
-	if horizon <= r.Horizon {
+	raised := r.mergePast(Past{Horizon: horizon})
+	for _, p := range r.Peers(State.IsComplete) {
+		raised = raised.With(p, Complete)
+	}
+	return raised
+}
+
+// WithLoss returns the record of a shard that may lack entries, until [Record.WithRefill].
+func (r *Record) WithLoss() *Record { return r.mergePast(Past{Losses: r.Losses + 1}) }
+
+// WithRefill returns the record with the losses that it knows of made good.
+func (r *Record) WithRefill() *Record { return r.mergePast(Past{Refills: r.Losses}) }
+
+// mergePast returns r itself if the past brings nothing new.
+func (r *Record) mergePast(past Past) *Record {
+	merged := *r
+	merged.Past = Past{max(r.Horizon, past.Horizon), max(r.Losses, past.Losses), max(r.Refills, past.Refills)}
+	if merged.Past == r.Past {
 		return r
 	}
-	raised := *r
-	raised.Horizon = horizon
-	return &raised
+	return &merged
 }
 
 // Includes reports whether a write made by r reaches every active holder of
@@ -150,7 +179,7 @@ func (r *Record) Includes(other *Record) bool {
 
 // Equal reports whether two records say the same.
 func (r *Record) Equal(other *Record) bool {
-	return r.Range == other.Range && r.Horizon == other.Horizon && slices.Equal(r.Holders, other.Holders) && slices.Equal(r.Cuts, other.Cuts)
+	return r.Range == other.Range && r.Past == other.Past && slices.Equal(r.Holders, other.Holders) && slices.Equal(r.Cuts, other.Cuts)
 }
 
 // mergeHolders returns r itself if the holders bring nothing new.
@@ -183,7 +212,7 @@ func (r *Record) mergeCuts(cuts ...triples.Key) *Record {
 	if all = slices.Compact(all); len(all) == len(r.Cuts) {
 		return r
 	}
-	return &Record{Range: r.Range, Holders: r.Holders, Cuts: all, Horizon: r.Horizon}
+	return &Record{Range: r.Range, Holders: r.Holders, Cuts: all, Past: r.Past}
 }
 
 // Records is a list of records, as peers send it.

@@ -76,7 +76,7 @@ func (t *Table) Merge(records Records) (*Table, Records) {
 		d.set(first, d.records[first].mergeCuts(record.Cuts...))
 		// A record from before a cut speaks for all the parts.
 		for i, part := range d.Overlapping(record.Range) {
-			d.set(first+i, part.mergeHolders(record.Holders).WithHorizon(record.Horizon))
+			d.set(first+i, part.mergeHolders(record.Holders).mergePast(record.Past))
 		}
 	}
 	return d.Table, d.Covering(d.changed)
@@ -118,8 +118,8 @@ func (d *draft) split(key triples.Key) bool {
 		return false
 	}
 	whole := d.records[place]
-	d.set(place, &Record{Range: triples.Range{Start: whole.Range.Start, End: key}, Holders: whole.Holders, Cuts: whole.Cuts, Horizon: whole.Horizon})
-	right := &Record{Range: triples.Range{Start: key, End: whole.Range.End}, Holders: whole.Holders, Horizon: whole.Horizon}
+	d.set(place, &Record{Range: triples.Range{Start: whole.Range.Start, End: key}, Holders: whole.Holders, Cuts: whole.Cuts, Past: whole.Past})
+	right := &Record{Range: triples.Range{Start: key, End: whole.Range.End}, Holders: whole.Holders, Past: whole.Past}
 	d.records, d.changed = slices.Insert(d.records, place+1, right), append(d.changed, right.Range)
 	return true
 }

@@ -75,14 +75,14 @@ func (o *Overlay) crashAny(dice *rand.Rand, spared []int) (int, *node.Node) {
 	return victim, crashed
 }
 
-func (o *Overlay) replace(ctx context.Context, victim int, crashed *node.Node) (err error) {
+func (o *Overlay) replace(ctx context.Context, victim int, crashed *node.Node) error {
 	if err := errors.Join(crashed.Close(), os.RemoveAll(o.folder(victim))); err != nil {
 		return err
 	}
-	for range maxInviters {
-		if err = o.Join(ctx); err == nil || ctx.Err() != nil {
-			return nil
+	for tries := 1; ctx.Err() == nil; tries++ {
+		if err := o.Join(ctx); err == nil || tries == maxInviters && ctx.Err() == nil {
+			return err
 		}
 	}
-	return err
+	return nil
 }

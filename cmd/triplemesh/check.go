@@ -58,6 +58,7 @@ func printFindings(to io.Writer, f node.Findings) {
 	}
 	shards("Missing:", f.Unreachable, "with no complete copy within reach")
 	shards("Damaged:", f.Damaged, "with a block that a holder cannot read")
+	shards("Lacking:", f.Lacking, "made anew after a loss, and not filled in yet")
 	if shards("Replicas:", f.Differing, "with copies that differ"); len(f.Differing) == 0 {
 		printLine(to, "Replicas:", "the same in "+count(f.Shards-len(f.Unreachable)-len(f.Damaged), "shard"))
 	}

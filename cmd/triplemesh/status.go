@@ -48,20 +48,26 @@ func printStatus(to io.Writer, s node.Status) {
 	line("Addresses:", strings.Join(s.Addresses, " "))
 	line("Overlay:", fmt.Sprintf("%s known; %s of each shard", count(s.Peers, "live peer"), count(s.Replicas, "replica")))
 	if s.Light {
-		line("Held here:", "nothing, as this is a light peer")
+		if line("Held here:", "nothing, as this is a light peer"); s.Peers == 1 {
+			line("Data:", "UNREACHABLE: no member is within reach")
+		}
 	} else {
-		line("Held here:", count(s.Entries, "entry")+" in "+count(s.Shards, "shard"))
+		line("Held here:", count(s.Entries, "entry")+" in "+count(s.Shards, "complete shard"))
 		line("Data:", safety(s))
 	}
 	for i, silent := range s.SilentPeers {
-		line("Silent:", fmt.Sprintf("%s, for %v; due to be replaced after %v", silent, seconds(s.SilentSeconds[i]), seconds(s.RepairAfterSeconds)))
+		fate := "overdue"
+		if left := s.RepairAfterSeconds - s.SilentSeconds[i]; left > 0 {
+			fate = fmt.Sprint("to be replaced in ", seconds(left))
+		}
+		line("Silent:", fmt.Sprintf("%s, for %v; %s", silent, seconds(s.SilentSeconds[i]), fate))
 	}
 	if s.Repairs > 0 {
 		line("Repair:", fmt.Sprintf("%s of %s done", number(s.Repaired), count(s.Repairs, "shard")))
 	}
 	line("Held up:", s.Obstacle)
-	if s.Stale > 0 {
-		line("Answers:", "marked as possibly stale for "+count(s.Stale, "shard")+", as this peer is cut off")
+	if s.Stale > s.Lacking {
+		line("Answers:", "marked as possibly stale for "+count(s.Stale-s.Lacking, "shard")+", as this peer is cut off")
 	}
 	if line("Disk:", s.DiskFull); s.DamagedBlocks > 0 {
 		line("Disk:", count(s.DamagedBlocks, "damaged block")+" that no co-holder could replace yet; see 'triplemesh check'")
@@ -72,9 +78,12 @@ func printStatus(to io.Writer, s node.Status) {
 	if s.SetAside != "" {
 		line("Set aside:", s.SetAside+" has old quads that may have been deleted since: load those that you want, and delete the file")
 	}
-	if s.Settled {
+	switch {
+	case s.Leaving:
+		line("State:", "leaving, with "+count(s.HandOvers, "hand-over")+" to go")
+	case s.Settled:
 		line("State:", "settled")
-	} else {
+	default:
 		line("State:", fmt.Sprintf("not settled: %s, %s, %s",
 			count(s.Writes, "write"), count(s.HandOvers, "hand-over"), count(len(s.SilentPeers), "silent co-holder")))
 	}
@@ -89,6 +98,8 @@ func safety(s node.Status) string {
 	switch {
 	case s.Unreachable > 0:
 		return "UNREACHABLE: no complete copy is within reach for " + count(s.Unreachable, "shard")
+	case s.Lacking > 0:
+		return "INCOMPLETE: data may be missing from " + count(s.Lacking, "shard") + " after a loss, so run 'triplemesh check --repair'"
 	case s.LastCopies > 0 && s.Replicas == 1:
 		return "AT RISK: the overlay was founded with one copy of each shard, so keep exports"
 	case s.LastCopies > 0 && len(s.SilentPeers) == 0 && s.HandOvers == 0:

@@ -137,8 +137,8 @@ type sighting struct {
 }
 
 func (s *sighting) agrees() bool {
-	return s.isLive[subjects] == s.isLive[predicates] && s.isLive[subjects] == s.isLive[objects] &&
-		s.isLive[graphs] == (s.isLive[subjects] && !s.latest.Term(triples.Graph).IsZero())
+	isLive := s.isLive[subjects]
+	return s.isLive == [...]bool{subjects: isLive, predicates: isLive, objects: isLive, graphs: isLive && !s.latest.Term(triples.Graph).IsZero()}
 }
 
 func (a *Auditor) examine(ctx context.Context, pass question, repair bool, report *Report) error {

@@ -98,10 +98,10 @@ func (c client) freshQuads() (quads []triples.Quad) {
 	return quads
 }
 
-func (c client) write(m *machine, inserted, deleted []triples.Quad) {
+func (c client) write(m *machine, inserted, deleted []triples.Quad) outcome {
 	peer := c.peerOf(m)
 	if peer == nil {
-		return
+		return refused
 	}
 	ctx, cancel := context.WithTimeout(context.Background(), clientPatience)
 	defer cancel()
@@ -120,6 +120,7 @@ func (c client) write(m *machine, inserted, deleted []triples.Quad) {
 	}
 	c.count("write " + string(result))
 	c.history.endWrite(w, c.now(), result)
+	return result
 }
 
 // expect fails the test for an error that does not say what a user could do about it.

@@ -90,6 +90,7 @@ func simulate(t *testing.T, seed uint64) (counts map[string]int) {
 
 	if w.heal() {
 		w.compareCopies()
+		w.writeThroughAll()
 		w.readAll()
 	}
 	for _, m := range w.machines {
@@ -105,7 +106,8 @@ func simulate(t *testing.T, seed uint64) (counts map[string]int) {
 func (w *world) found(dice *rand.Rand) {
 	founder := w.add(dice, false)
 	w.open(founder, nil)
-	for range minMembers - 1 + dice.IntN(4) {
+	// In the largest overlays, not every peer is a witness of every other.
+	for range pick(dice, 3, 3, 4, 4, 4, 5, 5, 6, 6, 14) {
 		w.open(w.add(dice, false), founder.peer)
 	}
 	if dice.IntN(2) == 0 {
@@ -176,7 +178,8 @@ func (w *world) compareCopies() {
 	if isAnyAside {
 		w.count("seeds that set quads aside")
 	}
-	if err == nil && len(found.Differing) == 0 && found.Mismatches > 0 && (w.lostAJournal || isAnyAside) {
+	isExcused := found.Mismatches == 0 || (w.lostAJournal || isAnyAside) && !slices.ContainsFunc(found.Examples, func(quad string) bool { return !w.history.wasCutShort(quad) })
+	if err == nil && len(found.Differing) == 0 && isExcused && !found.IsSound() {
 		w.count("seeds that needed check --repair")
 		found, err = peer.Repair(w.t.Context())
 	}
@@ -184,6 +187,15 @@ func (w *world) compareCopies() {
 		w.t.Errorf("copies differ: %+v, %v", found, err)
 	}
 	w.counts["shards"] += found.Shards
+}
+
+func (w *world) writeThroughAll() {
+	c := newClient(w, w.seed)
+	for _, m := range w.where(runs) {
+		if result := c.write(m, c.freshQuads(), nil); result != acknowledged {
+			w.t.Errorf("not healed: a write through %d is %s", m.number, result)
+		}
+	}
 }
 
 // everyIndex returns patterns that read all changing quads through each index.

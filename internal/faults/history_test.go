@@ -157,10 +157,20 @@ func (h *history) explains(quad triples.Quad, isThere bool, r read) bool {
 	})
 }
 
-// isCertain reports whether a change that is over has taken effect. One that was
-// pending may have come too late, but an insert is then set aside.
+// isCertain reports whether a change that is over has taken effect. An insert
+// that was pending may have come too late, and is then set aside.
 func (h *history) isCertain(quad triples.Quad, c change) bool {
-	return c.outcome == acknowledged || c.inserts && !strings.Contains(h.aside, quad.String())
+	return c.outcome == acknowledged || !c.inserts || !strings.Contains(h.aside, quad.String())
+}
+
+// wasCutShort reports whether some write to a quad, given as N-Quads, was neither acknowledged nor refused.
+func (h *history) wasCutShort(line string) bool {
+	for quad, changes := range h.changes {
+		if quad.String() == line {
+			return slices.ContainsFunc(changes, func(c change) bool { return c.outcome == pending || c.outcome == unknown })
+		}
+	}
+	return false
 }
 
 func TestTheCheckerTellsPossibleReadsFromImpossibleOnes(t *testing.T) {

@@ -13,7 +13,7 @@ type nemesis struct {
 }
 
 const (
-	maxMachines = 11
+	maxMachines = 20
 	// minMembers keeps an overlay from shrinking to where one loss needs its operator.
 	minMembers = 4
 )
@@ -186,7 +186,7 @@ func (n nemesis) cutLinks() {
 	var cut [][2]int
 	n.block(func(from, to int) bool {
 		isCut := n.dice.IntN(8) == 0
-		if isCut {
+		if isCut && max(from, to) < len(n.machines) {
 			cut = append(cut, [2]int{from, to})
 		}
 		return isCut

@@ -4,13 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-	"testing/synctest"
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/lease"
@@ -20,122 +18,6 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A story has one fault of its own choosing. Its times are virtual, so they do not depend on the machine.
-type story struct {
-	nemesis
-	*testing.T
-}
-
-// tell starts with settled peers that have the ring and all contested quads.
-func tell(t *testing.T, peers, replicas int, plot func(story)) {
-	synctest.Test(t, func(t *testing.T) {
-		dice := rand.New(rand.NewPCG(1, 0))
-		s := story{nemesis{newWorld(t, 1, dice), dice}, t}
-		s.config.Replicas, s.config.ShardSize, s.skews = replicas, 16, false
-		s.network.SetLatency(5 * time.Millisecond)
-		defer s.end()
-		s.open(s.add(dice, false), nil)
-		for range peers - 1 {
-			s.open(s.add(dice, false), s.peer(0))
-		}
-		s.do(s.update(0, "INSERT DATA "+oracle.QuadData(firstQuads())))
-		s.rest()
-		plot(s)
-	})
-}
-
-const allQuads = ringSize + contested
-
-func firstQuads() []triples.Quad {
-	quads := ring()
-	for n := range contested {
-		quads = append(quads, contestedQuad(n))
-	}
-	return quads
-}
-
-func (s story) peer(i int) *node.Node { return s.peerOf(s.machines[i]) }
-
-func (s story) status(i int) node.Status { return must(s.peer(i).Status()) }
-
-func (s story) do(err error) {
-	s.Helper()
-	if err != nil {
-		s.Fatal(err)
-	}
-}
-
-func (s story) update(i int, text string) error {
-	return s.peer(i).Update(s.Context(), text, node.QueryOptions{})
-}
-
-func (s story) insert(i, n int) error {
-	return s.update(i, "INSERT DATA "+oracle.QuadData([]triples.Quad{quadOf(iri("n", n), n)}))
-}
-
-func (s story) await(what string, condition func() bool) {
-	s.Helper()
-	for end := s.now() + healingLimit; !condition(); time.Sleep(100 * time.Millisecond) {
-		if s.now() > end {
-			s.noteStatuses()
-			s.Fatalf("waited in vain for %s", what)
-		}
-	}
-}
-
-// rest waits for some peers to settle, or for all that run.
-func (s story) rest(peers ...int) {
-	s.Helper()
-	if peers == nil {
-		for _, m := range s.where(runs) {
-			peers = append(peers, m.number)
-		}
-	}
-	looks := 0
-	s.await("rest", func() bool {
-		if looks++; slices.ContainsFunc(peers, func(i int) bool { return !s.status(i).Settled }) {
-			looks = 0
-		}
-		return looks == 3
-	})
-}
-
-func (s story) isolate(peers ...int) {
-	s.block(func(from, to int) bool { return slices.Contains(peers, from) != slices.Contains(peers, to) })
-}
-
-func (s story) count(i int, options node.QueryOptions) (quads int, isStale bool, _ error) {
-	q := must(s.peer(i).Query("SELECT * { { ?s ?p ?o } UNION { GRAPH ?g { ?s ?p ?o } } }", options))
-	for _, err := range q.Rows(s.Context()) {
-		if err != nil {
-			return 0, false, err
-		}
-		quads++
-	}
-	return quads, q.Stale(), nil
-}
-
-func (s story) expectFresh(i, want int) {
-	s.Helper()
-	if got, isStale, err := s.count(i, node.QueryOptions{}); got != want || isStale || err != nil {
-		s.Fatalf("peer %d finds %d quads, want %d; stale is %v, and the error %v", i, got, want, isStale, err)
-	}
-}
-
-func (s story) expectSound(i, want int) {
-	s.Helper()
-	if found := must(s.peer(i).Check(s.Context())); !found.IsSound() || found.Quads != want || found.UnderReplicated > 0 {
-		s.Fatalf("want %d quads, all sound: %+v", want, found)
-	}
-}
-
-func (s story) expectRefusal(err error, text string) {
-	s.Helper()
-	if !errors.Is(err, node.ErrUnavailable) || errors.Is(err, node.ErrPending) || !strings.Contains(err.Error(), text) {
-		s.Fatalf("got %v, want a refusal with %q", err, text)
-	}
-}
-
 func TestTheSmallerSideOfAPartitionTakesNoWriteAndMarksItsAnswers(t *testing.T) {
 	// Each side has two holders or more of every shard.
 	tell(t, 5, 5, func(s story) {
@@ -143,7 +25,7 @@ func TestTheSmallerSideOfAPartitionTakesNoWriteAndMarksItsAnswers(t *testing.T) 
 		s.do(s.insert(2, 1))
 		for range 2 { // before the larger side has replaced them, and after
 			s.expectRefusal(s.insert(0, 2), "triplemesh forget")
-			if quads, isStale, err := s.count(1, node.QueryOptions{}); quads != allQuads || !isStale || err != nil {
+			if quads, isStale, err := s.count(1); quads != allQuads || !isStale || err != nil {
 				s.Fatalf("%d quads, stale is %v, and the error %v", quads, isStale, err)
 			}
 			s.expectFresh(3, allQuads+1)
@@ -192,11 +74,11 @@ func TestAFrozenHolderIsReplacedWithinTwoSeconds(t *testing.T) {
 func TestOneSurvivingCopyIsEnoughToReadAndNoneIsNamed(t *testing.T) {
 	tell(t, 5, 2, func(s story) {
 		s.close(s.machines[1], true)
-		if quads, _, err := s.count(0, node.QueryOptions{}); quads != allQuads || err != nil {
+		if quads, _, err := s.count(0); quads != allQuads || err != nil {
 			s.Fatalf("%d quads, and the error %v", quads, err)
 		}
 		s.isolate(0)
-		_, _, err := s.count(0, node.QueryOptions{})
+		_, _, err := s.count(0)
 		s.expectRefusal(err, "shard ")
 	})
 }
@@ -301,6 +183,13 @@ func TestLostShardsAreMadeAnewFromTheOtherIndexesOnlyByForce(t *testing.T) {
 			s.Fatalf("%+v", forgotten)
 		}
 		s.rest()
+		isMarked := false
+		for _, pattern := range everyIndex() {
+			isMarked = !newClient(s.world, 0).read(s.machines[0], pattern) || isMarked
+		}
+		if s.expectNoUnmarkedGap(); !isMarked {
+			s.Error("no answer is marked")
+		}
 		// Only a quad that had all its entries there can be lost.
 		if found := must(s.peer(0).Repair(s.Context())); found.Before.Mismatches == 0 || !found.IsSound() || found.Quads <= found.Before.Quads {
 			s.Errorf("%+v, and before %+v", found, found.Before)
@@ -318,11 +207,7 @@ func TestADamagedBlockIsNeverServedAndIsFetchedAgain(t *testing.T) {
 			for _, pattern := range everyIndex() {
 				newClient(s.world, 0).read(m, pattern)
 			}
-			for _, r := range s.history.reads {
-				if want := len(slices.DeleteFunc(firstQuads(), func(quad triples.Quad) bool { return !r.covers(quad) })); len(r.quads) != want {
-					s.Errorf("%d quads for %v, want %d", len(r.quads), r.pattern, want)
-				}
-			}
+			s.expectNoUnmarkedGap()
 			if replicas == 1 {
 				if found := must(m.peer.Check(s.Context())); len(found.Damaged) == 0 || s.counts["query failed"] == 0 || s.status(0).DamagedBlocks != 1 {
 					s.Fatalf("%+v, %v", found, s.counts)
@@ -345,9 +230,16 @@ func TestAnOldCopyOfAFolderIsRefused(t *testing.T) {
 		s.open(m, nil)
 		s.do(s.insert(0, 1))
 		s.close(m, false)
-		for range 2 { // the second start must not count as the later one
-			_, err := node.Open(context.Background(), node.Config{Dir: backup, Simulated: &memnet.Seat{Network: s.network, Number: m.number}})
-			if !errors.Is(err, lease.ErrOutdated) {
+		openCopy := func() (*node.Node, error) {
+			return node.Open(context.Background(), node.Config{Dir: backup, Simulated: &memnet.Seat{Network: s.network, Number: m.number}})
+		}
+		s.isolate(2) // so that nobody can tell it
+		for range 2 {
+			s.do(must(openCopy()).Close())
+		}
+		s.reconnect()
+		for range 2 {
+			if _, err := openCopy(); !errors.Is(err, lease.ErrOutdated) {
 				s.Fatal(err)
 			}
 		}
@@ -366,5 +258,67 @@ func TestANewcomerOnTheSmallerSideDoesNotBringBackWhatItCopiedThere(t *testing.T
 		s.reconnect()
 		s.rest()
 		s.expectSound(0, ringSize)
+	})
+}
+
+func TestABlockThatIsGivenUpAndNotFilledInMarksItsAnswers(t *testing.T) {
+	tell(t, 3, 1, func(s story) {
+		m := s.machines[0]
+		s.close(m, false)
+		damageABlock(s.T, m.dir)
+		s.open(m, nil)
+		s.close(s.machines[2], false)
+		if found := must(m.peer.Repair(s.Context())); len(found.Lacking) == 0 {
+			s.Fatalf("%+v", found)
+		}
+		s.open(s.machines[2], nil)
+		s.rest()
+		for _, pattern := range everyIndex() {
+			newClient(s.world, 0).read(m, pattern)
+		}
+		s.expectNoUnmarkedGap()
+		must(m.peer.Repair(s.Context()))
+		s.expectFresh(1, allQuads)
+	})
+}
+
+func TestALostPeerIsRepairedThoughItsWitnessesGoBeforeItIsDue(t *testing.T) {
+	tellSlowly(t, 4, func(s story) {
+		s.close(s.machines[3], true)
+		s.open(s.add(s.dice, false), s.peer(0))
+		time.Sleep(20 * time.Second)
+		s.close(s.machines[2], true)
+		s.rest()
+		s.do(s.insert(0, 1))
+		s.expectSound(4, allQuads+1)
+	})
+}
+
+func TestAPeerCanLeaveWhileAnotherIsDown(t *testing.T) {
+	tellSlowly(t, 4, func(s story) {
+		s.close(s.machines[3], true)
+		start := s.now()
+		if s.do(s.peer(2).Leave(s.Context())); s.now()-start >= s.config.RepairAfter {
+			s.Error("it has waited for the repair")
+		}
+		s.close(s.machines[2], false)
+		s.do(s.insert(0, 1))
+		s.expectFresh(1, allQuads+1)
+	})
+}
+
+func TestAnOldSilenceDoesNotCountAgainstAHolder(t *testing.T) {
+	tellSlowly(t, 3, func(s story) {
+		light := s.add(s.dice, true)
+		s.open(light, s.peer(0))
+		for _, frozen := range []int{1, 2} {
+			s.isolate(frozen)
+			start := s.now()
+			if s.do(s.insert(light.number, frozen)); s.now()-start > 5*time.Second {
+				s.Errorf("the write took %v", s.now()-start)
+			}
+			s.reconnect()
+			s.rest()
+		}
 	})
 }

@@ -104,7 +104,7 @@ func TestAnAnswerGoesOnOnlyWhileItsClientReads(t *testing.T) {
 		s.fill(t, 200, 1000)
 		answer := readResponse(t, open("GET /sparql?query="+url.QueryEscape("SELECT * { ?a ?p ?b . ?c ?q ?d . ?e ?r ?f }")), http.StatusOK)
 		for range 10 {
-			time.Sleep(stall / 2)
+			time.Sleep(stall / 3) // a piece may straddle two reads
 			if _, err := io.CopyN(io.Discard, answer, 64<<10); err != nil {
 				t.Fatal(err)
 			}

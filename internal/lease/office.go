@@ -63,8 +63,10 @@ type Office struct {
 type own struct {
 	Panel *Panel
 	// Former is the panel before, until enough of its witnesses know the new one.
-	Former     *Panel
-	IsOutdated bool
+	Former *Panel
+	// IsKnown is set once a witness has heard of this run. Until then a start does
+	// not count, or an old copy of the folder could catch up by starting often.
+	IsKnown, IsOutdated bool
 }
 
 // Open reads what the peer has promised, and sets up the calls that a witness serves.
@@ -80,10 +82,11 @@ func Open(overlay *dht.Overlay, endpoint *rpc.Endpoint, router *routing.Router, 
 	if o.own.IsOutdated {
 		return nil, ErrOutdated
 	}
-	started := o.own
-	started.Panel = &Panel{Version: o.own.Panel.Version + 1, Run: rand.Uint64(), Witnesses: o.own.Panel.Witnesses}
-	if err := o.setOwn(started); err != nil {
-		log.Warnw("noting the start", "error", err) // a full disk must not keep the peer from serving reads
+	if o.reckon(); o.own.IsKnown || o.own.Panel.Version == 0 {
+		started := own{Panel: &Panel{Version: o.own.Panel.Version + 1, Run: rand.Uint64(), Witnesses: o.own.Panel.Witnesses}, Former: o.own.Former}
+		if err := o.setOwn(started); err != nil {
+			log.Warnw("noting the start", "error", err) // a full disk must not keep the peer from serving reads
+		}
 	}
 	renew.Handle(endpoint, o.serveRenew)
 	notify.Handle(endpoint, o.serveNotify)

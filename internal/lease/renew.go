@@ -117,7 +117,9 @@ func (o *Office) giveBack(ctx context.Context) {
 	close(o.roundEnds)
 	last := map[peer.ID]renewal{}
 	for _, witness := range slices.DeleteFunc(o.living(o.own.Panel), o.endpoint.Silent) {
-		last[witness] = renewal{Panel: o.own.Panel, IsLast: true}
+		if o.own.IsKnown { // else this might reach the witness after the next start's first renewal, and pass for the same run
+			last[witness] = renewal{Panel: o.own.Panel, IsLast: true}
+		}
 	}
 	o.mu.Unlock()
 	renew.CallEach(rpc.WithPace(ctx, rpc.Brisk), o.endpoint, last)
@@ -215,6 +217,9 @@ func (o *Office) askOne(ctx context.Context, witness peer.ID) error {
 	if response.IsOutdated && !o.own.IsOutdated {
 		o.own.IsOutdated = true
 		close(o.outdated)
+		err = o.save(o.self, o.own)
+	} else if !o.own.IsKnown {
+		o.own.IsKnown = true
 		err = o.save(o.self, o.own)
 	}
 	o.grants[witness] = grant{asked, request.Panel.Version, response.Notices, response.IsDeparting}

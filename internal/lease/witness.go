@@ -53,7 +53,7 @@ func (o *Office) file(p peer.ID, next dossier) error {
 
 func (d *dossier) learn(panel *Panel) {
 	if panel != nil && (d.Panel == nil || panel.Version > d.Panel.Version) {
-		d.Panel = panel
+		d.Panel, d.IsForgotten = panel, false // it has been heard of
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -16,6 +17,9 @@ import (
 
 // minCopies of a write survive the loss of any one disk.
 const minCopies = 2
+
+// freshSilence lasts from a write's survey to its delivery.
+const freshSilence = 2 * time.Second
 
 // A delivery brings parcels to their holders.
 //
@@ -60,10 +64,13 @@ func (d *delivery) run(ctx context.Context) error {
 	d.failed, d.objections, d.pleadings = map[peer.ID]error{}, map[plea]error{}, 0
 	var patience routing.Patience
 	for len(d.parcels) > 0 {
+		pace := rpc.LastResort
 		if d.divide(); patience.Waited == 0 {
-			d.passOverSilent()
+			if d.passOverSilent(); d.surveyed != nil {
+				pace = rpc.Brisk
+			}
 		}
-		if err := d.send(ctx); err != nil {
+		if err := d.send(rpc.WithPace(ctx, pace)); err != nil {
 			return err
 		}
 		short, pleas := d.review()
@@ -109,13 +116,12 @@ func takesAlike(a, b routing.Holder) bool {
 }
 
 // passOverSilent spares a write the wait for a holder that has just failed to
-// answer. Of a co-holder, the heartbeat keeps that fresh. Of another it may be
-// old news, which will do for a survey but not for recording it as Behind.
+// answer. Of a co-holder, the heartbeat keeps that fresh.
 func (d *delivery) passOverSilent() {
 	coHolders := d.sharing().with
 	for _, p := range d.parcels {
 		for _, holder := range p.shard.Holders {
-			if (d.surveyed != nil || coHolders[holder.Peer] != nil) && d.endpoint.Silent(holder.Peer) {
+			if d.endpoint.FailedWithin(holder.Peer, freshSilence) || coHolders[holder.Peer] != nil && d.endpoint.Silent(holder.Peer) {
 				d.failed[holder.Peer] = &rpc.UnreachableError{Peer: holder.Peer}
 			}
 		}
@@ -145,7 +151,7 @@ func (d *delivery) send(ctx context.Context) error {
 		}
 	}
 	var expired [][]byte
-	for to, outcome := range d.callTwice(rpc.WithPace(ctx, rpc.LastResort), requests) {
+	for to, outcome := range d.callTwice(ctx, requests) {
 		if outcome.Err == nil && outcome.Response.Full != "" {
 			outcome.Err = fullDisk{to, outcome.Response.Full}
 		}
@@ -186,7 +192,7 @@ func (d *delivery) callTwice(ctx context.Context, requests map[peer.ID]writeRequ
 	outcomes := write.CallEach(ctx, d.endpoint, requests)
 	again := map[peer.ID]writeRequest{}
 	for to, outcome := range outcomes {
-		if broken := (*rpc.UnreachableError)(nil); errors.As(outcome.Err, &broken) && broken.Sent && !broken.TimedOut() {
+		if broken := (*rpc.UnreachableError)(nil); errors.As(outcome.Err, &broken) && broken.Sent && !broken.TimedOut() && !broken.WasHasty() {
 			again[to] = requests[to]
 		}
 	}

@@ -48,7 +48,7 @@ func (k *Keeper) Depart(ctx context.Context) (err error) {
 			// Between two rounds, so that the last drop has been announced.
 			return k.between(ctx, func(context.Context) error { return nil })
 		case isStalled:
-			return fmt.Errorf("%w: %d shards have found no other holder, so the peer stays; 'triplemesh status' names the silent peers", routing.ErrUnavailable, len(held))
+			return fmt.Errorf("%w: %d shards have found no other holder, so the peer stays: start the silent peers that 'triplemesh status' names, or forget them", routing.ErrUnavailable, len(held))
 		}
 		if err := pause(ctx, departurePoll); err != nil {
 			return err
@@ -63,10 +63,14 @@ func (k *Keeper) setDeparting(isDeparting bool) {
 }
 
 // declare makes this peer's records say whether it departs. After a restart it does not.
+// One whose disk stays full gives up the shards in which it is Behind.
 func (k *Keeper) declare(ctx context.Context) error {
 	var changed routing.Records
-	isDeparting := k.isDeparting.Load()
+	if !k.isFull() {
+		k.hadRoom = time.Now()
+	}
 	for _, record := range k.own(routing.State.Present) {
+		isDeparting := k.isDeparting.Load() || time.Since(k.hadRoom) >= k.RepairAfter && !record.Holder(k.self).State.Active()
 		if next := record.WithDeparting(k.self, isDeparting); next != record {
 			changed = append(changed, next)
 		}

@@ -3,6 +3,8 @@ package replica
 import (
 	"context"
 	"errors"
+	"maps"
+	"slices"
 	"sync"
 
 	"github.com/libp2p/go-libp2p/core/peer"
@@ -47,8 +49,10 @@ func (k *Keeper) hear(from peer.ID, theirs introduction) error {
 }
 
 func (k *Keeper) declines() bool {
-	return k.overlay.IsLight() || k.isDeparting.Load() || k.store.Room() != nil
+	return k.overlay.IsLight() || k.isDeparting.Load() || k.isFull()
 }
+
+func (k *Keeper) isFull() bool { return k.store.Room() != nil }
 
 // beyond returns what this peer knows of the records' ranges that they do not say.
 func (k *Keeper) beyond(records routing.Records) routing.News {
@@ -96,19 +100,15 @@ func (k *Keeper) exchangeWithEach(ctx context.Context, records map[peer.ID]routi
 }
 
 // announce tells the holders of some shards what this peer knows of them, and
-// says which of them now have it on disk. Heartbeats will reach the others.
-func (k *Keeper) announce(ctx context.Context, ranges []triples.Range) (wasReached func(peer.ID) bool) {
+// returns those that now have it on disk. Heartbeats will reach the others.
+func (k *Keeper) announce(ctx context.Context, ranges []triples.Range) (reached []peer.ID) {
 	records := k.byCoHolder(k.router.Table().Covering(ranges))
 	for p := range records {
 		if k.endpoint.Silent(p) {
 			delete(records, p)
 		}
 	}
-	reached := k.exchangeWithEach(ctx, records)
-	return func(p peer.ID) bool {
-		_, found := reached[p]
-		return found
-	}
+	return slices.Collect(maps.Keys(k.exchangeWithEach(ctx, records)))
 }
 
 func (k *Keeper) byCoHolder(records routing.Records) map[peer.ID]routing.Records {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/triplemesh/triplemesh/internal/lease"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/routing"
 )
@@ -43,12 +44,14 @@ func (k *Keeper) Forget(ctx context.Context, p peer.ID, force bool) (shards, orp
 	if k.leases.PanelOf(p) == nil && !slices.ContainsFunc(all, func(record *routing.Record) bool { return record.Holder(p).State != routing.Absent }) {
 		return 0, 0, refuse("no peer %s is known in this overlay: 'triplemesh status' names the silent ones", p)
 	}
-	var without routing.Records
+	var held, without routing.Records
 	for _, record := range all {
 		if !record.Holder(p).State.Present() {
 			continue
 		}
+		held = append(held, record)
 		if record = record.With(p, routing.Replaced); len(record.Complete()) == 0 {
+			record = record.WithLoss()
 			orphans++
 		}
 		without = append(without, record)
@@ -56,6 +59,10 @@ func (k *Keeper) Forget(ctx context.Context, p peer.ID, force bool) (shards, orp
 	if orphans > 0 && !force {
 		return 0, 0, refuse("no other peer has a complete copy of %d of that one's shards: start it again if you can; "+
 			"else --force makes them anew from incomplete copies and the other indexes, and what is in neither is lost", orphans)
+	}
+	// Should it be running after all, it is best that it knows. The operator's word stands in for witnesses that are gone.
+	if _, err := k.leases.Revoke(ctx, p, held); err != nil && !errors.As(err, new(*lease.MinorityError)) {
+		return 0, 0, err
 	}
 	if err := k.router.Learn(without); err != nil {
 		return 0, 0, err

@@ -20,16 +20,16 @@ type Health struct {
 	// UnderReplicated shards have fewer complete holders within reach than they
 	// should. Of those, LastCopies have one, and Unreachable ones none.
 	UnderReplicated, LastCopies, Unreachable int
-	// MayBeStale counts the shards whose answers are marked so.
-	MayBeStale int
-	Silent     map[peer.ID]time.Duration // co-holders
+	// MayBeStale counts the shards whose answers are marked so, and Lacking those of them that may have lost entries.
+	MayBeStale, Lacking int
+	Silent              map[peer.ID]time.Duration // co-holders
 	// Repaired of so many Repairs are done. Obstacle is what holds up the rest.
 	Repaired, Repairs int
 	Obstacle          error
 
-	Damaged  int   // blocks
-	Full     error // if the disk is
-	HasAside bool
+	Damaged               int   // blocks
+	Full                  error // if the disk is
+	HasAside, IsDeparting bool
 	// Settled is true when there is nothing to do and no co-holder is silent.
 	Settled bool
 }
@@ -46,7 +46,7 @@ func (k *Keeper) Health() Health {
 	total := view.Total()
 	health := Health{
 		Entries: total.Live, Tombstones: total.Entries - total.Live, Silent: map[peer.ID]time.Duration{},
-		Damaged: len(k.store.Damaged()), Full: k.store.Room(),
+		Damaged: len(k.store.Damaged()), Full: k.store.Room(), IsDeparting: k.isDeparting.Load(),
 	}
 	for _, record := range view.Table.All() {
 		switch state := record.Holder(k.self).State; {
@@ -79,6 +79,9 @@ func (k *Keeper) weigh(health *Health, view View, record *routing.Record) {
 	if record.Holder(k.self).State.IsComplete() {
 		if health.Shards++; view.MayBeStale(record) {
 			health.MayBeStale++
+		}
+		if record.MayLack() {
+			health.Lacking++
 		}
 	}
 	if !record.AtRest(k.Replicas) {

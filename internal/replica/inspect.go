@@ -21,7 +21,9 @@ type Inspection struct {
 	// Unreachable shards have no complete holder that answers, and Reduced ones lack some.
 	Unreachable, Reduced routing.Records
 	Damaged, Differing   routing.Records
-	Silent               []peer.ID
+	// Lacking shards may have lost entries from all copies.
+	Lacking routing.Records
+	Silent  []peer.ID
 }
 
 // Inspect has every complete holder read its blocks, and compares their digests.
@@ -49,8 +51,26 @@ func (k *Keeper) Inspect(ctx context.Context) (found Inspection, _ error) {
 	// A second look, since a write may have been on its way.
 	copies = k.confirmEach(ctx, byCompleteHolder(found.Differing), false)
 	found.Differing = where(found.Differing, func(record *routing.Record) bool { return !agree(where(copies[record], copyState.isSound)) })
+	found.Lacking = k.Lacking()
 	found.Shards, found.Silent = len(all), slices.Compact(slices.Sorted(slices.Values(found.Silent)))
 	return found, context.Cause(ctx)
+}
+
+// Lacking returns the shards that may have lost entries from all copies.
+func (k *Keeper) Lacking() routing.Records {
+	return where(k.router.Table().All(), (*routing.Record).MayLack)
+}
+
+// Refilled notes that those shards have since got all that the other indexes have.
+func (k *Keeper) Refilled(ctx context.Context, lacking routing.Records) error {
+	for i, record := range lacking {
+		lacking[i] = record.WithRefill()
+	}
+	if err := k.router.Learn(lacking); err != nil {
+		return err
+	}
+	k.announce(ctx, lacking.Ranges())
+	return nil
 }
 
 func byCompleteHolder(records routing.Records) map[peer.ID]routing.Records {
@@ -71,7 +91,7 @@ func (k *Keeper) Reconcile(ctx context.Context, shards routing.Records) (err err
 		_, failure := reconcileNow.Call(rpc.WithPace(ctx, rpc.LastResort), k.endpoint, holder, struct{}{})
 		err = errors.Join(err, unlessPassing(failure))
 	}
-	return err
+	return errors.Join(err, k.router.Refresh(ctx))
 }
 
 func (k *Keeper) serveReconcile(ctx context.Context, _ peer.ID, _ struct{}) (struct{}, error) {

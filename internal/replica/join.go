@@ -7,6 +7,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
@@ -16,21 +17,21 @@ const shardsPerCopy = 64
 // join is the second step of a hand-over. A holder that missed a write, or
 // began to leave and is needed after all, comes back the same way.
 func (k *Keeper) join(ctx context.Context) error {
-	if k.store.Room() != nil {
+	if k.isFull() {
 		return nil // writes would have to skip this peer again and again
 	}
 	if err := k.comeBack(ctx); err != nil {
 		return err
 	}
 	joining := k.own(is(routing.Joining))
-	wasReached := k.announce(ctx, joining.Ranges())
+	reached := k.announce(ctx, joining.Ranges())
 
 	fenced, unfenced, precopied := map[peer.ID]routing.Records{}, map[peer.ID]routing.Records{}, map[*routing.Record]bool{}
 	var err error
 	for _, announced := range joining {
 		for _, record := range k.router.Table().Overlapping(announced.Range) {
 			// A holder that was reached for another shard may not know of this one.
-			knows := func(p peer.ID) bool { return wasReached(p) && announced.Holder(p).State.Present() }
+			knows := func(p peer.ID) bool { return slices.Contains(reached, p) && announced.Holder(p).State.Present() }
 			allKnow := func(test func(routing.State) bool) bool {
 				return !slices.ContainsFunc(k.others(record, test), func(p peer.ID) bool { return !knows(p) })
 			}
@@ -55,7 +56,7 @@ func (k *Keeper) join(ctx context.Context) error {
 	}
 	// While a silent holder may be taking writes without this peer, it cannot become complete. It can be a copy.
 	for source, records := range unfenced {
-		failure := k.copyFrom(ctx, source, about(records))
+		failure := k.copyFrom(ctx, source, about(records), k.store.Apply)
 		for _, record := range records {
 			precopied[record] = failure == nil
 		}
@@ -73,10 +74,10 @@ func (k *Keeper) comeBack(ctx context.Context) error {
 	lapsed := func() routing.Records {
 		return where(k.own(is(routing.Behind, routing.Leaving)), func(record *routing.Record) bool { return k.successors(record) == nil })
 	}
-	wasReached := k.announce(ctx, lapsed().Ranges())
+	reached := k.announce(ctx, lapsed().Ranges())
 	_, err := k.become(routing.Joining, where(lapsed(), func(record *routing.Record) bool {
 		if complete := record.Complete(); len(complete) > 0 {
-			return slices.ContainsFunc(complete, wasReached)
+			return slices.ContainsFunc(complete, func(p peer.ID) bool { return slices.Contains(reached, p) })
 		}
 		return k.responsive(k.others(record, routing.State.Present))
 	}))
@@ -87,7 +88,7 @@ func (k *Keeper) comeBack(ctx context.Context) error {
 // earlier epoch, or copied from a holder that was cut off, and deleted since.
 func (k *Keeper) catchUp(ctx context.Context, source peer.ID, records routing.Records) error {
 	begun := where(records, k.hasEntries)
-	if err := k.copyFrom(ctx, source, about(records)); err != nil {
+	if err := k.copyFrom(ctx, source, about(records), k.store.Apply); err != nil {
 		return err
 	}
 	if err := k.passOn(ctx, source, begun); err != nil {
@@ -99,11 +100,23 @@ func (k *Keeper) catchUp(ctx context.Context, source peer.ID, records routing.Re
 // salvage mends a shard that has no complete holder. Each may have missed some
 // write or begun to leave, but together they still have all. So does one that
 // is left alone, since the others dropped the range only once it had it.
+//
+// One that was not complete at the horizon may have what was deleted before.
+// It leaves this to one that was, who does not take such entries from it.
 func (k *Keeper) salvage(ctx context.Context, record *routing.Record) error {
+	isScreened := func(p peer.ID) bool { return record.Holder(p).Horizon >= record.Horizon }
+	others := k.others(record, routing.State.Present)
+	if !isScreened(k.self) && slices.ContainsFunc(others, isScreened) {
+		return errRefused
+	}
 	e := about(routing.Records{record})
 	e.Salvage = true
-	for _, source := range k.others(record, routing.State.Present) {
-		if err := k.copyFrom(ctx, source, e); err != nil {
+	for _, source := range others {
+		keep := k.store.Apply
+		if isScreened(k.self) && !isScreened(source) {
+			keep = func(blocks []*block.Block) error { return k.absorb(e.Records, blocks, false) }
+		}
+		if err := k.copyFrom(ctx, source, e, keep); err != nil {
 			return err
 		}
 	}
@@ -114,13 +127,13 @@ func (k *Keeper) salvage(ctx context.Context, record *routing.Record) error {
 	return k.complete(ctx, e.Records)
 }
 
-func (k *Keeper) copyFrom(ctx context.Context, source peer.ID, e enquiry) (err error) {
+func (k *Keeper) copyFrom(ctx context.Context, source peer.ID, e enquiry, keep func([]*block.Block) error) (err error) {
 	if slices.ContainsFunc(e.Records, k.hasEntries) {
 		if e, err = k.differing(ctx, source, e); err != nil {
 			return err
 		}
 	}
-	return k.fetch(ctx, source, e, k.store.Apply)
+	return k.fetch(ctx, source, e, keep)
 }
 
 func (k *Keeper) complete(ctx context.Context, records routing.Records) error {

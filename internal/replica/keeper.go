@@ -95,6 +95,7 @@ type Keeper struct {
 	precopied map[*routing.Record]bool
 	purged    map[triples.Range]uint64 // up to which horizon
 	leased    time.Time                // when the peer last had a lease
+	hadRoom   time.Time
 
 	mu        sync.Mutex
 	grown     map[triples.Range]bool // ranges that may have outgrown a shard
@@ -116,7 +117,7 @@ func NewKeeper(settings Settings, overlay *dht.Overlay, endpoint *rpc.Endpoint, 
 	k := &Keeper{
 		Settings: settings, self: overlay.Self(), overlay: overlay, endpoint: endpoint, router: router, store: entries, leases: leases,
 		started: make(chan struct{}), wake: make(chan struct{}, 1), hail: make(chan struct{}, 1), errands: make(chan func(context.Context)),
-		purged: map[triples.Range]uint64{}, leased: time.Now(), grown: map[triples.Range]bool{}, coHolders: map[peer.ID]coHolder{},
+		purged: map[triples.Range]uint64{}, leased: time.Now(), hadRoom: time.Now(), grown: map[triples.Range]bool{}, coHolders: map[peer.ID]coHolder{},
 	}
 	k.markGrown(k.own(routing.State.Present).Ranges())
 	exchange.Handle(endpoint, k.serveExchange)

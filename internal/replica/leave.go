@@ -10,17 +10,20 @@ import (
 	"github.com/triplemesh/triplemesh/routing"
 )
 
-// successors returns the complete holders that make this peer's copy surplus,
-// or nil if it is needed. One that departs leaves a shard to fewer, if there are no more peers.
+// successors returns the complete holders that make this peer's copy surplus, or
+// nil if it is needed. One that departs leaves a shard to fewer if there are no
+// more peers, but to a single one only if that has no silent co-holder.
 func (k *Keeper) successors(record *routing.Record) []peer.ID {
-	if successors := record.Successors(k.self, k.Replicas); successors != nil || !record.Holder(k.self).IsDeparting() {
+	own := record.Holder(k.self)
+	if successors := record.Successors(k.self, k.Replicas); successors != nil || !own.IsDeparting() || !k.isDeparting.Load() {
 		return successors
 	}
 	staying := where(record.Peers(routing.State.Present), func(p peer.ID) bool { return !record.Holder(p).IsDeparting() })
-	if len(staying) == 0 || record.Holder(k.self).State.IsComplete() && !k.isPlaced(record) {
+	awaited := where(staying, func(p peer.ID) bool { return record.Holder(p).State.Active() || !k.endpoint.Silent(p) })
+	if len(awaited) < max(1, min(minCopies, len(staying))) || own.State.IsComplete() && !k.isPlaced(record) {
 		return nil
 	}
-	return record.Successors(k.self, len(staying))
+	return record.Successors(k.self, len(awaited))
 }
 
 // leave is the third step of a hand-over.

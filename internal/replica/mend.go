@@ -3,7 +3,6 @@ package replica
 import (
 	"context"
 	"errors"
-	"slices"
 
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
@@ -32,7 +31,14 @@ func (k *Keeper) scrubber() func(context.Context) error {
 func (k *Keeper) mend(ctx context.Context, evenIfLost bool) (err error) {
 	for _, damaged := range k.store.Damaged() {
 		shards := where(k.router.Table().Overlapping(damaged), func(record *routing.Record) bool { return record.Holder(k.self).State.Present() })
-		if slices.ContainsFunc(shards, func(record *routing.Record) bool { return !k.canReplace(ctx, record, damaged, evenIfLost) }) {
+		isGivenUp := true
+		for i, record := range shards {
+			hasCopy, isLost := k.seekCopy(ctx, record, damaged)
+			if isGivenUp = isGivenUp && (hasCopy || isLost && evenIfLost); !hasCopy {
+				shards[i] = record.WithLoss()
+			}
+		}
+		if !isGivenUp {
 			continue
 		}
 		log.Warnw("giving up a damaged block, to fetch it again", "at", damaged.Start)
@@ -46,8 +52,9 @@ func (k *Keeper) mend(ctx context.Context, evenIfLost bool) (err error) {
 	return err
 }
 
-func (k *Keeper) canReplace(ctx context.Context, record *routing.Record, damaged triples.Range, evenIfLost bool) bool {
-	isLost := true
+// seekCopy finds out whether a co-holder can read a range, or surely none can.
+func (k *Keeper) seekCopy(ctx context.Context, record *routing.Record, damaged triples.Range) (hasCopy, isLost bool) {
+	isLost = true
 	for _, other := range k.others(record, routing.State.Present) {
 		if k.endpoint.Silent(other) {
 			isLost = false
@@ -55,9 +62,9 @@ func (k *Keeper) canReplace(ctx context.Context, record *routing.Record, damaged
 		}
 		theirs, err := k.confirm(ctx, other, enquiry{Records: routing.Records{record}, Ranges: routing.Ranges{record.Range.Intersect(damaged)}, Verify: true})
 		if err == nil && theirs.Copies[0].isSound() {
-			return true
+			return true, false
 		}
 		isLost = isLost && err == nil
 	}
-	return isLost && evenIfLost
+	return false, isLost
 }

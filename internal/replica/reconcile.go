@@ -89,7 +89,7 @@ func (k *Keeper) reconcile(ctx context.Context, rest func(worked time.Duration) 
 		return rest(max(0, time.Since(start)-2*k.endpoint.Link().Latency))
 	}
 	for other := range k.sharing().with {
-		if !k.endpoint.Silent(other) && k.store.Room() == nil {
+		if !k.endpoint.Silent(other) && !k.isFull() {
 			err = errors.Join(err, unlessPassing(k.reconcileWith(ctx, other, breathe)))
 		}
 	}
@@ -110,7 +110,7 @@ func (k *Keeper) reconcileWith(ctx context.Context, other peer.ID, breathe func(
 			return err
 		}
 		err = k.fetch(ctx, other, e, func(blocks []*block.Block) error {
-			if err := k.absorb(some, blocks); err != nil {
+			if err := k.absorb(some, blocks, true); err != nil {
 				return err
 			}
 			return breathe()
@@ -127,7 +127,7 @@ func (k *Keeper) reconcileWith(ctx context.Context, other peer.ID, breathe func(
 
 // absorb stores a co-holder's entries, unless the records have changed since they
 // were asked for: a holder may then be Behind, or a tombstone collected.
-func (k *Keeper) absorb(records routing.Records, blocks []*block.Block) error {
+func (k *Keeper) absorb(records routing.Records, blocks []*block.Block, areVouchedFor bool) error {
 	k.fence.RLock()
 	defer k.fence.RUnlock()
 	view := k.view()
@@ -135,7 +135,7 @@ func (k *Keeper) absorb(records routing.Records, blocks []*block.Block) error {
 	if !slices.EqualFunc(view.Table.Covering(records.Ranges()), records, (*routing.Record).Equal) {
 		return errRefused
 	}
-	sorted, err := k.screen(view, blocks, true)
+	sorted, err := k.screen(view, blocks, areVouchedFor)
 	if err != nil {
 		return err
 	}

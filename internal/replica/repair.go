@@ -5,11 +5,16 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/routing"
 )
+
+// suspendAfter comes long before a repair, by when too few of a silent holder's
+// witnesses might be left. It costs one that returns only a comparison of digests.
+const suspendAfter = 10 * time.Second
 
 // repairs sums up the shards whose holders are being replaced.
 type repairs struct {
@@ -49,8 +54,9 @@ func (k *Keeper) repair(ctx context.Context) error {
 		}
 		awaitsFence := slices.ContainsFunc(record.Peers(is(routing.Joining)), func(p peer.ID) bool { return !k.endpoint.Silent(p) })
 		for _, p := range silent {
+			isAway := k.endpoint.Silence(p) >= suspendAfter && len(k.router.Reachable(record)) >= minCopies
 			switch isSpare := k.isOverdue(p) && k.canSpare(record); {
-			case record.Holder(p).State.Active() && (awaitsFence || isSpare):
+			case record.Holder(p).State.Active() && (awaitsFence || isAway || isSpare):
 				inTheWay[p] = append(inTheWay[p], record)
 			case isSpare:
 				replaced = append(replaced, record.With(p, routing.Replaced))

@@ -95,3 +95,21 @@ func TestCompleteHoldersEndUpWithTheUnionOfTheirEntries(t *testing.T) {
 		}
 	})
 }
+
+func TestSalvageTakesNothingFromBeforeTheHorizonFromAHolderThatMissedIt(t *testing.T) {
+	play(t, func(t *testing.T) {
+		actors := cast(t, 2, 2)
+		newcomer, founder := actors[0], actors[1]
+		must(t, founder.writes(1))
+		must(t, founder.router.Learn(routing.Records{founder.record().WithHorizon(100)}))
+		founder.admits(newcomer)
+		must(t, newcomer.store.Apply(numbered([]int{2}))) // which was deleted
+		founder.notes(routing.Behind)
+
+		for _, a := range []*actor{newcomer, newcomer, founder, newcomer} {
+			a.joins()
+		}
+		founder.want(routing.Complete, 1)
+		newcomer.want(routing.Complete, 1)
+	})
+}

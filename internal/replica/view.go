@@ -55,9 +55,11 @@ func (k *Keeper) fencedView() View {
 	return k.view()
 }
 
-// MayBeStale reports whether this peer is cut off from its witnesses, or from
-// all co-holders of a shard. An only holder is never skipped.
-func (v View) MayBeStale(record *routing.Record) bool {
+// MayBeStale reports whether this peer's copy of a shard could lack acknowledged writes.
+func (v View) MayBeStale(record *routing.Record) bool { return record.MayLack() || v.isCutOff(record) }
+
+// isCutOff reports whether this peer reaches too few witnesses, or no co-holder. An only holder is never skipped.
+func (v View) isCutOff(record *routing.Record) bool {
 	hasOthers := false
 	for _, holder := range record.Holders {
 		if holder.Peer != v.keeper.self && holder.State.Present() {
@@ -69,9 +71,9 @@ func (v View) MayBeStale(record *routing.Record) bool {
 	return hasOthers
 }
 
-// Answers reports whether this peer is complete in all of a range, and its answer not stale.
+// Answers reports whether this peer is complete in all of a range, and not cut off.
 func (v View) Answers(r triples.Range) bool {
-	return v.is(v.keeper.self, routing.State.IsComplete, r) && !slices.ContainsFunc(v.Table.Overlapping(r), v.MayBeStale)
+	return v.is(v.keeper.self, routing.State.IsComplete, r) && !slices.ContainsFunc(v.Table.Overlapping(r), v.isCutOff)
 }
 
 // is reports whether a peer's state passes a test in all of a range.
