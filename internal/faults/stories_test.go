@@ -307,18 +307,22 @@ func TestAPeerCanLeaveWhileAnotherIsDown(t *testing.T) {
 	})
 }
 
-func TestAnOldSilenceDoesNotCountAgainstAHolder(t *testing.T) {
-	tellSlowly(t, 3, func(s story) {
-		light := s.add(s.dice, true)
-		s.open(light, s.peer(0))
-		for _, frozen := range []int{1, 2} {
-			s.isolate(frozen)
-			start := s.now()
-			if s.do(s.insert(light.number, frozen)); s.now()-start > 5*time.Second {
-				s.Errorf("the write took %v", s.now()-start)
+func TestAHolderThatIsBackStandsInForOneThatFreezes(t *testing.T) {
+	// Just after a silence, a write first has to find out that it is over. It never waits out a whole call.
+	for pause, limit := range map[time.Duration]time.Duration{time.Minute: 5 * time.Second, 0: 10 * time.Second} {
+		tellSlowly(t, 3, func(s story) {
+			light := s.add(s.dice, true)
+			s.open(light, s.peer(0))
+			for _, frozen := range []int{1, 2} {
+				s.isolate(frozen)
+				start := s.now()
+				if s.do(s.insert(light.number, frozen)); s.now()-start >= limit {
+					s.Errorf("the write took %v", s.now()-start)
+				}
+				s.reconnect()
+				s.rest()
+				time.Sleep(pause)
 			}
-			s.reconnect()
-			s.rest()
-		}
-	})
+		})
+	}
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"time"
 
@@ -85,11 +86,20 @@ func (d *delivery) run(ctx context.Context) error {
 			return d.explain(err, short)
 		}
 		if patience.Waited > waited {
-			clear(d.failed)
-			clear(d.objections)
+			d.forgive()
 		}
 	}
 	return nil
+}
+
+// forgive gives the holders that have failed another call: those that are back, or else all.
+func (d *delivery) forgive() {
+	clear(d.objections)
+	failures := len(d.failed)
+	maps.DeleteFunc(d.failed, func(p peer.ID, err error) bool { return rpc.IsUnreachable(err) && !d.endpoint.Silent(p) })
+	if len(d.failed) == failures {
+		clear(d.failed)
+	}
 }
 
 // divide makes each parcel lie in one shard of the present table.
