@@ -84,13 +84,8 @@ type churnReport struct {
 // endure asks the queries of an overlay at rest, and then again and again under churn.
 func (f *simulateFlags) endure(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {
 	ctx := command.Context()
-	comparisons := make([]*compare.Comparison, len(f.queries))
-	for i, query := range f.queries { // a mistake in one shows before the load
-		if comparisons[i], err = compare.New(overlay.Running(), query); err != nil {
-			return outcome, err
-		}
-	}
-	if outcome.Peers, err = f.fill(command, overlay, sources); err != nil {
+	comparisons, err := f.fillFor(command, overlay, sources, &outcome)
+	if err != nil {
 		return outcome, err
 	}
 	trial, err := compare.NewTrial(ctx, comparisons, f.config.Seed)

@@ -96,16 +96,23 @@ func queriesBelow(dir string) (queries []compare.Query, err error) {
 	return queries, err
 }
 
+// fillFor plans the queries, so that a mistake in one shows at once, and then loads the data.
+func (f *simulateFlags) fillFor(command *cobra.Command, overlay *simulate.Overlay, sources []source, outcome *report) (comparisons []*compare.Comparison, err error) {
+	comparisons = make([]*compare.Comparison, len(f.queries))
+	for i, query := range f.queries {
+		if comparisons[i], err = compare.New(overlay.Running(), query); err != nil {
+			return nil, err
+		}
+	}
+	outcome.Peers, err = f.fill(command, overlay, sources)
+	return comparisons, err
+}
+
 // compareAll loads and warms up an overlay that has no latency yet, and measures with it.
 func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {
 	ctx := command.Context()
-	comparisons := make([]*compare.Comparison, len(f.queries))
-	for i, query := range f.queries { // a mistake in one shows before the load
-		if comparisons[i], err = compare.New(overlay.Running(), query); err != nil {
-			return outcome, err
-		}
-	}
-	if outcome.Peers, err = f.fill(command, overlay, sources); err != nil {
+	comparisons, err := f.fillFor(command, overlay, sources, &outcome)
+	if err != nil {
 		return outcome, err
 	}
 	command.PrintErrln("Warming up.")

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/testenv"
+	"github.com/triplemesh/triplemesh/node"
 )
 
 func TestPeerOnAFullDiskReadsRefusesAndRecovers(t *testing.T) {
@@ -45,5 +46,25 @@ func TestPeerOnAFullDiskReadsRefusesAndRecovers(t *testing.T) {
 	peer.run("load", second)
 	if rows := peer.rows(all); rows != 2*quads {
 		t.Errorf("%d rows, want %d", rows, 2*quads)
+	}
+}
+
+func TestAnOverlayWritesPastAFullHolderAndReplacesIt(t *testing.T) {
+	const volumeSize = 64 << 20
+	volume, flags := testenv.Mount(t, volumeSize), []string{"--repair-after", "1s", "--shard-size", "500"}
+	f := startFleet(t, 3, flags...)
+	f.peers = append(f.peers, serveOn(t, volume.Path("data"), append(flags, "--listen", loopback, "--join", f.peers[0].invitation())...))
+	full := f.peers[3]
+	f.peers[0].run("load", generated(t, 1000))
+	f.settle()
+	before := f.quads()
+
+	volume.Fill(t)
+	await(t, "the peer to notice", func() bool { return full.status().DiskFull != "" })
+	f.peers[0].run("update", "INSERT { GRAPH <urn:copy> { ?s ?p ?o } } WHERE { ?s ?p ?o }")
+	f.peers[0].run("update", "INSERT { ?s ?p ?o ; <urn:seen> true } WHERE { ?s ?p ?o }")
+	full.expectCount("GRAPH <urn:copy> { ?s ?p ?o }", before)
+	if entries, found := f.settle(), decode[node.Findings](t, full.run("check", "--json")); found.UnderReplicated > 0 || entries != 3*(3*found.Quads+before) {
+		t.Errorf("%d entries, and %+v", entries, found)
 	}
 }

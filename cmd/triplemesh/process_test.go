@@ -134,7 +134,11 @@ func start(t testing.TB, args ...string) *process {
 		_ = p.cmd.Wait() // the tests look at ProcessState
 		close(p.ended)
 	}()
-	t.Cleanup(func() { p.stop(os.Kill) })
+	t.Cleanup(func() {
+		if p.stop(os.Kill); t.Failed() {
+			t.Logf("%v:\n%s", args[0], p.log())
+		}
+	})
 	await(t, "the peer to be ready", func() bool {
 		select {
 		case <-p.ended:

@@ -62,3 +62,21 @@ func TestSimulateAnswersEveryForm(t *testing.T) {
 		}
 	}
 }
+
+func TestNoAnswerIsWrongUnderChurnAndLoss(t *testing.T) {
+	got := decode[struct{ Churn churnReport }](t, run(t, "simulate", "--json", "--churn", "25%", "--loss", "0.001", "--repair-after", "1s", "--duration", "2s")).Churn
+	if got.Crashes == 0 || got.Asked == got.Failed || got.Wrong > 0 {
+		t.Errorf("%+v", got)
+	}
+	for want, flags := range map[string][]string{
+		"below 1":          {"--churn", "10"},
+		"from 0 to 0.5":    {"--loss", "60%"},
+		"leave out":        {"--churn", "0.1", "--compare"},
+		"is for --churn":   {"--duration", "1s"},
+		"at least 3 peers": {"--churn", "0.1", "--peers", "2"},
+	} {
+		if printed, err := command(t, append([]string{"simulate"}, flags...)...).CombinedOutput(); err == nil || !strings.Contains(string(printed), want) {
+			t.Errorf("%v: %v: %s", flags, err, printed)
+		}
+	}
+}

@@ -4,6 +4,9 @@ import (
 	"context"
 	"math/rand/v2"
 	"time"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // A nemesis causes the faults.
@@ -22,7 +25,7 @@ func (n nemesis) strike() {
 	pick(n.dice,
 		n.crash, n.crash, n.crashAWriter, n.crashAWriter, n.stop, n.crashAll,
 		n.restart, n.restart, n.restart, n.restartAll,
-		n.join, n.join, n.leave, n.wipe, n.wipe,
+		n.join, n.join, n.bulkLoad, n.leave, n.wipe, n.wipe,
 		n.split, n.split, n.splitOneWay, n.cutLinks, n.reconnect, n.reconnect, n.reconnect,
 	)()
 }
@@ -56,6 +59,18 @@ func (n nemesis) crashAWriter() {
 			time.Sleep(delay)
 			n.close(m, true)
 		})
+	})
+}
+
+// bulkLoad is a write of several blocks. It comes once at most, and not among the smallest shards, which it would make too many.
+func (n nemesis) bulkLoad() {
+	n.any(func(m *machine) bool { return isIdle(m) && n.counts["bulk load"] == 0 && n.config.ShardSize > 24 }, func(m *machine) {
+		n.fault("bulk load", m.number)
+		var quads []triples.Quad
+		for i := range block.MaxEntries + 20 {
+			quads = append(quads, quadOf(iri("b", i/8), i))
+		}
+		n.chores.Go(func() { newClient(n.world, 0).write(m, quads, nil) })
 	})
 }
 

@@ -11,6 +11,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/lease"
 	"github.com/triplemesh/triplemesh/internal/memnet"
 	"github.com/triplemesh/triplemesh/internal/oracle"
@@ -325,4 +326,18 @@ func TestAHolderThatIsBackStandsInForOneThatFreezes(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestAWriteOfManyBlocksSkipsAHolder(t *testing.T) {
+	tell(t, 3, 3, func(s story) {
+		var quads []triples.Quad
+		for n := range 2 * block.MaxEntries {
+			quads = append(quads, triples.Quad{Subject: iri("n", 0), Predicate: iri("p", 0), Object: iri("n", n)})
+		}
+		s.close(s.machines[2], true)
+		s.do(s.update(0, "INSERT DATA "+oracle.QuadData(quads)))
+		s.open(s.machines[2], nil)
+		s.rest()
+		s.expectSound(2, allQuads+len(quads))
+	})
 }

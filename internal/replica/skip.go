@@ -38,8 +38,9 @@ func (d *delivery) plead(ctx context.Context, pleas map[plea]routing.Records) (e
 	var calls sync.WaitGroup
 	before := d.router.Table()
 	for to, records := range pleas {
+		records = slices.Compact(records) // a shard may have several parcels
 		calls.Go(func() {
-			request := suspension{Peer: to.skipped, Records: slices.Compact(records), IsTrial: d.surveyed != nil}
+			request := suspension{Peer: to.skipped, Records: records, IsTrial: d.surveyed != nil}
 			v, objection := suspend.Call(rpc.WithPace(ctx, rpc.LastResort), d.endpoint, to.holder, request)
 			failure := d.router.Hear(v.News)
 			if objection == nil && v.Objection != "" {
