@@ -141,12 +141,13 @@ func ByDistance(name string, peers []peer.ID) []peer.ID {
 	return slices.Compact(kbucket.SortClosestPeers(peers, kbucket.ConvertKey(name)))
 }
 
-// Protect keeps the connection to a peer from being trimmed, or stops doing so.
+const protectionTag = "triplemesh"
+
+// Protect keeps the connection to a peer from being trimmed, and its address on disk, or stops doing so.
 func (o *Overlay) Protect(p peer.ID, protect bool) {
-	const tag = "triplemesh"
 	if protect {
-		o.host.ConnManager().Protect(p, tag)
+		o.host.ConnManager().Protect(p, protectionTag)
 	} else {
-		o.host.ConnManager().Unprotect(p, tag)
+		o.host.ConnManager().Unprotect(p, protectionTag)
 	}
 }

@@ -68,10 +68,17 @@ func (o *Overlay) searchForLost(ctx context.Context) {
 	}
 }
 
+// saveAddresses also keeps the protected peers that this one has only heard of, in case those who told it are lost.
 func (o *Overlay) saveAddresses() error {
+	peers := slices.DeleteFunc(o.Neighbours(), func(p peer.ID) bool { return !o.IsConnected(p) })
+	for _, p := range slices.Sorted(slices.Values(o.host.Peerstore().PeersWithAddrs())) {
+		if o.host.ConnManager().IsProtected(p, protectionTag) && !slices.Contains(peers, p) {
+			peers = append(peers, p)
+		}
+	}
 	var present []peer.AddrInfo
-	for _, p := range o.Neighbours() {
-		if info := o.host.Peerstore().PeerInfo(p); o.IsConnected(p) && len(info.Addrs) > 0 {
+	for _, p := range peers {
+		if info := o.host.Peerstore().PeerInfo(p); len(info.Addrs) > 0 {
 			present = append(present, info)
 		}
 	}

@@ -341,3 +341,21 @@ func TestAWriteOfManyBlocksSkipsAHolder(t *testing.T) {
 		s.expectSound(2, allQuads+len(quads))
 	})
 }
+
+func TestANewcomerFindsCoHoldersThatItHasOnlyHeardOf(t *testing.T) {
+	tell(t, 4, 3, func(s story) {
+		for _, m := range s.machines[:3] {
+			s.close(m, false)
+		}
+		newcomer := s.add(s.dice, false)
+		s.open(newcomer, s.peer(3))
+		s.await("its copies", func() bool { return s.status(4).Entries > 0 })
+		s.close(newcomer, true)
+		s.loseDisk(s.machines[3])
+		for _, m := range s.where(isDown) {
+			s.open(m, nil)
+		}
+		s.rest()
+		s.expectFresh(4, allQuads)
+	})
+}
