@@ -73,7 +73,13 @@ func (n *Node) Repair(ctx context.Context) (Findings, error) {
 			return Findings{}, err
 		}
 	}
-	after, _, err := n.check(ctx)
+	after, unsound, err := n.check(ctx)
+	// The repair may have written tombstones below a horizon, which each holder erases in its own time.
+	if err == nil && len(after.Differing) > 0 {
+		if err = n.keeper.Reconcile(ctx, unsound); err == nil {
+			after, _, err = n.check(ctx)
+		}
+	}
 	after.Before = &before
 	return after, err
 }

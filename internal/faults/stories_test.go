@@ -359,3 +359,29 @@ func TestANewcomerFindsCoHoldersThatItHasOnlyHeardOf(t *testing.T) {
 		s.expectFresh(4, allQuads)
 	})
 }
+
+func TestARepairThatSetsQuadsAsideLeavesTheCopiesTheSame(t *testing.T) {
+	tell(t, 7, 2, func(s story) {
+		s.do(s.update(0, "DELETE DATA "+oracle.QuadData(firstQuads()[allQuads-contested/2:])))
+		s.await("the horizons", func() bool {
+			return !slices.ContainsFunc(s.machines, func(m *machine) bool { return s.status(m.number).Tombstones > 0 })
+		})
+		for _, lost := range s.machines[3:] {
+			s.close(lost, true)
+		}
+		for _, lost := range s.machines[3:] {
+			must(s.peer(0).Forget(s.Context(), lost.id, true))
+		}
+		s.rest()
+		// Holders erase the repair's tombstones at different moments, and these must fall within it.
+		s.network.SetLatency(150 * time.Millisecond)
+		for _, m := range s.machines[:3] {
+			s.close(m, false)
+			s.open(m, nil)
+		}
+		s.rest()
+		if found := must(s.peer(0).Repair(s.Context())); !found.IsSound() || s.status(0).SetAside == "" {
+			s.Errorf("%+v", found)
+		}
+	})
+}
