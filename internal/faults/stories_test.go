@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"slices"
@@ -11,6 +12,10 @@ import (
 	"testing"
 	"time"
 
+	"github.com/libp2p/go-libp2p/core/crypto"
+	"github.com/multiformats/go-multiaddr"
+
+	"github.com/triplemesh/triplemesh/dht"
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/lease"
 	"github.com/triplemesh/triplemesh/internal/memnet"
@@ -383,5 +388,31 @@ func TestARepairThatSetsQuadsAsideLeavesTheCopiesTheSame(t *testing.T) {
 		if found := must(s.peer(0).Repair(s.Context())); !found.IsSound() || s.status(0).SetAside == "" {
 			s.Errorf("%+v", found)
 		}
+	})
+}
+
+func TestAPeerThatIsNeverLetInIsNoWitness(t *testing.T) {
+	tell(t, 1, 3, func(s story) {
+		invitation := must(dht.ParseInvitation(must(s.peer(0).Invitation())))
+		identity, _, err := crypto.GenerateEd25519Key(rand.NewChaCha8([32]byte{}))
+		s.do(err)
+		stranger := must(dht.Open(dht.Config{
+			Identity: identity, Secret: invitation.Secret, Transport: s.network.Transport(1), AddressBook: filepath.Join(s.TempDir(), "peers"),
+			Listen: []multiaddr.Multiaddr{multiaddr.StringCast(memnet.Address(1))},
+		}))
+		s.do(stranger.Enter(s.Context(), invitation.Inviter))
+		time.Sleep(2 * time.Second) // a round of renewal
+		s.do(stranger.Close())
+		if status := s.status(0); !status.Settled {
+			s.Errorf("%+v", status)
+		}
+	})
+}
+
+func TestAPeerThatSharesNoShardDoesWithoutAWitnessThatIsGone(t *testing.T) {
+	tell(t, 2, 1, func(s story) {
+		s.close(s.machines[1], true)
+		s.await("the lease to run out", func() bool { return !s.status(0).Settled })
+		s.rest()
 	})
 }

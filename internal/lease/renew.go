@@ -147,7 +147,10 @@ func (o *Office) Renew(ctx context.Context) {
 
 // wanted returns the witnesses that the panel should have.
 func (o *Office) wanted() []peer.ID {
-	candidates := slices.DeleteFunc(o.overlay.Neighbours(), func(p peer.ID) bool { return !o.overlay.IsConnected(p) })
+	// A peer is in the routing table before it has been let in, and may yet be turned away.
+	candidates := slices.DeleteFunc(o.overlay.Neighbours(), func(p peer.ID) bool {
+		return !o.overlay.IsConnected(p) || o.dossier(p).Panel == nil && !o.endpoint.Serves(p)
+	})
 	standingOf := func(p peer.ID) standing {
 		silence, last := o.endpoint.Silence(p), o.grants[p]
 		switch {
@@ -263,12 +266,7 @@ func (o *Office) IsSettled() bool {
 // Notices may lie there, so giveUp must end every epoch that one could be for.
 func (o *Office) StartOver(giveUp func() error) error {
 	o.mu.Lock()
-	witnesses := slices.DeleteFunc(o.wanted(), o.endpoint.Silent)
-	if len(witnesses) == 0 {
-		o.mu.Unlock()
-		return nil
-	}
-	err := o.propose(witnesses)
+	err := o.propose(slices.DeleteFunc(o.wanted(), o.endpoint.Silent))
 	o.mu.Unlock()
 	if err != nil {
 		return err

@@ -80,6 +80,9 @@ func cast(t testing.TB, count, replicas int) []*actor {
 	}
 	life := t.Context()
 	for _, a := range actors {
+		for slices.ContainsFunc(ids, func(p peer.ID) bool { return p != a.self && !a.endpoint.Serves(p) }) {
+			time.Sleep(time.Millisecond) // until libp2p has spread the word
+		}
 		a.leases.Renew(life)
 		a.running.Go(func() { a.leases.Run(life) })
 	}

@@ -21,7 +21,7 @@ const exchange = rpc.Method[introduction, introduction](rpc.Exchange)
 type introduction struct {
 	_     struct{} `cbor:",toarray"`
 	News  routing.News
-	Panel *lease.Panel // nil from or for a light peer
+	Panel *lease.Panel // nil from or for a light peer, and with no records
 	// Declines is set by a peer that takes no more shards.
 	Declines bool
 }
@@ -69,7 +69,7 @@ func (k *Keeper) beyond(records routing.Records) routing.News {
 // exchangeWith also reports whether the other peer would take more shards.
 func (k *Keeper) exchangeWith(ctx context.Context, p peer.ID, records routing.Records) (isWilling bool, err error) {
 	mine := introduction{News: k.router.Tell(records)}
-	if !k.overlay.IsLight() {
+	if !k.overlay.IsLight() && len(records) > 0 { // with none, p may not be a member yet, and must not become a witness
 		if mine.Panel, err = k.leases.PanelFor(p); err != nil {
 			return false, err
 		}

@@ -69,10 +69,14 @@ func (e *Endpoint) observe(bytes int, took, spent time.Duration) {
 	e.gauge.observe(bytes, took, spent)
 }
 
+// Serves reports whether a connected peer has said that it answers calls.
+func (e *Endpoint) Serves(p peer.ID) bool {
+	return e.overlay.Speaks(p, func(id protocol.ID) bool { return id == Protocol })
+}
+
 // OtherVersion reports whether a connected peer speaks only other versions of the protocol.
 func (e *Endpoint) OtherVersion(p peer.ID) bool {
-	return !e.overlay.Speaks(p, func(id protocol.ID) bool { return id == Protocol }) &&
-		e.overlay.Speaks(p, func(id protocol.ID) bool { return strings.HasPrefix(string(id), protocolFamily) })
+	return !e.Serves(p) && e.overlay.Speaks(p, func(id protocol.ID) bool { return strings.HasPrefix(string(id), protocolFamily) })
 }
 
 // A Method is a call with the types of its request and response. A type with a
