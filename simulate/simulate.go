@@ -153,12 +153,6 @@ func (o *Overlay) Stop(i int) error {
 	return peer.Close()
 }
 
-// Crash stops the i-th peer without a word to the others, and keeps its folder.
-func (o *Overlay) Crash(i int) error {
-	o.network.Unplug(i)
-	return o.Stop(i)
-}
-
 // Restart starts a stopped peer from its folder.
 func (o *Overlay) Restart(ctx context.Context, i int) error { return o.open(ctx, i, nil) }
 

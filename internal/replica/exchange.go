@@ -112,9 +112,16 @@ func (k *Keeper) announce(ctx context.Context, ranges []triples.Range) (reached 
 }
 
 func (k *Keeper) byCoHolder(records routing.Records) map[peer.ID]routing.Records {
+	byPeer := byHolder(records, routing.State.Present)
+	delete(byPeer, k.self)
+	return byPeer
+}
+
+// byHolder lists each record under those of its holders whose state passes a test.
+func byHolder(records routing.Records, test func(routing.State) bool) map[peer.ID]routing.Records {
 	byPeer := map[peer.ID]routing.Records{}
 	for _, record := range records {
-		for _, p := range k.others(record, routing.State.Present) {
+		for _, p := range record.Peers(test) {
 			byPeer[p] = append(byPeer[p], record)
 		}
 	}

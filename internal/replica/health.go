@@ -90,7 +90,7 @@ func (k *Keeper) weigh(health *Health, view View, record *routing.Record) {
 	if k.needsRepair(record) {
 		health.Repairs++
 	}
-	copies := len(where(record.Peers(routing.State.IsComplete), func(p peer.ID) bool { return !k.endpoint.Silent(p) }))
+	copies := len(k.router.Reachable(record))
 	if copies < k.Replicas {
 		health.UnderReplicated++
 	}

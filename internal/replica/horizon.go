@@ -5,8 +5,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/libp2p/go-libp2p/core/peer"
-
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
@@ -35,7 +33,6 @@ func (k *Keeper) raiseHorizons(ctx context.Context, horizon block.Stamp) error {
 	view := k.view()
 	defer view.Release()
 	var due routing.Records
-	questions := map[peer.ID]routing.Records{}
 	for _, record := range view.Table.All() {
 		if !record.Holder(k.self).State.IsComplete() || record.Horizon >= uint64(horizon) || !record.AtRest(k.Replicas) || !k.stewards(record) {
 			continue
@@ -46,12 +43,9 @@ func (k *Keeper) raiseHorizons(ctx context.Context, horizon block.Stamp) error {
 		}
 		if found && oldest < horizon {
 			due = append(due, record)
-			for _, p := range record.Complete() {
-				questions[p] = append(questions[p], record)
-			}
 		}
 	}
-	copies := k.confirmEach(ctx, questions, false)
+	copies := k.confirmEach(ctx, byHolder(due, routing.State.IsComplete), false)
 	var raised routing.Records
 	for _, record := range due {
 		if len(copies[record]) == len(record.Complete()) && agree(copies[record]) && k.router.Table().Overlapping(record.Range)[0].Equal(record) {

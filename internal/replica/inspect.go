@@ -32,7 +32,7 @@ func (k *Keeper) Inspect(ctx context.Context) (found Inspection, _ error) {
 		return found, err
 	}
 	all := k.router.Table().All()
-	copies := k.confirmEach(ctx, byCompleteHolder(all), true)
+	copies := k.confirmEach(ctx, byHolder(all, routing.State.IsComplete), true)
 	for _, record := range all {
 		usable := where(copies[record], func(c copyState) bool { return c.IsUsable })
 		switch present := record.Peers(routing.State.Present); {
@@ -49,7 +49,7 @@ func (k *Keeper) Inspect(ctx context.Context) (found Inspection, _ error) {
 		found.Silent = append(found.Silent, where(record.Peers(routing.State.Present), k.endpoint.Silent)...)
 	}
 	// A second look, since a write may have been on its way.
-	copies = k.confirmEach(ctx, byCompleteHolder(found.Differing), false)
+	copies = k.confirmEach(ctx, byHolder(found.Differing, routing.State.IsComplete), false)
 	found.Differing = where(found.Differing, func(record *routing.Record) bool { return !agree(where(copies[record], copyState.isSound)) })
 	found.Lacking = k.Lacking()
 	found.Shards, found.Silent = len(all), slices.Compact(slices.Sorted(slices.Values(found.Silent)))
@@ -73,21 +73,11 @@ func (k *Keeper) Refilled(ctx context.Context, lacking routing.Records) error {
 	return nil
 }
 
-func byCompleteHolder(records routing.Records) map[peer.ID]routing.Records {
-	byPeer := map[peer.ID]routing.Records{}
-	for _, record := range records {
-		for _, p := range record.Peers(routing.State.IsComplete) {
-			byPeer[p] = append(byPeer[p], record)
-		}
-	}
-	return byPeer
-}
-
 // Reconcile makes the holders of some shards mend their copies now. A block that
 // none can read is given up, so its entries must then come from the other indexes.
 func (k *Keeper) Reconcile(ctx context.Context, shards routing.Records) (err error) {
 	// One by one, so that each finds a complete holder to copy from.
-	for holder := range byCompleteHolder(shards) {
+	for holder := range byHolder(shards, routing.State.IsComplete) {
 		_, failure := reconcileNow.Call(rpc.WithPace(ctx, rpc.LastResort), k.endpoint, holder, struct{}{})
 		err = errors.Join(err, unlessPassing(failure))
 	}
