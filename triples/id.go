@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"crypto/sha256"
 	"encoding/binary"
-	"strings"
+	"unsafe"
 )
 
 // IDSize is the length of an encoded ID in bytes.
@@ -24,6 +24,14 @@ const (
 	maxInlineLength = 2 * (IDSize - 2)
 )
 
+// inlineDigits has each character's place in inlineAlphabet, plus one.
+var inlineDigits = func() (digits [256]byte) {
+	for place := range len(inlineAlphabet) {
+		digits[inlineAlphabet[place]] = byte(place + 1)
+	}
+	return digits
+}()
+
 // ID returns the ID of t.
 func (t Term) ID() ID {
 	if t.IsZero() {
@@ -32,8 +40,7 @@ func (t Term) ID() ID {
 	if id, ok := t.inlineID(); ok {
 		return id
 	}
-	var short [256]byte // keeps ordinary terms off the heap
-	sum := sha256.Sum256(append(short[:0], t.encoded...))
+	sum := sha256.Sum256(unsafe.Slice(unsafe.StringData(t.encoded), len(t.encoded))) // read only, and not copied
 	id := ReadID(sum[:])
 	id.high |= hashedBit
 	return id
@@ -46,11 +53,11 @@ func (t Term) inlineID() (ID, bool) {
 	}
 	var id ID
 	for i := range len(lexical) {
-		digit := strings.IndexByte(inlineAlphabet, lexical[i])
-		if digit < 0 {
+		digit := inlineDigits[lexical[i]]
+		if digit == 0 {
 			return ID{}, false
 		}
-		id = ID{id.high<<4 | id.low>>60, id.low<<4 | uint64(digit)}
+		id = ID{id.high<<4 | id.low>>60, id.low<<4 | uint64(digit-1)}
 	}
 	id.high |= uint64(t.tag())<<56 | uint64(len(lexical))<<48
 	return id, true

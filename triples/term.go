@@ -231,6 +231,9 @@ func Decode(encoded string) (Term, error) {
 	return t, nil
 }
 
+// Unchecked is [Decode] for a string that is known to be an encoded term.
+func Unchecked(encoded string) Term { return Term{encoded} }
+
 // MarshalBinary implements [encoding.BinaryMarshaler].
 func (t Term) MarshalBinary() ([]byte, error) { return []byte(t.encoded), nil }
 

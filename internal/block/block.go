@@ -8,7 +8,9 @@ package block
 import (
 	"cmp"
 	"encoding/binary"
+	"slices"
 	"sort"
+	"unsafe"
 
 	"github.com/cespare/xxhash/v2"
 
@@ -27,21 +29,28 @@ const (
 
 // A Block is a non-empty run of entries of one index, in key order, each key
 // once. It does not change once it is built.
+//
+// Its slices hold no pointers, so the garbage collector has little to do for a
+// full cache.
 type Block struct {
-	index  triples.Index
-	terms  []triples.Term
-	ids    []triples.ID
-	orders []uint64 // of the terms used as objects; only in the predicate index
-	rows   []row
+	index triples.Index
+	rows  []row
+	// stamps has one for each row, or one for all. Then stampMask is 0, and else -1.
+	stamps        []Stamp
+	stampMask     int
+	hasTombstones bool
+
+	// By term number. A term's text lies from its offset up to the next.
+	text    string
+	offsets []uint32
+	ids     []triples.ID
+	orders  []uint64 // of the terms used as objects; only in the predicate index
 
 	encoded []byte // nil if not known
 }
 
-// A row refers to the terms of a quad, by triples.Position.
-type row struct {
-	terms [4]uint32
-	stamp Stamp
-}
+// A row has the numbers of a quad's terms, by triples.Position.
+type row [4]uint16
 
 // Index returns the index that the entries belong to.
 func (b *Block) Index() triples.Index { return b.index }
@@ -50,7 +59,26 @@ func (b *Block) Index() triples.Index { return b.index }
 func (b *Block) Len() int { return len(b.rows) }
 
 // At returns the i-th entry.
-func (b *Block) At(i int) Entry { return Entry{b, &b.rows[i]} }
+func (b *Block) At(i int) Entry { return Entry{b, i} }
+
+// Terms returns a bound on [Entry.Number]. A slice has the terms of its whole.
+func (b *Block) Terms() int { return len(b.ids) }
+
+// HasTombstones is false only if no entry is one. A slice answers for its whole.
+func (b *Block) HasTombstones() bool { return b.hasTombstones }
+
+func (b *Block) term(number uint16) string {
+	return b.text[b.offsets[number]:b.offsets[int(number)+1]]
+}
+
+// setStamps keeps a copy of the rows' stamps.
+func (b *Block) setStamps(stamps []Stamp) {
+	b.stampMask = -1
+	if !slices.ContainsFunc(stamps, func(s Stamp) bool { return s != stamps[0] }) {
+		stamps, b.stampMask = stamps[:1], 0
+	}
+	b.stamps, b.hasTombstones = slices.Clone(stamps), slices.ContainsFunc(stamps, Stamp.Deleted)
+}
 
 // Range returns the smallest range that holds all the entries.
 func (b *Block) Range() triples.Range {
@@ -70,7 +98,9 @@ func (b *Block) Slice(i, j int) *Block {
 	if j-i == b.Len() {
 		return b
 	}
-	return &Block{index: b.index, terms: b.terms, ids: b.ids, orders: b.orders, rows: b.rows[i:j]}
+	part := *b
+	part.rows, part.stamps, part.encoded = b.rows[i:j], b.stamps[i&b.stampMask:], nil
+	return &part
 }
 
 // Clip returns the entries that lie in r, or nil if there are none.
@@ -91,24 +121,26 @@ func (b *Block) Entries() []Entry {
 	return entries
 }
 
-// Size estimates the memory that b keeps alive, in bytes.
+// Size returns the memory that b keeps alive, in bytes. A slice leaves out the other rows of its whole.
 func (b *Block) Size() int {
-	const perTerm, perRow = 32, 24
-	size := perTerm*len(b.terms) + 8*len(b.orders) + perRow*len(b.rows) + len(b.encoded)
-	for _, term := range b.terms {
-		size += len(term.Encoded())
-	}
-	return size
+	return int(unsafe.Sizeof(*b)) + len(b.text) + cap(b.encoded) +
+		8*(cap(b.rows)+cap(b.stamps)+cap(b.orders)) + 4*cap(b.offsets) + triples.IDSize*cap(b.ids)
 }
 
 // An Entry is a quad in one index, with the stamp of its last change.
 type Entry struct {
 	block *Block
-	row   *row
+	at    int
 }
 
-// Term returns the term at a position of the quad.
-func (e Entry) Term(at triples.Position) triples.Term { return e.block.terms[e.row.terms[at]] }
+// Number returns the number that the term at a position has within the block.
+// Equal numbers mean equal terms, at any position.
+func (e Entry) Number(at triples.Position) int { return int(e.block.rows[e.at][at]) }
+
+// Term returns the term at a position of the quad. It keeps the text of the whole block alive.
+func (e Entry) Term(at triples.Position) triples.Term {
+	return triples.Unchecked(e.block.term(e.block.rows[e.at][at]))
+}
 
 // Quad returns the entry's terms.
 func (e Entry) Quad() triples.Quad {
@@ -116,10 +148,10 @@ func (e Entry) Quad() triples.Quad {
 }
 
 // ID returns the ID of the term at a position of the quad.
-func (e Entry) ID(at triples.Position) triples.ID { return e.block.ids[e.row.terms[at]] }
+func (e Entry) ID(at triples.Position) triples.ID { return e.block.ids[e.block.rows[e.at][at]] }
 
 // Stamp says when the quad was last inserted or deleted, and which of the two.
-func (e Entry) Stamp() Stamp { return e.row.stamp }
+func (e Entry) Stamp() Stamp { return e.block.stamps[e.at&e.block.stampMask] }
 
 // Key returns the entry's key.
 func (e Entry) Key() triples.Key {
@@ -148,7 +180,7 @@ func (e Entry) order() uint64 {
 	if e.block.index != triples.PredicateIndex {
 		return 0
 	}
-	return e.block.orders[e.row.terms[triples.Object]]
+	return e.block.orders[e.block.rows[e.at][triples.Object]]
 }
 
 // Compare orders two entries of one index by key.
@@ -164,17 +196,4 @@ func (e Entry) Compare(other Entry) int {
 		return mine.Compare(theirs)
 	}
 	return 0
-}
-
-// computeOrders fills b.orders, which only the predicate index sorts by.
-func (b *Block) computeOrders() {
-	if b.index != triples.PredicateIndex {
-		return
-	}
-	b.orders = make([]uint64, len(b.terms))
-	for _, row := range b.rows {
-		if object := row.terms[triples.Object]; b.orders[object] == 0 {
-			b.orders[object] = b.terms[object].Order()
-		}
-	}
 }

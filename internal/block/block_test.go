@@ -143,3 +143,37 @@ func TestHashDependsOnKeyAndStampAlone(t *testing.T) {
 		t.Errorf("%d hashes for %d entries", len(seen), 2*len(facts))
 	}
 }
+
+func TestNumbersStandForTerms(t *testing.T) {
+	packed := Pack(sorted(triples.ObjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 300)))[0]
+	for _, b := range []*Block{packed, mustDecode(t, packed.Encode()), packed.Slice(7, 90)} {
+		terms, numbers := map[int]triples.Term{}, map[triples.Term]int{}
+		for _, e := range b.Entries() {
+			for at := range triples.Graph + 1 {
+				if term, known := terms[e.Number(at)]; known && term != e.Term(at) || e.Number(at) >= b.Terms() {
+					t.Fatalf("%v has number %d of %d, as has %v", e.Term(at), e.Number(at), b.Terms(), term)
+				}
+				terms[e.Number(at)], numbers[e.Term(at)] = e.Term(at), e.Number(at)
+			}
+		}
+		if len(terms) != len(numbers) {
+			t.Errorf("%d numbers for %d terms", len(terms), len(numbers))
+		}
+	}
+}
+
+func TestBlockKnowsOfItsTombstones(t *testing.T) {
+	facts := model(triples.SubjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 20))[:3]
+	for _, stamps := range [][3]Stamp{{2, 2, 2}, {2, 4, 4}, {3, 3, 3}, {2, 2, 3}, {3, 2, 2}} {
+		for i := range facts {
+			facts[i].stamp = stamps[i]
+		}
+		packed := Pack(sorted(triples.SubjectIndex, facts))[0]
+		for _, b := range []*Block{packed, mustDecode(t, packed.Encode())} {
+			wantFacts(t, b.Slice(1, 3).Entries(), facts[1:])
+			if b.HasTombstones() != slices.ContainsFunc(stamps[:], Stamp.Deleted) {
+				t.Errorf("stamps %v: HasTombstones is %v", stamps, b.HasTombstones())
+			}
+		}
+	}
+}

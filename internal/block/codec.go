@@ -92,28 +92,28 @@ func (b *Block) Encoded() *Block {
 func (b *Block) appendStamps(to []byte) []byte {
 	for i := 0; i < len(b.rows); {
 		first := i
-		for i < len(b.rows) && b.rows[i].stamp == b.rows[first].stamp {
+		for i < len(b.rows) && b.At(i).Stamp() == b.At(first).Stamp() {
 			i++
 		}
-		to = binary.AppendUvarint(binary.AppendUvarint(to, uint64(i-first)), uint64(b.rows[first].stamp))
+		to = binary.AppendUvarint(binary.AppendUvarint(to, uint64(i-first)), uint64(b.At(first).Stamp()))
 	}
 	return to
 }
 
 // references numbers the terms column by column, which puts like terms side by side.
 func (b *Block) references() (encoded []byte, terms []string) {
-	codes := make([]uint32, len(b.terms))
+	codes := make([]uint32, b.Terms())
 	encoded, terms = make([]byte, 0, 6*len(b.rows)), make([]string, 0, 2*len(b.rows))
 	for position := range 4 {
 		for i, row := range b.rows {
-			switch term := row.terms[position]; {
-			case i > 0 && term == b.rows[i-1].terms[position]:
+			switch term := row[position]; {
+			case i > 0 && term == b.rows[i-1][position]:
 				encoded = append(encoded, termAbove)
 			case codes[term] != 0:
 				encoded = binary.AppendUvarint(encoded, uint64(codes[term]))
 			default:
 				codes[term] = uint32(earlierTerm + len(terms))
-				encoded, terms = append(encoded, newTerm), append(terms, b.terms[term].Encoded())
+				encoded, terms = append(encoded, newTerm), append(terms, b.term(term))
 			}
 		}
 	}

@@ -1,81 +1,119 @@
 package block
 
-import "github.com/triplemesh/triplemesh/triples"
+import (
+	"cmp"
+	"encoding/binary"
+	"slices"
+	"sync"
+
+	"github.com/triplemesh/triplemesh/triples"
+)
 
 // A Packer collects entries, given in key order, into blocks.
 type Packer struct {
 	// Shift is added to every stamp.
 	Shift Stamp
 
-	limit   int // entries a block; 0 means MaxEntries
-	block   *Block
-	numbers map[triples.ID]uint32
-	text    int
+	limit int    // entries a block; 0 means MaxEntries
+	draft *draft // nil between blocks
 }
 
 // Add appends an entry. It returns a block if that filled one, and else nil.
 func (p *Packer) Add(e Entry) *Block {
-	limit := p.limit
-	if limit == 0 {
-		limit = MaxEntries
+	if p.draft == nil {
+		p.draft = newDraft(e.block.index)
 	}
-	if p.block == nil {
-		p.begin(e.block.index, limit)
-	}
-	if p.append(e); p.block.Len() < limit && p.text < fullText {
+	if p.draft.append(e, p.Shift); !p.draft.isFull(cmp.Or(p.limit, MaxEntries)) {
 		return nil
 	}
 	return p.Flush()
 }
 
-func (p *Packer) append(e Entry) {
-	b := p.block
-	added := row{stamp: e.Stamp() + p.Shift}
-	for position := range triples.Position(len(added.terms)) {
-		added.terms[position] = p.number(e, position)
-	}
-	if b.index == triples.PredicateIndex {
-		b.orders = append(b.orders, make([]uint64, len(b.terms)-len(b.orders))...)
-		b.orders[added.terms[triples.Object]] = e.order()
-	}
-	b.rows = append(b.rows, added)
-}
-
-func (p *Packer) begin(index triples.Index, entries int) {
-	p.block = &Block{
-		index: index,
-		rows:  make([]row, 0, entries),
-		terms: make([]triples.Term, 0, entries),
-		ids:   make([]triples.ID, 0, entries),
-	}
-	if p.numbers == nil {
-		p.numbers = make(map[triples.ID]uint32, 2*entries)
-	}
-	clear(p.numbers)
-	p.text = 0
-}
-
-func (p *Packer) number(e Entry, at triples.Position) uint32 {
-	b, id := p.block, e.ID(at)
-	if len(b.rows) > 0 {
-		if above := b.rows[len(b.rows)-1].terms[at]; b.ids[above] == id {
-			return above
-		}
-	}
-	number, known := p.numbers[id]
-	if !known {
-		number = uint32(len(b.ids))
-		p.numbers[id] = number
-		b.ids, b.terms = append(b.ids, id), append(b.terms, e.Term(at))
-		p.text += len(e.Term(at).Encoded())
-	}
-	return number
-}
-
 // Flush returns the unfinished block, or nil if there is none.
 func (p *Packer) Flush() *Block {
-	b := p.block
-	p.block = nil
+	if p.draft == nil {
+		return nil
+	}
+	b := p.draft.finish()
+	p.draft = nil
+	return b
+}
+
+// A draft is a block in the making. Its memory is used again, and the block gets just what it needs.
+type draft struct {
+	index   triples.Index
+	rows    []row
+	stamps  []Stamp
+	text    []byte
+	offsets []uint32
+	ids     []triples.ID
+	orders  [4 * MaxJoined]uint64
+	// numbers is a hash table by ID, of term numbers plus one.
+	numbers [1 << draftTableBits]uint16
+}
+
+// draftTableBits leave room for three times the terms that a block can have.
+const draftTableBits = 13
+
+var drafts = sync.Pool{New: func() any { return new(draft) }}
+
+func newDraft(index triples.Index) *draft {
+	d := drafts.Get().(*draft)
+	d.index, d.rows, d.stamps, d.text, d.offsets, d.ids = index, d.rows[:0], d.stamps[:0], d.text[:0], append(d.offsets[:0], 0), d.ids[:0]
+	clear(d.numbers[:])
+	return d
+}
+
+func (d *draft) isFull(limit int) bool { return len(d.rows) >= limit || len(d.text) >= fullText }
+
+func (d *draft) append(e Entry, shift Stamp) {
+	var added row
+	from := e.block
+	for position, theirs := range from.rows[e.at] {
+		id := from.ids[theirs]
+		if n := len(d.rows); n > 0 && d.ids[d.rows[n-1][position]] == id {
+			added[position] = d.rows[n-1][position]
+		} else {
+			added[position] = d.number(id, from.term(theirs))
+		}
+	}
+	d.addRow(added, e.Stamp()+shift, e.order())
+}
+
+func (d *draft) addRow(added row, stamp Stamp, order uint64) {
+	d.rows, d.stamps, d.orders[added[triples.Object]] = append(d.rows, added), append(d.stamps, stamp), order
+}
+
+// number adds a term if it is new.
+func (d *draft) number(id triples.ID, text string) uint16 {
+	high, low := halves(id)
+	place := (high ^ low) * 0x9e3779b97f4a7c15 >> (64 - draftTableBits)
+	for ; d.numbers[place] != 0; place = (place + 1) % uint64(len(d.numbers)) {
+		if number := d.numbers[place] - 1; d.ids[number] == id {
+			return number
+		}
+	}
+	d.ids, d.text = append(d.ids, id), append(d.text, text...)
+	d.offsets, d.numbers[place] = append(d.offsets, uint32(len(d.text))), uint16(len(d.ids))
+	return uint16(len(d.ids) - 1)
+}
+
+// halves returns two numbers that sort as the ID does.
+func halves(id triples.ID) (high, low uint64) {
+	var buffer [triples.IDSize]byte
+	id.Append(buffer[:0])
+	return binary.BigEndian.Uint64(buffer[:]), binary.BigEndian.Uint64(buffer[8:])
+}
+
+// finish ends the use of d.
+func (d *draft) finish() *Block {
+	b := &Block{index: d.index, rows: slices.Clone(d.rows), text: string(d.text), offsets: slices.Clone(d.offsets), ids: slices.Clone(d.ids)}
+	if b.setStamps(d.stamps); d.index == triples.PredicateIndex {
+		b.orders = slices.Clone(d.orders[:len(d.ids)])
+	}
+	if cap(d.text) <= maxTrustedSize { // else it would keep a huge literal's memory
+		drafts.Put(d)
+	}
 	return b
 }
 
@@ -100,10 +138,9 @@ func Pack(entries []Entry) []*Block {
 
 // Join makes one block of 1 to MaxJoined entries, which are in key order.
 func Join(entries []Entry) *Block {
-	var packer Packer
-	packer.begin(entries[0].block.index, len(entries))
+	d := newDraft(entries[0].block.index)
 	for _, entry := range entries {
-		packer.append(entry)
+		d.append(entry, 0)
 	}
-	return packer.Flush()
+	return d.finish()
 }

@@ -2,6 +2,7 @@ package block
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/triples"
@@ -9,109 +10,193 @@ import (
 
 // A Sorter collects quads in any order, and gives them back as the entries of
 // each index. The zero value is ready for use.
+//
+// Only the distinct terms are sorted by comparing. Quads are then sorted by their
+// terms' ranks, with one stable counting pass for each position.
 type Sorter struct {
-	all     Block
-	numbers map[triples.Term]uint32
-	text    int
-	named   bool // some quad is in a named graph
+	terms termSet
+	quads []numbered
+	named bool // some quad is in a named graph
+
+	// While isSorted, quads are distinct and in the order of the subject index.
+	isSorted bool
+	ids      []triples.ID // by term number
+	byID     []uint32     // each term's rank
+	spare    [2][]numbered
+	keys     []termKey
+	counts   []uint32
 }
 
-// Add adds a quad.
+type numbered struct {
+	terms [4]uint32
+	stamp Stamp
+}
+
+type termKey struct {
+	high, low uint64
+	number    uint32
+}
+
+// Add adds a quad. It keeps no reference to the terms.
 func (s *Sorter) Add(quad triples.Quad, stamp Stamp) {
-	added := row{stamp: stamp}
+	added := numbered{stamp: stamp}
 	for position, term := range [4]triples.Term{quad.Subject, quad.Predicate, quad.Object, quad.Graph} {
-		added.terms[position] = s.number(term, position)
-	}
-	s.all.rows, s.named = append(s.all.rows, added), s.named || !quad.Graph.IsZero()
-}
-
-func (s *Sorter) number(term triples.Term, position int) uint32 {
-	b := &s.all
-	if len(b.rows) > 0 {
-		if above := b.rows[len(b.rows)-1].terms[position]; b.terms[above] == term {
-			return above
+		if n := len(s.quads); n > 0 && s.terms.term(s.quads[n-1].terms[position]) == term.Encoded() {
+			added.terms[position] = s.quads[n-1].terms[position]
+		} else {
+			added.terms[position] = s.terms.number(term.Encoded())
 		}
 	}
-	number, known := s.numbers[term]
-	if !known {
-		if s.numbers == nil {
-			s.numbers = map[triples.Term]uint32{}
-		}
-		number = uint32(len(b.terms))
-		s.numbers[term] = number
-		b.terms, b.ids = append(b.terms, term), append(b.ids, term.ID())
-		s.text += len(term.Encoded())
-	}
-	return number
+	s.quads, s.named, s.isSorted = append(doubled(s.quads, 1), added), s.named || !quad.Graph.IsZero(), false
 }
 
-// Size estimates the memory in use, in bytes.
+// Reset empties s, and keeps its memory for the next quads.
+func (s *Sorter) Reset() {
+	s.terms.reset()
+	s.quads, s.ids, s.named, s.isSorted = s.quads[:0], s.ids[:0], false, false
+}
+
+// Size estimates the memory that sorting takes, in bytes.
 func (s *Sorter) Size() int {
-	const perTerm, perRow = 80, 64
-	return s.text + perTerm*len(s.all.terms) + perRow*len(s.all.rows)
+	const perTerm, perQuad = 96, 3 * 24
+	return len(s.terms.text) + perTerm*s.terms.len() + perQuad*len(s.quads)
 }
 
-// Sorted returns the entries of one index in key order. A quad that was added
+// Blocks yields the entries of one index in key order. A quad that was added
 // more than once keeps its greatest stamp.
+func (s *Sorter) Blocks(index triples.Index) iter.Seq[*Block] {
+	return func(yield func(*Block) bool) {
+		quads, orders := s.inOrderOf(index)
+		for len(quads) > 0 {
+			b := s.pack(index, quads, orders)
+			if quads = quads[b.Len():]; !yield(b) {
+				return
+			}
+		}
+	}
+}
+
+// Sorted lists the entries that Blocks yields.
 func (s *Sorter) Sorted(index triples.Index) []Entry {
-	if index == triples.GraphIndex && !s.named {
-		return nil
-	}
-	b := s.all
-	b.index = index
-	b.computeOrders()
-
-	// Terms are sorted once, so that sorting entries compares small numbers.
-	byID := ranks(len(b.terms), func(x, y uint32) int { return b.ids[x].Compare(b.ids[y]) })
-	rank := [4][]uint32{byID, byID, byID, byID}
-	if index == triples.PredicateIndex {
-		rank[triples.Object] = ranks(len(b.terms), func(x, y uint32) int {
-			return cmp.Or(cmp.Compare(b.orders[x], b.orders[y]), cmp.Compare(byID[x], byID[y]))
-		})
-	}
-	type sortKey struct {
-		high, low uint64
-		row       int
-	}
-	keys, layout := make([]sortKey, 0, len(b.rows)), index.Layout()
-	for i, row := range b.rows {
-		if index == triples.GraphIndex && b.terms[row.terms[triples.Graph]].IsZero() {
-			continue
-		}
-		var parts [4]uint64
-		for part, position := range layout {
-			parts[part] = uint64(rank[position][row.terms[position]])
-		}
-		keys = append(keys, sortKey{parts[0]<<32 | parts[1], parts[2]<<32 | parts[3], i})
-	}
-	slices.SortFunc(keys, func(x, y sortKey) int {
-		switch {
-		case x.high != y.high:
-			return cmp.Compare(x.high, y.high)
-		case x.low != y.low:
-			return cmp.Compare(x.low, y.low)
-		default:
-			return cmp.Compare(b.rows[y.row].stamp, b.rows[x.row].stamp)
-		}
-	})
-	keys = slices.CompactFunc(keys, func(x, y sortKey) bool { return x.high == y.high && x.low == y.low })
-
-	entries := make([]Entry, len(keys))
-	for i, key := range keys {
-		entries[i] = b.At(key.row)
+	var entries []Entry
+	for b := range s.Blocks(index) {
+		entries = append(entries, b.Entries()...)
 	}
 	return entries
 }
 
-// ranks returns the place that each of 0..count-1 takes in the given order.
-func ranks(count int, compare func(x, y uint32) int) []uint32 {
-	sorted, rank := make([]uint32, count), make([]uint32, count)
-	for i := range sorted {
-		sorted[i] = uint32(i)
+// pack makes a block of the first quads.
+func (s *Sorter) pack(index triples.Index, quads []numbered, orders []uint64) *Block {
+	d := newDraft(index)
+	var added row
+	for i := 0; i < len(quads) && !d.isFull(MaxEntries); i++ {
+		for position, term := range quads[i].terms {
+			if i == 0 || term != quads[i-1].terms[position] {
+				added[position] = d.number(s.ids[term], s.terms.term(term))
+			}
+		}
+		var order uint64
+		if orders != nil {
+			order = orders[quads[i].terms[triples.Object]]
+		}
+		d.addRow(added, quads[i].stamp, order)
 	}
-	slices.SortFunc(sorted, compare)
-	for place, number := range sorted {
-		rank[number] = uint32(place)
+	return d.finish()
+}
+
+// inOrderOf also returns the orders of the objects, by term number, if the index has them.
+func (s *Sorter) inOrderOf(index triples.Index) (_ []numbered, orders []uint64) {
+	if len(s.quads) == 0 || index == triples.GraphIndex && !s.named {
+		return nil, nil
 	}
-	return rank
+	if !s.isSorted {
+		s.sortBySubject()
+	}
+	switch index {
+	case triples.PredicateIndex:
+		orders, byValue := s.rankObjects()
+		return s.pass(1, s.pass(0, s.quads, triples.Object, byValue), triples.Predicate, s.byID), orders
+	case triples.ObjectIndex:
+		return s.pass(1, s.pass(0, s.quads, triples.Predicate, s.byID), triples.Object, s.byID), nil
+	case triples.GraphIndex:
+		quads := s.pass(0, s.quads, triples.Graph, s.byID)
+		return quads[slices.IndexFunc(quads, func(q numbered) bool { return !s.ids[q.terms[triples.Graph]].IsZero() }):], nil
+	default:
+		return s.quads, nil
+	}
+}
+
+func (s *Sorter) sortBySubject() {
+	s.ids, s.keys = slices.Grow(s.ids[:0], s.terms.len()), slices.Grow(s.keys[:0], s.terms.len())
+	for number := range uint32(s.terms.len()) {
+		id := triples.Unchecked(s.terms.term(number)).ID()
+		high, low := halves(id)
+		s.ids, s.keys = append(s.ids, id), append(s.keys, termKey{high, low, number})
+	}
+	s.byID = s.rankKeys()
+
+	quads := s.quads
+	if s.named {
+		quads = s.pass(1, quads, triples.Graph, s.byID)
+	}
+	quads = s.pass(0, s.pass(1, s.pass(0, quads, triples.Object, s.byID), triples.Predicate, s.byID), triples.Subject, s.byID)
+	s.quads, s.isSorted = s.quads[:0], true
+	for _, quad := range quads {
+		if last := len(s.quads) - 1; last >= 0 && s.quads[last].terms == quad.terms {
+			s.quads[last].stamp = max(s.quads[last].stamp, quad.stamp)
+		} else {
+			s.quads = append(s.quads, quad)
+		}
+	}
+}
+
+// rankObjects returns the order and the rank in the predicate index of each term that is an object.
+func (s *Sorter) rankObjects() (orders []uint64, ranks []uint32) {
+	orders, isObject := make([]uint64, s.terms.len()), make([]bool, s.terms.len())
+	for _, quad := range s.quads {
+		isObject[quad.terms[triples.Object]] = true
+	}
+	s.keys = s.keys[:0]
+	for number := range uint32(s.terms.len()) {
+		if isObject[number] {
+			orders[number] = triples.Unchecked(s.terms.term(number)).Order()
+			s.keys = append(s.keys, termKey{orders[number], uint64(s.byID[number]), number})
+		}
+	}
+	return orders, s.rankKeys()
+}
+
+// rankKeys returns the place that each term takes among s.keys.
+func (s *Sorter) rankKeys() []uint32 {
+	slices.SortFunc(s.keys, func(x, y termKey) int {
+		if x.high != y.high {
+			return cmp.Compare(x.high, y.high)
+		}
+		return cmp.Compare(x.low, y.low)
+	})
+	ranks := make([]uint32, s.terms.len())
+	for place, key := range s.keys {
+		ranks[key.number] = uint32(place)
+	}
+	return ranks
+}
+
+// pass sorts quads stably by the rank of one term, into a spare buffer.
+func (s *Sorter) pass(spare int, quads []numbered, by triples.Position, ranks []uint32) []numbered {
+	sorted, starts := slices.Grow(s.spare[spare][:0], len(quads))[:len(quads)], slices.Grow(s.counts[:0], len(ranks))[:len(ranks)]
+	s.spare[spare], s.counts = sorted, starts
+	clear(starts)
+	for i := range quads {
+		starts[ranks[quads[i].terms[by]]]++
+	}
+	var sum uint32
+	for rank, count := range starts {
+		starts[rank], sum = sum, sum+count
+	}
+	for i := range quads {
+		place := &starts[ranks[quads[i].terms[by]]]
+		sorted[*place] = quads[i]
+		*place++
+	}
+	return sorted
 }
