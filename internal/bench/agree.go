@@ -126,38 +126,42 @@ func missing(part, whole []row) (row, bool) {
 	return row{}, false
 }
 
-// agree returns how our answer differs from Virtuoso's. A slice may take any
-// of the rows that tie, so slices that differ are held against the unsliced answer.
-func agree(q query, ours, theirs results.Answer, unsliced func() ([]row, error)) error {
-	if len(ours.Rows) != len(theirs.Rows) {
-		return fmt.Errorf("%d rows, but %d from Virtuoso", len(ours.Rows), len(theirs.Rows))
+// agree returns how two answers differ. A slice may take any of the rows that
+// tie, so slices that differ are held against the unsliced answer, in a's columns.
+func agree(q query, a, b results.Answer, unsliced func() ([]row, error)) error {
+	if len(a.Rows) != len(b.Rows) {
+		return fmt.Errorf("%d rows against %d", len(a.Rows), len(b.Rows))
 	}
 	if keys := q.orderedBy(); len(keys) > 0 {
-		theirKeys := rowsOf(theirs, keys)
-		for i, key := range rowsOf(ours, keys) {
-			if !key.agrees(theirKeys[i]) {
-				return fmt.Errorf("the order has %v in row %d, but Virtuoso's has %v", key, i+1, theirKeys[i])
+		keysOfB := rowsOf(b, keys)
+		for i, key := range rowsOf(a, keys) {
+			if !key.agrees(keysOfB[i]) {
+				return fmt.Errorf("row %d of the order has %v against %v", i+1, key, keysOfB[i])
 			}
 		}
 	}
-	ourRows, theirRows := rowsOf(ours, theirs.Variables), rowsOf(theirs, theirs.Variables)
-	extra, differs := missing(ourRows, theirRows)
+	if slices.ContainsFunc(q.tree.Projection, func(column sparql.Projection) bool {
+		return !slices.Contains(a.Variables, column.Var) && slices.Contains(b.Variables, column.Var)
+	}) {
+		return fmt.Errorf("the columns %v against %v", a.Variables, b.Variables)
+	}
+	rowsOfA, rowsOfB := rowsOf(a, a.Variables), rowsOf(b, a.Variables)
+	onlyInA, differs := missing(rowsOfA, rowsOfB)
 	if !differs {
 		return nil
 	}
 	if !q.isSliced() {
-		lacking, _ := missing(theirRows, ourRows)
-		return fmt.Errorf("a row is %v, and one of Virtuoso's %v", extra, lacking)
+		onlyInB, _ := missing(rowsOfB, rowsOfA)
+		return fmt.Errorf("the row %v against %v", onlyInA, onlyInB)
 	}
 	whole, err := unsliced()
 	if err != nil {
 		return err
 	}
-	if r, isMissing := missing(ourRows, whole); isMissing {
-		return fmt.Errorf("the row %v is not in the answer without a limit", r)
-	}
-	if r, isMissing := missing(theirRows, whole); isMissing {
-		return fmt.Errorf("the answer without a limit lacks Virtuoso's row %v", r)
+	for i, rows := range [][]row{rowsOfA, rowsOfB} {
+		if r, isMissing := missing(rows, whole); isMissing {
+			return fmt.Errorf("the %s has the row %v, which the answer without a limit lacks", []string{"first", "second"}[i], r)
+		}
 	}
 	return nil
 }
@@ -171,7 +175,7 @@ func repeatsPathEnds(q query, ours, theirs results.Answer) bool {
 	if len(theirs.Rows) <= len(ours.Rows) || !slices.ContainsFunc(q.paths(), isRepeating) {
 		return false
 	}
-	ourRows, theirRows := rowsOf(ours, theirs.Variables), rowsOf(theirs, theirs.Variables)
+	ourRows, theirRows := rowsOf(ours, ours.Variables), rowsOf(theirs, ours.Variables)
 	if _, isMissing := missing(ourRows, theirRows); isMissing {
 		return false
 	}

@@ -10,44 +10,51 @@ import (
 )
 
 // check decides whether a query can be timed. It returns an error if it cannot
-// be for a reason that may be a fault of triplemesh.
-func check(ctx context.Context, q query, theirs endpoint, ours []endpoint) (rows int, leftOut string, err error) {
+// be for a reason that may be a fault of triplemesh. The user may have said
+// how Virtuoso is wrong.
+func check(ctx context.Context, q query, wrong string, theirs endpoint, ours []endpoint) (rows int, leftOut string, err error) {
 	if q.syntax != nil {
 		return 0, "", q.syntax
 	}
 	if reason := q.incomparable(); reason != "" {
 		return 0, reason, nil
 	}
-	want, err := theirs.answer(ctx, q)
-	var refused *refusal
-	switch {
-	case errors.As(err, &refused):
-		leftOut = refused.Error()
-	case err != nil:
+	first, err := ours[0].answer(ctx, q)
+	if err != nil {
 		return 0, "", err
-	case len(want.Rows) == virtuosoMaxRows:
-		leftOut = fmt.Sprintf("Virtuoso ends its answer at %s rows", grouped(virtuosoMaxRows))
 	}
-	unsliced := sync.OnceValues(func() ([]row, error) { return unslicedRows(ctx, q, want.Variables, theirs, ours[0]) })
-	for i, engine := range ours {
-		got, err := engine.answer(ctx, q)
+	unsliced := sync.OnceValues(func() ([]row, error) { return unslicedRows(ctx, q, first.Variables, theirs, ours[0]) })
+	for _, engine := range ours[1:] {
+		other, err := engine.answer(ctx, q)
 		if err != nil {
 			return 0, "", err
 		}
-		if i == 0 && leftOut == "" && repeatsPathEnds(q, got, want) {
-			leftOut = fmt.Sprintf("Virtuoso repeats the end of a path for each way to it, against the standard: %s rows in place of %s",
-				grouped(len(want.Rows)), grouped(len(got.Rows)))
-		}
-		if i == 0 && leftOut != "" { // the overlays must still answer, and alike
-			want = got
-		} else if err := agree(q, got, want, unsliced); err != nil {
-			return 0, "", fmt.Errorf("on %s, %w", engine.name, err)
+		if err := agree(q, first, other, unsliced); err != nil {
+			return 0, "", fmt.Errorf("%s and %s differ: %w", ours[0].name, engine.name, err)
 		}
 	}
-	if len(want.Rows) == 0 && leftOut == "" {
+
+	other, err := theirs.answer(ctx, q)
+	if refused := (*refusal)(nil); errors.As(err, &refused) {
+		return 0, refused.Error(), nil
+	} else if err != nil {
+		return 0, "", err
+	}
+	switch difference := agree(q, first, other, unsliced); {
+	case difference == nil && len(first.Rows) == 0:
 		leftOut, err = foreignVocabulary(ctx, q, theirs)
+	case difference == nil:
+	case len(other.Rows) == virtuosoMaxRows && len(first.Rows) > virtuosoMaxRows:
+		leftOut = fmt.Sprintf("Virtuoso ends its answer at %s rows", grouped(virtuosoMaxRows))
+	case repeatsPathEnds(q, first, other):
+		leftOut = fmt.Sprintf("Virtuoso repeats the end of a path for each way to it, against the standard: %s rows in place of %s",
+			grouped(len(other.Rows)), grouped(len(first.Rows)))
+	case wrong != "":
+		leftOut = fmt.Sprintf("Virtuoso is held to be wrong: %s (`%v`)", wrong, difference)
+	default:
+		err = fmt.Errorf("%s and %s differ: %w", ours[0].name, theirs.name, difference)
 	}
-	return len(want.Rows), leftOut, err
+	return len(first.Rows), leftOut, err
 }
 
 // unslicedRows takes the rows from a peer, since Virtuoso may cut so many, and has Virtuoso confirm their number.

@@ -3,6 +3,7 @@ package main
 import (
 	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -22,6 +23,9 @@ const (
 	mediaTSV      = "text/tab-separated-values"
 	mediaNTriples = "application/n-triples"
 )
+
+// longestGet is well within what servers take for an address.
+const longestGet = 4000
 
 // An endpoint is where an engine answers SPARQL.
 type endpoint struct {
@@ -47,17 +51,23 @@ func (r *refusal) Error() string {
 	return fmt.Sprintf("%s answers %d: %s", r.engine, r.status, r.message)
 }
 
-// post sends a form, and copies the whole response.
-func (e endpoint) post(ctx context.Context, form, accept string, to io.Writer) error {
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, e.url, strings.NewReader(form))
+// send copies the whole response to a form.
+func (e endpoint) send(ctx context.Context, method, form, accept string, to io.Writer) error {
+	address, body := e.url+"?"+form, ""
+	if method == http.MethodPost {
+		address, body = e.url, form
+	}
+	request, err := http.NewRequestWithContext(ctx, method, address, strings.NewReader(body))
 	if err != nil {
 		return err
 	}
-	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	if method == http.MethodPost {
+		request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	}
 	request.Header.Set("Accept", accept)
 	response, err := e.client.Do(request)
 	if err != nil {
-		return fmt.Errorf("%s: %w", e.name, err)
+		return fmt.Errorf("%s: %w", e.name, errors.Unwrap(err)) // without the address, which has the whole query
 	}
 	defer response.Body.Close()
 	if response.StatusCode >= http.StatusMultipleChoices {
@@ -71,12 +81,17 @@ func (e endpoint) post(ctx context.Context, form, accept string, to io.Writer) e
 	return nil
 }
 
+// ask prefers GET, which Virtuoso answers a little faster.
 func (e endpoint) ask(ctx context.Context, text, accept string, to io.Writer) error {
-	return e.post(ctx, "query="+url.QueryEscape(text)+e.dataset, accept, to)
+	form := "query=" + url.QueryEscape(text) + e.dataset
+	if len(form) > longestGet {
+		return e.send(ctx, http.MethodPost, form, accept, to)
+	}
+	return e.send(ctx, http.MethodGet, form, accept, to)
 }
 
 func (e endpoint) update(ctx context.Context, text string) error {
-	return e.post(ctx, "update="+url.QueryEscape(text), mediaJSON, io.Discard)
+	return e.send(ctx, http.MethodPost, "update="+url.QueryEscape(text), mediaJSON, io.Discard)
 }
 
 // drain is what gets timed: it reads a whole answer, and keeps none of it.

@@ -1,11 +1,15 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log"
+	"runtime"
 	"slices"
 	"time"
+
+	"github.com/dustin/go-humanize/english"
 )
 
 // repeatedLoadSize is the most triples that are loaded again. A longer load evens out noise by itself.
@@ -18,6 +22,8 @@ type loadResult struct {
 	settling []float64
 	// peak is the most resident bytes of any process in any load.
 	peak float64
+	// loaders is the number that Virtuoso had.
+	loaders int
 }
 
 func (b *bench) notePeak(r *loadResult, p *process) error {
@@ -34,13 +40,43 @@ func (b *bench) loadVirtuoso(ctx context.Context, set *dataset, r *loadResult) (
 	if err != nil {
 		return nil, err
 	}
-	seconds, err := v.load(ctx, set.files, b.loaders)
+	r.loaders = min(cmp.Or(r.loaders, b.loaders, b.fasterLoaders, runtime.NumCPU()), len(set.files))
+	seconds, err := v.load(ctx, set.files, r.loaders)
 	if err != nil {
 		return nil, err
 	}
-	log.Printf("%s: loaded on Virtuoso in %s s", set.name, figure(seconds))
+	log.Printf("%s: loaded on %s in %s s", set.name, r.virtuosoName(), figure(seconds))
 	r.seconds = append(r.seconds, seconds)
 	return v, b.notePeak(r, v.process)
+}
+
+func (r loadResult) virtuosoName() string {
+	return "Virtuoso with " + english.Plural(r.loaders, "loader", "")
+}
+
+// tryOtherLoaders loads Virtuoso once more, with one loader if it had several
+// and else with one for each core. The faster counts, also for larger generated data.
+func (b *bench) tryOtherLoaders(ctx context.Context, set *dataset, r *setResult) error {
+	other := loadResult{loaders: 1}
+	if r.virtuoso.loaders == 1 {
+		other.loaders = min(runtime.NumCPU(), len(set.files))
+	}
+	if b.loaders > 0 || other.loaders == r.virtuoso.loaders || !b.has("load") || r.triples > repeatedLoadSize {
+		return nil
+	}
+	v, err := b.loadVirtuoso(ctx, set, &other)
+	if err != nil {
+		return err
+	}
+	v.discard()
+	if r.rate(other) > r.rate(r.virtuoso) {
+		r.virtuoso, other = other, r.virtuoso
+	}
+	r.slowerVirtuoso = other
+	if set.size > 0 {
+		b.fasterLoaders = r.virtuoso.loaders
+	}
+	return nil
 }
 
 func (b *bench) loadOverlay(ctx context.Context, set *dataset, peers int, r *loadResult) (*overlay, error) {

@@ -26,5 +26,13 @@ func describeBinary(path string) string {
 	if err != nil {
 		return "of an unknown version"
 	}
-	return info.Main.Version + ", built with " + info.GoVersion
+	version := info.Main.Version
+	for _, setting := range info.Settings {
+		if setting.Key == "vcs.revision" {
+			version = fmt.Sprintf("at commit %.7s", setting.Value)
+		} else if setting.Key == "vcs.modified" && setting.Value == "true" {
+			version += " with changes"
+		}
+	}
+	return version + ", built with " + info.GoVersion
 }

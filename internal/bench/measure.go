@@ -19,6 +19,8 @@ type bench struct {
 	client    *http.Client
 	data      []*dataset
 	report    *report
+	// fasterLoaders is the number with which Virtuoso last did best on generated data.
+	fasterLoaders int
 }
 
 // A setResult has all figures of one data set. Those that were not measured are 0.
@@ -27,6 +29,7 @@ type setResult struct {
 	triples int
 
 	virtuoso, one, many loadResult
+	slowerVirtuoso      loadResult
 	queries             []queryResult
 	mix, lookups        mixResult
 	disk                diskResult
@@ -108,6 +111,9 @@ func (b *bench) measureSet(ctx context.Context, set *dataset) error {
 	defer one.discard()
 	b.report.sets = append(b.report.sets, r)
 
+	if err := b.tryOtherLoaders(ctx, set, r); err != nil {
+		return err
+	}
 	if err := b.measureQueries(ctx, set, v, one, r); err != nil {
 		return err
 	}

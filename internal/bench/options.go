@@ -6,7 +6,6 @@ import (
 	"flag"
 	"fmt"
 	"regexp"
-	"runtime"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,6 +30,8 @@ type options struct {
 	files       []string
 	queryFolder string
 	queries     *regexp.Regexp
+	// wrong has, by the name of a query, how Virtuoso is known to be wrong about it.
+	wrong map[string]string
 
 	runs, loads, loaders   int
 	budget, burst, timeout time.Duration
@@ -54,21 +55,29 @@ func parseOptions(args []string) (o options, err error) {
 	})
 	flags.StringVar(&o.queryFolder, "query-dir", "", "a `folder` of .rq files, in place of each data set's queries")
 	queries := flags.String("queries", "", "only the queries whose names match this `regexp`")
+	o.wrong = map[string]string{}
+	flags.Func("virtuoso-wrong", "`query=reason`: if the engines disagree on it, leave it out with that reason; repeatable", func(text string) error {
+		name, reason, _ := strings.Cut(text, "=")
+		if o.wrong[name] = reason; reason == "" {
+			return errors.New("give the name of a query, = and a reason")
+		}
+		return nil
+	})
 	parts := flags.String("parts", allParts, "the `parts` to measure; eight adds eight peers to load and query")
 	flags.IntVar(&o.runs, "runs", 3, "the fewest timed runs of a query, and the bursts of many clients")
 	flags.DurationVar(&o.budget, "budget", 400*time.Millisecond, "how long a fast query is run again, on all engines together")
 	flags.DurationVar(&o.burst, "burst", time.Second, "the length of a burst of many clients")
 	flags.DurationVar(&o.timeout, "timeout", 5*time.Minute, "the longest wait for an answer, a start or a stop")
 	flags.IntVar(&o.loads, "loads", 3, "the timed loads of a data set of up to two million triples")
-	flags.IntVar(&o.loaders, "loaders", runtime.NumCPU(), "the number of Virtuoso's loaders")
+	flags.IntVar(&o.loaders, "loaders", 0, "the `number` of Virtuoso's loaders (default: the faster of one, and one for each core)")
 	if err := flags.Parse(args); err != nil {
 		return o, err
 	}
 	switch {
 	case flags.NArg() > 0:
 		return o, fmt.Errorf("%q is no flag: name files with -data", flags.Arg(0))
-	case min(o.runs, o.loads, o.loaders) < 1:
-		return o, errors.New("-runs, -loads and -loaders must be at least 1")
+	case o.runs < 1 || o.loads < 1 || o.loaders < 0:
+		return o, errors.New("-runs, -loads and -loaders must be positive")
 	}
 	o.serveFlags = strings.Fields(*serve)
 	if o.queries, err = regexp.Compile(*queries); err != nil {

@@ -107,6 +107,10 @@ func ratioPlot(set *setResult) string {
 	return d.finish()
 }
 
+func (r *setResult) loads() [len(engineNames)]loadResult {
+	return [...]loadResult{r.virtuoso, r.one, r.many}
+}
+
 // loadPlot shows each engine's load rate as a bar.
 func loadPlot(sets []*setResult) string {
 	const top, labelWidth = 40, 110

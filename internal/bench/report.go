@@ -91,7 +91,8 @@ func (r *report) writeLoads(p *page, withPlots bool) {
 	}
 	var rows [][]string
 	for _, set := range r.sets {
-		for i, load := range set.loads() {
+		names := []string{set.slowerVirtuoso.virtuosoName() + ", not counted", set.virtuoso.virtuosoName(), engineNames[1], engineNames[2]}
+		for i, load := range []loadResult{set.slowerVirtuoso, set.virtuoso, set.one, set.many} {
 			if len(load.seconds) == 0 {
 				continue
 			}
@@ -99,24 +100,17 @@ func (r *report) writeLoads(p *page, withPlots bool) {
 			if len(load.settling) > 0 {
 				settling = fmt.Sprintf("%.1f", median(load.settling))
 			}
-			rows = append(rows, []string{set.name, grouped(set.triples), engineNames[i], strconv.Itoa(len(load.seconds)),
+			rows = append(rows, []string{set.name, grouped(set.triples), names[i], strconv.Itoa(len(load.seconds)),
 				figure(median(load.seconds)), figure(set.rate(load)), settling, figure(load.peak / 1e6)})
 		}
 	}
 	p.section("Loading", []string{"Data", "Triples", "Engine", "Loads", "Seconds", "Triples a second", "Seconds more to settle", "Peak MB of a process"}, rows)
-	if len(rows) > 0 {
-		p.say("Virtuoso's loaders: %d.", r.loaders)
-		if withPlots {
-			p.say("![Load rates](%s)", loadPlotName)
-		}
+	if len(rows) > 0 && withPlots {
+		p.say("![Load rates](%s)", loadPlotName)
 	}
 }
 
 var engineNames = [...]string{"Virtuoso", "one peer", "8 peers"}
-
-func (r *setResult) loads() [len(engineNames)]loadResult {
-	return [...]loadResult{r.virtuoso, r.one, r.many}
-}
 
 func (r *report) writeClients(p *page) {
 	var rows [][]string

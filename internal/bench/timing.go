@@ -34,7 +34,7 @@ func (b *bench) timeQueries(ctx context.Context, set *dataset, theirs endpoint, 
 	for i, q := range set.queries {
 		r := &all[i]
 		r.query = q
-		r.rows, r.leftOut, r.failure = check(ctx, q, theirs, ours)
+		r.rows, r.leftOut, r.failure = check(ctx, q, b.wrong[q.name], theirs, ours)
 		if ctx.Err() != nil {
 			return nil, ctx.Err()
 		} else if r.failure != nil {

@@ -160,7 +160,7 @@ func (v *virtuoso) load(ctx context.Context, files []string, loaders int) (secon
 	}
 	begin := time.Now()
 	var group errgroup.Group
-	for range min(loaders, len(files)) {
+	for range loaders {
 		group.Go(func() error {
 			_, err := v.sql(ctx, "rdf_loader_run();")
 			return err
