@@ -3,6 +3,7 @@ package operators
 import (
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -41,21 +42,72 @@ func (b *batch) fits(layout []plan.Column) bool {
 // push adds a value to one column. The caller counts the row.
 func (b *batch) push(to int, id triples.ID, term triples.Term) {
 	c := &b.columns[to]
-	if len(c.ids) == cap(c.ids) {
-		// Left to append, a long column grows by quarters, and leaves four times its size as garbage.
-		c.reserve(max(1, len(c.ids)))
-	}
-	if c.ids = append(c.ids, id); c.hasText {
-		c.terms = append(c.terms, term)
+	if c.ids = appendDoubling(c.ids, id); c.hasText {
+		c.terms = appendDoubling(c.terms, term)
 		b.text += len(term.Encoded())
 	}
 }
 
+// appendDoubling is for long lists. Left to append, they grow by quarters, and leave four times their size as garbage.
+func appendDoubling[Value any](list []Value, value Value) []Value {
+	if len(list) == cap(list) {
+		list = slices.Grow(list, len(list))
+	}
+	return append(list, value)
+}
+
 // reserve makes room for more rows.
 func (c *column) reserve(rows int) {
-	c.ids = append(make([]triples.ID, 0, len(c.ids)+rows), c.ids...)
-	if c.hasText {
-		c.terms = append(make([]triples.Term, 0, len(c.terms)+rows), c.terms...)
+	if c.ids = slices.Grow(c.ids, rows); c.hasText {
+		c.terms = slices.Grow(c.terms, rows)
+	}
+}
+
+func (b *batch) reserve(rows int) {
+	for i := range b.columns {
+		b.columns[i].reserve(rows)
+	}
+}
+
+// appendAll adds the rows of a batch with the same columns, which may have more text.
+func (b *batch) appendAll(other *batch) {
+	for i := range b.columns {
+		to, from := &b.columns[i], &other.columns[i]
+		if len(to.ids)+other.rows > cap(to.ids) {
+			to.reserve(max(other.rows, len(to.ids)))
+		}
+		if to.ids = append(to.ids, from.ids...); to.hasText {
+			to.terms = append(to.terms, from.terms...)
+			b.text += textOf(from.terms)
+		}
+	}
+	b.rows += other.rows
+}
+
+// appendRow is appendAll for one row.
+func (b *batch) appendRow(other *batch, row int) {
+	for i := range b.columns {
+		b.push(i, other.columns[i].ids[row], other.columns[i].term(row))
+	}
+	b.rows++
+}
+
+func textOf(terms []triples.Term) (bytes int) {
+	for _, term := range terms {
+		bytes += len(term.Encoded())
+	}
+	return bytes
+}
+
+// show makes b share some rows and columns of another batch. It does not count their text.
+func (b *batch) show(other *batch, columns []int, from, to int) {
+	b.rows, b.columns = to-from, b.columns[:0]
+	for _, i := range columns {
+		c := other.columns[i]
+		if c.ids = c.ids[from:to]; c.hasText {
+			c.terms = c.terms[from:to]
+		}
+		b.columns = append(b.columns, c)
 	}
 }
 
@@ -76,12 +128,25 @@ func (b *batch) cell(column, row int) (triples.ID, triples.Term) {
 }
 
 // appendKey appends the IDs that a row has in some columns.
-func (b *batch) appendKey(key []byte, columns []int, row int) []byte {
+func (b *batch) appendKey(key []triples.ID, columns []int, row int) []triples.ID {
 	for _, column := range columns {
-		id, _ := b.cell(column, row)
-		key = id.Append(key)
+		var id triples.ID
+		if column >= 0 {
+			id = b.columns[column].ids[row]
+		}
+		key = append(key, id)
 	}
 	return key
+}
+
+// isLikeAbove reports whether a row agrees with the one before it in some columns.
+func (b *batch) isLikeAbove(columns []int, row int) bool {
+	for _, column := range columns {
+		if ids := b.columns[column].ids; ids[row] != ids[row-1] {
+			return false
+		}
+	}
+	return true
 }
 
 // columnsOf returns the column of each slot, or -1.
@@ -103,12 +168,13 @@ func slotsIn(layout []plan.Column) []int {
 
 // distinct returns each of the rows once.
 func (b *batch) distinct() *batch {
-	var kept []int
-	var key []byte
-	all, seen := below(len(b.columns)), map[string]bool{}
+	var seen idset.Set
+	var key []triples.ID
+	all, kept := below(len(b.columns)), make([]int, 0, b.rows)
 	for row := range b.rows {
-		if key = b.appendKey(key[:0], all, row); !seen[string(key)] {
-			kept, seen[string(key)] = append(kept, row), true
+		key = b.appendKey(key[:0], all, row)
+		if _, isNew := seen.Add(key...); isNew {
+			kept = append(kept, row)
 		}
 	}
 	if len(kept) == b.rows {
@@ -121,14 +187,22 @@ func (b *batch) distinct() *batch {
 func (b *batch) pick(rows []int) *batch {
 	picked := &batch{rows: len(rows), columns: make([]column, len(b.columns))}
 	for i := range b.columns {
-		from := &b.columns[i]
-		picked.columns[i].hasText = from.hasText
-		picked.columns[i].reserve(len(rows))
-		for _, row := range rows {
-			picked.push(i, from.ids[row], from.term(row))
+		from, to := &b.columns[i], &picked.columns[i]
+		if to.hasText, to.ids = from.hasText, gather(nil, from.ids, rows); to.hasText {
+			to.terms = gather(nil, from.terms, rows)
+			picked.text += textOf(to.terms)
 		}
 	}
 	return picked
+}
+
+// gather appends the values at some places.
+func gather[Value triples.ID | triples.Term](to, from []Value, places []int) []Value {
+	to = slices.Grow(to, len(places))
+	for _, place := range places {
+		to = append(to, from[place])
+	}
+	return to
 }
 
 // ids returns some columns, without their text.

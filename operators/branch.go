@@ -43,6 +43,9 @@ func (t *task) joinBranches(s *station, move plan.Move, rows *batch, bound []int
 	}
 	return t.operate(o, func(work *Work) error {
 		err := m.run(o, equated(filters))
+		if err == nil {
+			err = t.handOn(o)
+		}
 		work.Choices = []Choice{{Turn: t.Turn + s.Done.Len(), Method: move.Method, Patterns: move.Patterns().Len(), Times: 1, Rows: o.made}}
 		o.made = 0 // the patterns have counted their own
 		return err
@@ -79,9 +82,9 @@ func (m *meeting) run(o *operator, equalities [][2]int) error {
 			table = newHashJoin(left, layout, equalities)
 		}
 		for answer := range answers.rows {
-			for place := range table.candidates(answers, answer) {
-				if m.row.load(left.layout, left.rows, place); m.row.join(slots, answers, answer) {
-					if err := m.pass(o); err != nil {
+			for _, place := range table.candidates(answers, answer) {
+				if m.row.load(left.layout, left.rows, int(place)); m.row.join(slots, answers, answer) {
+					if err := m.emit(o); err != nil {
 						return err
 					}
 				}

@@ -70,7 +70,7 @@ func (t *task) joinReached(o *operator, rows *batch, place, start int, reached [
 	t.row.load(o.Input, rows, place)
 	if id, term := t.row.value(o.Path.To); !id.IsZero() {
 		if end, known := l.find(l.beside(start, id, term)); known && l.visited[end] == l.searches {
-			return t.pass(o)
+			return t.emit(o)
 		}
 		return nil
 	}
@@ -78,7 +78,7 @@ func (t *task) joinReached(o *operator, rows *batch, place, start int, reached [
 		t.row.load(o.Input, rows, place)
 		id, term := l.value(end, l.column)
 		t.row.bind(o.Path.To.Slot, id, term)
-		if err := t.pass(o); err != nil {
+		if err := t.emit(o); err != nil {
 			return err
 		}
 	}

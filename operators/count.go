@@ -2,9 +2,9 @@ package operators
 
 import (
 	"github.com/triplemesh/triplemesh/internal/census"
+	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/plan"
-	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -35,8 +35,8 @@ func (j *joiner) count(tally *plan.Tally, keys triples.Range) error {
 		for _, at := range wanted {
 			j.row.bind(j.pattern.Terms[at].Slot, run.Entry.ID(at), run.Entry.Term(at))
 		}
-		_, err := j.emit(j.step, matches*j.rows.rows)
-		return err
+		j.step.out.times = append(j.step.out.times, matches*j.rows.rows)
+		return j.emit(j.step)
 	})
 	j.work.Entries += decoded
 	return err
@@ -44,21 +44,27 @@ func (j *joiner) count(tally *plan.Tally, keys triples.Range) error {
 
 // recount lets the size of what this peer has of the pattern's range ride
 // back to the initiator, unless that knows it well enough.
-func (j *joiner) recount(share *routing.Share) error {
+func (t *task) recount(view replica.View, d *division) error {
 	const slack = 16 // entries that change no choice
-	if j.pattern.Estimate == nil || len(j.probes.ranges) > 1 || j.probes.ranges[0] != j.pattern.Range() {
+	pattern := d.wanted.pattern
+	if pattern.Estimate == nil || d.Read.IsCounted || t.station(d.At).batches > 1 || d.wanted.Len() > 1 || d.wanted.At(0) != pattern.Range() {
 		return nil
 	}
-	whole, estimated := j.probes.ranges[0], j.pattern.Estimate.Matches
-	for _, bounds := range share.Ranges.Overlapping(whole) {
+	whole, estimated := d.wanted.At(0), pattern.Estimate.Matches
+	var counts []census.Part
+	matches := 0
+	for _, bounds := range d.own.Ranges.Overlapping(whole) {
 		part := whole.Intersect(bounds)
-		tally, err := j.view.Tally(part)
+		live, named, err := view.Count(part)
 		if err != nil {
 			return err
 		}
-		if matches := matchesAmong(j.pattern, tally.Live, tally.Named); part != whole || max(matches-estimated, estimated-matches) > slack+estimated/10 {
-			j.notes.add(evidence{Counts: []census.Part{{Of: whole, Keys: part, Census: census.Census{Live: tally.Live, Named: tally.Named}}}})
-		}
+		matches += matchesAmong(pattern, live, named)
+		counts = append(counts, census.Part{Of: whole, Keys: part, Census: census.Census{Live: live, Named: named}})
+	}
+	hasAll := len(counts) > 0 && counts[0].Keys.Start == whole.Start && counts[len(counts)-1].Keys.End == whole.End && len(d.own.Ranges.Joined()) == 1
+	if !hasAll || max(matches-estimated, estimated-matches) > slack+estimated/10 {
+		t.notes.add(evidence{Counts: counts})
 	}
 	return nil
 }

@@ -1,12 +1,12 @@
 package operators
 
 import (
-	"bytes"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 )
@@ -16,7 +16,9 @@ import (
 type finisher struct {
 	stage             *plan.Stage
 	projected, sortBy []int // columns
-	yield             func(result) error
+	// Without an order, yield must not keep the result: row is used again.
+	yield func(result) error
+	row   result
 
 	sorter           *spill.Sorter[result]   // nil without an order
 	distinct         *spill.Distinct[result] // nil without DISTINCT
@@ -41,10 +43,11 @@ func newFinisher(budget *spill.Budget, stage *plan.Stage, layout []plan.Column, 
 func (f *finisher) sorts() bool { return len(f.sortBy) > 0 }
 
 func (f *finisher) add(rows *batch, row int) error {
-	r := project(rows, f.projected, row)
 	if !f.sorts() {
-		return f.emit(r)
+		f.row.take(rows, f.projected, row)
+		return f.emit(f.row)
 	}
+	r := project(rows, f.projected, row)
 	isOneOfMany := f.sorter.HasSpilled() || f.sorter.Held() >= minDetached && !f.keepsAtMost(minDetached)
 	if isOneOfMany {
 		spill.Detach(r.terms)
@@ -77,13 +80,10 @@ func (f *finisher) keepsAtMost(rows int) bool {
 // trim forgets rows that a LIMIT has already ruled out.
 func (f *finisher) trim(sorted []result) []result {
 	if f.stage.Distinct {
-		seen := map[string]bool{}
+		var seen idset.Set
 		sorted = slices.DeleteFunc(sorted, func(r result) bool {
-			isRepeat := seen[string(r.ids)]
-			if !isRepeat {
-				seen[string(r.ids)] = true
-			}
-			return isRepeat
+			_, isNew := seen.Add(r.ids...)
+			return !isNew
 		})
 	}
 	return slices.Delete(sorted, min(len(sorted), int(f.stage.Offset+f.stage.Limit)), len(sorted))
@@ -100,14 +100,15 @@ func (f *finisher) compare(a, b result) int {
 			return order
 		}
 	}
-	return bytes.Compare(a.ids, b.ids)
+	return compareIDs(a, b)
 }
 
 func (f *finisher) emit(r result) error {
 	if f.distinct != nil {
 		isNew, err := f.distinct.Add(r.ids, func() result {
-			spill.Detach(r.terms)
-			return result{terms: r.terms, ids: r.ids}
+			kept := result{terms: slices.Clone(r.terms), ids: slices.Clone(r.ids)}
+			spill.Detach(kept.terms)
+			return kept
 		})
 		if !isNew {
 			return err

@@ -22,10 +22,11 @@ func TestPartialResultsCountTowardsTheSizeOfTheirBatch(t *testing.T) {
 		g, rows := newPartialGroups(step), newBatch(step.Output())
 		for i := range 3 * groups {
 			key, value := triples.String(strconv.Itoa(i%groups)), triples.String(strings.Repeat("x", size))
-			r := newRow(2)
-			r.bind(0, key.ID(), key)
-			r.bind(1, value.ID(), value)
-			g.add(r, 1, rows)
+			more := newBatch(step.Input)
+			more.push(0, key.ID(), key)
+			more.push(1, value.ID(), value)
+			more.rows++
+			g.add(more, nil, rows)
 		}
 		if got := rows.text / (groups * size); got != copies {
 			t.Errorf("%s: %d bytes for %d groups", name, rows.text, groups)

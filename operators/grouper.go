@@ -1,12 +1,11 @@
 package operators
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"encoding/binary"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
@@ -19,40 +18,37 @@ type grouper struct {
 	keys  []int // columns
 	// arguments are by aggregate: the columns of a DISTINCT one's values, or that of another's partial result.
 	arguments [][]int
-	yield     func(result) error
+	// yield must not keep the result: row is used again.
+	yield func(result) error
+	row   result
 
-	memory spill.Claim
-	groups []*group
-	byKey  map[string]*group
-	growth int // bytes that are not claimed yet
-	buffer []byte
+	memory  spill.Claim
+	numbers idset.Set      // of the groups
+	terms   []triples.Term // by group and key
+	totals  []total        // by group and aggregate
+	size    int            // of those, in bytes
+	key     []triples.ID
 
-	// values are those of all DISTINCT aggregates. One that is deferred has its
-	// group's key and then the value, and the number of its aggregate as its place.
-	values *spill.Distinct[result]
+	// values are by aggregate, and nil unless it is DISTINCT. One that is deferred has its group's key and then the value.
+	values []*spill.Distinct[result]
 	// spilled are groups with the states of their totals after the key's terms.
 	// Their place is the number of the spill, since GROUP_CONCAT may keep an order.
 	spilled *spill.Sorter[result]
 	spills  int
 }
 
-type group struct {
-	key    result
-	totals []total // by aggregate
-}
-
 func newGrouper(budget *spill.Budget, stage *plan.Stage, layout []plan.Column, yield func(result) error) *grouper {
 	g := &grouper{
-		stage: stage, keys: columnsOf(layout, stage.Columns), yield: yield, memory: budget.Claim(), byKey: map[string]*group{},
-		values: spill.NewDistinct(budget, resultFormat),
+		stage: stage, keys: columnsOf(layout, stage.Columns), yield: yield, memory: budget.Claim(),
+		values: make([]*spill.Distinct[result], len(stage.Aggregates)),
 		spilled: spill.NewSorter(budget, resultFormat, func(a, b result) int {
-			return cmp.Or(bytes.Compare(a.ids, b.ids), cmp.Compare(a.place, b.place))
+			return cmp.Or(compareIDs(a, b), cmp.Compare(a.place, b.place))
 		}),
 	}
 	partial := plan.Find(layout, -1)
-	for _, aggregate := range stage.Aggregates {
+	for i, aggregate := range stage.Aggregates {
 		if aggregate.Distinct {
-			g.arguments = append(g.arguments, columnsOf(layout, aggregate.Slots))
+			g.arguments, g.values[i] = append(g.arguments, columnsOf(layout, aggregate.Slots)), spill.NewDistinct(budget, resultFormat)
 		} else {
 			g.arguments, partial = append(g.arguments, []int{partial}), partial+1
 		}
@@ -63,45 +59,47 @@ func newGrouper(budget *spill.Budget, stage *plan.Stage, layout []plan.Column, y
 	return g
 }
 
-func (g *grouper) newGroup(key result) *group {
-	made := &group{key: key, totals: make([]total, len(g.arguments))}
-	for i, aggregate := range g.stage.Aggregates {
-		made.totals[i] = newTotal(aggregate)
+// open returns the totals of a key's group, which it may have to add.
+func (g *grouper) open(key result) []total {
+	number, isNew := g.numbers.Add(key.ids...)
+	if isNew {
+		for _, term := range key.terms {
+			if g.holdsMuch() && !term.IsZero() {
+				term = spill.Detached(term)
+			}
+			g.terms, g.size = appendDoubling(g.terms, term), g.size+2*termSize+len(term.Encoded())
+		}
+		for _, aggregate := range g.stage.Aggregates {
+			g.totals = appendDoubling(g.totals, newTotal(aggregate))
+			g.size += 2*totalSize + g.totals[len(g.totals)-1].held()
+		}
+		g.size += idset.KeySize(len(key.ids))
 	}
-	return made
+	return g.totalsOf(number)
 }
 
-func (g *grouper) open(key result) *group {
-	if g.holdsMuch() {
-		spill.Detach(key.terms)
-	}
-	opened := g.newGroup(key)
-	g.groups, g.byKey[string(key.ids)] = append(g.groups, opened), opened
-	g.growth += key.size() + len(key.ids) + entrySize
-	for i := range opened.totals {
-		g.growth += totalSize + opened.totals[i].held()
-	}
-	return opened
+func (g *grouper) totalsOf(number int) []total {
+	return g.totals[number*len(g.arguments):][:len(g.arguments)]
+}
+
+func (g *grouper) keyOf(number int) result {
+	return result{ids: g.numbers.Key(number), terms: g.terms[number*len(g.keys):][:len(g.keys)]}
 }
 
 func (g *grouper) holdsMuch() bool { return g.memory.Held() >= minDetached*resultSize }
 
 func (g *grouper) add(rows *batch, row int) error {
-	g.buffer = rows.appendKey(g.buffer[:0], g.keys, row)
-	own, keyLength := g.byKey[string(g.buffer)], len(g.buffer)
-	if own == nil {
-		own = g.open(project(rows, g.keys, row))
-	}
+	g.row.take(rows, g.keys, row)
+	totals := g.open(g.row)
 	for i, columns := range g.arguments {
 		aggregate, column := &g.stage.Aggregates[i], -1
 		if !aggregate.Distinct || !aggregate.Star {
 			column = columns[0]
 		}
 		if aggregate.Distinct {
-			g.buffer = rows.appendKey(binary.AppendUvarint(g.buffer[:keyLength], uint64(i)), columns, row)
-			isNew, err := g.values.Add(g.buffer, func() result {
+			g.key = rows.appendKey(append(g.key[:0], g.row.ids...), columns, row)
+			isNew, err := g.values[i].Add(g.key, func() result {
 				value := project(rows, append(slices.Clip(g.keys), column), row)
-				value.place = i
 				spill.Detach(value.terms)
 				return value
 			})
@@ -112,7 +110,7 @@ func (g *grouper) add(rows *batch, row int) error {
 			}
 		}
 		id, term := rows.cell(column, row)
-		if err := g.count(own, i, id, term); err != nil {
+		if err := g.count(totals, i, id, term); err != nil {
 			return err
 		}
 	}
@@ -120,8 +118,8 @@ func (g *grouper) add(rows *batch, row int) error {
 }
 
 // count gives a total a partial result, or if its aggregate is DISTINCT, a new value.
-func (g *grouper) count(own *group, i int, id triples.ID, term triples.Term) error {
-	aggregate, total := &g.stage.Aggregates[i], &own.totals[i]
+func (g *grouper) count(totals []total, i int, id triples.ID, term triples.Term) error {
+	aggregate, total := &g.stage.Aggregates[i], &totals[i]
 	if total.other != nil && g.holdsMuch() {
 		term = spill.Detached(term)
 	}
@@ -136,19 +134,14 @@ func (g *grouper) count(own *group, i int, id triples.ID, term triples.Term) err
 	default:
 		total.add(id, term)
 	}
-	g.growth += total.held() - before
+	g.size += total.held() - before
 	return nil
 }
 
-func (g *grouper) addDeferred(value result) error {
+func (g *grouper) addDeferred(aggregate int, value result) error {
 	keys := len(g.keys)
-	key := result{terms: value.terms[:keys], ids: value.ids[:keys*triples.IDSize]}
-	own := g.byKey[string(key.ids)]
 	id, term := value.cell(keys)
-	if own == nil {
-		own = g.open(key)
-	}
-	if err := g.count(own, value.place, id, term); err != nil {
+	if err := g.count(g.open(result{terms: value.terms[:keys], ids: value.ids[:keys]}), aggregate, id, term); err != nil {
 		return err
 	}
 	return g.claim()
@@ -156,11 +149,7 @@ func (g *grouper) addDeferred(value result) error {
 
 // claim counts what the groups have grown by, and spills them if that is too much.
 func (g *grouper) claim() error {
-	growth := g.growth
-	if g.growth = 0; growth == 0 {
-		return nil
-	}
-	isFull, err := g.memory.Grow(growth)
+	isFull, err := g.memory.GrowTo(g.size)
 	if isFull {
 		return g.spill()
 	}
@@ -168,32 +157,38 @@ func (g *grouper) claim() error {
 }
 
 func (g *grouper) spill() error {
-	groups := g.groups
-	g.groups, g.byKey = nil, map[string]*group{}
 	g.memory.Release()
 	g.spills++
-	for place, own := range groups {
-		partial := result{terms: own.key.terms, ids: own.key.ids, place: g.spills}
-		for i := range own.totals {
-			partial.terms = append(partial.terms, own.totals[i].state())
+	for number := range g.numbers.Len() {
+		key := g.keyOf(number)
+		partial := result{terms: slices.Clone(key.terms), ids: key.ids, place: g.spills}
+		for _, total := range g.totalsOf(number) {
+			_, state := total.state()
+			partial.terms = append(partial.terms, state)
 		}
-		groups[place] = nil
+		clear(g.totalsOf(number))
 		if err := g.spilled.Add(partial); err != nil {
 			return err
 		}
 	}
+	g.numbers, g.terms, g.totals, g.size = idset.Set{}, nil, nil, 0
 	return g.spilled.Spill()
 }
 
 func (g *grouper) finish(ctx context.Context) error {
-	if err := g.values.Drain(ctx, g.addDeferred); err != nil {
-		return err
+	for i, values := range g.values {
+		if values == nil {
+			continue
+		}
+		if err := values.Drain(ctx, func(value result) error { return g.addDeferred(i, value) }); err != nil {
+			return err
+		}
 	}
 	if g.spills > 0 {
 		return g.finishSpilled(ctx)
 	}
-	for _, own := range g.groups {
-		if err := g.close(own); err != nil {
+	for number := range g.numbers.Len() {
+		if err := g.close(g.keyOf(number), g.totalsOf(number)); err != nil {
 			return err
 		}
 	}
@@ -205,48 +200,55 @@ func (g *grouper) finishSpilled(ctx context.Context) error {
 	if err := g.spill(); err != nil {
 		return err
 	}
-	var own *group
+	var key *result
+	totals := make([]total, len(g.arguments))
 	err := g.spilled.Drain(ctx, func(partial result) error {
-		if own != nil && !bytes.Equal(own.key.ids, partial.ids) {
-			if err := g.close(own); err != nil {
+		if key != nil && compareIDs(*key, partial) != 0 {
+			if err := g.close(*key, totals); err != nil {
 				return err
 			}
-			own = nil
+			key = nil
 			g.memory.Release()
 		}
-		states := partial.terms[len(g.keys):]
-		if own == nil {
-			own = g.newGroup(result{terms: partial.terms[:len(g.keys)], ids: partial.ids})
+		if key == nil {
+			key = &result{terms: partial.terms[:len(g.keys)], ids: partial.ids}
+			for i, aggregate := range g.stage.Aggregates {
+				totals[i] = newTotal(aggregate)
+			}
 		}
 		held := 0
-		for i, state := range states {
-			if err := own.totals[i].merge(state); err != nil {
+		for i, state := range partial.terms[len(g.keys):] {
+			if err := totals[i].merge(state); err != nil {
 				return err
 			}
-			held += own.totals[i].held()
+			held += totals[i].held()
 		}
 		return g.memory.Need(held - g.memory.Held())
 	})
 	if err != nil {
 		return err
 	}
-	return g.close(own)
+	return g.close(*key, totals)
 }
 
-func (g *grouper) close(own *group) error {
-	row := own.key
-	for _, total := range own.totals {
-		value, err := total.result()
+func (g *grouper) close(key result, totals []total) error {
+	g.row.ids, g.row.terms = append(g.row.ids[:0], key.ids...), append(g.row.terms[:0], key.terms...)
+	for i := range totals {
+		id, value, err := totals[i].result()
 		if err != nil {
 			return err
 		}
-		row.add(value.ID(), value)
+		g.row.add(id, value)
 	}
-	return g.yield(row)
+	return g.yield(g.row)
 }
 
 func (g *grouper) release() {
 	g.memory.Release()
-	g.values.Release()
 	g.spilled.Reset()
+	for _, values := range g.values {
+		if values != nil {
+			values.Release()
+		}
+	}
 }

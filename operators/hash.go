@@ -2,42 +2,31 @@ package operators
 
 import (
 	"hash/maphash"
-	"iter"
+	"math/bits"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/plan"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 var hashSeed = maphash.MakeSeed()
 
-// mix adds one more value to the hash of a key.
-func mix[Value triples.ID | string](hash uint64, value Value) uint64 {
-	return hash*31 + maphash.Comparable(hashSeed, value)
-}
-
-// buckets find the items that have a hash. The caller compares them.
+// buckets find the items that may have a hash. The caller compares them.
 type buckets struct {
-	first map[uint64]int32 // items are numbered from 1 here
-	next  []int32
+	shift uint8
+	items idset.Lists
 }
 
 func newBuckets(items int, hashOf func(item int) uint64) buckets {
-	b := buckets{first: make(map[uint64]int32, items), next: make([]int32, items+1)}
-	for item := int32(items); item > 0; item-- {
-		hash := hashOf(int(item - 1))
-		b.next[item], b.first[hash] = b.first[hash], item
+	width := bits.Len(uint(items)) + 1
+	numbers := make([]int32, items)
+	for item := range numbers {
+		numbers[item] = int32(hashOf(item) >> (64 - width))
 	}
-	return b
+	return buckets{uint8(64 - width), idset.NewLists(numbers, 1<<width)}
 }
 
-func (b buckets) each(hash uint64) iter.Seq[int] {
-	return func(yield func(int) bool) {
-		for item := b.first[hash]; item != 0 && yield(int(item-1)); {
-			item = b.next[item]
-		}
-	}
-}
+func (b buckets) of(hash uint64) []int32 { return b.items.Of(int(hash >> b.shift)) }
 
 // A hashJoin finds the rows of one side that may join a row of the other.
 type hashJoin struct {
@@ -50,10 +39,10 @@ type hashKey struct{ same, equal []int }
 
 func (k hashKey) of(rows *batch, row int) (hash uint64) {
 	for _, column := range k.same {
-		hash = mix(hash, rows.columns[column].ids[row])
+		hash = idset.Mix(hash, rows.columns[column].ids[row])
 	}
 	for _, column := range k.equal {
-		hash = mix(hash, expr.EqualityKey(rows.columns[column].terms[row]))
+		hash = hash*31 + maphash.String(hashSeed, expr.EqualityKey(rows.columns[column].terms[row]))
 	}
 	return hash
 }
@@ -76,8 +65,8 @@ func newHashJoin(left side, right []plan.Column, equalities [][2]int) *hashJoin 
 	return &hashJoin{newBuckets(left.rows.rows, func(row int) uint64 { return leftKey.of(left.rows, row) }), rightKey}
 }
 
-func (h *hashJoin) candidates(right *batch, row int) iter.Seq[int] {
-	return h.each(h.right.of(right, row))
+func (h *hashJoin) candidates(right *batch, row int) []int32 {
+	return h.of(h.right.of(right, row))
 }
 
 // equated returns the pairs of slots that filters want equal, each both ways round.

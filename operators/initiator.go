@@ -138,8 +138,9 @@ func (e *Engine) answer(ctx context.Context, run *Run, name uint64, budget *spil
 // stream yields the result, and starts anew without a peer that is lost.
 func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) bool) error {
 	q := in.query
+	var shelf shelf
 	results := newFinisher(in.budget, q.Result, q.Plan.Steps[q.Result.Body.End].Input, func(r result) error {
-		if !yield(r.terms) {
+		if !yield(shelf.copy(r.terms)) {
 			return errSatisfied
 		}
 		return nil

@@ -10,39 +10,43 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A joiner joins the rows of one job with this peer's entries.
+// A joiner joins the rows of one job with this peer's entries. It finds pairs of
+// a row and an entry (reading.go), and makes a chunk of them at a time.
 type joiner struct {
 	*task
-	probes  probes
-	step    *operator
-	pattern *plan.Pattern
-	view    replica.View
-	layout  []plan.Column
-	rows    *batch
-	work    *Work
+	*matcher
+	probes *probes
+	step   *operator
+	view   replica.View
+	rows   *batch
+	work   *Work
 
-	constants [4]triples.ID
-	graphs    map[triples.ID]bool // that are merged; nil for all
-	previous  [3]triples.ID       // the last triple of a merge
-	// passesSieve, if set, tests the term at the position sifted.
-	passesSieve func(triples.ID) bool
-	sifted      triples.Position
+	sources []source // of the chunk's columns
+	// The pairs that wait, and how many may.
+	pairRows    []int
+	pairEntries []block.Entry
+	room        int
 
-	// oncePerRow is set where all matches of a row would hand on the same, and
+	// onceEach is set where all matches of a row would hand on the same, and
 	// oncePerGraph where all in one graph would.
-	oncePerRow, oncePerGraph bool
-	// wanting are the rows of the probe that is being read; served ones become -1, and open counts the rest.
-	wanting []int
-	open    int
-	// hashed finds them by their unkeyed terms, if they are many.
-	hashed *buckets
+	onceEach, oncePerGraph bool
+	// With onceEach, each row is served, or has the number of the last probe that wanted it.
+	// Open counts the rows of the present probe that are not served.
+	states      []int32
+	probe, open int32
 }
 
-// minHashed rows of one probe are worth a hash table.
-const minHashed = 4
+const served = -1
+
+// A source says where a column comes from: a column of the rows, or else a position of the entries.
+type source struct {
+	isEntry bool
+	column  int // -1 for a variable that nothing binds
+	at      triples.Position
+}
 
 // join joins rows with the entries of this peer's share.
-func (t *task) join(view replica.View, j job, wanted probes, share *routing.Share) error {
+func (t *task) join(view replica.View, j job, wanted *probes, share *routing.Share) error {
 	shards := view.Table.Covering(share.Ranges)
 	if t.notes.add(evidence{Stale: slices.ContainsFunc(shards, view.MayBeStale)}); t.Partial {
 		t.notes.cover(shards, true)
@@ -52,160 +56,135 @@ func (t *task) join(view replica.View, j job, wanted probes, share *routing.Shar
 		return err
 	}
 	return t.operate(o, func(work *Work) error {
-		work.Shards = len(share.Ranges)
-		joiner := &joiner{task: t, probes: wanted, step: o, pattern: j.pattern(&t.Plan), view: view, layout: t.station(j.At).layout, rows: j.Rows, work: work}
-		joiner.prepare(j.Read.Access)
-		if err := joiner.recount(share); err != nil {
+		work.Shards = len(shards)
+		joiner := &joiner{task: t, matcher: newMatcher(wanted, t.Sieve), probes: wanted, step: o, view: view, rows: j.Rows, work: work}
+		joiner.prepare(t.station(j.At).layout)
+		defer joiner.release()
+		if err := joiner.read(share); err != nil || len(joiner.pairRows) == 0 {
 			return err
 		}
-		for _, probe := range share.Probes {
-			joiner.want(wanted.rows[probe])
-			for _, bounds := range share.Ranges.Overlapping(wanted.ranges[probe]) {
-				if err := joiner.readAll(wanted.ranges[probe].Intersect(bounds)); err != nil {
-					return err
-				}
-			}
-		}
-		return nil
+		return joiner.deliver()
 	})
 }
 
-func (j *joiner) prepare(access plan.Access) {
+func (j *joiner) prepare(layout []plan.Column) {
 	var adds [4]bool
-	for at, operand := range j.pattern.Terms {
-		adds[at] = operand.IsVariable && j.probes.columns[at] < 0 && slices.ContainsFunc(j.step.next, func(next *station) bool {
-			return plan.Find(j.Plan.Layout(next.Place), operand.Slot) >= 0
-		})
-		if j.Sieve != nil && operand.IsVariable && operand.Slot == j.Sieve.Slot {
-			j.passesSieve, j.sifted = j.Sieve.test(), triples.Position(at)
+	for _, column := range j.step.layout {
+		from := source{column: plan.Find(layout, column.Slot)}
+		if at := slices.Index(j.pattern.Terms[:], plan.Operand{IsVariable: true, Slot: column.Slot}); at >= 0 {
+			isBound := j.probes.columns[at] >= 0
+			from.at, from.isEntry = triples.Position(at), !isBound || column.Text && !layout[from.column].Text
+			adds[at] = !isBound && slices.ContainsFunc(j.step.next, func(next *station) bool { return plan.Find(next.input, column.Slot) >= 0 })
 		}
+		j.sources = append(j.sources, from)
 	}
-	j.constants = j.pattern.Constants()
-	j.oncePerRow = j.pattern.Distinct && adds == [4]bool{}
-	j.oncePerGraph = j.pattern.Distinct && adds == [4]bool{triples.Graph: true} && access.Index == triples.GraphIndex && j.rows.rows == 1
-	if len(j.pattern.Graphs) > 0 {
-		j.graphs = map[triples.ID]bool{}
-		for _, graph := range j.pattern.Graphs {
-			j.graphs[graph.ID()] = true
-		}
+	if j.onceEach = j.pattern.Distinct && adds == [4]bool{}; j.onceEach {
+		j.states = make([]int32, j.rows.rows)
+	}
+	j.oncePerGraph = j.pattern.Distinct && adds == [4]bool{triples.Graph: true} && j.probes.access.Index == triples.GraphIndex && j.rows.rows == 1
+	out := j.step.out
+	j.pairRows, j.pairEntries, j.room = out.pairRows, out.pairEntries, out.room()
+	if j.Wanted > 0 {
+		j.room = min(j.room, j.Wanted)
+	} else if j.onceEach && j.rows.rows == 1 {
+		j.room = 1
 	}
 }
 
-// want begins a probe.
-func (j *joiner) want(rows []int) {
-	j.wanting, j.open, j.hashed = append(j.wanting[:0], rows...), len(rows), nil
-	if len(j.probes.unkeyed) > 0 && len(rows) >= minHashed {
-		j.hashed = new(newBuckets(len(rows), func(i int) (hash uint64) {
-			for _, at := range j.probes.unkeyed {
-				hash = mix(hash, j.rows.columns[j.probes.columns[at]].ids[rows[i]])
-			}
-			return hash
-		}))
-	}
+// release leaves the lists of pairs to the next joiner that gets the chunk.
+func (j *joiner) release() {
+	clear(j.pairEntries)
+	j.step.out.pairRows, j.step.out.pairEntries = j.pairRows[:0], j.pairEntries[:0]
 }
 
-func (j *joiner) readAll(keys triples.Range) (err error) {
-	if tally := j.step.Join.Tally; tally != nil {
-		return j.count(tally, keys)
-	}
-	for !keys.Empty() && j.open > 0 && err == nil {
-		keys.Start, err = j.read(keys)
-	}
-	return err
-}
-
-// read joins the entries in a range, and returns the key at which to go on.
-func (j *joiner) read(keys triples.Range) (triples.Key, error) {
-	for b, err := range j.view.Scan(keys) {
-		if err != nil {
-			return "", err
-		}
-		for i := range b.Len() {
-			entry := b.At(i)
-			if j.work.Entries++; !j.matches(entry) {
-				continue
-			}
-			switch joined, err := j.joinEntry(entry); {
-			case err != nil || j.open == 0:
-				return keys.End, err
-			case joined && j.oncePerGraph:
-				return triples.Prefix([]byte(entry.Key()[:triples.LeadSize])).End, nil
+// begin begins a probe.
+func (j *joiner) begin(rows []int32) {
+	if j.probe, j.open = j.probe+1, int32(len(rows)); j.onceEach {
+		for _, row := range rows {
+			if j.states[row] == served {
+				j.open--
+			} else {
+				j.states[row] = j.probe
 			}
 		}
-		if err := j.stopped(); err != nil {
-			return "", err
-		}
 	}
-	return keys.End, nil
 }
 
-// matches tests an entry against what is the same for all rows.
-func (j *joiner) matches(entry block.Entry) bool {
-	pattern := j.pattern
-	if entry.Stamp().Deleted() || j.passesSieve != nil && !j.passesSieve(entry.ID(j.sifted)) {
-		return false
-	}
-	for at := range triples.Graph {
-		if !pattern.Terms[at].IsVariable && entry.ID(at) != j.constants[at] {
-			return false
-		}
-	}
-	switch graph := entry.ID(triples.Graph); {
-	case pattern.Terms[triples.Graph].IsVariable:
-		return !graph.IsZero() // a variable never stands for the default graph
-	case !pattern.Merged:
-		return graph == j.constants[triples.Graph]
-	case j.graphs != nil && !j.graphs[graph]:
-		return false
-	}
-	// One triple's entries are neighbours, and no cut divides them.
-	triple := [3]triples.ID{entry.ID(triples.Subject), entry.ID(triples.Predicate), entry.ID(triples.Object)}
-	repeated := triple == j.previous
-	j.previous = triple
-	return !repeated
-}
-
-// joinEntry reports whether any row has passed.
-func (j *joiner) joinEntry(entry block.Entry) (joined bool, err error) {
-	if j.hashed == nil {
-		for i := 0; i < len(j.wanting) && err == nil; i++ {
-			err = j.joinRow(entry, i, &joined)
-		}
-		return joined, err
-	}
-	var hash uint64
-	for _, at := range j.probes.unkeyed {
-		hash = mix(hash, entry.ID(at))
-	}
-	for i := range j.hashed.each(hash) {
-		if err = j.joinRow(entry, i, &joined); err != nil {
-			break
-		}
-	}
-	return joined, err
-}
-
-func (j *joiner) joinRow(entry block.Entry, i int, joined *bool) error {
-	if j.wanting[i] < 0 || !j.bind(entry, j.wanting[i]) {
-		return nil
-	}
-	if err := j.stopped(); err != nil {
-		return err
-	}
-	passed, err := j.emit(j.step, 1)
-	if *joined = *joined || passed; passed && j.oncePerRow {
-		j.wanting[i] = -1
+func (j *joiner) serve(row int) {
+	if j.states[row] == j.probe {
 		j.open--
 	}
+	j.states[row] = served
+}
+
+// meet pairs an entry with those of some rows that agree with it.
+func (j *joiner) meet(entry block.Entry, rows []int32) error {
+next:
+	for _, row := range rows {
+		for _, at := range j.probes.unkeyed {
+			if entry.ID(at) != j.probes.ids(at)[row] {
+				continue next
+			}
+		}
+		if j.onceEach {
+			if j.states[row] == served {
+				continue
+			} else if len(j.step.filters) == 0 {
+				j.serve(int(row))
+			}
+		}
+		j.pairRows, j.pairEntries = append(j.pairRows, int(row)), append(j.pairEntries, entry)
+		if len(j.pairRows) >= j.room {
+			if err := j.deliver(); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// deliver makes rows of the pairs, and hands them on.
+func (j *joiner) deliver() error {
+	out := j.step.out
+	out.rows = len(j.pairRows)
+	for i, from := range j.sources {
+		c := &out.columns[i]
+		j.gather(c, from)
+		out.text += textOf(c.terms)
+	}
+	err := j.handOn(j.step)
+	if err == nil && j.onceEach && len(j.step.filters) > 0 {
+		for _, place := range out.kept {
+			j.serve(j.pairRows[place])
+		}
+	}
+	clear(j.pairEntries)
+	j.pairRows, j.pairEntries, j.room = j.pairRows[:0], j.pairEntries[:0], min(2*j.room, out.room())
 	return err
 }
 
-func (j *joiner) bind(entry block.Entry, place int) bool {
-	j.row.load(j.layout, j.rows, place)
-	for at := range triples.Position(len(j.constants)) {
-		if operand := &j.pattern.Terms[at]; operand.IsVariable && !j.row.bind(operand.Slot, entry.ID(at), entry.Term(at)) {
-			return false
+// gather fills a column of an empty chunk.
+func (j *joiner) gather(c *column, from source) {
+	pairs := len(j.pairRows)
+	c.reserve(pairs)
+	switch {
+	case from.isEntry:
+		c.ids = c.ids[:pairs]
+		for i, entry := range j.pairEntries {
+			c.ids[i] = entry.ID(from.at)
 		}
+		for i := 0; i < pairs && c.hasText; i++ {
+			c.terms = append(c.terms, j.pairEntries[i].Term(from.at))
+		}
+	case from.column >= 0:
+		theirs := &j.rows.columns[from.column]
+		if c.ids = gather(c.ids, theirs.ids, j.pairRows); c.hasText && theirs.hasText {
+			c.terms = gather(c.terms, theirs.terms, j.pairRows)
+		}
+	default:
+		c.ids = append(c.ids, make([]triples.ID, pairs)...)
 	}
-	return true
+	if c.hasText {
+		c.terms = append(c.terms, make([]triples.Term, pairs-len(c.terms))...)
+	}
 }

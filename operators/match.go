@@ -1,9 +1,9 @@
 package operators
 
 import (
-	"hash/maphash"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
@@ -101,7 +101,7 @@ func (e *Engine) localShare(table *routing.Table, index triples.Index, ids []tri
 func countDistinct(ids []triples.ID) (distinct float64) {
 	bits := make([]uint64, len(ids)/4+1)
 	for _, id := range ids {
-		bit := maphash.Comparable(hashSeed, id) % uint64(64*len(bits))
+		bit := idset.Mix(0, id) >> 32 * uint64(64*len(bits)) >> 32
 		if word := &bits[bit/64]; *word&(1<<(bit%64)) == 0 {
 			*word |= 1 << (bit % 64)
 			distinct++

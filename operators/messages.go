@@ -72,6 +72,8 @@ type read struct {
 	Yield   float32
 	// IsPart is set once the job has been divided, and IsRelayed if the receiver is meant to divide it further.
 	IsPart, IsRelayed bool
+	// IsCounted marks a part that a holder has dealt out to one of its cores, after it counted the whole.
+	IsCounted bool
 }
 
 func (r *read) isBySubject() bool { return r.Access.Index == triples.SubjectIndex }

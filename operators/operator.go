@@ -14,11 +14,18 @@ type operator struct {
 	*plan.Step
 	at      plan.Place
 	number  int
-	filters []*expr.Program
-	values  []*expr.Program // of the assignments
+	filters []*formula
+	values  []*formula // of the assignments
 	next    []*station
 	links   *links // of a path
 	made    int    // rows, since they were last counted in the trace
+
+	// layout has what the filters and the next stations read, and columns the place in it of each station's.
+	layout  []plan.Column
+	columns [][]int
+	out     *chunk // while the operator runs
+	// onlyCounts is set if one row can stand for many equal ones.
+	onlyCounts bool
 }
 
 type operatorKey struct {
@@ -49,48 +56,60 @@ func (t *task) newOperator(at plan.Place, after plan.Set, filters []expr.Expr, n
 	for _, assignment := range o.Assignments {
 		expressions = append(expressions, assignment.Expr)
 	}
-	programs := make([]*expr.Program, len(expressions))
+	formulas := make([]*formula, len(expressions))
 	for i, e := range expressions {
 		var err error
-		if programs[i], err = expr.CompileUntil(t.ctx, e, t.Plan.Width); err != nil {
+		if formulas[i], err = newFormula(t.ctx, e, t.Plan.Width); err != nil {
 			return nil, err
 		}
 	}
-	o.filters, o.values = programs[:len(filters)], programs[len(filters):]
+	o.filters, o.values = formulas[:len(filters)], formulas[len(filters):]
 	for _, next := range t.Plan.After(plan.Place{Step: at.Step, Done: after}) {
-		o.next = append(o.next, t.station(next))
+		s := t.station(next)
+		columns := make([]int, len(s.input))
+		for i, column := range s.input {
+			columns[i] = o.include(column)
+		}
+		o.next, o.columns = append(o.next, s), append(o.columns, columns)
 	}
+	for _, filter := range filters {
+		for _, slot := range filter.Slots() {
+			o.include(plan.Column{Slot: slot, Text: true})
+		}
+	}
+	o.onlyCounts = len(filters) == 0 && len(o.next) == 1 && o.next[0].outlet != nil && o.next[0].outlet.onlyCounts()
 	t.hasArms = t.hasArms || len(o.next) > 1
 	return o, nil
+}
+
+// include returns the place of a column in the layout, which it may have to add to.
+func (o *operator) include(column plan.Column) int {
+	place := plan.Find(o.layout, column.Slot)
+	if place < 0 {
+		place, o.layout = len(o.layout), append(o.layout, column)
+	}
+	o.layout[place].Text = o.layout[place].Text || column.Text
+	return place
 }
 
 // operate runs an operator on this peer.
 func (t *task) operate(o *operator, run func(*Work) error) error {
 	t.unfinished++
-	defer func() { t.unfinished-- }()
+	o.out = newChunk(o.layout)
+	defer func() {
+		t.unfinished--
+		o.out.release()
+	}()
+	whole := func(work *Work) error {
+		if err := run(work); err != nil || o.out.rows == 0 {
+			return err
+		}
+		return t.handOn(o)
+	}
 	if t.Analyze {
-		return t.traced(o, run)
+		return t.traced(o, whole)
 	}
-	return run(new(Work))
-}
-
-// emit hands the task's row on, and reports whether it passed the filters.
-func (t *task) emit(o *operator, times int) (passed bool, err error) {
-	for _, filter := range o.filters {
-		if passed, err = filter.Test(t.row.terms); !passed || err != nil {
-			return false, err
-		}
-	}
-	o.made += times
-	for _, next := range o.next {
-		t.put(next, times)
-	}
-	for _, next := range o.next {
-		if err := t.flushIfFull(next); err != nil {
-			return true, err
-		}
-	}
-	return true, nil
+	return whole(new(Work))
 }
 
 // stopped returns why the task has been cancelled, or nil.
@@ -101,21 +120,15 @@ func (t *task) stopped() error {
 	return nil
 }
 
-// pass is emit for an operator that has no other place to notice a cancellation.
-func (t *task) pass(o *operator) error {
-	err := t.stopped()
-	if err == nil {
-		_, err = t.emit(o, 1)
-	}
-	return err
-}
-
 func (t *task) compute(o *operator, rows *batch) error {
 	for place := range rows.rows {
 		t.row.load(o.Input, rows, place)
 		agrees, err := t.computeRow(o)
+		if err == nil {
+			err = t.stopped()
+		}
 		if err == nil && agrees {
-			err = t.pass(o)
+			err = t.emit(o)
 		}
 		if err != nil {
 			return err
@@ -131,10 +144,10 @@ func (t *task) computeRow(o *operator) (agrees bool, err error) {
 		var term triples.Term
 		if from := assignment.Expr; from.Op == expr.Variable {
 			id, term = r.ids[from.Slot], r.terms[from.Slot] // works without the text
-		} else if term, err = o.values[i].Eval(r.terms); err != nil {
+		} else if id, term, err = o.values[i].value(r); err != nil {
 			return false, err
 		} else {
-			id, computed = term.ID(), computed+len(term.Encoded())
+			computed += len(term.Encoded())
 		}
 		if err := t.afford(computed); err != nil {
 			return false, err

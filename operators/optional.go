@@ -1,6 +1,9 @@
 package operators
 
 import (
+	"maps"
+
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -11,27 +14,24 @@ import (
 func (t *task) optional(o *operator, rows *batch) error {
 	q := newQuestionnaire(&t.Plan, o.Body)
 	numbers := q.numberAll(t.row, o.Input, rows)
-	askers, answered := make([][]int, len(q.all)), make([]bool, len(q.all))
-	for place, number := range numbers {
-		askers[number] = append(askers[number], place)
-	}
+	askers, answered := idset.NewLists(numbers, q.count()), make([]bool, q.count())
 	slots := slotsIn(t.Plan.Steps[o.Body.End].Input)
-	err := q.ask(t.ctx, t, below(len(q.all)), func(number int, answers *batch, answer int) error {
+	err := q.ask(t.ctx, t, below(q.count()), func(number int, answers *batch, answer int) error {
 		answered[number] = true
-		for _, place := range askers[number] {
-			if t.row.load(o.Input, rows, place); !t.row.join(slots, answers, answer) {
+		for _, place := range askers.Of(number) {
+			if t.row.load(o.Input, rows, int(place)); !t.row.join(slots, answers, answer) {
 				return errDamagedBatch // the body was given all that it could disagree with
 			}
-			if err := t.pass(o); err != nil {
+			if err := t.emit(o); err != nil {
 				return err
 			}
 		}
 		return nil
 	})
 	for place := 0; place < rows.rows && err == nil; place++ {
-		if !answered[numbers[place]] && !q.doubted[numbers[place]] {
+		if number := int(numbers[place]); !answered[number] && !q.doubted[number] {
 			t.row.load(o.Input, rows, place)
-			err = t.pass(o)
+			err = t.emit(o)
 		}
 	}
 	if err != nil {
@@ -40,10 +40,10 @@ func (t *task) optional(o *operator, rows *batch) error {
 	return t.doubt(o.Input, rows, q.doubtedAmong(numbers))
 }
 
-var truthValues = map[bool]triples.Term{
-	false: triples.Typed("false", xsd.Namespace+"boolean"),
-	true:  triples.Typed("true", xsd.Namespace+"boolean"),
-}
+var (
+	falseTerm, trueTerm = triples.Typed("false", xsd.Namespace+"boolean"), triples.Typed("true", xsd.Namespace+"boolean")
+	falseID, trueID     = falseTerm.ID(), trueTerm.ID()
+)
 
 // exists keeps the rows in their order, and stops the body once each has an answer.
 // It drops a row whose only answers may be in a missed shard.
@@ -51,8 +51,8 @@ func (t *task) exists(o *operator, rows *batch) error {
 	q := newQuestionnaire(&t.Plan, o.Body)
 	numbers := q.numberAll(t.row, o.Input, rows)
 	q.wanted = 1
-	answered, open := make([]bool, len(q.all)), len(q.all)
-	err := q.ask(t.ctx, t, below(len(q.all)), func(number int, _ *batch, _ int) error {
+	answered, open := make([]bool, q.count()), q.count()
+	err := q.ask(t.ctx, t, below(q.count()), func(number int, _ *batch, _ int) error {
 		if !answered[number] {
 			answered[number] = true
 			if open--; open == 0 {
@@ -61,17 +61,18 @@ func (t *task) exists(o *operator, rows *batch) error {
 		}
 		return nil
 	})
-	ids := map[bool]triples.ID{false: truthValues[false].ID(), true: truthValues[true].ID()}
+	maps.DeleteFunc(q.doubted, func(number int, _ bool) bool { return answered[number] })
 	for place := 0; place < rows.rows && err == nil; place++ {
-		found := answered[numbers[place]]
-		if found {
-			delete(q.doubted, numbers[place])
-		} else if q.doubted[numbers[place]] {
+		number := int(numbers[place])
+		if len(q.doubted) > 0 && q.doubted[number] {
 			continue
 		}
-		t.row.load(o.Input, rows, place)
-		t.row.bind(o.Slot, ids[found], truthValues[found])
-		err = t.pass(o)
+		if t.row.load(o.Input, rows, place); answered[number] {
+			t.row.bind(o.Slot, trueID, trueTerm)
+		} else {
+			t.row.bind(o.Slot, falseID, falseTerm)
+		}
+		err = t.emit(o)
 	}
 	if err != nil {
 		return err

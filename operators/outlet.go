@@ -5,7 +5,9 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/plan"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // An outlet reduces a task's results before they travel: it drops repeats,
@@ -15,11 +17,15 @@ type outlet struct {
 	layout []plan.Column // of the rows that come in
 	taken  int           // rows, repeats left out
 
-	seen   map[string]struct{}
-	key    []byte
-	groups *partialGroups
+	seen    *idset.Set
+	key     []triples.ID
+	columns []int // all
+	groups  *partialGroups
 	// last is the first sort key of the last row that is kept, once there are enough.
 	last *expr.SortKey
+	// The term that was held against it last is likely to be the next one too.
+	compared triples.ID
+	isBeyond bool
 }
 
 func newOutlet(step *plan.Step) *outlet {
@@ -30,23 +36,33 @@ func newOutlet(step *plan.Step) *outlet {
 	if o.Grouped {
 		o.groups = newPartialGroups(step)
 	} else if o.Distinct && o.Keep == 0 {
-		o.seen = map[string]struct{}{}
+		o.seen, o.columns = new(idset.Set), below(len(o.layout))
 	}
 	return o
 }
 
-// add returns the batch that now holds the results.
-func (o *outlet) add(r *row, times int, rows *batch) *batch {
-	if o.groups != nil {
-		o.groups.add(r, times, rows)
-		return rows
-	}
-	if o.repeats(r) || o.isBeyondLast(r) {
-		return rows
-	}
-	o.taken++
-	if r.appendTo(rows, o.layout); o.Keep > 0 && rows.rows >= 2*max(o.Keep, minTrimmed) {
-		return o.first(rows)
+func (o *outlet) onlyCounts() bool {
+	return o.Grouped && !slices.ContainsFunc(o.Aggregates, func(a plan.Aggregate) bool { return !a.Star })
+}
+
+// add takes more rows, with the times of a [chunk], and returns the batch that now holds the results.
+func (o *outlet) add(more *batch, times []int, rows *batch) *batch {
+	switch {
+	case o.groups != nil:
+		o.groups.add(more, times, rows)
+	case o.seen == nil && o.Keep == 0:
+		o.taken += more.rows
+		rows.appendAll(more)
+	default:
+		for row := range more.rows {
+			if o.repeats(more, row) || o.isBeyondLast(more, row) {
+				continue
+			}
+			o.taken++
+			if rows.appendRow(more, row); o.Keep > 0 && rows.rows >= 2*max(o.Keep, minTrimmed) {
+				rows = o.first(rows)
+			}
+		}
 	}
 	return rows
 }
@@ -63,27 +79,27 @@ func (o *outlet) close(rows *batch) *batch {
 }
 
 // repeats may miss a repeat, which the anchor then drops.
-func (o *outlet) repeats(r *row) bool {
+func (o *outlet) repeats(rows *batch, row int) bool {
 	if o.seen == nil {
 		return false
 	}
-	o.key = r.appendKey(o.key[:0], o.layout)
-	if _, repeated := o.seen[string(o.key)]; repeated {
-		return true
+	if o.seen.Len() > plan.MaxKept || o.seen.Len()*len(o.layout) > plan.MaxKept*cellsPerRow {
+		o.seen.Clear()
 	}
-	if len(o.seen) > plan.MaxKept || len(o.seen)*len(o.layout) > plan.MaxKept*cellsPerRow {
-		clear(o.seen)
-	}
-	o.seen[string(o.key)] = struct{}{}
-	return false
+	o.key = rows.appendKey(o.key[:0], o.columns, row)
+	_, isNew := o.seen.Add(o.key...)
+	return !isNew
 }
 
-func (o *outlet) isBeyondLast(r *row) bool {
+func (o *outlet) isBeyondLast(rows *batch, row int) bool {
 	if o.last == nil {
 		return false
 	}
-	order := expr.NewSortKey(r.terms[o.Order[0].Slot]).Compare(*o.last)
-	return order != 0 && order > 0 != o.Order[0].Descending
+	if id, term := rows.cell(plan.Find(o.layout, o.Order[0].Slot), row); id != o.compared || id.IsZero() {
+		order := expr.NewSortKey(term).Compare(*o.last)
+		o.compared, o.isBeyond = id, order != 0 && order > 0 != o.Order[0].Descending
+	}
+	return o.isBeyond
 }
 
 // first returns the rows that the stage would pick if it had only these.
@@ -92,7 +108,7 @@ func (o *outlet) first(rows *batch) *batch {
 	stage := &plan.Stage{Columns: o.Columns, Order: o.Order, Distinct: o.Distinct, Limit: int64(o.Keep)}
 	f := newFinisher(nil, stage, o.layout, func(r result) error {
 		if kept = append(kept, r.place); len(kept) == o.Keep {
-			o.last = &r.keys[0]
+			o.last, o.compared = &r.keys[0], triples.ID{}
 		}
 		return nil
 	})

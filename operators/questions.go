@@ -5,18 +5,14 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A question is what a body needs to know of a row. Rows that ask the same share one.
-type question struct {
-	key   string // the IDs
-	terms []triples.Term
-}
-
-// A questionnaire numbers the questions to one body.
+// A questionnaire numbers the questions to one body. A question is what the
+// body needs to know of a row; rows that ask the same share one.
 type questionnaire struct {
 	plan   *plan.Plan
 	body   *plan.Body
@@ -26,41 +22,47 @@ type questionnaire struct {
 	// isKept is set if the questions outlast the batch that asks them.
 	isKept bool
 
-	all     []question
-	numbers map[string]int
+	numbers idset.Set
+	terms   []triples.Term // by question and column, if they are kept
+	hasText bool           // some column has
 	// doubted are those for which a shard was missed.
 	doubted map[int]bool
-	buffer  []byte
+	key     []triples.ID
 	// unclaimed are the bytes of the latest questions.
 	unclaimed int
 }
 
 func newQuestionnaire(p *plan.Plan, body *plan.Body) *questionnaire {
 	layout := slices.DeleteFunc(slices.Clone(p.Steps[body.Start].Input), func(c plan.Column) bool { return c.Slot == body.Tag })
-	return &questionnaire{plan: p, body: body, layout: layout, numbers: map[string]int{}, doubted: map[int]bool{}}
+	hasText := slices.ContainsFunc(layout, func(c plan.Column) bool { return c.Text })
+	return &questionnaire{plan: p, body: body, layout: layout, hasText: hasText, doubted: map[int]bool{}}
 }
+
+func (q *questionnaire) count() int { return q.numbers.Len() }
+
+// keepsTerms holds for a path, whose nodes become results though its body needs only their IDs.
+func (q *questionnaire) keepsTerms() bool { return q.hasText || q.isKept }
 
 // find returns the number of a row's question, if that has one.
 func (q *questionnaire) find(r *row) (number int, found bool) {
-	q.buffer = r.appendKey(q.buffer[:0], q.layout)
-	number, found = q.numbers[string(q.buffer)]
-	return number, found
+	q.key = r.appendKey(q.key[:0], q.layout)
+	return q.numbers.Find(q.key...)
 }
 
 // number returns the number of a row's question, which may be a new one.
 func (q *questionnaire) number(r *row) int {
-	number, found := q.find(r)
-	if !found {
-		asked := question{key: string(q.buffer), terms: make([]triples.Term, len(q.layout))}
-		for i, column := range q.layout {
-			if asked.terms[i] = r.terms[column.Slot]; q.isKept && len(q.all) >= minDetached {
-				asked.terms[i] = spill.Detached(asked.terms[i])
-			}
-			q.unclaimed += cellSize + len(asked.terms[i].Encoded())
+	q.key = r.appendKey(q.key[:0], q.layout)
+	number, isNew := q.numbers.Add(q.key...)
+	if !isNew {
+		return number
+	}
+	q.unclaimed += idset.KeySize(len(q.key)) + entrySize
+	for i := 0; i < len(q.layout) && q.keepsTerms(); i++ {
+		term := r.terms[q.layout[i].Slot]
+		if q.isKept && number >= minDetached {
+			term = spill.Detached(term)
 		}
-		q.unclaimed += 2 * entrySize
-		number, q.all = len(q.all), append(q.all, asked)
-		q.numbers[asked.key] = number
+		q.terms, q.unclaimed = appendDoubling(q.terms, term), q.unclaimed+2*termSize+len(term.Encoded())
 	}
 	return number
 }
@@ -72,19 +74,22 @@ func (q *questionnaire) claim(memory *spill.Claim, more int) error {
 }
 
 // numberAll returns the number of the question of each row that enters a step.
-func (q *questionnaire) numberAll(r *row, layout []plan.Column, rows *batch) []int {
-	numbers := make([]int, rows.rows)
+func (q *questionnaire) numberAll(r *row, layout []plan.Column, rows *batch) []int32 {
+	numbers := make([]int32, rows.rows)
 	for place := range numbers {
 		r.load(layout, rows, place)
-		numbers[place] = q.number(r)
+		numbers[place] = int32(q.number(r))
 	}
 	return numbers
 }
 
 // value returns what a question has in one column.
 func (q *questionnaire) value(number, column int) (triples.ID, triples.Term) {
-	asked := &q.all[number]
-	return triples.ReadID([]byte(asked.key[column*triples.IDSize:][:triples.IDSize])), asked.terms[column]
+	var term triples.Term
+	if q.keepsTerms() {
+		term = q.terms[number*len(q.layout)+column]
+	}
+	return q.numbers.Key(number)[column], term
 }
 
 // below returns the numbers from 0 that are below end.
@@ -101,6 +106,7 @@ func (q *questionnaire) ask(ctx context.Context, t *task, numbers []int, use fun
 	input, tag := q.plan.Steps[q.body.Start].Input, plan.Find(q.plan.Steps[q.body.End].Output(), q.body.Tag)
 	for len(numbers) > 0 {
 		questions := newBatch(input)
+		questions.reserve(min(len(numbers), t.window.rowsOf(questions)))
 		for questions.rows < len(numbers) && !t.window.fills(questions) {
 			q.appendTo(questions, input, numbers[questions.rows])
 		}
@@ -140,9 +146,9 @@ func (q *questionnaire) ask(ctx context.Context, t *task, numbers []int, use fun
 }
 
 // doubtedAmong returns the places in a list of questions that have a doubted one.
-func (q *questionnaire) doubtedAmong(numbers []int) (places []int) {
+func (q *questionnaire) doubtedAmong(numbers []int32) (places []int) {
 	for place := 0; place < len(numbers) && len(q.doubted) > 0; place++ {
-		if q.doubted[numbers[place]] {
+		if q.doubted[int(numbers[place])] {
 			places = append(places, place)
 		}
 	}
@@ -173,6 +179,6 @@ func tagOf(place int) triples.ID {
 }
 
 func untag(id triples.ID) uint64 {
-	var buffer [triples.IDSize]byte
-	return binary.BigEndian.Uint64(id.Append(buffer[:0])[8:])
+	_, place := id.Halves()
+	return place
 }

@@ -15,7 +15,10 @@ type indexReach struct {
 	byIndex map[triples.Index]plan.Reach
 }
 
-func (e *Engine) weights() plan.Weights { return plan.Weights(e.endpoint.Link()) }
+func (e *Engine) weights() plan.Weights {
+	link := e.endpoint.Link()
+	return plan.Weights{Latency: link.Latency, Bandwidth: link.Bandwidth, Uncached: e.keeper.Uncached()}
+}
 
 func (e *Engine) answersFor(shard *routing.Record) bool {
 	return shard.Holder(e.endpoint.Self()).State == routing.Complete

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
@@ -23,7 +24,12 @@ type relation struct {
 	mu     sync.Mutex
 	memory spill.Claim
 	// indexes has one for each set of columns that rows have come with.
-	indexes map[string]map[string][]int
+	indexes map[string]*relationIndex
+}
+
+type relationIndex struct {
+	keys idset.Set
+	rows idset.Lists // by key
 }
 
 func newRelation(budget *spill.Budget, width int) *relation {
@@ -35,7 +41,7 @@ func newRelation(budget *spill.Budget, width int) *relation {
 }
 
 func relationOf(budget *spill.Budget, rows *batch) *relation {
-	r := &relation{rows: rows, budget: budget, memory: budget.Claim(), indexes: map[string]map[string][]int{}}
+	r := &relation{rows: rows, budget: budget, memory: budget.Claim(), indexes: map[string]*relationIndex{}}
 	for _, c := range rows.columns {
 		r.hasGaps = append(r.hasGaps, slices.Contains(c.ids, triples.ID{}))
 	}
@@ -102,28 +108,31 @@ func (r *relation) close() error {
 
 // candidates returns, in their order, all rows in memory that agree with one
 // that has the relation's columns in the given slots, and perhaps others.
-func (r *relation) candidates(with *row, slots []int) ([]int, error) {
-	var columns []int
-	var key []byte
+func (r *relation) candidates(with *row, slots []int) ([]int32, error) {
+	columns, key := make([]int, 0, cellsPerRow), make([]triples.ID, 0, cellsPerRow)
 	used := make([]byte, len(slots))
 	for column, slot := range slots {
 		if id := with.ids[slot]; !id.IsZero() && !r.hasGaps[column] {
-			columns, key, used[column] = append(columns, column), id.Append(key), 1
+			columns, key, used[column] = append(columns, column), append(key, id), 1
 		}
 	}
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	index := r.indexes[string(used)]
 	if index == nil {
-		index = map[string][]int{}
-		for row := range r.rows.rows {
-			theirs := string(r.rows.appendKey(nil, columns, row))
-			index[theirs] = append(index[theirs], row)
+		index = new(relationIndex)
+		numbers, theirs := make([]int32, r.rows.rows), make([]triples.ID, 0, len(columns))
+		for row := range numbers {
+			number, _ := index.keys.Add(r.rows.appendKey(theirs, columns, row)...)
+			numbers[row] = int32(number)
 		}
-		r.indexes[string(used)] = index
-		if err := r.memory.Need(len(index)*(len(key)+entrySize) + r.rows.rows*numberSize); err != nil {
+		index.rows, r.indexes[string(used)] = idset.NewLists(numbers, index.keys.Len()), index
+		if err := r.memory.Need(index.keys.Size() + index.rows.Size()); err != nil {
 			return nil, err
 		}
 	}
-	return index[string(key)], nil
+	if number, found := index.keys.Find(key...); found {
+		return index.rows.Of(number), nil
+	}
+	return nil, nil
 }

@@ -34,7 +34,7 @@ func (r *replay) isNew(rows *batch, row int) bool {
 	}
 	mark := fingerprint{maphash.Bytes(fingerprintSeeds[0], ids), maphash.Bytes(fingerprintSeeds[1], ids)}
 	switch {
-	case r.expected[mark] > 0:
+	case r.expected != nil && r.expected[mark] > 0:
 		r.expected[mark]--
 		return false
 	case r.overflow || len(r.taken) == maxReplayed || !r.hasRoom():

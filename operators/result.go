@@ -1,6 +1,8 @@
 package operators
 
 import (
+	"slices"
+
 	"github.com/triplemesh/triplemesh/internal/expr"
 	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/triples"
@@ -9,26 +11,32 @@ import (
 // A result is a row of a stage.
 type result struct {
 	terms []triples.Term
-	ids   []byte // of the terms
+	ids   []triples.ID // of the terms
 	keys  []expr.SortKey
 	place int // in its batch
 }
 
 func (r *result) add(id triples.ID, term triples.Term) {
-	r.ids, r.terms = id.Append(r.ids), append(r.terms, term)
+	r.ids, r.terms = append(r.ids, id), append(r.terms, term)
 }
 
-func (r *result) cell(column int) (triples.ID, triples.Term) {
-	return triples.ReadID(r.ids[column*triples.IDSize:]), r.terms[column]
-}
+func (r *result) cell(column int) (triples.ID, triples.Term) { return r.ids[column], r.terms[column] }
 
-func project(rows *batch, columns []int, row int) result {
-	r := result{terms: make([]triples.Term, 0, len(columns)), ids: make([]byte, 0, len(columns)*triples.IDSize), place: row}
+// take makes r some columns of a row, in the memory that it has.
+func (r *result) take(rows *batch, columns []int, row int) {
+	r.ids, r.terms, r.place = r.ids[:0], r.terms[:0], row
 	for _, column := range columns {
 		r.add(rows.cell(column, row))
 	}
+}
+
+func project(rows *batch, columns []int, row int) result {
+	r := result{terms: make([]triples.Term, 0, len(columns)), ids: make([]triples.ID, 0, len(columns))}
+	r.take(rows, columns, row)
 	return r
 }
+
+func compareIDs(a, b result) int { return slices.CompareFunc(a.ids, b.ids, triples.ID.Compare) }
 
 // minDetached rows may be kept as they are. The terms of further ones get [spill.Detach].
 const minDetached = 256
@@ -36,7 +44,7 @@ const minDetached = 256
 var resultFormat = spill.Format[result]{Size: result.size, Append: appendResult, Read: readResult}
 
 func (r result) size() int {
-	size := resultSize + cap(r.ids) + cap(r.terms)*termSize + cap(r.keys)*sortKeySize
+	size := resultSize + cap(r.ids)*triples.IDSize + cap(r.terms)*termSize + cap(r.keys)*sortKeySize
 	for _, term := range r.terms {
 		size += len(term.Encoded())
 	}
@@ -47,7 +55,7 @@ func (r result) size() int {
 }
 
 func appendResult(record []byte, r result) []byte {
-	record = spill.AppendNumber(spill.AppendText(spill.AppendNumber(record, r.place), r.ids), len(r.terms))
+	record = spill.AppendNumber(spill.AppendIDs(spill.AppendNumber(record, r.place), r.ids), len(r.terms))
 	for _, term := range r.terms {
 		record = spill.AppendTerm(record, term)
 	}
@@ -59,7 +67,7 @@ func appendResult(record []byte, r result) []byte {
 }
 
 func readResult(record *spill.Record) result {
-	r := result{place: record.Number(), ids: []byte(record.Text()), terms: make([]triples.Term, record.Number())}
+	r := result{place: record.Number(), ids: record.IDs(), terms: make([]triples.Term, record.Number())}
 	for i := range r.terms {
 		r.terms[i] = record.Term()
 	}
@@ -68,4 +76,21 @@ func readResult(record *spill.Record) result {
 		r.keys[i] = expr.NewSortKey(record.Term())
 	}
 	return r
+}
+
+// A shelf gives each row of an answer memory of its own, from few allocations.
+type shelf struct {
+	free []triples.Term
+	size int
+}
+
+func (s *shelf) copy(terms []triples.Term) []triples.Term {
+	const largest = 256 // a reader that keeps one row keeps all of these
+	if len(s.free) < len(terms) || s.free == nil {
+		s.size = max(len(terms), min(largest, 2*s.size))
+		s.free = make([]triples.Term, s.size)
+	}
+	row := s.free[:len(terms):len(terms)]
+	s.free = s.free[copy(row, terms):]
+	return row
 }

@@ -21,7 +21,7 @@ func (e *Engine) choice(initiator peer.ID, excluded []peer.ID) routing.Choice {
 	return routing.Choice{Self: e.endpoint.Self(), Excluded: excluded, Silent: e.endpoint.Silent, Turn: xxhash.Sum64String(string(initiator))}
 }
 
-func (t *task) shares(table *routing.Table, j job, wanted probes, excluded []peer.ID) []*routing.Share {
+func (t *task) shares(table *routing.Table, j job, wanted *probes, excluded []peer.ID) []*routing.Share {
 	choice := t.choice(t.Initiator.Peer, slices.Concat(t.Lost, excluded))
 	if slices.Contains(t.Lost, choice.Self) {
 		choice.Self = "" // its own copy is damaged
@@ -29,12 +29,12 @@ func (t *task) shares(table *routing.Table, j job, wanted probes, excluded []pee
 	if len(t.Slow) > 0 {
 		choice.Silent = func(p peer.ID) bool { return slices.Contains(t.Slow, p) || t.endpoint.Silent(p) }
 	}
-	return table.Assign(wanted.ranges, j.Read.Within, choice)
+	return table.Assign(wanted, j.Read.Within, choice)
 }
 
 // assign finds a complete holder for all that a job reads. A shard that cannot
 // be read must never pass for an empty one: it fails the query, or is noted as missed.
-func (t *task) assign(j job, wanted probes, excluded []peer.ID) (replica.View, []*routing.Share, error) {
+func (t *task) assign(j job, wanted *probes, excluded []peer.ID) (replica.View, []*routing.Share, error) {
 	var patience routing.Patience
 	for hopeless := false; ; {
 		view, err := t.keeper.View(t.ctx)
@@ -68,7 +68,7 @@ func (t *task) assign(j job, wanted probes, excluded []peer.ID) (replica.View, [
 // A division is a job that has been shared out among holders.
 type division struct {
 	job
-	wanted   probes
+	wanted   *probes
 	excluded []peer.ID
 	own      *routing.Share   // or nil
 	others   []*routing.Share // the largest first
@@ -94,7 +94,7 @@ func (t *task) course(d *division) plan.Course {
 }
 
 // advance divides a job among holders, does this peer's share, and routes the rest.
-func (t *task) advance(j job, wanted probes, excluded []peer.ID) error {
+func (t *task) advance(j job, wanted *probes, excluded []peer.ID) error {
 	view, shares, err := t.assign(j, wanted, excluded)
 	if err != nil {
 		return err
@@ -116,10 +116,10 @@ func (t *task) advance(j job, wanted probes, excluded []peer.ID) error {
 		if err := t.fanOut(d, d.others, false); err != nil || d.own == nil {
 			return err
 		}
-		return t.join(view, j, wanted, d.own)
+		return t.readOwn(view, d)
 	}
 	if d.own != nil {
-		if err = t.join(view, j, wanted, d.own); err == nil && t.Wanted > 0 {
+		if err = t.readOwn(view, d); err == nil && t.Wanted > 0 {
 			err = t.drain(j.At)
 		}
 		if err != nil {

@@ -87,9 +87,9 @@ func (r *row) appendTo(rows *batch, layout []plan.Column) {
 }
 
 // appendKey appends the IDs that r has in some columns.
-func (r *row) appendKey(key []byte, layout []plan.Column) []byte {
+func (r *row) appendKey(key []triples.ID, layout []plan.Column) []triples.ID {
 	for _, column := range layout {
-		key = r.ids[column.Slot].Append(key)
+		key = append(key, r.ids[column.Slot])
 	}
 	return key
 }

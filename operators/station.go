@@ -9,12 +9,14 @@ import (
 // A station is where a task gathers rows into a batch, before they go on from a place.
 type station struct {
 	plan.Place
-	layout []plan.Column
-	rows   *batch  // nil while none wait
-	outlet *outlet // at the journey's end
+	// The rows come in as input says, and wait as layout does. Only groups differ.
+	input, layout []plan.Column
+	rows          *batch  // nil while none wait
+	outlet        *outlet // at the journey's end
 	// quota is the size of the next batch, and batches the number of those before it.
 	quota, batches int
 	claimed        int // bytes, for the rows
+	expected       int // rows, going by the batch before
 }
 
 // firstRemoteBatch is for a journey that may stop early. It is small enough to
@@ -29,6 +31,7 @@ func (t *task) station(at plan.Place) *station {
 		return s
 	}
 	s := &station{Place: at, layout: t.Plan.Layout(at), quota: plan.BatchRows}
+	s.input = s.layout
 	switch step := t.Plan.Steps[at.Step]; {
 	case at.Step == t.End && step.Reduction == nil:
 		s.outlet, s.quota = newOutlet(step), firstResults
@@ -43,19 +46,33 @@ func (t *task) station(at plan.Place) *station {
 	return s
 }
 
-// put adds the task's row, which stands for a number of equal ones only if they are counted.
-func (t *task) put(s *station, times int) {
-	if s.rows == nil {
-		s.rows, t.waiting = newBatch(s.layout), append(t.waiting, s)
+// fill adds some columns of a batch to a station, and flushes that whenever it is full.
+// Times are those of a [chunk], and view is scratch space.
+func (t *task) fill(s *station, rows *batch, columns, times []int, view *batch) error {
+	// Long texts go in few at a time, so that a batch ends soon after its limit.
+	step := max(1, rows.rows*chunkText/max(chunkText, rows.text))
+	for from, to := 0, 0; from < rows.rows; from = to {
+		if s.rows == nil {
+			s.rows, t.waiting = newBatch(s.layout), append(t.waiting, s)
+			s.rows.reserve(s.expected)
+		}
+		room := min(s.quota, t.window.rowsOf(s.rows)) - s.rows.rows
+		if s.outlet != nil && t.Wanted > 0 {
+			room = min(room, t.Wanted-s.outlet.taken)
+		}
+		to = min(rows.rows, from+max(1, min(step, room)))
+		if view.show(rows, columns, from, to); s.outlet != nil {
+			s.rows = s.outlet.add(view, times[min(from, len(times)):], s.rows)
+		} else {
+			s.rows.appendAll(view)
+		}
+		if err := t.flushIfFull(s); err != nil {
+			return err
+		}
 	}
-	if s.outlet != nil {
-		s.rows = s.outlet.add(t.row, times, s.rows)
-	} else {
-		t.row.appendTo(s.rows, s.layout)
-	}
+	return nil
 }
 
-// flushIfFull follows put.
 func (t *task) flushIfFull(s *station) error {
 	switch {
 	case s.outlet != nil && t.Wanted > 0 && s.outlet.taken >= t.Wanted:
@@ -66,7 +83,7 @@ func (t *task) flushIfFull(s *station) error {
 	if err := t.claimFor(s); err != nil || s.rows.rows < s.quota && !t.window.fills(s.rows) {
 		return err
 	}
-	s.quota = min(4*s.quota, plan.BatchRows)
+	s.quota, s.expected = min(4*s.quota, plan.BatchRows), s.rows.rows
 	if err := t.flush(s); err != nil || t.Wanted == 0 {
 		return err
 	}
@@ -137,15 +154,7 @@ func (t *task) drain(at plan.Place) error {
 
 // returnAll takes the rows of a pipeline that has no other step than its end.
 func (t *task) returnAll(rows *batch) error {
-	end := t.station(plan.Place{Step: t.End})
-	for place := range rows.rows {
-		t.row.load(t.Plan.Steps[t.End].Input, rows, place)
-		t.put(end, 1)
-		if err := t.flushIfFull(end); err != nil {
-			return err
-		}
-	}
-	return nil
+	return t.fill(t.station(plan.Place{Step: t.End}), rows, below(len(rows.columns)), nil, new(batch))
 }
 
 // hasOtherWork reports whether rows wait that are not results yet.

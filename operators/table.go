@@ -92,8 +92,8 @@ func (t *task) joinHeld(o *operator, rows *batch, place int, held *relation, int
 	t.row.load(o.Input, rows, place)
 	candidates, err := held.candidates(t.row, into)
 	for i := 0; i < len(candidates) && err == nil; i++ {
-		if t.row.load(o.Input, rows, place); t.row.join(into, held.rows, candidates[i]) {
-			err = t.pass(o)
+		if t.row.load(o.Input, rows, place); t.row.join(into, held.rows, int(candidates[i])) {
+			err = t.emit(o)
 		}
 	}
 	return err
@@ -112,8 +112,8 @@ func (t *task) joinSpilled(o *operator, rows *batch, onDisk *relation, into []in
 		}
 		candidates, err := waiting.candidates(probe, slots)
 		for i := 0; i < len(candidates) && err == nil; i++ {
-			if t.row.load(o.Input, rows, candidates[i]); t.row.joinResult(into, theirs) {
-				err = t.pass(o)
+			if t.row.load(o.Input, rows, int(candidates[i])); t.row.joinResult(into, theirs) {
+				err = t.emit(o)
 			}
 		}
 		if err != nil {
@@ -148,7 +148,7 @@ func (table *table) resultsFor(ctx context.Context, t *task, r *row, layout []pl
 	case <-ctx.Done():
 		return nil, context.Cause(ctx)
 	}
-	numbers := make([]int, rows.rows)
+	numbers := make([]int32, rows.rows)
 	if table.questions != nil {
 		numbers = table.questions.numberAll(r, layout, rows)
 		if err := table.evaluate(ctx, t, numbers); err != nil {
@@ -172,9 +172,9 @@ type reducer interface {
 	release()
 }
 
-func (table *table) evaluate(ctx context.Context, t *task, numbers []int) error {
+func (table *table) evaluate(ctx context.Context, t *task, numbers []int32) error {
 	stage, q := table.stage, table.questions
-	added := len(q.all) - len(table.results)
+	added := q.count() - len(table.results)
 	table.results = append(table.results, make([]*relation, added)...)
 	if err := q.claim(&table.memory, added*(relationSize+len(stage.Into)*entrySize)); err != nil {
 		return err
@@ -188,7 +188,8 @@ func (table *table) evaluate(ctx context.Context, t *task, numbers []int) error 
 			made[number].memory.Release()
 		}
 	}()
-	for _, number := range numbers {
+	for _, asked := range numbers {
+		number := int(asked)
 		if table.results[number] != nil || made[number] != nil {
 			continue
 		}
@@ -201,12 +202,20 @@ func (table *table) evaluate(ctx context.Context, t *task, numbers []int) error 
 			missing, open[number] = append(missing, number), true
 		}
 	}
+	var current reducer // nil once it wants no more
+	previous := -1
 	err := q.ask(ctx, t, missing, func(number int, answers *batch, place int) error {
-		if !open[number] {
+		if number != previous {
+			if current, previous = nil, number; open[number] {
+				current = reducers[number]
+			}
+		}
+		if current == nil {
 			return nil
 		}
-		err := reducers[number].add(answers, place)
-		if errors.Is(err, errSatisfied) {
+		err := current.add(answers, place)
+		if err != nil && errors.Is(err, errSatisfied) {
+			current = nil
 			if delete(open, number); len(open) > 0 {
 				return nil
 			}

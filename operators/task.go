@@ -130,7 +130,7 @@ func (t *task) resume(j job, excluded []peer.ID) error {
 	return t.resumeRead(j, t.probes(j), excluded)
 }
 
-func (t *task) resumeRead(j job, wanted probes, excluded []peer.ID) error {
+func (t *task) resumeRead(j job, wanted *probes, excluded []peer.ID) error {
 	for _, g := range j.Gathered {
 		s := t.station(g.At)
 		s.rows, t.waiting = g.Rows, append(t.waiting, s)

@@ -64,10 +64,14 @@ func (w *window) give(part int) {
 	}
 }
 
+// rowsOf returns how many rows a task with this window may keep in a batch, if their text is short.
+func (w *window) rowsOf(b *batch) int {
+	return max(1, min(w.size, plan.BatchRows)*cellsPerRow/max(cellsPerRow, len(b.columns)))
+}
+
 // fills reports whether a batch is as large as a task with this window may keep.
 func (w *window) fills(b *batch) bool {
-	rows := min(w.size, plan.BatchRows)
-	return b.rows >= rows || b.text >= rows*textPerRow || b.rows*len(b.columns) >= rows*cellsPerRow
+	return b.rows >= w.rowsOf(b) || b.text >= min(w.size, plan.BatchRows)*textPerRow
 }
 
 // share returns the part of the window for one of several batches.

@@ -138,6 +138,9 @@ func (m *model) isAtHand(s *stream, pattern int) bool {
 }
 
 func (m *model) offerWaiting(w *way, pattern int, goal Set, offer offerer) {
+	if m.subjects.Local == 1 && m.objects.Local == 1 && m.patterns[pattern].reach.Local == 1 && m.isKeyed(&w.stream, pattern) {
+		return // there is no journey to save
+	}
 	// A branch that only handed itself on would never end.
 	isWhole := func(branch Set) bool { return branch == goal && (m.join.IsBranch || !w.joined) }
 	alone := []Set{Only(pattern)}

@@ -25,14 +25,17 @@ func (c Cost) beside(other Cost) Cost {
 	return both
 }
 
-// Weights are what a peer has observed of the network. Zero stands for unknown.
+// Weights are what a peer has observed of the network, and of its cache. Zero stands for unknown.
 type Weights struct {
 	Latency   time.Duration // one way
 	Bandwidth float64       // bytes a second
+	// Uncached is the share of its entries that do not fit its cache. It takes other peers to be alike.
+	Uncached float64
 }
 
 // The prices of what a peer's processor does, in seconds.
 const (
+	// entryPrice is several times what an entry takes, since peers share their cores too.
 	entryPrice = 0.15e-6
 	// messagePrice covers framing, encryption, waking a goroutine, and setting up a plan.
 	messagePrice = 80e-6
@@ -43,9 +46,13 @@ const (
 
 // Work, in entries read.
 const (
-	skipWork  = 0.1 // to pass over an entry of another predicate
-	rowWork   = 1   // to make a row, or to put it in a hash table
-	probeWork = 25  // to sort a key, route it, and search for it
+	skipWork  = 0.15 // to pass over an entry of another predicate
+	rowWork   = 1    // to make a row, or to put it in a hash table
+	probeWork = 6    // to sort a key, route it, and search for it
+	// A range that is joined by a term gets a hash table, which later batches and queries share.
+	tableWork, findWork = 0.4, 1
+	// A block that is not in the cache is decoded whole.
+	decodeWork, blockEntries = 2, 512
 )
 
 // Sizes on the wire, in bytes.

@@ -108,6 +108,14 @@ func (p *Plan) After(at Place) []Place {
 	return places
 }
 
+// HasWorkAfter reports whether more is done with the matches of a pattern than to count or return them.
+func (p *Plan) HasWorkAfter(at Place, pattern int) bool {
+	step := p.Steps[at.Step]
+	next := p.Steps[step.Next[0]]
+	return step.Join.Tally == nil && (at.Done|Only(pattern) != step.Join.All() || len(step.Filters)+len(step.Join.Conditions) > 0 ||
+		next.Kind != Return || next.Reduction != nil)
+}
+
 // Layout returns the columns of the rows at a place.
 func (p *Plan) Layout(at Place) []Column {
 	step := p.Steps[at.Step]

@@ -96,16 +96,20 @@ func (m *model) ship(s stream, pattern int, by via) stream {
 	p := &m.patterns[pattern]
 	rows, batches := max(1, s.rows), s.batches()
 	reach, keys := p.reach, 1.0
-	var reads float64
+	var reads, decoded float64
 	switch by {
 	case viaRange:
-		reads = batches*p.matches + rows*rowWork
+		if reads, decoded = batches*p.matches+rows*rowWork, p.matches; m.isKeyed(&s, pattern) {
+			reads = p.matches*tableWork + rows*findWork*max(1, reach.Holders)
+		}
 	case viaAll:
-		reach, reads = m.subjects, batches*(p.everything*skipWork+p.matches)
+		reach, reads, decoded = m.subjects, batches*(p.everything*skipWork+p.matches), p.everything
 	default:
 		_, keys = m.values(&s, p.variables[by])
 		keys = min(keys, rows/batches)
-		reads = batches*keys*probeWork + rows*rowWork
+		if reads = batches*keys*probeWork + rows*rowWork; by != viaSubject || s.atHand&Only(pattern) == 0 {
+			decoded = batches * keys * blockEntries
+		}
 		reach = m.lookupReach(&s, p.variables[by], by)
 	}
 	if s.atHand&Only(pattern) != 0 && (by == viaSubject || p.variables[triples.Subject] < 0) {
@@ -126,7 +130,7 @@ func (m *model) ship(s stream, pattern int, by via) stream {
 	} else if sends == 0 {
 		next.atHand = s.atHand
 	}
-	cost := Cost{Hops: min(1, sends), Messages: 2 * sends, Bytes: sends*copyBytes + sent*m.width(&s), Work: reads + pairs*rowWork}
+	cost := Cost{Hops: min(1, sends), Messages: 2 * sends, Bytes: sends*copyBytes + sent*m.width(&s), Work: reads + pairs*rowWork + decoded*decodeWork*m.Weights.Uncached}
 	if holders > MaxFanOut {
 		cost.Hops++
 	}
@@ -138,6 +142,12 @@ func (m *model) ship(s stream, pattern int, by via) stream {
 	}
 	next.cost = s.cost.plus(cost)
 	return next
+}
+
+// isKeyed reports whether the rows bind a pattern's subject or object.
+func (m *model) isKeyed(s *stream, pattern int) bool {
+	variables := &m.patterns[pattern].variables
+	return m.binds(s, variables[triples.Subject]) || m.binds(s, variables[triples.Object])
 }
 
 // lookupReach uses what the peer has seen of its own rows, while they are still there.

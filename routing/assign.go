@@ -22,6 +22,19 @@ type Share struct {
 // Ranges are sorted and do not overlap.
 type Ranges []triples.Range
 
+// Probes are the ranges that a step wants to read, sorted and apart. Many fall in
+// one shard, so they are made only as they are looked at.
+type Probes interface {
+	Len() int
+	At(place int) triples.Range
+}
+
+// Len returns the number of ranges.
+func (ranges Ranges) Len() int { return len(ranges) }
+
+// At returns one of them.
+func (ranges Ranges) At(place int) triples.Range { return ranges[place] }
+
 // Overlapping returns those of the ranges that overlap r.
 func (ranges Ranges) Overlapping(r triples.Range) Ranges {
 	first := sort.Search(len(ranges), func(i int) bool { return ranges[i].End > r.Start })
@@ -32,6 +45,18 @@ func (ranges Ranges) Overlapping(r triples.Range) Ranges {
 	return ranges[first:end]
 }
 
+// Joined returns the ranges with those that touch made one.
+func (ranges Ranges) Joined() (joined Ranges) {
+	for _, r := range ranges {
+		if last := len(joined) - 1; last >= 0 && joined[last].End == r.Start {
+			joined[last].End = r.End
+		} else {
+			joined = append(joined, r)
+		}
+	}
+	return joined
+}
+
 // From returns the parts of the ranges that begin at a key or later.
 func (ranges Ranges) From(key triples.Key) Ranges {
 	rest := slices.Clone(ranges[sort.Search(len(ranges), func(i int) bool { return ranges[i].End > key }):])
@@ -39,6 +64,15 @@ func (ranges Ranges) From(key triples.Key) Ranges {
 		rest[0].Start = max(rest[0].Start, key)
 	}
 	return rest
+}
+
+// Before returns the parts of the ranges that lie before a key.
+func (ranges Ranges) Before(key triples.Key) Ranges {
+	first := slices.Clone(ranges[:sort.Search(len(ranges), func(i int) bool { return ranges[i].Start >= key })])
+	if last := len(first) - 1; last >= 0 {
+		first[last].End = min(first[last].End, key)
+	}
+	return first
 }
 
 // Valid reports whether the ranges are sorted, apart, and each within an index.
@@ -63,15 +97,15 @@ type Choice struct {
 	Turn uint64
 }
 
-// Assign divides probes, the ranges that a step wants to read, among complete
-// holders. It considers only keys within the given ranges, and gives each shard
-// to one peer. Shares come in the order of their first keys.
-func (t *Table) Assign(probes, within Ranges, choice Choice) []*Share {
+// Assign divides probes among complete holders. It considers only keys within the
+// given ranges, and gives each shard to one peer. Shares come in the order of their first keys.
+func (t *Table) Assign(probes Probes, within Ranges, choice Choice) []*Share {
 	var shares []*Share
 	byPeer := map[peer.ID]*Share{}
 	var shard *Record
 	var share *Share
-	for place, probe := range probes {
+	for place := 0; place < probes.Len(); place++ {
+		probe := probes.At(place)
 		for _, bounds := range within.Overlapping(probe) {
 			for _, record := range t.Overlapping(probe.Intersect(bounds)) {
 				if record != shard {
@@ -81,12 +115,25 @@ func (t *Table) Assign(probes, within Ranges, choice Choice) []*Share {
 						shares, byPeer[holder] = append(shares, share), share
 					}
 				}
-				share.Ranges = appendNew(share.Ranges, record.Range.Intersect(bounds))
-				share.Probes = appendNew(share.Probes, place)
+				keys := record.Range.Intersect(bounds)
+				share.Ranges, share.Probes = appendNew(share.Ranges, keys), appendNew(share.Probes, place)
+				for last := lastBefore(probes, place, keys.End); place < last; {
+					place++
+					share.Probes = append(share.Probes, place)
+				}
 			}
 		}
 	}
 	return shares
+}
+
+// lastBefore returns the last probe after a place that ends by a key, or that place.
+func lastBefore(probes Probes, place int, end triples.Key) int {
+	step := 1
+	for ; place+step < probes.Len() && probes.At(place+step).End <= end; step *= 2 {
+		place += step
+	}
+	return place + sort.Search(min(step, probes.Len()-place)-1, func(i int) bool { return probes.At(place+1+i).End > end })
 }
 
 func appendNew[List ~[]Item, Item comparable](list List, item Item) List {

@@ -74,6 +74,9 @@ func (id ID) Compare(other ID) int {
 	return cmp.Compare(id.low, other.low)
 }
 
+// Halves returns the first and the last 64 bits of id.
+func (id ID) Halves() (high, low uint64) { return id.high, id.low }
+
 // Append appends the IDSize bytes of id.
 func (id ID) Append(to []byte) []byte {
 	return binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(to, id.high), id.low)

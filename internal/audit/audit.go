@@ -103,7 +103,7 @@ func (a *Auditor) askAll(ctx context.Context, method rpc.Method[question, answer
 	all := table.All().Ranges()
 	var mu sync.Mutex
 	calls, ctx := errgroup.WithContext(ctx)
-	for _, share := range table.Assign(all, all, routing.Choice{Self: a.endpoint.Self(), Silent: a.endpoint.Silent}) {
+	for _, share := range table.Assign(routing.Ranges(all), all, routing.Choice{Self: a.endpoint.Self(), Silent: a.endpoint.Silent}) {
 		calls.Go(func() error {
 			if share.Peer == "" {
 				return errMoved

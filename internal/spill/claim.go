@@ -61,6 +61,15 @@ func (c *Claim) Grow(bytes int) (isFull bool, _ error) {
 	return false, c.check(query, total)
 }
 
+// GrowTo is Grow for a structure that grows often, by little, to a size. It lets a
+// thousandth go uncounted, since all queries count in one place.
+func (c *Claim) GrowTo(bytes int) (isFull bool, _ error) {
+	if growth := bytes - c.Held(); growth > bytes>>10 {
+		return c.Grow(growth)
+	}
+	return false, nil
+}
+
 // Free gives some bytes back.
 func (c *Claim) Free(bytes int) {
 	if bytes != 0 {

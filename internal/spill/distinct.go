@@ -3,10 +3,13 @@ package spill
 import (
 	"cmp"
 	"context"
-	"strings"
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/idset"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
-// keyOverhead is what a key takes in a map besides its bytes.
+// keyOverhead is what a deferred key takes besides its IDs.
 const keyOverhead = 48
 
 // A Distinct finds the first item for each key, and keeps their order. While its
@@ -15,36 +18,39 @@ const keyOverhead = 48
 type Distinct[T any] struct {
 	claim    Claim
 	format   Format[T]
-	seen     map[string]struct{}
+	seen     idset.Set
 	deferred *Sorter[keyed[T]] // nil until memory is full
 	arrivals int
 }
 
 type keyed[T any] struct {
-	key     string
+	key     []triples.ID
 	arrival int
 	item    T
 }
 
 // NewDistinct returns one that has seen nothing.
 func NewDistinct[T any](b *Budget, format Format[T]) *Distinct[T] {
-	return &Distinct[T]{claim: b.Claim(), format: format, seen: map[string]struct{}{}}
+	return &Distinct[T]{claim: b.Claim(), format: format}
 }
 
-// Add reports whether a key is known to be new. Where that is open, it makes the item, for Drain.
-func (d *Distinct[T]) Add(key []byte, item func() T) (isNew bool, _ error) {
-	if _, isRepeat := d.seen[string(key)]; isRepeat {
+// Add reports whether a key is known to be new. Where that is open, it makes the
+// item, for Drain. All keys have the same length.
+func (d *Distinct[T]) Add(key []triples.ID, item func() T) (isNew bool, _ error) {
+	if d.deferred != nil {
+		if _, isRepeat := d.seen.Find(key...); isRepeat {
+			return false, nil
+		}
+		d.arrivals++
+		return false, d.deferred.Add(keyed[T]{slices.Clone(key), d.arrivals, item()})
+	}
+	if _, isNew := d.seen.Add(key...); !isNew {
 		return false, nil
 	}
-	if d.deferred != nil {
-		d.arrivals++
-		return false, d.deferred.Add(keyed[T]{string(key), d.arrivals, item()})
-	}
-	d.seen[string(key)] = struct{}{}
-	isFull, err := d.claim.Grow(len(key) + keyOverhead)
+	isFull, err := d.claim.GrowTo(d.seen.Len() * idset.KeySize(len(key)))
 	if isFull {
 		d.deferred = d.newSorter(func(a, b keyed[T]) int {
-			return cmp.Or(strings.Compare(a.key, b.key), cmp.Compare(a.arrival, b.arrival))
+			return cmp.Or(slices.CompareFunc(a.key, b.key, triples.ID.Compare), cmp.Compare(a.arrival, b.arrival))
 		})
 	}
 	return err == nil, err
@@ -52,26 +58,26 @@ func (d *Distinct[T]) Add(key []byte, item func() T) (isNew bool, _ error) {
 
 func (d *Distinct[T]) newSorter(compare func(a, b keyed[T]) int) *Sorter[keyed[T]] {
 	return NewSorter(d.claim.budget, Format[keyed[T]]{
-		Size: func(k keyed[T]) int { return len(k.key) + keyOverhead + d.format.Size(k.item) },
+		Size: func(k keyed[T]) int { return len(k.key)*triples.IDSize + keyOverhead + d.format.Size(k.item) },
 		Append: func(record []byte, k keyed[T]) []byte {
-			return d.format.Append(AppendNumber(AppendText(record, k.key), k.arrival), k.item)
+			return d.format.Append(AppendNumber(AppendIDs(record, k.key), k.arrival), k.item)
 		},
-		Read: func(r *Record) keyed[T] { return keyed[T]{r.Text(), r.Number(), d.format.Read(r)} },
+		Read: func(r *Record) keyed[T] { return keyed[T]{r.IDs(), r.Number(), d.format.Read(r)} },
 	}, compare)
 }
 
 // Drain hands over the deferred items that were new, in the order in which they
 // came, until use fails. Nothing may be added after it.
 func (d *Distinct[T]) Drain(ctx context.Context, use func(T) error) error {
-	d.seen = nil
+	d.seen = idset.Set{}
 	if d.claim.Release(); d.deferred == nil {
 		return nil
 	}
 	firsts := d.newSorter(func(a, b keyed[T]) int { return cmp.Compare(a.arrival, b.arrival) })
 	defer firsts.Reset()
-	var last *string
+	var last *[]triples.ID
 	err := d.deferred.Drain(ctx, func(k keyed[T]) error {
-		if last != nil && k.key == *last {
+		if last != nil && slices.Equal(k.key, *last) {
 			return nil
 		}
 		last = new(k.key)

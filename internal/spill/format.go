@@ -45,12 +45,21 @@ func AppendNumber(record []byte, number int) []byte {
 }
 
 // AppendText adds a field to a record.
-func AppendText[Text string | []byte](record []byte, text Text) []byte {
+func AppendText(record []byte, text string) []byte {
 	return append(AppendNumber(record, len(text)), text...)
 }
 
 // AppendTerm adds a field to a record.
 func AppendTerm(record []byte, term triples.Term) []byte { return AppendText(record, term.Encoded()) }
+
+// AppendIDs adds a field to a record.
+func AppendIDs(record []byte, ids []triples.ID) []byte {
+	record = AppendNumber(record, len(ids))
+	for _, id := range ids {
+		record = id.Append(record)
+	}
+	return record
+}
 
 // A Record gives the fields of an item, in the order in which they were added.
 // What it returns owns its memory.
@@ -69,6 +78,15 @@ func (r *Record) Text() string {
 	text := string(r.rest[:length])
 	r.rest = r.rest[length:]
 	return text
+}
+
+// IDs reads a field of [AppendIDs].
+func (r *Record) IDs() []triples.ID {
+	ids := make([]triples.ID, r.Number())
+	for i := range ids {
+		ids[i], r.rest = triples.ReadID(r.rest), r.rest[triples.IDSize:]
+	}
+	return ids
 }
 
 // Term reads a field of [AppendTerm].

@@ -99,6 +99,13 @@ func (p *Pool) Admits(query uint64, most int) bool {
 	return len(p.budgets) < most || p.budgets[query] != nil
 }
 
+// Queries returns the number that have a budget.
+func (p *Pool) Queries() int {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return len(p.budgets)
+}
+
 // Reserve sets memory aside for a request that has no budget yet. It fails like [Claim.Need].
 func (p *Pool) Reserve(bytes int) (release func(), _ error) {
 	claim := (&Budget{pool: p}).Claim()

@@ -15,9 +15,10 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/limits"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
-var texts = Format[string]{Size: func(s string) int { return 16 + len(s) }, Append: AppendText[string], Read: (*Record).Text}
+var texts = Format[string]{Size: func(s string) int { return 16 + len(s) }, Append: AppendText, Read: (*Record).Text}
 
 func open(t *testing.T, sortMemory int64) *Pool {
 	t.Helper()
@@ -106,7 +107,7 @@ func TestDistinctKeepsTheFirstOfEachInOrder(t *testing.T) {
 		var got []string
 		distinct := NewDistinct(budget, texts)
 		for i, key := range input {
-			isNew, err := distinct.Add([]byte(key), func() string { return strconv.Itoa(i) })
+			isNew, err := distinct.Add([]triples.ID{triples.String(key).ID()}, func() string { return strconv.Itoa(i) })
 			if must(t, err); isNew {
 				got = append(got, strconv.Itoa(i))
 			}

@@ -63,3 +63,48 @@ func (s *survey) addBlock(b *block.Block) {
 		}
 	}
 }
+
+// Count returns the number of live entries in r, and of those in a named graph.
+func (s *Snapshot) Count(r triples.Range) (live, named int, _ error) {
+	i, j := s.slots.overlapping(r)
+	for _, slot := range s.slots[i:j] {
+		if slot.within(r) {
+			live, named = live+slot.tally.Live, named+slot.tally.Named
+			continue
+		}
+		b, err := s.read(slot, r)
+		switch {
+		case err != nil:
+			return 0, 0, err
+		case b == nil:
+		case slot.tally.Live == slot.tally.Entries && slot.tally.Named == 0:
+			live += b.Len()
+		default:
+			for i := range b.Len() {
+				isLive, isNamed := weigh(b.At(i))
+				live, named = live+isLive, named+isNamed
+			}
+		}
+	}
+	return live, named, nil
+}
+
+// Bounds returns keys of entries that divide r into about equal parts: at most so many, each of at least some entries.
+func (s *Snapshot) Bounds(r triples.Range, parts, least int) (bounds []triples.Key) {
+	i, j := s.slots.overlapping(r)
+	entries := 0
+	for _, slot := range s.slots[i:j] {
+		entries += slot.tally.Entries
+	}
+	parts = min(parts, entries/least, j-i)
+	for part := 1; part < parts; part++ {
+		bounds = append(bounds, s.slots[i+(j-i)*part/parts].keys.Start)
+	}
+	return bounds
+}
+
+// Uncached returns about the share of the entries that cannot be in the cache, were they all decoded.
+func (s *Snapshot) Uncached() float64 {
+	const decodedBlock = 48 * block.MaxEntries // bytes
+	return max(0, 1-float64(s.store.cache.budget)/float64(max(1, len(s.slots))*decodedBlock))
+}

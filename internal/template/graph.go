@@ -62,7 +62,7 @@ func (t *Template) eachOnce(ctx context.Context, budget *spill.Budget, solutions
 		for quad := range t.Fill(solution) {
 			binary.LittleEndian.PutUint64(mark, maphash.Comparable(first, quad))
 			binary.LittleEndian.PutUint64(mark[8:], maphash.Comparable(second, quad))
-			isNew, err := distinct.Add(mark, func() quadRow {
+			isNew, err := distinct.Add([]triples.ID{triples.ReadID(mark)}, func() quadRow {
 				kept := rowOf(quad)
 				spill.Detach(kept)
 				return kept

@@ -1,0 +1,128 @@
+package store
+
+import (
+	"errors"
+	"sync"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/idset"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A Guide finds the live entries of some ranges by a term that they are not sorted
+// by, such as those of one predicate by their subject. It is for one goroutine.
+type Guide struct {
+	*hashTable
+	snapshot *Snapshot
+	blocks   []*block.Block // by slot, once they are needed
+}
+
+// A hashTable is what guides share. It is in the cache for as long as its slots are the same.
+type hashTable struct {
+	slots    []*slot
+	building sync.Once
+	err      error
+
+	terms    idset.Set
+	places   idset.Lists // by term: a slot's place and then an entry's, in placeBits
+	hasNamed bool
+}
+
+const (
+	placeBits = 10 // for block.MaxJoined entries
+	// tableBytes is the most that an entry takes in a hash table, which may have a quarter of the cache.
+	tableBytes, tableShare = 72, 4
+	// minGuided entries take longer to scan than a table takes to find.
+	minGuided = 64
+)
+
+// Guide returns one for ranges that are sorted and apart, or nil if they had better be scanned.
+// Its table costs a few scans, so it is made only when the same blocks are asked for again.
+func (s *Snapshot) Guide(ranges []triples.Range, at triples.Position) (*Guide, error) {
+	name, entries := []byte{byte(at)}, 0
+	var slots []*slot
+	for _, r := range ranges {
+		name = append(append(append(append(name, byte(len(r.Start))), r.Start...), byte(len(r.End))), r.End...)
+		i, j := s.slots.overlapping(r)
+		if i < j && len(slots) > 0 && slots[len(slots)-1] == s.slots[i] {
+			i++
+		}
+		slots = append(slots, s.slots[i:j]...)
+	}
+	for _, slot := range slots {
+		entries += slot.tally.Live
+	}
+	cache := s.store.cache
+	if entries < minGuided || entries*tableBytes > cache.budget/tableShare || len(slots) >= 1<<(31-placeBits) {
+		return nil, nil
+	}
+	table, isNew := cache.table(string(name), slots)
+	if isNew {
+		return nil, nil
+	}
+	g := &Guide{table, s, make([]*block.Block, len(slots))}
+	table.building.Do(func() {
+		defer cache.finish(string(name), table)
+		table.err = errors.New("a hash table is unfinished") // after a panic, it must not pass for whole
+		table.err = g.build(ranges, at, entries)
+	})
+	return g, table.err
+}
+
+func (g *Guide) build(ranges []triples.Range, at triples.Position, entries int) error {
+	numbers, places := make([]int32, 0, entries), make([]int32, 0, entries)
+	for n, slot := range g.slots {
+		b, err := g.block(n)
+		if err != nil {
+			return err
+		}
+		for len(ranges) > 0 && ranges[0].End <= slot.keys.Start {
+			ranges = ranges[1:]
+		}
+		for _, r := range ranges {
+			if r.Start >= slot.keys.End {
+				break
+			}
+			for i, end := b.Search(r.Start), b.Search(r.End); i < end; i++ {
+				if entry := b.At(i); !entry.Stamp().Deleted() {
+					number, _ := g.terms.Add(entry.ID(at))
+					numbers, places = append(numbers, int32(number)), append(places, int32(n<<placeBits|i))
+					g.hasNamed = g.hasNamed || !entry.ID(triples.Graph).IsZero()
+				}
+			}
+		}
+	}
+	g.places = idset.NewLists(numbers, g.terms.Len())
+	items := g.places.All()
+	for i, item := range items {
+		items[i] = places[item]
+	}
+	return nil
+}
+
+// HasNamed reports whether any entry is in a named graph.
+func (g *Guide) HasNamed() bool { return g.hasNamed }
+
+// Find returns the places of the entries that have a term, in key order. The caller must not change them.
+func (g *Guide) Find(id triples.ID) []int32 {
+	if number, found := g.terms.Find(id); found {
+		return g.places.Of(number)
+	}
+	return nil
+}
+
+// Entry returns the one at a place.
+func (g *Guide) Entry(place int32) (block.Entry, error) {
+	b, err := g.block(int(place >> placeBits))
+	if err != nil {
+		return block.Entry{}, err
+	}
+	return b.At(int(place & (1<<placeBits - 1))), nil
+}
+
+func (g *Guide) block(n int) (_ *block.Block, err error) {
+	if g.blocks[n] == nil {
+		g.blocks[n], err = g.snapshot.read(g.slots[n], g.slots[n].keys)
+	}
+	return g.blocks[n], err
+}

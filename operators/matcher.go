@@ -1,0 +1,88 @@
+package operators
+
+import (
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/plan"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A matcher tests entries against what a pattern demands whatever the rows are.
+type matcher struct {
+	pattern   *plan.Pattern
+	constants [4]triples.ID
+	fixed     []triples.Position    // constants that the range does not vouch for
+	twins     [][2]triples.Position // places of one variable
+	// passesSieve, if set, tests the term at the position sifted.
+	passesSieve func(triples.ID) bool
+	sifted      triples.Position
+	// isPlain is set if there is none of these, and only one graph is wanted.
+	isPlain bool
+
+	graphs   map[triples.ID]bool // that are merged; nil for all
+	previous [3]triples.ID       // the last triple of a merge
+}
+
+func newMatcher(wanted *probes, sieve *sieve) *matcher {
+	pattern := wanted.pattern
+	m := &matcher{pattern: pattern, constants: wanted.constants}
+	for part, at := range wanted.access.Index.Layout() {
+		operand := pattern.Terms[at]
+		if first := triples.Position(slices.Index(pattern.Terms[:], operand)); operand.IsVariable && first != at {
+			m.twins = append(m.twins, [2]triples.Position{first, at})
+		} else if !operand.IsVariable && at != triples.Graph && part >= wanted.access.Prefix {
+			m.fixed = append(m.fixed, at)
+		}
+		if sieve != nil && operand.IsVariable && operand.Slot == sieve.Slot {
+			m.passesSieve, m.sifted = sieve.test(), at
+		}
+	}
+	if len(pattern.Graphs) > 0 {
+		m.graphs = map[triples.ID]bool{}
+		for _, graph := range pattern.Graphs {
+			m.graphs[graph.ID()] = true
+		}
+	}
+	m.isPlain = m.fixed == nil && m.twins == nil && m.passesSieve == nil && !pattern.Merged && !pattern.Terms[triples.Graph].IsVariable
+	return m
+}
+
+// matches takes the entries of one probe in key order.
+func (m *matcher) matches(entry block.Entry) bool {
+	if entry.Stamp().Deleted() {
+		return false
+	}
+	graph := entry.ID(triples.Graph)
+	if m.isPlain {
+		return graph == m.constants[triples.Graph]
+	}
+	for _, at := range m.fixed {
+		if entry.ID(at) != m.constants[at] {
+			return false
+		}
+	}
+	for _, twin := range m.twins {
+		if entry.ID(twin[0]) != entry.ID(twin[1]) {
+			return false
+		}
+	}
+	switch {
+	case m.passesSieve != nil && !m.passesSieve(entry.ID(m.sifted)):
+		return false
+	case m.pattern.Terms[triples.Graph].IsVariable:
+		return !graph.IsZero() // a variable never stands for the default graph
+	case !m.pattern.Merged:
+		return graph == m.constants[triples.Graph]
+	case m.graphs != nil && !m.graphs[graph]:
+		return false
+	}
+	// One triple's entries are neighbours, and no cut divides them.
+	triple := [3]triples.ID{entry.ID(triples.Subject), entry.ID(triples.Predicate), entry.ID(triples.Object)}
+	repeated := triple == m.previous
+	m.previous = triple
+	return !repeated
+}
+
+// rewind lets the same entries be read again.
+func (m *matcher) rewind() { m.previous = [3]triples.ID{} }
