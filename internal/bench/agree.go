@@ -20,7 +20,7 @@ const (
 )
 
 // A row is a row of an answer without what engines may spell differently:
-// numbers, and the labels of blank nodes.
+// numbers, times, and the labels of blank nodes.
 type row struct {
 	terms []triples.Term
 	// shape has all but the numbers, which exact has too.
@@ -32,13 +32,16 @@ func newRow(terms []triples.Term) row {
 	r := row{terms: terms}
 	var shape, values strings.Builder
 	for _, term := range terms {
-		if number, ok := numberOf(term); ok {
-			r.numbers = append(r.numbers, number)
+		switch value := typedValue(term); {
+		case value.Kind == xsd.KindNumber:
+			r.numbers = append(r.numbers, value.Number)
 			shape.WriteString("number")
-			values.WriteString(number.Plain() + " ")
-		} else if term.Kind() == triples.KindBlank {
+			values.WriteString(value.Number.Plain() + " ")
+		case value.Kind == xsd.KindDateTime:
+			shape.WriteString("instant" + value.Instant.Format(value.Kind))
+		case term.Kind() == triples.KindBlank:
 			shape.WriteString("blank")
-		} else {
+		default:
 			shape.WriteString(term.Encoded())
 		}
 		shape.WriteByte(0)
@@ -48,16 +51,18 @@ func newRow(terms []triples.Term) row {
 	return r
 }
 
-// numberOf takes booleans for 0 and 1, as Virtuoso does.
-func numberOf(term triples.Term) (xsd.Number, bool) {
-	if !strings.HasPrefix(term.Datatype(), xsd.Namespace) {
-		return xsd.Number{}, false
-	}
+// typedValue takes booleans for 0 and 1, as Virtuoso does.
+func typedValue(term triples.Term) xsd.Value {
 	value, ok := xsd.Parse(term.Value(), term.Datatype())
-	if value.Boolean {
-		return xsd.Integer(1), ok
+	switch {
+	case !ok:
+		return xsd.Value{}
+	case value.Boolean:
+		return xsd.Value{Kind: xsd.KindNumber, Number: xsd.Integer(1)}
+	case value.Kind == xsd.KindBoolean:
+		return xsd.Value{Kind: xsd.KindNumber}
 	}
-	return value.Number, ok && (value.Kind == xsd.KindNumber || value.Kind == xsd.KindBoolean)
+	return value
 }
 
 func (r row) agrees(other row) bool {

@@ -37,6 +37,8 @@ func TestAgree(t *testing.T) {
 		{"long integers", "", "10000000000000000001 <:a>", "10000000000000000002 <:a>", false},
 		{"six digits of a double", "", "1.23456789e0 <:a>", "1.23457e0 <:a>", true},
 		{"a close number serves once", "", "1.0000001e0 <:a>; 1.0000002e0 <:a>", "1e0 <:a>; 2e0 <:a>", false},
+		{"spelling of times", "", `1 "2020-01-01T10:00:00.5+00:00"^^<xsd:dateTime>`, `1 "2020-01-01T10:00:00.500Z"^^<xsd:dateTime>`, true},
+		{"other times", "", `1 "2020-01-01T10:00:00.5Z"^^<xsd:dateTime>`, `1 "2020-01-01T10:00:00Z"^^<xsd:dateTime>`, false},
 		{"booleans as numbers", "", "true false", "1 0", true},
 		{"number and text", "", "1 <:a>", `"1" <:a>`, false},
 		{"languages", "", `1 "a"@en`, `1 "a"@de`, false},

@@ -21,18 +21,11 @@ func describeMachine() string {
 	return text + ", " + runtime.GOOS
 }
 
-func describeBinary(path string) string {
+// describeBinary takes the commit, if one is given, in place of the version.
+func describeBinary(path, commit string) string {
 	info, err := buildinfo.ReadFile(path)
 	if err != nil {
 		return "of an unknown version"
 	}
-	version := info.Main.Version
-	for _, setting := range info.Settings {
-		if setting.Key == "vcs.revision" {
-			version = fmt.Sprintf("at commit %.7s", setting.Value)
-		} else if setting.Key == "vcs.modified" && setting.Value == "true" {
-			version += " with changes"
-		}
-	}
-	return version + ", built with " + info.GoVersion
+	return cmp.Or(commit, info.Main.Version) + ", built with " + info.GoVersion
 }

@@ -84,7 +84,9 @@ func (b *bench) close() {
 }
 
 func (b *bench) findBinary(ctx context.Context) (err error) {
+	commit := ""
 	if b.binary == "" {
+		commit, _ = output(ctx, "git", "describe", "--always", "--dirty") // there may be no clone
 		log.Print("building triplemesh")
 		b.binary = filepath.Join(b.dir, "triplemesh")
 		if _, err := output(ctx, "go", "build", "-o", b.binary, "github.com/triplemesh/triplemesh/cmd/triplemesh"); err != nil {
@@ -93,7 +95,7 @@ func (b *bench) findBinary(ctx context.Context) (err error) {
 	} else if b.binary, err = exec.LookPath(b.binary); err != nil {
 		return err
 	}
-	b.report.triplemesh = describeBinary(b.binary)
+	b.report.triplemesh = describeBinary(b.binary, commit)
 	b.binary, err = filepath.Abs(b.binary)
 	return err
 }

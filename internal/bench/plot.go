@@ -128,7 +128,7 @@ func loadPlot(sets []*setResult) string {
 			if rate := set.rate(load); rate > 0 {
 				width := rate / fastest * (plotRight - plotLeft - labelWidth)
 				d.bar(plotLeft, y, width, rowHeight-4, engine)
-				d.text(plotLeft+width+6, y, "start", figure(rate)+" "+engineNames[engine])
+				d.text(plotLeft+width+6, y, "start", engineNames[engine]+": "+figure(rate))
 			}
 			y += rowHeight
 		}
