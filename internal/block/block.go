@@ -7,12 +7,10 @@ package block
 
 import (
 	"cmp"
-	"encoding/binary"
+	"math/bits"
 	"slices"
 	"sort"
 	"unsafe"
-
-	"github.com/cespare/xxhash/v2"
 
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -160,15 +158,25 @@ func (e Entry) Key() triples.Key {
 }
 
 // Hash mixes the entry's key and stamp into a number, for digests.
-func (e Entry) Hash() uint64 {
-	var buffer [triples.MaxKeySize + 8]byte
-	return xxhash.Sum64(binary.BigEndian.AppendUint64(e.appendKey(buffer[:0]), uint64(e.Stamp())))
-}
+func (e Entry) Hash() uint64 { return fold(e.keyHash(), uint64(e.Stamp())) }
 
 // Fingerprint is a short hash of the entry's key.
-func (e Entry) Fingerprint() uint16 {
-	var buffer [triples.MaxKeySize]byte
-	return uint16(xxhash.Sum64(e.appendKey(buffer[:0])))
+func (e Entry) Fingerprint() uint16 { return uint16(e.keyHash()) }
+
+func (e Entry) keyHash() uint64 {
+	hash := uint64(e.block.index)
+	for _, number := range e.block.rows[e.at] {
+		hash = fold(hash, fold(e.block.ids[number].Halves()))
+	}
+	return hash
+}
+
+// fold is the mixing step of wyhash, with the operands kept in so that no value of one hides the other.
+func fold(x, y uint64) uint64 {
+	x, y = x^0x2d358dccaa6c78a5, y^0x8bb84b93962eacc9
+	high, low := bits.Mul64(x, y)
+	high, low = bits.Mul64(x^low, y^high)
+	return high ^ low
 }
 
 func (e Entry) appendKey(to []byte) []byte {

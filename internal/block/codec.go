@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/bits"
 	"sync"
 
 	"github.com/klauspost/compress/zstd"
@@ -45,10 +46,9 @@ var (
 	compressor = sync.OnceValue(func() *zstd.Encoder {
 		return must(zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithWindowSize(windowSize)))
 	})
-	decompressor = sync.OnceValue(func() *zstd.Decoder {
-		return must(zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxTrustedSize), zstd.WithDecoderConcurrency(0)))
-	})
-	scratch = sync.Pool{New: func() any { return new([]byte) }}
+	// Not lazy, since a channel that is first made under a simulated clock cannot be used outside it.
+	decompressor = must(zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxTrustedSize), zstd.WithDecoderConcurrency(0)))
+	scratch      = sync.Pool{New: func() any { return new([]byte) }}
 )
 
 func must[T any](value T, err error) T {
@@ -66,16 +66,21 @@ func (b *Block) Encode() []byte {
 	buffer := scratch.Get().(*[]byte)
 	defer scratch.Put(buffer)
 
-	references, terms := b.references()
-	plain := (*buffer)[:0]
-	plain = append(plain, byte(b.index))
-	plain = binary.AppendUvarint(plain, uint64(len(b.rows)))
-	plain = binary.AppendUvarint(plain, uint64(len(terms)))
-	plain = b.appendStamps(plain)
-	plain = append(plain, references...)
-	plain = appendTerms(plain, terms)
-	*buffer = plain
-	return compressor().EncodeAll(plain, make([]byte, 0, len(plain)/2))
+	var room [4 * MaxJoined]uint16
+	*buffer, _ = b.appendPlain((*buffer)[:0], room[:0])
+	size := len(*buffer)
+	*buffer = compressor().EncodeAll(*buffer, *buffer)
+	return bytes.Clone((*buffer)[size:])
+}
+
+// appendPlain appends what is compressed. To terms it appends their numbers in b, in the order of the encoding.
+func (b *Block) appendPlain(to []byte, terms []uint16) ([]byte, []uint16) {
+	var room [2 * 4 * MaxJoined]byte
+	references, terms := b.appendReferences(room[:0], terms)
+	to = append(to, byte(b.index))
+	to = binary.AppendUvarint(to, uint64(len(b.rows)))
+	to = binary.AppendUvarint(to, uint64(len(terms)))
+	return b.appendTerms(append(b.appendStamps(to), references...), terms), terms
 }
 
 // Encoded returns b with its bytes attached, for a block that is sent to
@@ -92,6 +97,9 @@ func (b *Block) Encoded() *Block {
 func (b *Block) appendStamps(to []byte) []byte {
 	for i := 0; i < len(b.rows); {
 		first := i
+		if b.stampMask == 0 {
+			i = len(b.rows)
+		}
 		for i < len(b.rows) && b.At(i).Stamp() == b.At(first).Stamp() {
 			i++
 		}
@@ -100,40 +108,54 @@ func (b *Block) appendStamps(to []byte) []byte {
 	return to
 }
 
-// references numbers the terms column by column, which puts like terms side by side.
-func (b *Block) references() (encoded []byte, terms []string) {
-	codes := make([]uint32, b.Terms())
-	encoded, terms = make([]byte, 0, 6*len(b.rows)), make([]string, 0, 2*len(b.rows))
+// appendReferences numbers the terms column by column, which puts like terms side by side.
+func (b *Block) appendReferences(to []byte, terms []uint16) ([]byte, []uint16) {
+	var codes [4 * MaxJoined]uint16
 	for position := range 4 {
-		for i, row := range b.rows {
-			switch term := row[position]; {
-			case i > 0 && term == b.rows[i-1][position]:
-				encoded = append(encoded, termAbove)
+		above := -1
+		for i := range b.rows {
+			term := b.rows[i][position]
+			switch {
+			case int(term) == above:
+				to = append(to, termAbove)
 			case codes[term] != 0:
-				encoded = binary.AppendUvarint(encoded, uint64(codes[term]))
+				to = binary.AppendUvarint(to, uint64(codes[term]))
 			default:
-				codes[term] = uint32(earlierTerm + len(terms))
-				encoded, terms = append(encoded, newTerm), append(terms, b.term(term))
+				codes[term] = uint16(earlierTerm + len(terms))
+				to, terms = append(to, newTerm), append(terms, term)
 			}
+			above = int(term)
 		}
 	}
-	return encoded, terms
+	return to, terms
 }
 
-func appendTerms(to []byte, terms []string) []byte {
+func (b *Block) appendTerms(to []byte, terms []uint16) []byte {
+	var shares [4 * MaxJoined]uint32
 	before := ""
-	for i, term := range terms {
-		shared := 0
-		for limit := min(len(term), len(before)); shared < limit && term[shared] == before[shared]; {
-			shared++
-		}
+	for i, number := range terms {
+		term := b.term(number)
+		shared := sharedLength(before, term)
 		to = binary.AppendUvarint(binary.AppendUvarint(to, uint64(shared)), uint64(len(term)-shared))
-		before, terms[i] = term, term[shared:]
+		before, shares[i] = term, uint32(shared)
 	}
-	for _, rest := range terms {
-		to = append(to, rest...)
+	for i, number := range terms {
+		to = append(to, b.term(number)[shares[i]:]...)
 	}
 	return to
+}
+
+func sharedLength(a, b string) (n int) {
+	limit := min(len(a), len(b))
+	for ; n+8 <= limit; n += 8 {
+		if differing := binary.LittleEndian.Uint64([]byte(a[n:n+8])) ^ binary.LittleEndian.Uint64([]byte(b[n:n+8])); differing != 0 {
+			return n + bits.TrailingZeros64(differing)/8
+		}
+	}
+	for n < limit && a[n] == b[n] {
+		n++
+	}
+	return n
 }
 
 // Decode checks and unpacks a block. It does not keep encoded.
@@ -155,7 +177,7 @@ func Decode(encoded []byte) (*Block, error) {
 // decompress reads a frame that claims to be large as a stream, so that memory
 // grows with what is really in it.
 func decompress(encoded, into []byte) ([]byte, error) {
-	plain, err := decompressor().DecodeAll(encoded, into)
+	plain, err := decompressor.DecodeAll(encoded, into)
 	if !errors.Is(err, zstd.ErrDecoderSizeExceeded) {
 		return plain, err
 	}

@@ -1,9 +1,6 @@
 package block
 
-import (
-	"container/heap"
-	"iter"
-)
+import "iter"
 
 // Union merges two sorted lists of entries; of two with one key, the greater
 // stamp stays. It also reports whether the result differs from old.
@@ -33,72 +30,85 @@ func Merge(runs []Run) iter.Seq2[Entry, error] {
 	return func(yield func(Entry, error) bool) {
 		var heads cursors
 		for _, run := range runs {
-			first, err := run()
-			if err != nil {
+			c := &cursor{run: run}
+			if err := c.advance(); err != nil {
 				yield(Entry{}, err)
 				return
 			}
-			if first != nil {
-				heads = append(heads, &cursor{run: run, block: first})
+			if c.block != nil {
+				heads = append(heads, c)
 			}
 		}
-		heap.Init(&heads)
-		var last Entry
-		for len(heads) > 0 {
-			if entry := heads[0].entry(); last.block == nil || last.Compare(entry) != 0 {
-				if last = entry; !yield(entry, nil) {
+		for i := len(heads)/2 - 1; i >= 0; i-- {
+			heads.sink(i)
+		}
+		var last keyWords
+		for isFirst := true; len(heads) > 0; isFirst = false {
+			top := heads[0]
+			if isFirst || last != top.key {
+				if last = top.key; !yield(top.Entry, nil) {
 					return
 				}
 			}
-			if err := heads.advance(); err != nil {
+			if err := top.advance(); err != nil {
 				yield(Entry{}, err)
 				return
 			}
+			if top.block == nil {
+				heads[0], heads = heads[len(heads)-1], heads[:len(heads)-1]
+			}
+			heads.sink(0)
 		}
 	}
 }
 
+// keyWords is a key as numbers: an ID, the order or 0, and three IDs.
+type keyWords [9]uint64
+
+// A cursor is at an entry of a run, or has no block once that has ended.
 type cursor struct {
-	run   Run
-	block *Block
-	at    int
+	Entry
+	key keyWords
+	run Run
 }
 
-func (c *cursor) entry() Entry { return c.block.At(c.at) }
-
-// cursors is a heap with the least key on top, and of equal keys the greatest stamp.
-type cursors []*cursor
-
-func (h *cursors) advance() (err error) {
-	top := (*h)[0]
-	if top.at++; top.at == top.block.Len() {
-		top.at = 0
-		if top.block, err = top.run(); err != nil {
+func (c *cursor) advance() (err error) {
+	if c.at++; c.block == nil || c.at == c.block.Len() {
+		c.at = 0
+		if c.block, err = c.run(); c.block == nil || err != nil {
 			return err
 		}
 	}
-	if top.block == nil {
-		heap.Pop(h)
-	} else {
-		heap.Fix(h, 0)
-	}
+	layout := c.block.index.Layout()
+	c.key[0], c.key[1] = c.ID(layout[0]).Halves()
+	c.key[2] = c.order()
+	c.key[3], c.key[4] = c.ID(layout[1]).Halves()
+	c.key[5], c.key[6] = c.ID(layout[2]).Halves()
+	c.key[7], c.key[8] = c.ID(layout[3]).Halves()
 	return nil
 }
 
-func (h cursors) Len() int      { return len(h) }
-func (h cursors) Swap(i, j int) { h[i], h[j] = h[j], h[i] }
-func (h *cursors) Push(x any)   { *h = append(*h, x.(*cursor)) }
-
-func (h cursors) Less(i, j int) bool {
-	x, y := h[i].entry(), h[j].entry()
-	if order := x.Compare(y); order != 0 {
-		return order < 0
+// precedes puts the least key first, and of equal keys the greatest stamp.
+func (c *cursor) precedes(other *cursor) bool {
+	for i := range c.key {
+		if c.key[i] != other.key[i] {
+			return c.key[i] < other.key[i]
+		}
 	}
-	return x.Stamp() > y.Stamp()
+	return c.Stamp() > other.Stamp()
 }
 
-func (h *cursors) Pop() any {
-	last := (*h)[len(*h)-1]
-	*h = (*h)[:len(*h)-1]
-	return last
+// cursors is a binary heap.
+type cursors []*cursor
+
+func (h cursors) sink(i int) {
+	for child := 2*i + 1; child < len(h); i, child = child, 2*child+1 {
+		if child+1 < len(h) && h[child+1].precedes(h[child]) {
+			child++
+		}
+		if !h[child].precedes(h[i]) {
+			return
+		}
+		h[i], h[child] = h[child], h[i]
+	}
 }

@@ -2,7 +2,6 @@ package block
 
 import (
 	"cmp"
-	"encoding/binary"
 	"slices"
 	"sync"
 
@@ -11,9 +10,6 @@ import (
 
 // A Packer collects entries, given in key order, into blocks.
 type Packer struct {
-	// Shift is added to every stamp.
-	Shift Stamp
-
 	limit int    // entries a block; 0 means MaxEntries
 	draft *draft // nil between blocks
 }
@@ -23,7 +19,7 @@ func (p *Packer) Add(e Entry) *Block {
 	if p.draft == nil {
 		p.draft = newDraft(e.block.index)
 	}
-	if p.draft.append(e, p.Shift); !p.draft.isFull(cmp.Or(p.limit, MaxEntries)) {
+	if p.draft.append(e); !p.draft.isFull(cmp.Or(p.limit, MaxEntries)) {
 		return nil
 	}
 	return p.Flush()
@@ -66,7 +62,7 @@ func newDraft(index triples.Index) *draft {
 
 func (d *draft) isFull(limit int) bool { return len(d.rows) >= limit || len(d.text) >= fullText }
 
-func (d *draft) append(e Entry, shift Stamp) {
+func (d *draft) append(e Entry) {
 	var added row
 	from := e.block
 	for position, theirs := range from.rows[e.at] {
@@ -77,7 +73,7 @@ func (d *draft) append(e Entry, shift Stamp) {
 			added[position] = d.number(id, from.term(theirs))
 		}
 	}
-	d.addRow(added, e.Stamp()+shift, e.order())
+	d.addRow(added, e.Stamp(), e.order())
 }
 
 func (d *draft) addRow(added row, stamp Stamp, order uint64) {
@@ -86,23 +82,17 @@ func (d *draft) addRow(added row, stamp Stamp, order uint64) {
 
 // number adds a term if it is new.
 func (d *draft) number(id triples.ID, text string) uint16 {
-	high, low := halves(id)
+	high, low := id.Halves()
 	place := (high ^ low) * 0x9e3779b97f4a7c15 >> (64 - draftTableBits)
 	for ; d.numbers[place] != 0; place = (place + 1) % uint64(len(d.numbers)) {
 		if number := d.numbers[place] - 1; d.ids[number] == id {
 			return number
 		}
 	}
+	d.orders[len(d.ids)] = 0
 	d.ids, d.text = append(d.ids, id), append(d.text, text...)
 	d.offsets, d.numbers[place] = append(d.offsets, uint32(len(d.text))), uint16(len(d.ids))
 	return uint16(len(d.ids) - 1)
-}
-
-// halves returns two numbers that sort as the ID does.
-func halves(id triples.ID) (high, low uint64) {
-	var buffer [triples.IDSize]byte
-	id.Append(buffer[:0])
-	return binary.BigEndian.Uint64(buffer[:]), binary.BigEndian.Uint64(buffer[8:])
 }
 
 // finish ends the use of d.
@@ -140,7 +130,7 @@ func Pack(entries []Entry) []*Block {
 func Join(entries []Entry) *Block {
 	d := newDraft(entries[0].block.index)
 	for _, entry := range entries {
-		d.append(entry, 0)
+		d.append(entry)
 	}
 	return d.finish()
 }

@@ -37,14 +37,3 @@ func TestLongLiteralsEndABlockEarly(t *testing.T) {
 	}
 	wantFacts(t, entriesOf(blocks...), model(triples.SubjectIndex, facts))
 }
-
-func TestPackerShiftsEveryStamp(t *testing.T) {
-	facts := model(triples.ObjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 700))
-	packer := Packer{Shift: 100 * Tick}
-	var blocks []*Block
-	for i, entry := range sorted(triples.ObjectIndex, facts) {
-		blocks = append(blocks, packer.Add(entry))
-		facts[i].stamp += 100 * Tick
-	}
-	wantFacts(t, entriesOf(append(blocks, packer.Flush())...), facts)
-}

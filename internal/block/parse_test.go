@@ -35,7 +35,7 @@ func TestLayoutIsPinned(t *testing.T) {
 		t.Fatal("refused")
 	}
 	wantFacts(t, b.Entries(), []fact{{with("1"), 4}, {with("2"), 7}})
-	if plain, err := decompressor().DecodeAll(b.Encode(), nil); err != nil || !bytes.Equal(plain, twoEntries().bytes()) {
+	if plain, err := decompressor.DecodeAll(b.Encode(), nil); err != nil || !bytes.Equal(plain, twoEntries().bytes()) {
 		t.Errorf("encoded as %q, %v", plain, err)
 	}
 }
@@ -69,7 +69,7 @@ func TestParseRefusesMalformedBlocks(t *testing.T) {
 // The checksum does not help against a peer with a bug, so this goes past it.
 func TestWhateverParsesIsAValidBlock(t *testing.T) {
 	forEachIndex(t, func(t *testing.T, index triples.Index, random *rand.Rand) {
-		plain, err := decompressor().DecodeAll(Pack(sorted(index, randomFacts(random, 12)))[0].Encode(), nil)
+		plain, err := decompressor.DecodeAll(Pack(sorted(index, randomFacts(random, 12)))[0].Encode(), nil)
 		if err != nil {
 			t.Fatal(err)
 		}

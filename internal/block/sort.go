@@ -130,7 +130,7 @@ func (s *Sorter) sortBySubject() {
 	s.ids, s.keys = slices.Grow(s.ids[:0], s.terms.len()), slices.Grow(s.keys[:0], s.terms.len())
 	for number := range uint32(s.terms.len()) {
 		id := triples.Unchecked(s.terms.term(number)).ID()
-		high, low := halves(id)
+		high, low := id.Halves()
 		s.ids, s.keys = append(s.ids, id), append(s.keys, termKey{high, low, number})
 	}
 	s.byID = s.rankKeys()

@@ -1,6 +1,7 @@
 package faults
 
 import (
+	"cmp"
 	"errors"
 	"math/rand/v2"
 	"slices"
@@ -34,7 +35,7 @@ func tellWith(t *testing.T, peers int, config node.Config, plot func(story)) {
 	synctest.Test(t, func(t *testing.T) {
 		dice := rand.New(rand.NewPCG(1, 0))
 		s := story{nemesis{newWorld(t, 1, dice), dice}, t}
-		config.ShardSize = 16
+		config.ShardSize = cmp.Or(config.ShardSize, 16)
 		s.config, s.skews = config, false
 		s.network.SetLatency(5 * time.Millisecond)
 		defer s.end()

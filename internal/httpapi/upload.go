@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"bufio"
 	"cmp"
 	"io"
 	"iter"
@@ -23,6 +24,9 @@ const ProgressHeader = "Triplemesh-Progress"
 const PreferCounts = "return=representation"
 
 const progressInterval = 100 * time.Millisecond
+
+// readSize spares system calls, since package multipart reads 4 KiB at a time.
+const readSize = 64 << 10
 
 // Loaded is the response to a load.
 type Loaded struct {
@@ -117,6 +121,7 @@ func (u upload) documents(body io.Reader) iter.Seq2[node.Document, error] {
 			yield(node.Document{Reader: body, LoadOptions: u.options}, nil)
 			return
 		}
+		body := bufio.NewReaderSize(body, readSize)
 		parts := multipart.NewReader(io.MultiReader(body, strings.NewReader("\r\n"), pastTheEnd{}), u.boundary)
 		for count := 0; ; count++ {
 			part, err := parts.NextPart()

@@ -27,6 +27,8 @@ const (
 	samplesPerShard = 256
 	// An interrupted write is tried again at growing intervals.
 	firstRetry, lastRetry = 250 * time.Millisecond, 10 * time.Second
+	// A journal up to this size goes in one message to each holder, and so in one transaction there.
+	smallJournal = 256 << 10
 )
 
 // ErrPending reports a write that was accepted but is not acknowledged yet.
@@ -46,6 +48,7 @@ type Ingester struct {
 
 	mu         sync.Mutex
 	clock      block.Stamp // the last stamp given
+	last       *group      // the one that small writes join, unless it is closed
 	isDraining atomic.Bool
 }
 
@@ -57,9 +60,9 @@ func Start(life context.Context, dir string, keeper *replica.Keeper, runSize int
 		return nil, err
 	}
 	options := journal.Options{RunSize: runSize, Stride: max(1, keeper.ShardSize/samplesPerShard)}
-	in := &Ingester{dir: dir, keeper: keeper, options: options, skew: keeper.Skew, life: life}
+	in := &Ingester{dir: dir, keeper: keeper, options: options, skew: keeper.Skew, life: life, last: noGroup()}
 	for _, j := range interrupted {
-		in.finish(j, new(tally))
+		in.finish(j)
 	}
 	return in, nil
 }
@@ -88,38 +91,86 @@ func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change,
 	if in.isDraining.Load() {
 		return 0, errDraining
 	}
-	draft, err := journal.Write(in.dir, changes, in.options)
+	small, draft, err := in.gather(changes)
+	switch {
+	case err != nil:
+		return 0, err
+	case draft != nil:
+		return in.writeAlone(ctx, draft, progress)
+	default:
+		return in.writeSmall(ctx, small, progress)
+	}
+}
+
+// gather keeps a small write in memory, and puts any other in a draft. If the
+// changes end in an error, it returns that unchanged and leaves nothing behind.
+func (in *Ingester) gather(changes iter.Seq2[journal.Change, error]) (small []journal.Change, draft *journal.Draft, err error) {
+	size := 0
+	for change, failure := range changes {
+		switch {
+		case failure != nil:
+			err = failure
+		case draft != nil:
+			err = draft.Add(change)
+		default:
+			if small, size = append(small, change), size+sizeOf(change); size > smallWrite {
+				if draft, err = journal.Begin(in.dir, in.options); err == nil {
+					err = draft.Add(small...)
+				}
+			}
+		}
+		if err != nil {
+			break
+		}
+	}
+	if draft == nil {
+		return small, nil, err
+	}
+	if err == nil {
+		err = draft.End()
+	}
 	if err != nil {
+		return nil, nil, errors.Join(err, draft.Remove())
+	}
+	return nil, draft, nil
+}
+
+func (in *Ingester) writeAlone(ctx context.Context, draft *journal.Draft, progress func(share float64)) (int, error) {
+	if _, err := in.accept(ctx, draft); err != nil {
 		return 0, err
 	}
-	if err := in.accept(ctx, draft); err != nil {
-		return 0, errors.Join(err, draft.Remove())
-	}
-
-	done := &tally{advanced: make(chan struct{}, 1)}
-	outcome := in.finish(draft.Journal, done)
+	done := in.finish(draft.Journal)
 	for {
 		select {
 		case <-done.advanced:
 			progress(min(1, float64(done.entries.Load())/float64(max(1, draft.Entries))))
-			continue
-		case err = <-outcome:
+		case <-done.tried:
+			return outcome(int(done.inserted.Load()), done.err)
 		case <-ctx.Done():
-			err = context.Cause(ctx)
+			return outcome(0, context.Cause(ctx))
 		}
-		if err != nil && isOver(err) {
-			return 0, err
-		} else if err != nil {
-			return 0, fmt.Errorf("%w: %w", ErrPending, err)
-		}
-		return int(done.inserted.Load()), nil
 	}
 }
 
-// A tally counts what a write has delivered.
+// outcome is what the caller of an accepted write is told.
+func outcome(inserted int, delivery error) (int, error) {
+	switch {
+	case delivery == nil:
+		return inserted, nil
+	case isOver(delivery):
+		return 0, delivery
+	default:
+		return 0, fmt.Errorf("%w: %w", ErrPending, delivery)
+	}
+}
+
+// A tally follows the delivery of a journal.
 type tally struct {
 	entries, inserted atomic.Int64
 	advanced          chan struct{}
+	// tried is closed after the first try, of which err is the result.
+	tried chan struct{}
+	err   error
 }
 
 func (t *tally) advance(entries int) {
@@ -134,10 +185,8 @@ func (t *tally) advance(entries int) {
 func (t *tally) counting(blocks iter.Seq2[*block.Block, error]) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
 		for b, err := range blocks {
-			for i := 0; err == nil && b.Index() == triples.SubjectIndex && i < b.Len(); i++ {
-				if !b.At(i).Stamp().Deleted() {
-					t.inserted.Add(1)
-				}
+			if err == nil && b.Index() == triples.SubjectIndex {
+				t.inserted.Add(int64(live(b)))
 			}
 			if !yield(b, err) {
 				return
@@ -146,19 +195,34 @@ func (t *tally) counting(blocks iter.Seq2[*block.Block, error]) iter.Seq2[*block
 	}
 }
 
-// accept is the last point at which a write can be refused.
-func (in *Ingester) accept(ctx context.Context, draft *journal.Draft) error {
-	latest, err := in.keeper.Survey(ctx, draft.Unsorted())
+func live(b *block.Block) (count int) {
+	for i := range b.Len() {
+		if !b.At(i).Stamp().Deleted() {
+			count++
+		}
+	}
+	return count
+}
+
+// accept is the last point at which a write can be refused. Then it removes the draft.
+func (in *Ingester) accept(ctx context.Context, draft *journal.Draft) (stamp block.Stamp, err error) {
+	defer func() {
+		if err != nil {
+			err = errors.Join(err, draft.Remove())
+		}
+	}()
+	latest, err := in.keeper.Survey(ctx, draft.Unsorted)
 	if err != nil {
-		return err
+		return 0, err
 	}
 	if err := in.keeper.CutAhead(ctx, draft.Samples, in.options.Stride); err != nil {
-		return err
+		return 0, err
 	}
-	if err := draft.Commit(in.stamp(latest, draft.Span)); err != nil {
-		return fmt.Errorf("writing the journal: %w", err)
+	stamp, draft.Samples = in.stamp(latest, draft.Span), nil
+	if err := draft.Commit(stamp); err != nil {
+		return 0, fmt.Errorf("writing the journal: %w", err)
 	}
-	return nil
+	return stamp, nil
 }
 
 // stamp reserves a span of stamps that win over all that the holders have,
@@ -171,18 +235,18 @@ func (in *Ingester) stamp(latest, span block.Stamp) block.Stamp {
 	return stamp
 }
 
-// finish delivers a journal until that succeeds, and reports how the first try went.
-func (in *Ingester) finish(j *journal.Journal, done *tally) <-chan error {
-	first := make(chan error, 1)
+// finish delivers a journal until that succeeds.
+func (in *Ingester) finish(j *journal.Journal) *tally {
+	done := &tally{advanced: make(chan struct{}, 1), tried: make(chan struct{})}
 	in.unfinished.Add(1)
 	in.finishing.Go(func() {
 		err := in.deliver(j, done)
-		if isOver(err) {
+		if done.err = err; isOver(err) {
 			in.retire(j, err)
-			first <- err
+			close(done.tried)
 			return
 		}
-		first <- err
+		close(done.tried)
 		defer in.obstacles.Delete(j)
 		for wait := firstRetry; !isOver(err); wait = min(2*wait, lastRetry) {
 			if before, _ := in.obstacles.Swap(j, err); before == nil && in.life.Err() == nil {
@@ -198,7 +262,7 @@ func (in *Ingester) finish(j *journal.Journal, done *tally) <-chan error {
 		}
 		in.retire(j, err)
 	})
-	return first
+	return done
 }
 
 // isOver reports whether another try would be of no use.
@@ -208,11 +272,25 @@ func isOver(delivery error) bool {
 
 // deliver lets each index get as far as it can, so that little is left to a journal that might be lost.
 func (in *Ingester) deliver(j *journal.Journal, done *tally) error {
+	sorted := func(indexes ...triples.Index) iter.Seq2[*block.Block, error] {
+		return done.counting(func(yield func(*block.Block, error) bool) {
+			for _, index := range indexes {
+				for b, err := range j.Sorted(index, in.keeper.ShardStart) {
+					if !yield(b, err) {
+						return
+					}
+				}
+			}
+		})
+	}
+	if j.Size() <= smallJournal {
+		return in.keeper.Deliver(in.life, sorted(triples.Indexes()...), done.advance)
+	}
 	var indexes errgroup.Group
 	var isLate atomic.Bool
 	for _, index := range triples.Indexes() {
 		indexes.Go(func() error {
-			err := in.keeper.Deliver(in.life, done.counting(j.Sorted(index)), done.advance)
+			err := in.keeper.Deliver(in.life, sorted(index), done.advance)
 			if errors.Is(err, replica.ErrLate) {
 				isLate.Store(true)
 				return nil

@@ -1,12 +1,12 @@
 package journal
 
 import (
-	"bufio"
 	"encoding/binary"
 	"errors"
 	"fmt"
-	"iter"
+	"hash/crc32"
 	"os"
+	"path/filepath"
 	"slices"
 
 	"golang.org/x/sync/errgroup"
@@ -22,6 +22,14 @@ type Change struct {
 	Delete bool
 	// Step orders the changes of one write: of two to one quad, the later step wins.
 	Step int
+}
+
+// Stamp returns the change's stamp, counting from that of its write.
+func (c Change) Stamp() block.Stamp {
+	if c.Delete {
+		return block.Stamp(c.Step)*block.Tick + block.Tombstone
+	}
+	return block.Stamp(c.Step) * block.Tick
 }
 
 // Options size a draft.
@@ -43,14 +51,19 @@ type Draft struct {
 	Span block.Stamp
 
 	options Options
-	out     *bufio.Writer
-	size    int64
+	// One sorter fills while the other's run is written, and the run before that is synced.
+	filling, other   *block.Sorter
+	writing, syncing errgroup.Group
+	unwritten        []byte
+	size             int64
 }
 
-// Write puts changes in a new draft. If they end in an error, it returns that
-// error unchanged and leaves nothing behind. So it does with a [disk.ErrFull],
-// rather than reach into the disk's reserve.
-func Write(dir string, changes iter.Seq2[Change, error], options Options) (*Draft, error) {
+// writeSize is how much is gathered for one write to the file.
+const writeSize = 256 << 10
+
+// Begin starts a draft. Add fills it and End completes it; after any error, it
+// has to be removed. All three return a [disk.ErrFull] rather than reach into the disk's reserve.
+func Begin(dir string, options Options) (*Draft, error) {
 	if err := disk.Room(dir, 0); err != nil {
 		return nil, err
 	}
@@ -60,87 +73,116 @@ func Write(dir string, changes iter.Seq2[Change, error], options Options) (*Draf
 	}
 	d := &Draft{
 		Journal: &Journal{file: file, path: file.Name(), manifest: manifest{Runs: map[triples.Index][]run{}}},
-		options: options,
-		out:     bufio.NewWriterSize(sparingWriter{dir, file}, 64<<10),
+		options: options, filling: new(block.Sorter), other: new(block.Sorter),
 	}
-	if err := d.fill(changes); err != nil {
-		return nil, errors.Join(err, d.Remove())
-	}
-	slices.Sort(d.Samples)
-	d.Samples = slices.Compact(d.Samples)
+	d.syncing.SetLimit(1)
 	return d, nil
 }
 
-// A sparingWriter leaves the disk's reserve to the store.
-type sparingWriter struct {
-	dir  string
-	file *os.File
-}
-
-func (w sparingWriter) Write(bytes []byte) (int, error) {
-	if err := disk.Room(w.dir, int64(len(bytes))); err != nil {
-		return 0, err
+// Write makes a whole draft of some changes. After an error it leaves nothing behind.
+func Write(dir string, changes []Change, options Options) (*Draft, error) {
+	d, err := Begin(dir, options)
+	if err != nil {
+		return nil, err
 	}
-	n, err := w.file.Write(bytes)
-	return n, disk.Explain(w.dir, err)
+	if err = d.Add(changes...); err == nil {
+		err = d.End()
+	}
+	if err != nil {
+		return nil, errors.Join(err, d.Remove())
+	}
+	return d, nil
 }
 
-// fill sorts and writes one run while it reads the next.
-func (d *Draft) fill(changes iter.Seq2[Change, error]) error {
-	var writing errgroup.Group
-	sorter := new(block.Sorter)
-	for change, err := range changes {
-		if err != nil {
-			_ = writing.Wait() // the first error is the one to report
+// Add takes in changes.
+func (d *Draft) Add(changes ...Change) error {
+	for i := range changes {
+		stamp := changes[i].Stamp()
+		d.Span = max(d.Span, stamp)
+		if d.filling.Add(changes[i].Quad, stamp); d.filling.Size() < d.options.RunSize {
+			continue
+		}
+		if err := d.writing.Wait(); err != nil {
 			return err
 		}
-		stamp := block.Stamp(change.Step) * block.Tick
-		if change.Delete {
-			stamp += block.Tombstone
-		}
-		d.Span = max(d.Span, stamp)
-		if sorter.Add(change.Quad, stamp); sorter.Size() >= d.options.RunSize {
-			if err := writing.Wait(); err != nil {
-				return err
-			}
-			full := sorter
-			writing.Go(func() error { return d.writeRuns(full) })
-			sorter = new(block.Sorter)
-		}
-	}
-	if err := writing.Wait(); err != nil {
-		return err
-	}
-	return d.writeRuns(sorter)
-}
-
-func (d *Draft) writeRuns(sorter *block.Sorter) error {
-	for _, index := range triples.Indexes() {
-		start, entries := d.size, sorter.Sorted(index)
-		var packer block.Packer
-		for i, entry := range entries {
-			if i%d.options.Stride == d.options.Stride/2 {
-				d.Samples = append(d.Samples, entry.Key())
-			}
-			d.writeBlock(packer.Add(entry))
-		}
-		d.writeBlock(packer.Flush())
-		d.Entries += len(entries)
-		d.manifest.Runs[index] = append(d.manifest.Runs[index], run{start, d.size})
-	}
-	if err := d.out.Flush(); err != nil {
-		return fmt.Errorf("writing the journal: %w", err)
+		full := d.filling
+		d.filling, d.other = d.other, full
+		d.writing.Go(func() error {
+			defer d.syncing.TryGo(d.file.Sync) // so that Commit has little to wait for
+			return d.writeRuns(full)
+		})
 	}
 	return nil
 }
 
-// writeBlock leaves errors to the next Flush, which repeats them.
-func (d *Draft) writeBlock(b *block.Block) {
-	if b == nil {
-		return
+// End writes the last run.
+func (d *Draft) End() error {
+	if err := d.writing.Wait(); err != nil {
+		return err
 	}
-	encoded := b.Encode()
-	_, _ = d.out.Write(binary.BigEndian.AppendUint32(nil, uint32(len(encoded))))
-	_, _ = d.out.Write(encoded)
-	d.size += int64(lengthSize + len(encoded))
+	if err := d.writeRuns(d.filling); err != nil {
+		return err
+	}
+	d.filling, d.other, d.unwritten = nil, nil, nil
+	slices.Sort(d.Samples)
+	d.Samples = slices.Compact(d.Samples)
+	return d.explain(d.syncing.Wait())
+}
+
+// Remove gives a draft up.
+func (d *Draft) Remove() error {
+	_, _ = d.writing.Wait(), d.syncing.Wait() // what they fail to write is not needed
+	return d.Journal.Remove()
+}
+
+// writeRuns empties a sorter into one run for each index.
+func (d *Draft) writeRuns(sorter *block.Sorter) error {
+	defer sorter.Reset()
+	for _, index := range triples.Indexes() {
+		start, sample := d.size, d.options.Stride/2
+		for b := range sorter.Blocks(index) {
+			for ; sample < b.Len(); sample += d.options.Stride {
+				d.Samples = append(d.Samples, b.At(sample).Key())
+			}
+			sample, d.Entries = sample-b.Len(), d.Entries+b.Len()
+			if d.append(b); len(d.unwritten) >= writeSize {
+				if err := d.flush(); err != nil {
+					return err
+				}
+			}
+		}
+		if d.size > start {
+			d.manifest.Runs[index] = append(d.manifest.Runs[index], run{start, d.size})
+		}
+	}
+	return d.flush()
+}
+
+func (d *Draft) append(b *block.Block) {
+	start := len(d.unwritten)
+	d.unwritten = b.AppendLoose(append(d.unwritten, make([]byte, blockHeadSize)...))
+	head, loose := d.unwritten[start:], d.unwritten[start+blockHeadSize:]
+	binary.BigEndian.PutUint32(head, uint32(len(loose)))
+	binary.BigEndian.PutUint32(head[lengthSize:], crc32.ChecksumIEEE(loose))
+	d.size += int64(len(head))
+}
+
+// flush leaves the disk's reserve to the store.
+func (d *Draft) flush() error {
+	if len(d.unwritten) == 0 {
+		return nil
+	}
+	err := disk.Room(filepath.Dir(d.path), int64(len(d.unwritten)))
+	if err == nil {
+		_, err = d.file.Write(d.unwritten)
+	}
+	d.unwritten = d.unwritten[:0]
+	return d.explain(err)
+}
+
+func (d *Draft) explain(err error) error {
+	if err == nil {
+		return nil
+	}
+	return fmt.Errorf("writing the journal: %w", disk.Explain(filepath.Dir(d.path), err))
 }

@@ -10,7 +10,7 @@ import (
 
 func TestDraftStopsAtTheReserve(t *testing.T) {
 	dir := string(testenv.Mount(t, 8<<20+16<<10))
-	if _, err := Write(dir, stream(randomChanges(3000), nil), manyRuns); !errors.Is(err, disk.ErrFull) {
+	if _, err := Write(dir, randomChanges(3000), manyRuns); !errors.Is(err, disk.ErrFull) {
 		t.Errorf("got %v", err)
 	}
 	wantEmpty(t, dir)

@@ -1,9 +1,7 @@
 package journal
 
 import (
-	"errors"
 	"fmt"
-	"iter"
 	"math/rand/v2"
 	"os"
 	"slices"
@@ -36,23 +34,9 @@ func randomChanges(count int) []Change {
 	return changes
 }
 
-// stream yields the changes, and then the error if there is one.
-func stream(changes []Change, end error) iter.Seq2[Change, error] {
-	return func(yield func(Change, error) bool) {
-		for _, change := range changes {
-			if !yield(change, nil) {
-				return
-			}
-		}
-		if end != nil {
-			yield(Change{}, end)
-		}
-	}
-}
-
 func draftOf(t *testing.T, dir string, changes []Change, options Options) *Draft {
 	t.Helper()
-	draft, err := Write(dir, stream(changes, nil), options)
+	draft, err := Write(dir, changes, options)
 	must(t, err)
 	t.Cleanup(draft.Close)
 	return draft
@@ -65,11 +49,12 @@ func wantEmpty(t *testing.T, dir string) {
 	}
 }
 
-func TestBadInputLeavesNothing(t *testing.T) {
-	dir, bad := t.TempDir(), errors.New("syntax error")
-	if _, err := Write(dir, stream(randomChanges(3000), bad), manyRuns); !errors.Is(err, bad) || err.Error() != bad.Error() {
-		t.Errorf("got %v", err)
-	}
+func TestDraftThatIsGivenUpHalfwayLeavesNothing(t *testing.T) {
+	dir := t.TempDir()
+	draft, err := Begin(dir, manyRuns)
+	must(t, err)
+	must(t, draft.Add(randomChanges(3000)...))
+	must(t, draft.Remove())
 	wantEmpty(t, dir)
 }
 
@@ -95,11 +80,13 @@ func TestDraftDescribesItsEntriesBeforeItIsCommitted(t *testing.T) {
 		t.Fatalf("%d runs: the memory was not bounded", runs)
 	}
 	entries, keys := 0, map[triples.Key]bool{}
-	for b, err := range draft.Unsorted() {
-		must(t, err)
-		for _, entry := range b.Entries() {
-			entries++
-			keys[entry.Key()] = true
+	for _, index := range triples.Indexes() {
+		for b, err := range draft.Unsorted(index) {
+			must(t, err)
+			for _, entry := range b.Entries() {
+				entries++
+				keys[entry.Key()] = true
+			}
 		}
 	}
 	if draft.Entries != entries || draft.Span != 2*block.Tick+block.Tombstone {

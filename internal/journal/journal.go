@@ -12,7 +12,6 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
-	"iter"
 	"os"
 	"path/filepath"
 	"strings"
@@ -32,6 +31,8 @@ const (
 	// Blocks and the manifest have their length in this many bytes: before a
 	// block, and after the manifest and its checksum.
 	lengthSize = 4
+	// A block's length is followed by its checksum.
+	blockHeadSize = lengthSize + crc32.Size
 	// maxManifestSize has room for far more runs than can be merged.
 	maxManifestSize = 16 << 20
 )
@@ -181,74 +182,4 @@ func SetAsides(dir string) ([]string, error) {
 
 func (j *Journal) damaged(cause error) error {
 	return fmt.Errorf("%w, so its write may be stored only in part: repeat that load or update (%s: %w)", ErrDamaged, j.path, cause)
-}
-
-// Unsorted yields all blocks as they lie in the file, without their stamp.
-func (j *Journal) Unsorted() iter.Seq2[*block.Block, error] {
-	return func(yield func(*block.Block, error) bool) {
-		for _, index := range triples.Indexes() {
-			for _, next := range j.runs(index) {
-				for b, err := next(); b != nil || err != nil; b, err = next() {
-					if !yield(b, err) || err != nil {
-						return
-					}
-				}
-			}
-		}
-	}
-}
-
-// Sorted yields the entries of one index in key order, each once and with its stamp.
-func (j *Journal) Sorted(index triples.Index) iter.Seq2[*block.Block, error] {
-	return func(yield func(*block.Block, error) bool) {
-		packer := block.Packer{Shift: j.manifest.Stamp}
-		for entry, err := range block.Merge(j.runs(index)) {
-			if err != nil {
-				yield(nil, err)
-				return
-			}
-			if full := packer.Add(entry); full != nil && !yield(full, nil) {
-				return
-			}
-		}
-		if rest := packer.Flush(); rest != nil {
-			yield(rest, nil)
-		}
-	}
-}
-
-func (j *Journal) runs(index triples.Index) []block.Run {
-	if j.unread != nil {
-		return []block.Run{func() (*block.Block, error) { return nil, j.damaged(j.unread) }}
-	}
-	var runs []block.Run
-	for _, rest := range j.manifest.Runs[index] {
-		runs = append(runs, func() (*block.Block, error) {
-			b, err := j.next(&rest)
-			if err != nil {
-				return nil, j.damaged(err)
-			}
-			return b, nil
-		})
-	}
-	return runs
-}
-
-// next takes the first block off a run, or returns nil at its end.
-func (j *Journal) next(rest *run) (*block.Block, error) {
-	if rest.Start == rest.End {
-		return nil, nil
-	}
-	length, err := j.lengthAt(rest.Start)
-	if err != nil {
-		return nil, err
-	}
-	if rest.Start += lengthSize + length; rest.Start > rest.End {
-		return nil, block.ErrDamaged
-	}
-	encoded := make([]byte, length)
-	if _, err := j.file.ReadAt(encoded, rest.Start-length); err != nil {
-		return nil, err
-	}
-	return block.DecodeAndKeep(encoded)
 }

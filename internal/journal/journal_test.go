@@ -28,13 +28,16 @@ func outcome(changes []Change) map[triples.Quad]block.Stamp {
 	return stamps
 }
 
+// shardStart divides an index by the first byte of its leading term.
+func shardStart(key triples.Key) triples.Key { return key[:2] }
+
 // replay returns the first error in reading j. Without one, each index must hold the changes.
 func replay(t *testing.T, j *Journal, changes []Change) error {
 	t.Helper()
 	for _, index := range triples.Indexes() {
 		got := map[triples.Quad]block.Stamp{}
 		var before triples.Key
-		for b, err := range j.Sorted(index) {
+		for b, err := range j.Sorted(index, shardStart) {
 			if err != nil {
 				return err
 			}
@@ -144,5 +147,21 @@ func TestJournalThatIsSetAsideIsListedAndNotRecovered(t *testing.T) {
 	paths, err := SetAsides(dir)
 	if err != nil || len(journals) > 0 || len(paths) != 1 || paths[0] != filepath.Join(dir, "1"+damagedSuffix) {
 		t.Errorf("%d recovered and %v set aside, error %v", len(journals), paths, err)
+	}
+}
+
+func TestFullBlocksEndWhereAShardStarts(t *testing.T) {
+	draft := draftOf(t, t.TempDir(), randomChanges(9000), manyRuns)
+	var last triples.Key
+	blocks := 0
+	for b, err := range draft.Sorted(triples.SubjectIndex, shardStart) {
+		must(t, err)
+		if blocks++; last != "" && shardStart(last) == shardStart(b.At(0).Key()) {
+			t.Errorf("block %d starts within a shard that would fit it", blocks)
+		}
+		last = b.At(b.Len() - 1).Key()
+	}
+	if blocks < 3 || blocks > 4 {
+		t.Errorf("%d blocks for some 1,500 entries", blocks)
 	}
 }

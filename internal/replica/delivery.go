@@ -152,7 +152,11 @@ func (d *delivery) send(ctx context.Context) error {
 			if n := len(request.Records); n == 0 || request.Records[n-1] != p.shard {
 				request.Records, sent[holder.Peer] = append(request.Records, p.shard), append(sent[holder.Peer], nil)
 			}
-			if d.surveyed == nil && !slices.Contains(p.stored, tenureOf(holder)) {
+			switch {
+			case d.surveyed != nil || slices.Contains(p.stored, tenureOf(holder)):
+			case holder.Peer == d.self:
+				request.keep(p.entries)
+			default:
 				p.entries = p.entries.Encoded()
 				request.Blocks = append(request.Blocks, p.entries.Encode())
 			}

@@ -23,6 +23,15 @@ type writeRequest struct {
 	Blocks  [][]byte
 	// IsVouchedFor lets entries in that are older than the horizon.
 	IsVouchedFor bool
+
+	// own takes the place of Blocks in a peer's call to itself. It has them by record, up to the last with any.
+	own [][]*block.Block
+}
+
+// keep adds a block of the last record, for this peer itself.
+func (r *writeRequest) keep(b *block.Block) {
+	r.own = append(r.own, make([][]*block.Block, len(r.Records)-len(r.own))...)
+	r.own[len(r.own)-1] = append(r.own[len(r.own)-1], b)
 }
 
 func (r writeRequest) Check() error { return r.Records.Check() }
@@ -48,6 +57,7 @@ func (k *Keeper) serveWrite(_ context.Context, _ peer.ID, request writeRequest) 
 	if err != nil {
 		return writeResponse{}, err
 	}
+	copy(byRecord, request.own)
 	response, err := k.admitWrite(request, byRecord)
 	if errors.Is(err, store.ErrFull) {
 		return writeResponse{Full: err.Error()}, nil

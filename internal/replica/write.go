@@ -4,26 +4,48 @@ import (
 	"context"
 	"errors"
 	"iter"
+	"slices"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // A batch of a write ends at transferSize, or at this many blocks.
 const maxBlocksPerBatch = 128
 
+// usualCompression is a low guess at a block's size in memory over that of its bytes.
+const usualCompression = 4
+
 // ErrLate reports a delivery that is over, but had entries older than their
 // shard's horizon. Those that could have been deleted since are set aside.
 var ErrLate = errors.New("the write took so long that tombstones were collected meanwhile, so a part may have been set aside: repeat it")
 
-// Survey checks that the shards of the given entries can be written, and
+// Survey checks that the shards of the entries in each index can be written, and
 // returns the greatest stamp that their holders have. It stores nothing.
-func (k *Keeper) Survey(ctx context.Context, blocks iter.Seq2[*block.Block, error]) (block.Stamp, error) {
+func (k *Keeper) Survey(ctx context.Context, blocksOf func(triples.Index) iter.Seq2[*block.Block, error]) (block.Stamp, error) {
 	d := delivery{Keeper: k, surveyed: map[*routing.Record]bool{}, skippable: map[peer.ID]bool{}}
-	err := d.inBatches(ctx, blocks, func(int) {})
+	isOpen := func(shard *routing.Record) bool { return !d.surveyed[shard] }
+	err := d.inBatches(ctx, func(yield func(*block.Block, error) bool) {
+		for _, index := range triples.Indexes() {
+			for b, err := range blocksOf(index) {
+				if !yield(b, err) {
+					return
+				}
+				if len(d.parcels) == 0 && !slices.ContainsFunc(k.router.Table().Overlapping(index.Range()), isOpen) {
+					break // a large write soon meets every shard
+				}
+			}
+		}
+	}, func(int) {})
 	return d.latest, err
+}
+
+// ShardStart returns the first key of the shard that has a key, as far as this peer knows.
+func (k *Keeper) ShardStart(key triples.Key) triples.Key {
+	return k.router.Table().Overlapping(triples.Range{Start: key, End: key + "\x00"})[0].Range.Start
 }
 
 // Deliver brings entries, given in key order, to all holders of their shards,
@@ -57,9 +79,14 @@ func (d *delivery) inBatches(ctx context.Context, blocks iter.Seq2[*block.Block,
 		if err != nil {
 			return err
 		}
-		b = b.Encoded()
-		d.parcels = append(d.parcels, &parcel{entries: b})
-		entries, size = entries+b.Len(), size+len(b.Encode())
+		// A small block is divided among shards, or merged into another, so its bytes may never be needed.
+		if d.surveyed == nil && b.Len() >= block.MaxEntries/2 {
+			b = b.Encoded()
+			size += len(b.Encode())
+		} else {
+			size += b.Size() / usualCompression
+		}
+		d.parcels, entries = append(d.parcels, &parcel{entries: b}), entries+b.Len()
 		if size >= transferSize || len(d.parcels) == maxBlocksPerBatch {
 			if err := send(); err != nil {
 				return err

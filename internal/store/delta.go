@@ -78,12 +78,13 @@ func (c *change) addToDelta(place int, entries []block.Entry) (bool, error) {
 	}
 	added := *old
 	added.number, added.pending, added.checksums.delta = c.nextNumber(), delta.Len(), checksum(encoded)
+	added.deltaSize = uint32(len(encoded))
 	added.keys.Start, added.keys.End = min(old.keys.Start, delta.Range().Start), max(old.keys.End, delta.Range().End)
 	for _, entry := range entries {
 		added.count(entry)
 	}
 	added.sketch(delta)
-	c.slots[place] = &added
+	c.setSlots(place, place+1, &added)
 	c.forget(old)
 	c.batch.set(added.deltaValue().key, encoded)
 	return true, c.list(&added)

@@ -23,6 +23,8 @@ type slot struct {
 	// oldestTombstone is 0 if there is none: the stamp of a tombstone is odd.
 	oldestTombstone block.Stamp
 	checksums       struct{ block, fingerprints, delta uint32 }
+	// The bytes of the block with its fingerprints, and of the delta.
+	baseSize, deltaSize uint32
 	// Of the live entries, and only in the predicate index.
 	subjects, objects census.Sketch
 }
@@ -123,10 +125,10 @@ func numberedKey(prefix byte, number uint64) string {
 	return string(key[:])
 }
 
-// A stored slot is eight 64-bit numbers, three checksums, and then both ends of
+// A stored slot is eight 64-bit numbers, three checksums, two sizes, and then both ends of
 // its range and both sketches, each after its length in two bytes.
 const (
-	slotHeadSize = 8*8 + 3*4
+	slotHeadSize = 8*8 + 5*4
 	maxSlotSize  = slotHeadSize + 2*(2+triples.MaxKeySize+1) + 2*(2+census.SketchSize)
 )
 
@@ -142,7 +144,7 @@ func (s *slot) encode() ([]byte, error) {
 	} {
 		encoded = binary.BigEndian.AppendUint64(encoded, n)
 	}
-	for _, sum := range []uint32{s.checksums.block, s.checksums.fingerprints, s.checksums.delta} {
+	for _, sum := range []uint32{s.checksums.block, s.checksums.fingerprints, s.checksums.delta, s.baseSize, s.deltaSize} {
 		encoded = binary.BigEndian.AppendUint32(encoded, sum)
 	}
 	for _, part := range [][]byte{[]byte(s.keys.Start), []byte(s.keys.End), subjects, objects} {
@@ -177,6 +179,7 @@ func decodeSlot(key string, value []byte) (*slot, error) {
 	}
 	sum := func(i int) uint32 { return binary.BigEndian.Uint32(value[8*8+4*i:]) }
 	s.oldestTombstone, s.checksums.block, s.checksums.fingerprints, s.checksums.delta = block.Stamp(field(7)), sum(0), sum(1), sum(2)
+	s.baseSize, s.deltaSize = sum(3), sum(4)
 	if s.keys.Empty() || s.subjects.UnmarshalBinary(parts[2]) != nil || s.objects.UnmarshalBinary(parts[3]) != nil {
 		return nil, errDamagedSlot
 	}

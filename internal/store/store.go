@@ -36,6 +36,9 @@ type Store struct {
 	cache  *cache
 	damage *damage
 
+	queueing sync.Mutex
+	queue    []*application
+
 	writing    sync.Mutex // held through a whole change of blocks
 	nextNumber uint64
 	batchLimit int64

@@ -20,29 +20,73 @@ func (s *Store) Apply(blocks []*block.Block) error {
 	if err := s.Room(); err != nil {
 		return err
 	}
-	return s.change(func(c *change) error {
-		c.addsEntries = true
-		for len(blocks) > 0 {
+	own := &application{blocks: blocks}
+	s.queueing.Lock()
+	s.queue = append(s.queue, own)
+	s.queueing.Unlock()
+
+	s.writing.Lock()
+	defer s.writing.Unlock()
+	if own.isDone {
+		return nil
+	}
+	s.queueing.Lock()
+	group := s.queue
+	s.queue = nil
+	s.queueing.Unlock()
+	// Where a group fails, each finds its own error.
+	if len(group) > 1 && slices.Contains(group, own) && s.apply(group...) == nil {
+		return nil
+	}
+	return s.apply(own)
+}
+
+// An application is a call of Apply. Those that wait for their turn share the transactions of the first to get it.
+type application struct {
+	blocks []*block.Block
+	isDone bool
+}
+
+func (s *Store) apply(group ...*application) error {
+	c := s.newChange()
+	c.addsEntries = true
+	for _, a := range group {
+		for blocks := a.blocks; len(blocks) > 0; {
 			taken, err := c.insertFirst(blocks)
 			if err != nil {
 				return err
 			}
 			blocks = blocks[taken:]
 		}
-		return nil
-	})
+	}
+	if err := c.commit(); err != nil {
+		return err
+	}
+	for _, a := range group {
+		a.isDone = true
+	}
+	return nil
 }
 
 // runLength returns how many of the first blocks are merged in together. One by
 // one, each would rewrite what the one before it has written.
-func runLength(blocks []*block.Block) int {
+func runLength(blocks []*block.Block, belongs func(*block.Block) bool) int {
 	size := blocks[0].Size()
 	for run := 1; run < len(blocks); run++ {
-		if size += blocks[run].Size(); size > maxRunSize || !follows(blocks[run-1], blocks[run]) {
+		if size += blocks[run].Size(); size > maxRunSize || !follows(blocks[run-1], blocks[run]) || !belongs(blocks[run]) {
 			return run
 		}
 	}
 	return len(blocks)
+}
+
+// gapFor returns the place between two slots in which a block can be stored as it is.
+func (c *change) gapFor(b *block.Block) (place int, fills bool) {
+	if b.Len() < block.MaxEntries/2 {
+		return 0, false
+	}
+	i, j := c.slots.overlapping(b.Range())
+	return i, i == j
 }
 
 func follows(before, after *block.Block) bool {
@@ -54,14 +98,29 @@ func follows(before, after *block.Block) bool {
 type change struct {
 	reader
 	slots       directory
+	ownsSlots   bool  // they are a copy that no snapshot has
 	addsEntries bool  // and must leave the disk's reserve alone
 	reserved    int64 // of the open transaction
+}
+
+// newChange needs s.writing.
+func (s *Store) newChange() *change {
+	return &change{reader: reader{s, newest, newBatch()}, slots: s.current.slots, reserved: emptyBatchSize}
+}
+
+// setSlots puts slots in the place of those from i up to j.
+func (c *change) setSlots(i, j int, slots ...*slot) {
+	if !c.ownsSlots {
+		c.slots, c.ownsSlots = slices.Concat(c.slots[:i], slots, c.slots[j:]), true
+		return
+	}
+	c.slots = slices.Replace(c.slots, i, j, slots...)
 }
 
 func (s *Store) change(do func(*change) error) error {
 	s.writing.Lock()
 	defer s.writing.Unlock()
-	c := &change{reader: reader{s, newest, newBatch()}, slots: slices.Clone(s.current.slots), reserved: emptyBatchSize}
+	c := s.newChange()
 	if err := do(c); err != nil {
 		return err
 	}
@@ -81,17 +140,18 @@ func (c *change) commit() error {
 	if err := c.store.db.commit(c.batch); err != nil {
 		return err
 	}
-	c.store.publish(slices.Clone(c.slots))
-	c.batch, c.reserved = newBatch(), emptyBatchSize
+	c.store.publish(c.slots)
+	c.batch, c.reserved, c.ownsSlots = newBatch(), emptyBatchSize, false
 	return nil
 }
 
 // insertFirst adds the first blocks, and returns how many those were.
 func (c *change) insertFirst(blocks []*block.Block) (int, error) {
-	if i, j := c.slots.overlapping(blocks[0].Range()); i == j && blocks[0].Len() >= block.MaxEntries/2 {
-		return 1, c.replace(i, i, blocks[:1]) // it fills a gap as it is
+	if gap, fills := c.gapFor(blocks[0]); fills {
+		count := runLength(blocks, func(b *block.Block) bool { place, fills := c.gapFor(b); return fills && place == gap })
+		return count, c.replace(gap, gap, blocks[:count])
 	}
-	run := blocks[:runLength(blocks)]
+	run := blocks[:runLength(blocks, func(b *block.Block) bool { _, fills := c.gapFor(b); return !fills })]
 	var entries []block.Entry
 	for _, b := range run {
 		entries = append(entries, b.Entries()...)
@@ -192,7 +252,7 @@ func (c *change) replace(i, j int, blocks []*block.Block) error {
 	added := make([]*slot, len(blocks))
 	for n, b := range blocks {
 		number, encoded, fingerprints := c.nextNumber(), values[2*n], values[2*n+1]
-		s := &slot{number: number, base: number, keys: b.Range()}
+		s := &slot{number: number, base: number, keys: b.Range(), baseSize: uint32(len(encoded) + len(fingerprints))}
 		s.checksums.block, s.checksums.fingerprints = checksum(encoded), checksum(fingerprints)
 		for at := range b.Len() {
 			s.count(b.At(at))
@@ -205,7 +265,7 @@ func (c *change) replace(i, j int, blocks []*block.Block) error {
 		}
 		added[n] = s
 	}
-	c.slots = slices.Replace(c.slots, i, j, added...)
+	c.setSlots(i, j, added...)
 	return nil
 }
 

@@ -2,8 +2,12 @@ package store
 
 import (
 	"encoding/hex"
+	"errors"
 	"math/rand/v2"
+	"runtime"
+	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
@@ -85,4 +89,52 @@ func TestWriteMayBeLargerThanATransaction(t *testing.T) {
 			f.check(everything)
 		})
 	}
+}
+
+// applyTogether makes the writes wait for their turn at the same time.
+func (f *fixture) applyTogether(writes [][]*block.Block) []error {
+	outcomes := make([]error, len(writes))
+	var writers sync.WaitGroup
+	f.writing.Lock()
+	for i, write := range writes {
+		writers.Go(func() { outcomes[i] = f.Apply(write) })
+	}
+	for waiting := 0; waiting < len(writes); runtime.Gosched() {
+		f.queueing.Lock()
+		waiting = len(f.queue)
+		f.queueing.Unlock()
+	}
+	f.writing.Unlock()
+	writers.Wait()
+	return outcomes
+}
+
+func TestWritesThatWaitShareATransaction(t *testing.T) {
+	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	f.apply(randomWrite(random, 1000))
+	var writes [][]*block.Block
+	for range 16 {
+		writes = append(writes, scattered(random, 1))
+	}
+	before := f.db.version
+	f.must(errors.Join(f.applyTogether(writes)...))
+	if count := f.db.version - before; count != 1 {
+		t.Errorf("%d transactions", count)
+	}
+	f.record(slices.Concat(writes...))
+	f.reopen()
+	f.check(everything)
+}
+
+func TestWriteThatFailsTakesNoOtherWithIt(t *testing.T) {
+	f := newFixture(t)
+	f.apply(oneChange(block.Tick))
+	_ = f.current.condemn(f.current.slots[0], errors.New("for the test"))
+	later := oneChange(2 * block.Tick)
+	outcomes := f.applyTogether([][]*block.Block{later[:1], later[1:2], later[2:]})
+	if !errors.Is(outcomes[0], ErrDamaged) || outcomes[1] != nil || outcomes[2] != nil {
+		t.Errorf("got %v", outcomes)
+	}
+	f.record(later[1:])
+	f.check(triples.Range{Start: triples.PredicateIndex.Range().Start, End: everything.End})
 }
