@@ -44,6 +44,7 @@ func (t *task) lead(body *plan.Body, questions *batch, owner *sync.WaitGroup, us
 	name := rand.Uint64()
 	forget := register(t.Engine, t.attempts, name, a)
 	t.Attempt, t.Anchor, t.End, t.Tag = name, t.overlay.Contact(t.overlay.Self()), body.End, body.Tag
+	t.start = body.Start
 	ran := make(chan error, 1)
 	owner.Go(func() {
 		defer t.cancel(nil)

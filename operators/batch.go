@@ -142,7 +142,7 @@ func (b *batch) appendKey(key []triples.ID, columns []int, row int) []triples.ID
 // isLikeAbove reports whether a row agrees with the one before it in some columns.
 func (b *batch) isLikeAbove(columns []int, row int) bool {
 	for _, column := range columns {
-		if ids := b.columns[column].ids; ids[row] != ids[row-1] {
+		if column >= 0 && b.columns[column].ids[row] != b.columns[column].ids[row-1] {
 			return false
 		}
 	}
@@ -171,6 +171,7 @@ func (b *batch) distinct() *batch {
 	var seen idset.Set
 	var key []triples.ID
 	all, kept := below(len(b.columns)), make([]int, 0, b.rows)
+	seen.Reserve(b.rows, len(all))
 	for row := range b.rows {
 		key = b.appendKey(key[:0], all, row)
 		if _, isNew := seen.Add(key...); isNew {

@@ -128,8 +128,10 @@ func (g *partialGroups) add(more *batch, times []int, rows *batch) {
 	}
 	for i := range g.aggregates {
 		aggregate := &g.aggregates[i]
+		picksOne := aggregate.Name == "MIN" || aggregate.Name == "MAX" || aggregate.Name == "SAMPLE"
 		for row, place := range g.places {
 			switch total := &g.totals[place*len(g.aggregates)+i]; {
+			case picksOne && row > 0 && place == g.places[row-1] && more.isLikeAbove(g.arguments[i:i+1], row):
 			case !aggregate.Star:
 				id, term := more.cell(g.arguments[i], row)
 				total.add(id, term)

@@ -133,14 +133,20 @@ next:
 				j.serve(int(row))
 			}
 		}
-		j.pairRows, j.pairEntries = append(j.pairRows, int(row)), append(j.pairEntries, entry)
-		if len(j.pairRows) >= j.room {
-			if err := j.deliver(); err != nil {
-				return err
-			}
+		if err := j.pair(int(row), entry); err != nil {
+			return err
 		}
 	}
 	return nil
+}
+
+func (j *joiner) pair(row int, entry block.Entry) error {
+	j.pairRows = append(j.pairRows, row)
+	j.pairEntries = append(j.pairEntries, entry)
+	if len(j.pairRows) < j.room {
+		return nil
+	}
+	return j.deliver()
 }
 
 // deliver makes rows of the pairs, and hands them on.

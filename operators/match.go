@@ -13,7 +13,8 @@ import (
 // that bind other variables of its patterns get a choice of their own.
 func (t *task) match(at plan.Place, rows *batch) error {
 	join, s := t.Plan.Steps[at.Step].Join, t.station(at)
-	if join.Patterns[0].Distinct {
+	// Questions differ by their tags.
+	if join.Patterns[0].Distinct && (at.Done != 0 || at.Step != t.start) {
 		rows = rows.distinct() // else the ways to one term would multiply along a chain
 	}
 	var keys []int // columns

@@ -17,10 +17,12 @@ type outlet struct {
 	layout []plan.Column // of the rows that come in
 	taken  int           // rows, repeats left out
 
-	seen    *idset.Set
-	key     []triples.ID
-	columns []int // all
-	groups  *partialGroups
+	seen *idset.Set
+	// answered takes the place of seen where the rows have only the tags of their questions.
+	answered *[plan.BatchRows]bool
+	key      []triples.ID
+	columns  []int // all
+	groups   *partialGroups
 	// last is the first sort key of the last row that is kept, once there are enough.
 	last *expr.SortKey
 	// The term that was held against it last is likely to be the next one too.
@@ -28,14 +30,18 @@ type outlet struct {
 	isBeyond bool
 }
 
-func newOutlet(step *plan.Step) *outlet {
+func newOutlet(step *plan.Step, tag int) *outlet {
 	o := &outlet{layout: step.Input}
 	if step.Reduction != nil {
 		o.Reduction = *step.Reduction
 	}
-	if o.Grouped {
+	switch {
+	case o.Grouped:
 		o.groups = newPartialGroups(step)
-	} else if o.Distinct && o.Keep == 0 {
+	case !o.Distinct || o.Keep > 0:
+	case len(o.layout) == 1 && o.layout[0].Slot == tag:
+		o.answered = new([plan.BatchRows]bool)
+	default:
 		o.seen, o.columns = new(idset.Set), below(len(o.layout))
 	}
 	return o
@@ -50,7 +56,7 @@ func (o *outlet) add(more *batch, times []int, rows *batch) *batch {
 	switch {
 	case o.groups != nil:
 		o.groups.add(more, times, rows)
-	case o.seen == nil && o.Keep == 0:
+	case !o.Distinct && o.Keep == 0:
 		o.taken += more.rows
 		rows.appendAll(more)
 	default:
@@ -80,6 +86,15 @@ func (o *outlet) close(rows *batch) *batch {
 
 // repeats may miss a repeat, which the anchor then drops.
 func (o *outlet) repeats(rows *batch, row int) bool {
+	if o.answered != nil {
+		tag := untag(rows.columns[0].ids[row])
+		if tag >= plan.BatchRows {
+			return false // for the anchor to refuse
+		}
+		wasAnswered := o.answered[tag]
+		o.answered[tag] = true
+		return wasAnswered
+	}
 	if o.seen == nil {
 		return false
 	}

@@ -76,6 +76,9 @@ func (q *questionnaire) claim(memory *spill.Claim, more int) error {
 // numberAll returns the number of the question of each row that enters a step.
 func (q *questionnaire) numberAll(r *row, layout []plan.Column, rows *batch) []int32 {
 	numbers := make([]int32, rows.rows)
+	if !q.isKept {
+		q.numbers.Reserve(rows.rows, len(q.layout))
+	}
 	for place := range numbers {
 		r.load(layout, rows, place)
 		numbers[place] = int32(q.number(r))

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/routing"
@@ -177,21 +178,21 @@ func (j *joiner) guidedBy() (triples.Position, bool) {
 	}
 }
 
-// follow looks each row up in a guide. It finds the keys of many rows before
-// it reads their entries, so that the processor waits for several at once.
+// follow looks each row up in a guide. No key has sorted the rows, so they are all, in their order.
 func (j *joiner) follow(guide *store.Guide, at triples.Position, rows []int32) error {
-	ids, found := j.probes.ids(at), make([][]int32, min(len(rows), j.room))
+	const atOnce = 256
+	ids, found := j.probes.ids(at), make([][]int32, min(len(rows), atOnce))
 	allMatch := j.isPlain && !guide.HasNamed() && j.constants[triples.Graph].IsZero() && len(j.probes.unkeyed) == 1
 	needsNoEntry := allMatch && !slices.ContainsFunc(j.sources, func(from source) bool { return from.isEntry })
 	for some := range slices.Chunk(rows, len(found)) {
-		for i, row := range some {
-			found[i] = guide.Find(ids[row])
-		}
+		guide.Find(found, ids[some[0]:][:len(some)])
 		for i := range some {
 			var err error
-			if needsNoEntry {
+			switch {
+			case len(found[i]) == 0:
+			case needsNoEntry:
 				err = j.repeat(int(some[i]), len(found[i]))
-			} else {
+			default:
 				err = j.meetAll(guide, found[i], some[i:i+1], allMatch)
 			}
 			if err != nil {
@@ -209,7 +210,11 @@ func (j *joiner) meetAll(guide *store.Guide, places, row []int32, allMatch bool)
 	j.rewind()
 	for _, place := range places {
 		entry, err := guide.Entry(place)
-		if j.work.Entries++; err == nil && (allMatch || j.matches(entry)) {
+		switch j.work.Entries++; {
+		case err != nil:
+		case allMatch && !j.onceEach:
+			err = j.pair(int(row[0]), entry) // without a look at the entry, which is not in the processor's cache
+		case j.matches(entry):
 			err = j.meet(entry, row)
 		}
 		if err != nil || j.onceEach && j.states[row[0]] == served {
@@ -225,14 +230,12 @@ func (j *joiner) repeat(row, matches int) error {
 		matches = min(matches, 1)
 	}
 	j.work.Entries += matches
-	if out := j.step.out; j.step.onlyCounts && matches > 0 {
+	if out := j.step.out; j.step.onlyCounts {
 		out.times, matches = append(out.times, matches), 1
 	}
 	for range matches {
-		if j.pairRows = append(j.pairRows, row); len(j.pairRows) >= j.room {
-			if err := j.deliver(); err != nil {
-				return err
-			}
+		if err := j.pair(row, block.Entry{}); err != nil {
+			return err
 		}
 	}
 	return nil

@@ -34,9 +34,9 @@ func (t *task) station(at plan.Place) *station {
 	s.input = s.layout
 	switch step := t.Plan.Steps[at.Step]; {
 	case at.Step == t.End && step.Reduction == nil:
-		s.outlet, s.quota = newOutlet(step), firstResults
+		s.outlet, s.quota = newOutlet(step, t.Tag), firstResults
 	case at.Step == t.End:
-		s.layout, s.outlet = step.Output(), newOutlet(step)
+		s.layout, s.outlet = step.Output(), newOutlet(step, t.Tag)
 	case t.Wanted > 0 && step.Kind == plan.Match && !t.holdsAll():
 		s.quota = max(t.Wanted, firstRemoteBatch)
 	case t.Wanted > 0:

@@ -38,6 +38,7 @@ type task struct {
 	budget *spill.Budget
 	memory spill.Claim
 
+	start     int // the step at which a body's questions enter; else -1
 	row       *row
 	operators map[operatorKey]*operator
 	stations  map[plan.Place]*station
@@ -61,7 +62,7 @@ type task struct {
 func (e *Engine) newTask(ctx context.Context, c planCopy) *task {
 	t := &task{
 		Engine: e, journey: c.Journey, copies: max(1, c.Copies), wave: max(1, c.Wave), window: newWindow(c.Window),
-		row: newRow(c.Journey.Plan.Width), operators: map[operatorKey]*operator{}, stations: map[plan.Place]*station{},
+		start: -1, row: newRow(c.Journey.Plan.Width), operators: map[operatorKey]*operator{}, stations: map[plan.Place]*station{},
 	}
 	if c.Credit != nil {
 		t.credit = new(*c.Credit)

@@ -3,7 +3,9 @@ package operators
 import (
 	"encoding/binary"
 	"errors"
+	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -16,20 +18,23 @@ const maxShared = 127
 // earlier one. A value is an ID, or else a term, whose ID follows from it:
 // the number of bytes that it shares with the term before, and the rest.
 func (b *batch) MarshalBinary() ([]byte, error) {
-	out := binary.AppendUvarint(binary.AppendUvarint(nil, uint64(b.rows)), uint64(len(b.columns)))
-	numbers := map[triples.ID]uint64{}
+	out := make([]byte, 0, 16+b.text/2+b.rows*len(b.columns)*triples.IDSize/2)
+	out = binary.AppendUvarint(binary.AppendUvarint(out, uint64(b.rows)), uint64(len(b.columns)))
+	var values idset.Set
 	for _, c := range b.columns {
-		clear(numbers)
+		values.Clear()
+		values.Reserve(b.rows, 1)
 		before := ""
 		if out = append(out, 0); c.hasText {
 			out[len(out)-1] = 1
 		}
 		for row, id := range c.ids {
-			number := numbers[id]
-			if out = binary.AppendUvarint(out, number); number != 0 {
+			number, isNew := values.Add(id)
+			if !isNew {
+				out = binary.AppendUvarint(out, uint64(number+1))
 				continue
 			}
-			numbers[id] = uint64(len(numbers) + 1)
+			out = append(out, 0)
 			if c.hasText {
 				encoded, shared := c.terms[row].Encoded(), 0
 				for most := min(len(encoded), len(before), maxShared); shared < most && encoded[shared] == before[shared]; {
@@ -52,12 +57,12 @@ func (b *batch) UnmarshalBinary(in []byte) error {
 	r := batchReader{rest: in}
 	*b = batch{rows: r.number(plan.BatchRows)}
 	b.columns = make([]column, r.number(len(r.rest)/(b.rows+1)))
+	firstRows := make([]int, 0, b.rows) // of each value
 	for i := range b.columns {
 		c := &b.columns[i]
 		c.hasText = r.number(1) == 1
 		c.reserve(b.rows)
-		var firstRows []int // of each value
-		r.before = ""
+		firstRows, r.before = firstRows[:0], ""
 		for row := 0; row < b.rows && !r.failed; row++ {
 			if number := r.number(len(firstRows)); number > 0 {
 				b.push(i, c.ids[firstRows[number-1]], c.term(firstRows[number-1]))
@@ -78,6 +83,7 @@ type batchReader struct {
 	rest   []byte
 	before string // the last term read
 	failed bool
+	text   strings.Builder // of the latest terms, so that they share an allocation
 }
 
 func (r *batchReader) number(most int) int {
@@ -103,7 +109,15 @@ func (r *batchReader) value(isText bool) (id triples.ID, term triples.Term) {
 	if r.rest = r.rest[length:]; !isText {
 		return triples.ReadID(value), term
 	}
-	r.before = r.before[:shared] + string(value)
+	if r.text.Cap()-r.text.Len() < shared+length {
+		const piece = 4 << 10
+		r.text.Reset()
+		r.text.Grow(max(shared+length, min(piece, 2*len(r.rest))))
+	}
+	start := r.text.Len()
+	r.text.WriteString(r.before[:shared])
+	r.text.Write(value)
+	r.before = r.text.String()[start:]
 	term, err := triples.Decode(r.before)
 	r.failed = r.failed || err != nil
 	return term.ID(), term

@@ -60,6 +60,38 @@ func (s *Set) Clear() {
 	s.keys, s.count = s.keys[:0], 0
 }
 
+// Reserve makes room for more keys of a length.
+func (s *Set) Reserve(keys, length int) {
+	if size := 1 << bits.Len(uint(2*(s.count+keys)-1)); keys > 0 && size > len(s.cells) {
+		s.resize(max(firstCells, size))
+	}
+	s.keys = slices.Grow(s.keys, keys*length)
+}
+
+// FindAll is Find for many keys of one ID each. It appends their numbers, or -1.
+// In a large set each step misses the processor's cache, so all keys take it before any takes the next.
+func (s *Set) FindAll(numbers []int32, keys []triples.ID) []int32 {
+	const atOnce = 64
+	var cells [atOnce]uint64
+	var found [atOnce]triples.ID
+	for some := range slices.Chunk(keys, atOnce) {
+		for i := 0; i < len(some) && s.count > 0; i++ {
+			cells[i] = s.cells[Mix(0, some[i])>>(s.shift&63)]
+		}
+		for i := 0; i < len(some) && s.count > 0; i++ {
+			found[i] = s.keys[max(cells[i]&numberMask, 1)-1]
+		}
+		for i := range some {
+			number := int(cells[i]&numberMask) - 1
+			if number >= 0 && found[i] != some[i] {
+				_, _, number = s.search(some[i : i+1])
+			}
+			numbers = append(numbers, int32(number))
+		}
+	}
+	return numbers
+}
+
 // Find returns the number of a key, if it has one.
 func (s *Set) Find(key ...triples.ID) (number int, found bool) {
 	if s.count == 0 {
@@ -72,7 +104,7 @@ func (s *Set) Find(key ...triples.ID) (number int, found bool) {
 // Add returns the number of a key, which may be a new one.
 func (s *Set) Add(key ...triples.ID) (number int, isNew bool) {
 	if 2*s.count >= len(s.cells) {
-		s.grow()
+		s.resize(max(firstCells, 2*len(s.cells)))
 	}
 	place, mark, number := s.search(key)
 	if number >= 0 {
@@ -103,8 +135,8 @@ func (s *Set) search(key []triples.ID) (place, mark uint64, number int) {
 	}
 }
 
-func (s *Set) grow() {
-	cells := make([]uint64, max(firstCells, 2*len(s.cells)))
+func (s *Set) resize(size int) {
+	cells := make([]uint64, size)
 	s.shift = uint8(bits.LeadingZeros64(uint64(len(cells) - 1)))
 	for _, cell := range s.cells {
 		if cell == 0 {

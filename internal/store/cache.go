@@ -9,6 +9,9 @@ import (
 )
 
 // A cache keeps the most recently used decoded blocks and hash tables within a budget of bytes.
+//
+// A scan of more than fits would push out each block just before it is needed
+// again. So a block that comes back stays out if all others were used since it last was.
 type cache struct {
 	budget int
 
@@ -17,6 +20,8 @@ type cache struct {
 	byNumber map[uint64]*list.Element // blocks
 	byName   map[string]*list.Element // tables
 	byUse    list.List                // of *cached, the latest first
+	clock    uint64                   // counts the uses
+	absent   map[uint64]uint64        // the last use of blocks that have been pushed out
 }
 
 type cached struct {
@@ -25,10 +30,11 @@ type cached struct {
 	name   string
 	table  *hashTable
 	size   int
+	used   uint64
 }
 
 func newCache(budget int) *cache {
-	return &cache{budget: budget, room: budget, byNumber: map[uint64]*list.Element{}, byName: map[string]*list.Element{}}
+	return &cache{budget: budget, room: budget, byNumber: map[uint64]*list.Element{}, byName: map[string]*list.Element{}, absent: map[uint64]uint64{}}
 }
 
 func (c *cache) get(number uint64) *block.Block {
@@ -38,8 +44,15 @@ func (c *cache) get(number uint64) *block.Block {
 	if element == nil {
 		return nil
 	}
+	return c.touch(element).block
+}
+
+func (c *cache) touch(element *list.Element) *cached {
 	c.byUse.MoveToFront(element)
-	return element.Value.(*cached).block
+	entry := element.Value.(*cached)
+	c.clock++
+	entry.used = c.clock
+	return entry
 }
 
 func (c *cache) put(number uint64, b *block.Block) {
@@ -49,13 +62,21 @@ func (c *cache) put(number uint64, b *block.Block) {
 	if c.byNumber[number] != nil {
 		return
 	}
+	if used, isBack := c.absent[number]; isBack && entry.size > c.room && c.byUse.Len() > 0 && c.byUse.Back().Value.(*cached).used > used {
+		c.absent[number] = c.clock + 1
+		return
+	}
+	delete(c.absent, number)
 	c.byNumber[number] = c.byUse.PushFront(entry)
+	c.touch(c.byNumber[number])
 	c.use(entry.size)
 }
 
 func (c *cache) use(bytes int) {
 	for c.room -= bytes; c.room < 0; {
-		c.evict(c.byUse.Back())
+		if entry := c.evict(c.byUse.Back()); entry.block != nil {
+			c.absent[entry.number] = entry.used
+		}
 	}
 }
 
@@ -65,7 +86,7 @@ func (c *cache) table(name string, slots []*slot) (_ *hashTable, isNew bool) {
 	defer c.mu.Unlock()
 	if element := c.byName[name]; element != nil {
 		if table := element.Value.(*cached).table; slices.Equal(table.slots, slots) {
-			c.byUse.MoveToFront(element)
+			c.touch(element)
 			return table, false
 		}
 		c.evict(element)
@@ -73,6 +94,7 @@ func (c *cache) table(name string, slots []*slot) (_ *hashTable, isNew bool) {
 	const emptyTable = 512
 	entry := &cached{name: name, table: &hashTable{slots: slots}, size: emptyTable + len(name) + 8*cap(slots)}
 	c.byName[name] = c.byUse.PushFront(entry)
+	c.touch(c.byName[name])
 	c.use(entry.size)
 	return entry.table, true
 }
@@ -95,12 +117,13 @@ func (c *cache) finish(name string, table *hashTable) {
 func (c *cache) remove(number uint64) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
+	delete(c.absent, number)
 	if element := c.byNumber[number]; element != nil {
 		c.evict(element)
 	}
 }
 
-func (c *cache) evict(element *list.Element) {
+func (c *cache) evict(element *list.Element) *cached {
 	entry := c.byUse.Remove(element).(*cached)
 	if entry.table != nil {
 		delete(c.byName, entry.name)
@@ -108,4 +131,5 @@ func (c *cache) evict(element *list.Element) {
 		delete(c.byNumber, entry.number)
 	}
 	c.room += entry.size
+	return entry
 }

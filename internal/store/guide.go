@@ -15,6 +15,7 @@ type Guide struct {
 	*hashTable
 	snapshot *Snapshot
 	blocks   []*block.Block // by slot, once they are needed
+	numbers  []int32
 }
 
 // A hashTable is what guides share. It is in the cache for as long as its slots are the same.
@@ -60,7 +61,7 @@ func (s *Snapshot) Guide(ranges []triples.Range, at triples.Position) (*Guide, e
 	if isNew {
 		return nil, nil
 	}
-	g := &Guide{table, s, make([]*block.Block, len(slots))}
+	g := &Guide{hashTable: table, snapshot: s, blocks: make([]*block.Block, len(slots))}
 	table.building.Do(func() {
 		defer cache.finish(string(name), table)
 		table.err = errors.New("a hash table is unfinished") // after a panic, it must not pass for whole
@@ -103,19 +104,23 @@ func (g *Guide) build(ranges []triples.Range, at triples.Position, entries int) 
 // HasNamed reports whether any entry is in a named graph.
 func (g *Guide) HasNamed() bool { return g.hasNamed }
 
-// Find returns the places of the entries that have a term, in key order. The caller must not change them.
-func (g *Guide) Find(id triples.ID) []int32 {
-	if number, found := g.terms.Find(id); found {
-		return g.places.Of(number)
+// Find sets, for each term, the places of the entries that have it, in key order. The caller must not change them.
+func (g *Guide) Find(places [][]int32, terms []triples.ID) {
+	g.numbers = g.terms.FindAll(g.numbers[:0], terms)
+	for i, number := range g.numbers {
+		if places[i] = nil; number >= 0 {
+			places[i] = g.places.Of(int(number))
+		}
 	}
-	return nil
 }
 
 // Entry returns the one at a place.
-func (g *Guide) Entry(place int32) (block.Entry, error) {
-	b, err := g.block(int(place >> placeBits))
-	if err != nil {
-		return block.Entry{}, err
+func (g *Guide) Entry(place int32) (entry block.Entry, err error) {
+	b := g.blocks[place>>placeBits]
+	if b == nil {
+		if b, err = g.block(int(place >> placeBits)); err != nil {
+			return entry, err
+		}
 	}
 	return b.At(int(place & (1<<placeBits - 1))), nil
 }

@@ -63,7 +63,22 @@ func digitsValue(digits string) (value int64) {
 	return value
 }
 
+// parsePlain reads in one pass the usual form of an integer: a few digits, and nothing else.
+func parsePlain(lexical string) (units int64, ok bool) {
+	for i := range min(len(lexical), shortDigits) {
+		digit := lexical[i] - '0'
+		if digit > 9 {
+			return 0, false
+		}
+		units = units*10 + int64(digit)
+	}
+	return units, lexical != "" && len(lexical) <= shortDigits
+}
+
 func parseExact(lexical string, typ numberType) (Number, bool) {
+	if units, ok := parsePlain(lexical); ok {
+		return Number{typ: typ, units: units}, true
+	}
 	digits, ok := parseNumeral(lexical)
 	if !ok || typ == typeInteger && strings.Contains(lexical, ".") {
 		return Number{}, false
