@@ -18,7 +18,8 @@ const (
 type batch struct {
 	rows    int
 	columns []column
-	text    int // bytes in all columns
+	text    int  // bytes in all columns
+	isLent  bool // to a task that may outlast the one that has made it
 }
 
 type column struct {
@@ -58,8 +59,8 @@ func appendDoubling[Value any](list []Value, value Value) []Value {
 
 // reserve makes room for more rows.
 func (c *column) reserve(rows int) {
-	if c.ids = slices.Grow(c.ids, rows); c.hasText {
-		c.terms = slices.Grow(c.terms, rows)
+	if c.ids = idStock.grow(c.ids, rows); c.hasText {
+		c.terms = termStock.grow(c.terms, rows)
 	}
 }
 
@@ -73,9 +74,7 @@ func (b *batch) reserve(rows int) {
 func (b *batch) appendAll(other *batch) {
 	for i := range b.columns {
 		to, from := &b.columns[i], &other.columns[i]
-		if len(to.ids)+other.rows > cap(to.ids) {
-			to.reserve(max(other.rows, len(to.ids)))
-		}
+		to.reserve(other.rows)
 		if to.ids = append(to.ids, from.ids...); to.hasText {
 			to.terms = append(to.terms, from.terms...)
 			b.text += textOf(from.terms)
@@ -206,9 +205,10 @@ func gather[Value triples.ID | triples.Term](to, from []Value, places []int) []V
 	return to
 }
 
-// ids returns some columns, without their text.
+// ids shares some columns, without their text.
 func (b *batch) ids(columns []int) *batch {
-	kept := &batch{rows: b.rows}
+	kept := &batch{rows: b.rows, isLent: true}
+	b.isLent = true
 	for _, i := range columns {
 		kept.columns = append(kept.columns, column{ids: b.columns[i].ids})
 	}

@@ -13,6 +13,7 @@ import (
 // filtered and copied a column at a time, while they are in the processor's cache.
 type chunk struct {
 	batch
+	room int // rows that fill it
 	// times, unless empty, says how many equal rows each stands for. Only groups take those.
 	times []int
 	kept  []int // places, after the filters
@@ -37,11 +38,9 @@ func newChunk(layout []plan.Column) *chunk {
 	for i, column := range layout {
 		c.columns[i].hasText = column.Text
 	}
+	c.room = max(1, min(chunkRows, chunkCells/max(1, len(layout))))
 	return c
 }
-
-// room returns how many rows fill the chunk.
-func (c *chunk) room() int { return max(1, min(chunkRows, chunkCells/max(1, len(c.columns)))) }
 
 // empty also lets go of the terms, which may keep whole blocks alive.
 func (c *chunk) empty() {
@@ -85,7 +84,7 @@ func keepAt[Value triples.ID | triples.Term | int](values []Value, places []int)
 
 // emit hands the task's row on. If the journey may stop early, it does so at once.
 func (t *task) emit(o *operator) error {
-	if t.row.appendTo(&o.out.batch, o.layout); t.Wanted == 0 && o.out.rows < o.out.room() && o.out.text < chunkText {
+	if t.row.appendTo(&o.out.batch, o.layout); t.Wanted == 0 && o.out.rows < o.out.room && o.out.text < chunkText {
 		return nil
 	}
 	return t.handOn(o)

@@ -83,7 +83,7 @@ func (j *joiner) prepare(layout []plan.Column) {
 	}
 	j.oncePerGraph = j.pattern.Distinct && adds == [4]bool{triples.Graph: true} && j.probes.access.Index == triples.GraphIndex && j.rows.rows == 1
 	out := j.step.out
-	j.pairRows, j.pairEntries, j.room = out.pairRows, out.pairEntries, out.room()
+	j.pairRows, j.pairEntries, j.room = out.pairRows, out.pairEntries, out.room
 	if j.Wanted > 0 {
 		j.room = min(j.room, j.Wanted)
 	} else if j.onceEach && j.rows.rows == 1 {
@@ -165,7 +165,7 @@ func (j *joiner) deliver() error {
 		}
 	}
 	clear(j.pairEntries)
-	j.pairRows, j.pairEntries, j.room = j.pairRows[:0], j.pairEntries[:0], min(2*j.room, out.room())
+	j.pairRows, j.pairEntries, j.room = j.pairRows[:0], j.pairEntries[:0], min(2*j.room, out.room)
 	return err
 }
 

@@ -35,7 +35,7 @@ func (l *liar) estimate(*plan.Pattern) *plan.Estimate {
 
 // distort leaves alone which variables are bound, and whether there is only one row.
 func (l *liar) distort(s *plan.Situation) {
-	s.Weights = plan.Weights{Latency: time.Duration(l.upTo(1e9)), Bandwidth: 1e3 * l.upTo(1e6), Uncached: max(0, l.upTo(4)-3)}
+	s.Weights = plan.Weights{Latency: time.Duration(l.upTo(1e9)), Bandwidth: 1e3 * l.upTo(1e6), Entries: l.upTo(1e5), Cached: l.upTo(1e9), MaxTable: l.upTo(1e9)}
 	s.Reach = func(triples.Range) plan.Reach { return plan.Reach{Holders: l.upTo(50), Local: l.share() / 2} }
 	if s.Rows > 1 {
 		s.Rows *= l.upTo(1e4)

@@ -16,8 +16,11 @@ type indexReach struct {
 }
 
 func (e *Engine) weights() plan.Weights {
-	link := e.endpoint.Link()
-	return plan.Weights{Latency: link.Latency, Bandwidth: link.Bandwidth, Uncached: e.keeper.Uncached()}
+	link, room := e.endpoint.Link(), e.keeper.Capacity()
+	return plan.Weights{
+		Latency: link.Latency, Bandwidth: link.Bandwidth,
+		Entries: float64(room.Stored), Cached: float64(room.Cached), MaxTable: float64(room.MaxTable),
+	}
 }
 
 func (e *Engine) answersFor(shard *routing.Record) bool {

@@ -104,19 +104,24 @@ func (t *task) take(s *station) *batch {
 }
 
 // flush sends the rows of a station on their way.
-func (t *task) flush(s *station) error {
+func (t *task) flush(s *station) (err error) {
 	defer t.memory.Free(s.claimed)
 	s.claimed = 0
-	switch rows := t.take(s); {
+	rows := t.take(s)
+	switch {
 	case t.enough.Load():
 		return errEnough
 	case rows == nil:
 		return nil
 	case s.outlet != nil:
-		return t.reply(t.newReply(rows))
+		err = t.reply(t.newReply(rows))
 	default:
-		return t.enter(s.Place, rows)
+		err = t.enter(s.Place, rows)
 	}
+	if err == nil { // else an anchor may still be reading them
+		rows.recycle()
+	}
+	return err
 }
 
 // firstWaiting returns the earliest of the stations with rows that pass a test, or nil.

@@ -29,8 +29,9 @@ func (c Cost) beside(other Cost) Cost {
 type Weights struct {
 	Latency   time.Duration // one way
 	Bandwidth float64       // bytes a second
-	// Uncached is the share of its entries that do not fit its cache. It takes other peers to be alike.
-	Uncached float64
+	// It has Entries in all indexes, of which its cache holds Cached. A range of up
+	// to MaxTable can have a hash table there. It takes other peers to be alike.
+	Entries, Cached, MaxTable float64
 }
 
 // The prices of what a peer's processor does, in seconds.
@@ -74,6 +75,11 @@ const (
 func (w Weights) Seconds(c Cost) float64 {
 	perByte := bytePrice + 1/cmp.Or(w.Bandwidth, assumedBandwidth)
 	return c.Hops*cmp.Or(w.Latency, assumedLatency).Seconds() + c.Messages*messagePrice + c.Bytes*perByte + c.Work*entryPrice
+}
+
+// decoding returns the work of reading blocks with so many entries that the cache may not have.
+func (w Weights) decoding(entries float64) float64 {
+	return entries * decodeWork * max(0, 1-w.Cached/max(1, w.Entries))
 }
 
 // A Reach says how a range of an index lies, seen from one peer.

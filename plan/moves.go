@@ -1,6 +1,7 @@
 package plan
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -99,7 +100,10 @@ func (m *model) ship(s stream, pattern int, by via) stream {
 	var reads, decoded float64
 	switch by {
 	case viaRange:
-		if reads, decoded = batches*p.matches+rows*rowWork, p.matches; m.isKeyed(&s, pattern) {
+		reads, decoded = batches*p.matches+rows*rowWork, p.matches
+		if p.matches > cmp.Or(m.Weights.MaxTable, math.Inf(1))*max(1, reach.Holders) {
+			decoded *= batches
+		} else if m.isKeyed(&s, pattern) {
 			reads = p.matches*tableWork + rows*findWork*max(1, reach.Holders)
 		}
 	case viaAll:
@@ -108,7 +112,7 @@ func (m *model) ship(s stream, pattern int, by via) stream {
 		_, keys = m.values(&s, p.variables[by])
 		keys = min(keys, rows/batches)
 		if reads = batches*keys*probeWork + rows*rowWork; by != viaSubject || s.atHand&Only(pattern) == 0 {
-			decoded = batches * keys * blockEntries
+			decoded = min(batches*keys*blockEntries, max(m.Weights.Entries/3, p.everything))
 		}
 		reach = m.lookupReach(&s, p.variables[by], by)
 	}
@@ -130,7 +134,7 @@ func (m *model) ship(s stream, pattern int, by via) stream {
 	} else if sends == 0 {
 		next.atHand = s.atHand
 	}
-	cost := Cost{Hops: min(1, sends), Messages: 2 * sends, Bytes: sends*copyBytes + sent*m.width(&s), Work: reads + pairs*rowWork + decoded*decodeWork*m.Weights.Uncached}
+	cost := Cost{Hops: min(1, sends), Messages: 2 * sends, Bytes: sends*copyBytes + sent*m.width(&s), Work: reads + pairs*rowWork + m.Weights.decoding(decoded)}
 	if holders > MaxFanOut {
 		cost.Hops++
 	}

@@ -34,12 +34,8 @@ func (k *Keeper) View(ctx context.Context) (View, error) {
 	}
 }
 
-// Uncached is that of the store's present [store.Snapshot].
-func (k *Keeper) Uncached() float64 {
-	snapshot := k.store.Snapshot()
-	defer snapshot.Release()
-	return snapshot.Uncached()
-}
+// Capacity is that of the peer's store.
+func (k *Keeper) Capacity() store.Capacity { return k.store.Capacity() }
 
 // view relies on entries being stored before their record says complete, and
 // dropped after it has stopped saying so.

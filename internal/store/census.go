@@ -103,8 +103,17 @@ func (s *Snapshot) Bounds(r triples.Range, parts, least int) (bounds []triples.K
 	return bounds
 }
 
-// Uncached returns about the share of the entries that cannot be in the cache, were they all decoded.
-func (s *Snapshot) Uncached() float64 {
-	const decodedBlock = 48 * block.MaxEntries // bytes
-	return max(0, 1-float64(s.store.cache.budget)/float64(max(1, len(s.slots))*decodedBlock))
+// A Capacity is in entries, and rough.
+type Capacity struct {
+	Stored int
+	// Cached fit the cache, and a range of up to MaxTable gets a [Guide].
+	Cached, MaxTable int
+}
+
+// Capacity compares what the store has with its cache.
+func (s *Store) Capacity() Capacity {
+	const decodedEntry = 56 // bytes
+	now := s.Snapshot()
+	defer now.Release()
+	return Capacity{len(now.slots) * block.MaxEntries, s.cache.budget / decodedEntry, s.cache.maxTable()}
 }

@@ -31,11 +31,13 @@ type hashTable struct {
 
 const (
 	placeBits = 10 // for block.MaxJoined entries
-	// tableBytes is the most that an entry takes in a hash table, which may have a quarter of the cache.
-	tableBytes, tableShare = 72, 4
+	// tableBytes is the most that an entry takes in a hash table, which may have a third of the cache.
+	tableBytes, tableShare = 72, 3
 	// minGuided entries take longer to scan than a table takes to find.
 	minGuided = 64
 )
+
+func (c *cache) maxTable() int { return c.budget / tableShare / tableBytes }
 
 // Guide returns one for ranges that are sorted and apart, or nil if they had better be scanned.
 // Its table costs a few scans, so it is made only when the same blocks are asked for again.
@@ -54,7 +56,7 @@ func (s *Snapshot) Guide(ranges []triples.Range, at triples.Position) (*Guide, e
 		entries += slot.tally.Live
 	}
 	cache := s.store.cache
-	if entries < minGuided || entries*tableBytes > cache.budget/tableShare || len(slots) >= 1<<(31-placeBits) {
+	if entries < minGuided || entries > cache.maxTable() || len(slots) >= 1<<(31-placeBits) {
 		return nil, nil
 	}
 	table, isNew := cache.table(string(name), slots)
