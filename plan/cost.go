@@ -79,7 +79,7 @@ func (w Weights) Seconds(c Cost) float64 {
 
 // decoding returns the work of reading blocks with so many entries that the cache may not have.
 func (w Weights) decoding(entries float64) float64 {
-	return entries * decodeWork * max(0, 1-w.Cached/max(1, w.Entries))
+	return entries * decodeWork * max(0, w.Entries-w.Cached) / max(1, w.Entries)
 }
 
 // A Reach says how a range of an index lies, seen from one peer.
