@@ -28,7 +28,7 @@ type recollection struct {
 const (
 	recentBits = 8
 	// minRemembered evaluations are made before any is worth remembering.
-	minRemembered = 128
+	minRemembered = 32
 	// maxRemembered bytes of text keep the memory of a formula too small to claim.
 	maxRemembered = 64
 )

@@ -38,7 +38,7 @@ const (
 	firstCells = 8
 )
 
-// KeySize is the most bytes that a Set takes for each key of a length.
+// KeySize is about the most bytes that a Set takes for each key of a length.
 func KeySize(length int) int { return 32 + 2*length*triples.IDSize }
 
 // Len returns the number of keys.

@@ -63,7 +63,8 @@ func (c *cache) put(number uint64, b *block.Block) {
 		return
 	}
 	if used, isBack := c.absent[number]; isBack && entry.size > c.room && c.byUse.Len() > 0 && c.byUse.Back().Value.(*cached).used > used {
-		c.absent[number] = c.clock + 1
+		c.clock++
+		c.absent[number] = c.clock
 		return
 	}
 	delete(c.absent, number)

@@ -31,3 +31,30 @@ func TestCacheDoesNotKeepABlockOverItsBudget(t *testing.T) {
 		t.Error("it is kept")
 	}
 }
+
+func TestCacheServesMostOfAScanThatDoesNotFit(t *testing.T) {
+	const room, scanned = 80, 100
+	b := oneChange(block.Tick)[0]
+	c := newCache(room * b.Size())
+	scan := func(first, count uint64) (hits int) {
+		for number := first; number < first+count; number++ {
+			if c.get(number) != nil {
+				hits++
+			} else {
+				c.put(number, b)
+			}
+		}
+		return hits
+	}
+	for round := range 4 {
+		if hits := scan(0, scanned); round > 0 && hits != room {
+			t.Errorf("scan %d has %d hits", round, hits)
+		}
+	}
+	// What the scan has kept out comes in once it is used more often.
+	scan(0, scanned-room)
+	scan(0, scanned-room)
+	if hits := scan(0, scanned-room); hits != scanned-room {
+		t.Errorf("a short scan has %d hits", hits)
+	}
+}

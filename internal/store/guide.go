@@ -33,8 +33,6 @@ const (
 	placeBits = 10 // for block.MaxJoined entries
 	// tableBytes is the most that an entry takes in a hash table, which may have a third of the cache.
 	tableBytes, tableShare = 72, 3
-	// minGuided entries take longer to scan than a table takes to find.
-	minGuided = 64
 )
 
 func (c *cache) maxTable() int { return c.budget / tableShare / tableBytes }
@@ -56,7 +54,7 @@ func (s *Snapshot) Guide(ranges []triples.Range, at triples.Position) (*Guide, e
 		entries += slot.tally.Live
 	}
 	cache := s.store.cache
-	if entries < minGuided || entries > cache.maxTable() || len(slots) >= 1<<(31-placeBits) {
+	if entries == 0 || entries > cache.maxTable() || len(slots) >= 1<<(31-placeBits) {
 		return nil, nil
 	}
 	table, isNew := cache.table(string(name), slots)

@@ -1,0 +1,87 @@
+package store
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+func (f *fixture) guide(ranges ...triples.Range) (_ *Guide, release func()) {
+	snapshot := f.Snapshot()
+	g, err := snapshot.Guide(ranges, triples.Subject)
+	f.must(err)
+	return g, snapshot.Release
+}
+
+func TestAGuideHasTheLiveEntriesOfEachTerm(t *testing.T) {
+	guided := 0
+	throughChanges(t, func(f *fixture, r triples.Range, entries []block.Entry) {
+		if len(entries) < 20 {
+			return
+		}
+		// The gap is likely to lie within one block.
+		gap := triples.Range{Start: entries[len(entries)/2].Key(), End: entries[len(entries)/2+5].Key()}
+		ranges := []triples.Range{{Start: r.Start, End: gap.Start}, {Start: gap.End, End: r.End}}
+		want, named := map[triples.ID][]block.Entry{{}: nil}, false
+		for _, e := range entries {
+			subject := e.ID(triples.Subject)
+			if want[subject] = slices.Clip(want[subject]); !e.Stamp().Deleted() && !gap.Contains(e.Key()) {
+				want[subject], named = append(want[subject], e), named || !e.ID(triples.Graph).IsZero()
+			}
+		}
+		_, release := f.guide(ranges...)
+		release()
+		g, release := f.guide(ranges...)
+		defer release()
+		if g == nil {
+			return
+		}
+		if guided++; g.HasNamed() != named {
+			t.Errorf("HasNamed is %t", g.HasNamed())
+		}
+		for subject, entries := range want {
+			var places [1][]int32
+			var got []block.Entry
+			g.Find(places[:], []triples.ID{subject})
+			for _, place := range places[0] {
+				entry, err := g.Entry(place)
+				f.must(err)
+				got = append(got, entry)
+			}
+			if !sameEntries(got, entries) {
+				t.Fatalf("%v: %d entries, want %d", ranges, len(got), len(entries))
+			}
+		}
+	})
+	if guided < 18 {
+		t.Errorf("only %d ranges had a guide", guided)
+	}
+}
+
+// Else a range that keeps changing would get a new table for every batch.
+func TestAGuideComesOnlyWhenTheSameBlocksAreAskedForAgain(t *testing.T) {
+	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
+	for round := range 3 {
+		f.apply(skewed(random, 100))
+		for use := range 3 {
+			g, release := f.guide(triples.PredicateIndex.Range())
+			if release(); (g != nil) != (use > 0) {
+				t.Errorf("use %d after write %d: the guide is %v", use, round, g)
+			}
+		}
+	}
+}
+
+func TestCountIsThatOfTheLiveEntries(t *testing.T) {
+	throughChanges(t, func(f *fixture, r triples.Range, entries []block.Entry) {
+		snapshot := f.Snapshot()
+		defer snapshot.Release()
+		live, named, err := snapshot.Count(r)
+		if want := naiveCensus(entries); live != want.Live || named != want.Named || err != nil {
+			t.Fatalf("%v: %d live, %d named, error %v; want %d and %d", r, live, named, err, want.Live, want.Named)
+		}
+	})
+}
