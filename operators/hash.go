@@ -9,8 +9,6 @@ import (
 	"github.com/triplemesh/triplemesh/plan"
 )
 
-var hashSeed = maphash.MakeSeed()
-
 // buckets find the items that may have a hash. The caller compares them.
 type buckets struct {
 	shift uint8
@@ -30,21 +28,37 @@ func (b buckets) of(hash uint64) []int32 { return b.items.Of(int(hash >> b.shift
 
 // A hashJoin finds the rows of one side that may join a row of the other.
 type hashJoin struct {
-	buckets
-	right hashKey
+	rows        *batch
+	left, right hashKey
+	// fine tells numbers apart, and is nil if that is not sound for the rows. Coarse is made if it is needed.
+	fine, coarse *buckets
 }
 
 // A hashKey lists the columns that must be the same term, and those that must have equal values.
 type hashKey struct{ same, equal []int }
+
+var textSeed = maphash.MakeSeed()
 
 func (k hashKey) of(rows *batch, row int) (hash uint64) {
 	for _, column := range k.same {
 		hash = idset.Mix(hash, rows.columns[column].ids[row])
 	}
 	for _, column := range k.equal {
-		hash = hash*31 + maphash.String(hashSeed, expr.EqualityKey(rows.columns[column].terms[row]))
+		hash = hash*31 + maphash.String(textSeed, expr.EqualityKey(rows.columns[column].terms[row]))
 	}
 	return hash
+}
+
+func (k hashKey) finelyOf(rows *batch, row int) (hash uint64, isSound bool) {
+	hash = k.of(rows, row)
+	for _, column := range k.equal {
+		number, isSound := expr.NumberKey(rows.columns[column].terms[row])
+		if !isSound {
+			return 0, false
+		}
+		hash = hash*31 + maphash.Comparable(textSeed, number)
+	}
+	return hash, true
 }
 
 // newHashJoin joins on the variables that both sides bind, and on those that filters equate.
@@ -62,11 +76,26 @@ func newHashJoin(left side, right []plan.Column, equalities [][2]int) *hashJoin 
 			leftKey.equal, rightKey.equal = append(leftKey.equal, a), append(rightKey.equal, b)
 		}
 	}
-	return &hashJoin{newBuckets(left.rows.rows, func(row int) uint64 { return leftKey.of(left.rows, row) }), rightKey}
+	h, allSound := &hashJoin{rows: left.rows, left: leftKey, right: rightKey}, true
+	fine := newBuckets(left.rows.rows, func(row int) uint64 {
+		hash, isSound := leftKey.finelyOf(left.rows, row)
+		allSound = allSound && isSound
+		return hash
+	})
+	if allSound {
+		h.fine = &fine
+	}
+	return h
 }
 
 func (h *hashJoin) candidates(right *batch, row int) []int32 {
-	return h.of(h.right.of(right, row))
+	if hash, isSound := h.right.finelyOf(right, row); isSound && h.fine != nil {
+		return h.fine.of(hash)
+	}
+	if h.coarse == nil {
+		h.coarse = new(newBuckets(h.rows.rows, func(row int) uint64 { return h.left.of(h.rows, row) }))
+	}
+	return h.coarse.of(h.right.of(right, row))
 }
 
 // equated returns the pairs of slots that filters want equal, each both ways round.

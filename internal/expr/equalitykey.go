@@ -1,6 +1,7 @@
 package expr
 
 import (
+	"math"
 	"strconv"
 
 	"github.com/triplemesh/triplemesh/internal/xsd"
@@ -27,4 +28,18 @@ func EqualityKey(t triples.Term) string {
 	default:
 		return t.Encoded()
 	}
+}
+
+// NumberKey tells apart the numbers that share an [EqualityKey], and is 0 for other terms. Equal
+// terms have the same, unless one is a float, to which the other is rounded: then it is not sound.
+func NumberKey(t triples.Term) (key uint64, isSound bool) {
+	v := valueOf(t)
+	if v.kind != kindNumber || v.number.IsNaN() {
+		return 0, true
+	}
+	isSound = v.number.Datatype() != xsd.Namespace+"float"
+	if nearest := v.number.Float64(); nearest != 0 { // of either sign
+		key = math.Float64bits(nearest)
+	}
+	return key, isSound
 }

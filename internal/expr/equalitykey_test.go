@@ -16,6 +16,10 @@ func TestEqualTermsHaveOneKey(t *testing.T) {
 				if passes(t, equals, []triples.Term{a, b}) && EqualityKey(a) != EqualityKey(b) {
 					t.Fatalf("%v = %v, but their keys are %q and %q", a, b, EqualityKey(a), EqualityKey(b))
 				}
+				x, xIsSound := NumberKey(a)
+				if y, yIsSound := NumberKey(b); xIsSound && yIsSound && x != y && passes(t, equals, []triples.Term{a, b}) {
+					t.Fatalf("%v = %v, but their number keys differ", a, b)
+				}
 			}
 		}
 	}

@@ -3,6 +3,7 @@ package expr
 import (
 	"context"
 	"errors"
+	"sync/atomic"
 
 	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/xregex"
@@ -40,11 +41,32 @@ func regexOf(pattern, flags value) *xregex.Regexp {
 	return re
 }
 
+// latestRegex spares a call with the same pattern the lock of the cache that all queries share.
+type latestRegex struct{ atomic.Pointer[compiledRegex] }
+
+type compiledRegex struct {
+	pattern, flags string
+	*xregex.Regexp
+}
+
+func (l *latestRegex) of(pattern, flags value) *xregex.Regexp {
+	known := l.Load()
+	if known != nil && pattern.kind == kindString && flags.kind == kindString && known.pattern == pattern.text && known.flags == flags.text {
+		return known.Regexp
+	}
+	re := regexOf(pattern, flags)
+	if re != nil {
+		l.Store(&compiledRegex{pattern.text, flags.text, re})
+	}
+	return re
+}
+
 // builtIn returns an operator by name. The two whose work can be long end with ctx.
 func builtIn(ctx context.Context, name Op) (operator, bool) {
 	switch name {
 	case "REGEX":
-		return optional(ternary(func(text, pattern, flags value) value { return matches(ctx, text, pattern, flags) }), emptyString), true
+		latest := new(latestRegex)
+		return optional(ternary(func(text, pattern, flags value) value { return matches(ctx, text, latest.of(pattern, flags)) }), emptyString), true
 	case "REPLACE":
 		return optional(operator{4, 4, func(args []evaluator) evaluator { return replace(ctx, args) }}, emptyString), true
 	}
@@ -52,8 +74,7 @@ func builtIn(ctx context.Context, name Op) (operator, bool) {
 	return op, ok
 }
 
-func matches(ctx context.Context, text, pattern, flags value) value {
-	re := regexOf(pattern, flags)
+func matches(ctx context.Context, text value, re *xregex.Regexp) value {
 	if re == nil || !text.isText() {
 		return failure
 	}
@@ -65,9 +86,10 @@ func matches(ctx context.Context, text, pattern, flags value) value {
 }
 
 func replace(ctx context.Context, args []evaluator) evaluator {
+	latest := new(latestRegex)
 	return func(row []triples.Term) value {
 		text, replacement := args[0](row), args[2](row)
-		re := regexOf(args[1](row), args[3](row))
+		re := latest.of(args[1](row), args[3](row))
 		if re == nil || !text.isText() || replacement.kind != kindString {
 			return failure
 		}
