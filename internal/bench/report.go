@@ -74,7 +74,7 @@ func (r *report) writeTargets(p *page) {
 	// These have data of their own, so their figures stand beside the verdict.
 	blanks := make([]string, len(r.sets))
 	if r.replace != nil {
-		cells, verdict := replaceTarget.judge(r.replace.after / r.replace.before)
+		cells, verdict := replaceTarget.judge(r.replace.growth())
 		rows = append(rows, slices.Concat([]string{replaceTarget.what, replaceTarget.String()}, blanks, []string{verdict + ": " + cells[0]}))
 	}
 	if len(r.updates) > 0 {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"log"
+	"math"
 	"time"
 )
 
@@ -55,6 +56,9 @@ type replaceResult struct {
 	before, after float64
 }
 
+// growth is rounded to a hundredth, since two folders with the same data differ by some bytes.
+func (r replaceResult) growth() float64 { return math.Round(100*r.after/r.before) / 100 }
+
 // measureReplace loads other data in each round, so that there is something to
 // delete. The last round brings back the first data, so that the sizes compare.
 func (b *bench) measureReplace(ctx context.Context) error {
@@ -79,10 +83,9 @@ func (b *bench) measureReplace(ctx context.Context) error {
 	if r.before, err = one.stop(b.timeout); err != nil {
 		return err
 	}
-	if one, err = b.restart(ctx, one, "--tombstone-grace", "2s"); err != nil {
+	if one, err = b.restart(ctx, one); err != nil {
 		return err
 	}
-	defer one.discard()
 	for round := 1; round <= replaceRounds; round++ {
 		log.Printf("replacing a graph, round %d of %d", round, replaceRounds)
 		set := first
@@ -93,6 +96,14 @@ func (b *bench) measureReplace(ctx context.Context) error {
 			return err
 		}
 	}
+	// The grace is shortened only now, since no write may outlast it.
+	if _, err := one.stop(b.timeout); err != nil {
+		return err
+	}
+	if one, err = b.restart(ctx, one, "--tombstone-grace", "2s"); err != nil {
+		return err
+	}
+	defer one.discard()
 	if err := await(ctx, b.timeout, "the tombstones to be collected", func() (bool, error) {
 		s, err := one.status(ctx, one.peers[0])
 		return s.Tombstones == 0 && s.Settled, err
