@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"time"
 
 	"github.com/multiformats/go-multiaddr"
@@ -25,7 +26,15 @@ const (
 	DefaultShardSize = 32000
 	// DefaultRepairAfter outlasts a reboot, which should not move any data.
 	DefaultRepairAfter = 10 * time.Minute
+	// DefaultTombstoneGrace outlasts a week away, after which a journal can still be finished as it was.
+	DefaultTombstoneGrace = 10 * 24 * time.Hour
+	// DefaultMemory is in bytes. It has room to cache what most queries read of ten million triples.
+	DefaultMemory = 1 << 30
 
+	// minMemory is about what an idle peer takes.
+	minMemory = 64 << 20
+	// minTombstoneGrace keeps the passes that collect them, four in each period, from running without pause.
+	minTombstoneGrace = time.Second
 	// maxReplicas is the number of peers that a Kademlia lookup returns.
 	maxReplicas  = 20
 	minShardSize = 2
@@ -54,6 +63,15 @@ type Config struct {
 
 	// RepairAfter is how long a co-holder may be silent before it is replaced. Zero means the default.
 	RepairAfter time.Duration
+
+	// TombstoneGrace is how long a delete is remembered. What is older than that when it
+	// comes, from a slow write or a peer that was away, is set aside. Zero means the default.
+	TombstoneGrace time.Duration
+
+	// Memory is the budget in bytes from which caches, the sorting of loads and the
+	// limits of queries follow. It does not set Go's memory limit, which belongs to
+	// the program. Zero means the default.
+	Memory int64
 
 	// AllowFetch lists all that LOAD and JSON-LD contexts may be fetched from:
 	// CIDR ranges, and "public", which is the default.
@@ -89,6 +107,10 @@ func (c Config) check() (*dht.Invitation, error) {
 		return nil, fmt.Errorf("the shard size must be at least %d entries", minShardSize)
 	case c.RepairAfter < 0:
 		return nil, errors.New("the time before a repair must not be negative")
+	case c.TombstoneGrace != 0 && c.TombstoneGrace < minTombstoneGrace:
+		return nil, fmt.Errorf("tombstones must be kept for at least %v", minTombstoneGrace)
+	case c.Memory != 0 && c.Memory < minMemory:
+		return nil, fmt.Errorf("a peer needs at least %d MiB of memory", minMemory>>20)
 	case min(int64(c.ConcurrentQueries), int64(c.QueryTime), c.QueryMemory, c.TotalQueryMemory, c.SortMemory, c.SpillSpace) < 0:
 		return nil, errors.New("a limit of queries must not be negative")
 	}
@@ -123,11 +145,15 @@ type budget struct {
 }
 
 func (c Config) budget() budget {
+	// Longer runs would sort no faster, and are written while nothing else is left to do at the end of a file.
+	const longestRun = 256 << 20
+	memory := int(min(cmp.Or(c.Memory, DefaultMemory), math.MaxInt))
+	b := budget{store.Options{Memory: memory / 2}, min(memory/32, longestRun)}
 	if c.Simulated != nil {
 		// Many peers share one machine, and none outlives the process.
-		return budget{store.Options{Memory: 64 << 20, SmallTables: true, NoSync: true}, 32 << 20}
+		b.store = store.Options{Memory: memory / 16, SmallTables: true, NoSync: true}
 	}
-	return budget{store.Options{Memory: 256 << 20}, 32 << 20}
+	return b
 }
 
 // scratchFolder, in the data folder, has the files of queries that spill.
@@ -135,9 +161,8 @@ const scratchFolder = "spill"
 
 // queryLimits lets the sizes that are not set follow those that are.
 func (c Config) queryLimits() operators.Limits {
-	const share = limits.TotalQueryMemory / limits.QueryMemory
-	total := cmp.Or(c.TotalQueryMemory, max(limits.TotalQueryMemory, c.QueryMemory))
-	each := cmp.Or(c.QueryMemory, total/share)
+	total := cmp.Or(c.TotalQueryMemory, max(cmp.Or(c.Memory, DefaultMemory), c.QueryMemory))
+	each := cmp.Or(c.QueryMemory, total/limits.QueryShare)
 	return operators.Limits{
 		Queries: cmp.Or(c.ConcurrentQueries, limits.ConcurrentQueries),
 		Time:    cmp.Or(c.QueryTime, limits.QueryTime),

@@ -31,12 +31,13 @@ import (
 	"github.com/triplemesh/triplemesh/internal/ingest"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/operators"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
-// tombstoneGrace outlasts a week away, after which a journal can still be finished as it was.
-const tombstoneGrace = 10 * 24 * time.Hour
+// restInterval is how long the store has to be idle before it gives memory back.
+const restInterval = time.Second
 
 var log = logging.Logger("node")
 
@@ -132,17 +133,34 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	}
 	var watching sync.WaitGroup
 	watching.Go(n.stopIfOutdated)
+	if config.Simulated == nil {
+		watching.Go(func() { n.restWhenIdle(entries) })
+	}
 	n.waitOnClose(n.ingester.Wait, watching.Wait)
 	return n.publishInvitation()
+}
+
+func (n *Node) restWhenIdle(entries *store.Store) {
+	for {
+		select {
+		case <-n.life.Done():
+			return
+		case <-time.After(restInterval):
+		}
+		if err := entries.Rest(); err != nil {
+			log.Debugw("giving the store's memory back", "error", err) // a write that meets the cause reports it
+		}
+	}
 }
 
 func (n *Node) settings(config Config) replica.Settings {
 	settings := replica.Settings{
 		Replicas: n.membership.Replicas, ShardSize: n.membership.ShardSize,
-		RepairAfter: cmp.Or(config.RepairAfter, DefaultRepairAfter), Grace: tombstoneGrace, AsideFile: n.folder.Path(folder.SetAside),
+		RepairAfter: cmp.Or(config.RepairAfter, DefaultRepairAfter), Grace: cmp.Or(config.TombstoneGrace, DefaultTombstoneGrace),
+		AsideFile: n.folder.Path(folder.SetAside),
 	}
 	if seat := config.Simulated; seat != nil {
-		settings.Skew, settings.Grace = seat.Skew, cmp.Or(seat.Grace, tombstoneGrace)
+		settings.Skew, settings.Grace = seat.Skew, cmp.Or(seat.Grace, settings.Grace)
 	}
 	return settings
 }

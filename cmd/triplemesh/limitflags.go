@@ -15,9 +15,10 @@ import (
 func addLimitFlags(command *cobra.Command, config *node.Config) {
 	flags := command.Flags()
 	byDefault := func(text string) string { return " (default " + text + ")" }
+	flags.Var((*size)(&config.Memory), "memory", "the budget for caches, loads and queries"+byDefault(humanize.IBytes(node.DefaultMemory)))
 	flags.IntVar(&config.ConcurrentQueries, "max-queries", 0, "the `number` of queries that may start here and run at once"+byDefault(strconv.Itoa(limits.ConcurrentQueries)))
 	flags.DurationVar(&config.QueryTime, "query-time", 0, "the longest that a query may take"+byDefault(limits.QueryTime.String()))
-	flags.Var((*size)(&config.TotalQueryMemory), "query-memory", "the memory for all queries, of which one may have half"+byDefault(humanize.IBytes(limits.TotalQueryMemory)))
+	flags.Var((*size)(&config.TotalQueryMemory), "query-memory", "the memory for all queries, of which one may have half"+byDefault("--memory"))
 	flags.Var((*size)(&config.SpillSpace), "spill-space", "the disk space for large sorts and groups"+byDefault(humanize.IBytes(limits.SpillSpace)))
 }
 

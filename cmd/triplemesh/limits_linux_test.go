@@ -166,7 +166,7 @@ func TestTextBeyondALimitIsRefusedUnderAMemoryCap(t *testing.T) {
 		{"query nesting", bad, "nested more than 1000", p.query("ASK " + times("{", 1<<20))},
 		{"operator chain", bad, "more than 10000 operators", p.query("ASK { FILTER(1" + times("+1", 1<<16) + ") }")},
 		{"steps", large, "10000 steps", p.query("ASK {" + times("?s ?p ?o .", limits.Steps+1) + "}")},
-		{"memory for parsing", large, "1.0 GiB for one query", p.query("ASK { ?s ?p (" + times("1 ", 3<<20) + ") }")},
+		{"memory for parsing", large, "512 MiB for one query", p.query("ASK { ?s ?p (" + times("1 ", 3<<20) + ") }")},
 		{"computed string", large, "64 MiB", p.query(`SELECT ?v30 { BIND("ab" AS ?v0) ` + repeated(30, "BIND(CONCAT(?v%d, ?v%[1]d) AS ?v%[2]d)") + "}")},
 		{"term size", large, "64 MiB", document("turtle", `<urn:s> <urn:p> "`+times("x", limits.TermBytes+1)+`" .`)},
 		{"document nesting", bad, "limit of 10000", document("turtle", "<urn:s> <urn:p> "+times("(", 1<<20))},

@@ -62,7 +62,7 @@ func TestLoadsAndExportsStreamUnderAMemoryCap(t *testing.T) {
 }
 
 func TestTooManyAndTooLargeQueriesAreRefusedUnderAMemoryCap(t *testing.T) {
-	p := serveCapped(t, 3072)
+	p := serveCapped(t, 3072, "--query-memory", "2GiB")
 	p.loadNumbers(2000)
 	p.try("memory of a query", func() {
 		// Each arm of the union gathers a batch of its own.
@@ -84,8 +84,7 @@ func TestTooManyAndTooLargeQueriesAreRefusedUnderAMemoryCap(t *testing.T) {
 // The settings are those that docs/limits.md gives for a container of 1 GiB.
 func TestASmallPeerSharesItsMemoryUnderAMemoryCap(t *testing.T) {
 	const side, links, clients = 700, 1_000_000, 16
-	t.Setenv("GOMEMLIMIT", "800MiB")
-	p := serveCapped(t, 1024, "--query-memory", "256MiB")
+	p := serveCapped(t, 1024, "--memory", "768MiB", "--query-memory", "256MiB")
 	p.loadNumbers(side)
 	p.try("16 sorts at once", func() {
 		var asking sync.WaitGroup

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/durable"
 	"github.com/triplemesh/triplemesh/internal/folder"
+	"github.com/triplemesh/triplemesh/internal/pacer"
 	"github.com/triplemesh/triplemesh/node"
 )
 
@@ -59,6 +61,7 @@ Files are loaded unless their content was loaded at an earlier start, also with 
 	flags.StringSliceVar(&f.config.Announce, "announce", nil, "the `multiaddr` that other peers should dial, if it differs")
 	flags.BoolVar(&f.config.Light, "light", false, "query and load, but store no shards; such a peer need not be dialled")
 	flags.DurationVar(&f.config.RepairAfter, "repair-after", node.DefaultRepairAfter, "how long a co-holder may be silent before it is replaced")
+	flags.DurationVar(&f.config.TombstoneGrace, "tombstone-grace", node.DefaultTombstoneGrace, "advanced: how long deletes are remembered; a write or an absence must not take longer")
 	addLimitFlags(command, &f.config)
 	addAllowFetchFlag(command, &f.config.AllowFetch)
 	f.addFlags(command)
@@ -91,6 +94,7 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 		return err
 	}
 	defer server.stop()
+	defer pacer.Start(cmp.Or(f.config.Memory, node.DefaultMemory))()
 	peer, err := f.open(command.Context(), invitations)
 	if err != nil {
 		return err
@@ -122,6 +126,9 @@ func (f *serveFlags) prepare(data folder.Folder) (kept serving, err error) {
 	}
 	if f.config.RepairAfter <= 0 {
 		return kept, errors.New("--repair-after must be above zero")
+	}
+	if f.config.TombstoneGrace <= 0 {
+		return kept, errors.New("--tombstone-grace must be above zero")
 	}
 	f.config.Replicas, f.config.ShardSize = f.replicas, f.shardSize
 	if f.inviteFile != "" {

@@ -1,7 +1,7 @@
 // Package block packs sorted index entries into blocks.
 //
 // A block carries the text of its own terms. The same bytes therefore serve the
-// journal, the wire and the disk, and a range of an index is copied or dropped
+// wire and the disk, and a range of an index is copied or dropped
 // with no dictionary to keep in step. The package does no I/O.
 package block
 

@@ -42,14 +42,18 @@ const (
 // ErrDamaged reports bytes that are not a block.
 var ErrDamaged = errors.New("damaged block")
 
+// The first two make channels. That must not wait for their first use, which may be under a test's simulated clock.
 var (
-	compressor = sync.OnceValue(func() *zstd.Encoder {
-		return must(zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithWindowSize(windowSize)))
-	})
-	// Not lazy, since a channel that is first made under a simulated clock cannot be used outside it.
+	compressor   = newCompressor()
 	decompressor = must(zstd.NewReader(nil, zstd.WithDecoderMaxMemory(maxTrustedSize), zstd.WithDecoderConcurrency(0)))
 	scratch      = sync.Pool{New: func() any { return new([]byte) }}
 )
+
+func newCompressor() *zstd.Encoder {
+	encoder := must(zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithWindowSize(windowSize)))
+	encoder.EncodeAll([]byte{0}, nil)
+	return encoder
+}
 
 func must[T any](value T, err error) T {
 	if err != nil {
@@ -69,7 +73,7 @@ func (b *Block) Encode() []byte {
 	var room [4 * MaxJoined]uint16
 	*buffer, _ = b.appendPlain((*buffer)[:0], room[:0])
 	size := len(*buffer)
-	*buffer = compressor().EncodeAll(*buffer, *buffer)
+	*buffer = compressor.EncodeAll(*buffer, *buffer)
 	return bytes.Clone((*buffer)[size:])
 }
 

@@ -30,7 +30,7 @@ func (b *Block) AppendLoose(to []byte) []byte {
 	start := len(to)
 	to, terms := b.appendPlain(append(to, loosePlain), room[:0])
 	if plain := to[start+1:]; len(plain) > looseText*MaxEntries {
-		compressed := compressor().EncodeAll(plain, nil)
+		compressed := compressor.EncodeAll(plain, nil)
 		to = append(binary.AppendUvarint(append(to[:start], looseCompressed), uint64(len(compressed))), compressed...)
 	}
 	for _, number := range terms {

@@ -99,7 +99,7 @@ func (p *parser) stamps(b *Block) bool {
 func (p *parser) references(b *Block) bool {
 	seen, at := 0, 0
 	for position := range 4 {
-		code, number := 0, 0
+		var code, number int
 		for i := range b.rows {
 			switch code, at = p.short(at, earlierTerm+seen-1); {
 			case code == newTerm:

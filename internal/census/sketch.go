@@ -3,6 +3,7 @@ package census
 import (
 	"bytes"
 	"errors"
+	"math/bits"
 	"slices"
 
 	"github.com/axiomhq/hyperloglog"
@@ -26,7 +27,9 @@ const (
 
 // A Sketch estimates how many distinct IDs it was made from. It never changes, so
 // it is safe to share. The zero Sketch is empty.
-type Sketch struct{ counter *hyperloglog.Sketch }
+//
+// It is a HyperLogLog. A store keeps many, so it has only the registers, and the library makes the estimate.
+type Sketch struct{ ranks *[registers]byte }
 
 // SketchOf returns the sketch of some IDs.
 func SketchOf(ids ...triples.ID) Sketch {
@@ -38,7 +41,7 @@ func SketchOf(ids ...triples.ID) Sketch {
 }
 
 // IsZero reports whether s is empty.
-func (s Sketch) IsZero() bool { return s.counter == nil }
+func (s Sketch) IsZero() bool { return s.ranks == nil }
 
 // Merge returns the sketch of the IDs of both.
 func (s Sketch) Merge(other Sketch) Sketch {
@@ -59,7 +62,9 @@ func (s Sketch) Count() float64 {
 	if s.IsZero() {
 		return 0
 	}
-	return max(1, float64(s.counter.Estimate()))
+	var counter hyperloglog.Sketch
+	_ = counter.UnmarshalBinary(s.encode()) // its own encoding
+	return max(1, float64(counter.Estimate()))
 }
 
 // MarshalBinary implements [encoding.BinaryMarshaler].
@@ -67,12 +72,18 @@ func (s Sketch) MarshalBinary() ([]byte, error) {
 	if s.IsZero() {
 		return []byte{}, nil
 	}
-	return s.counter.MarshalBinary()
+	return s.encode(), nil
 }
+
+func (s Sketch) encode() []byte { return slices.Concat(encodedEmpty[:headSize], s.ranks[:]) }
 
 var errDamagedSketch = errors.New("damaged sketch encoding")
 
-var encodedEmpty, _ = newCounter().MarshalBinary()
+var encodedEmpty = func() []byte {
+	dense, _ := hyperloglog.NewSketch(precision, false) // fails only for a precision out of range
+	encoded, _ := dense.MarshalBinary()
+	return encoded
+}()
 
 // UnmarshalBinary implements [encoding.BinaryUnmarshaler].
 func (s *Sketch) UnmarshalBinary(data []byte) error {
@@ -80,55 +91,51 @@ func (s *Sketch) UnmarshalBinary(data []byte) error {
 		*s = Sketch{}
 		return nil
 	}
-	// The library trusts the lengths that it reads, and keeps the bytes that it is given.
+	// The library trusts the lengths that it reads.
 	if len(data) != SketchSize || !bytes.HasPrefix(data, encodedEmpty[:headSize]) {
 		return errDamagedSketch
 	}
 	if highest := slices.Max(data[headSize:]); highest == 0 || highest > maxRegister {
 		return errDamagedSketch
 	}
-	counter := new(hyperloglog.Sketch)
-	if err := counter.UnmarshalBinary(slices.Clone(data)); err != nil {
-		return err
-	}
-	s.counter = counter
+	s.ranks = new([registers]byte(data[headSize:]))
 	return nil
 }
 
 // A Builder makes one Sketch of many IDs and sketches, without allocating for
 // each. The zero Builder is empty.
-type Builder struct{ counter *hyperloglog.Sketch }
+type Builder struct{ ranks *[registers]byte }
 
 // Add takes in an ID.
 func (b *Builder) Add(id triples.ID) {
 	// The ID of a number is its digits, and no hash.
 	var encoded [triples.IDSize]byte
-	b.started().InsertHash(xxhash.Sum64(id.Append(encoded[:0])))
+	hash := xxhash.Sum64(id.Append(encoded[:0]))
+	rank := &b.started()[hash>>(64-precision)]
+	*rank = max(*rank, byte(min(bits.LeadingZeros64(hash<<precision)+1, maxRegister)))
 }
 
 // Merge takes in the IDs of a sketch.
 func (b *Builder) Merge(s Sketch) {
-	if !s.IsZero() {
-		_ = b.started().Merge(s.counter) // fails only for another precision
+	if s.IsZero() {
+		return
+	}
+	ranks := b.started()
+	for i, rank := range s.ranks {
+		ranks[i] = max(ranks[i], rank)
 	}
 }
 
 // Sketch returns what was taken in, and leaves b empty.
 func (b *Builder) Sketch() Sketch {
-	s := Sketch{b.counter}
-	b.counter = nil
+	s := Sketch{b.ranks}
+	b.ranks = nil
 	return s
 }
 
-func (b *Builder) started() *hyperloglog.Sketch {
-	if b.counter == nil {
-		b.counter = newCounter()
+func (b *Builder) started() *[registers]byte {
+	if b.ranks == nil {
+		b.ranks = new([registers]byte)
 	}
-	return b.counter
-}
-
-// newCounter returns a dense counter, since reading a sparse one changes it.
-func newCounter() *hyperloglog.Sketch {
-	counter, _ := hyperloglog.NewSketch(precision, false) // fails only for a precision out of range
-	return counter
+	return b.ranks
 }

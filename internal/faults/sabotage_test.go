@@ -17,7 +17,7 @@ import (
 // Each sabotage is compiled into a simulation of its own, so the product has no switch for it.
 var sabotages = []struct{ name, file, sound, broken string }{
 	{"fencing", "internal/replica/fence.go", " || !theirs.Includes(mine)", ""},
-	{"tombstones", "internal/replica/fence.go", "k.markGrown(admitted)", "k.markGrown(admitted); for _, r := range admitted { _ = k.store.Purge(r, 1<<62) }"},
+	{"tombstones", "internal/replica/fence.go", "k.noteGrowth(admitted)", "k.noteGrowth(admitted); for _, r := range admitted { _ = k.store.Purge(r, 1<<62) }"},
 	{"journal", "internal/ingest/ingest.go", "range interrupted {", "range interrupted[:0] {"},
 	{"horizon", "internal/replica/horizon.go", "if horizon == 0 ||", "if horizon >= 0 ||"},
 	{"leases", "internal/replica/view.go", "v.hasLease && ", ""},

@@ -272,6 +272,7 @@ func isOver(delivery error) bool {
 
 // deliver lets each index get as far as it can, so that little is left to a journal that might be lost.
 func (in *Ingester) deliver(j *journal.Journal, done *tally) error {
+	defer in.keeper.HoldHorizon(j.Stamp())()
 	sorted := func(indexes ...triples.Index) iter.Seq2[*block.Block, error] {
 		return done.counting(func(yield func(*block.Block, error) bool) {
 			for _, index := range indexes {

@@ -10,6 +10,9 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
+// Stamp returns the one given to Commit. No entry has a lower one.
+func (j *Journal) Stamp() block.Stamp { return j.manifest.Stamp }
+
 // Size returns the bytes that the blocks take in the file.
 func (j *Journal) Size() (size int64) {
 	for _, runs := range j.manifest.Runs {

@@ -73,17 +73,14 @@ const (
 	// mistake. Time spent waiting for its reader does not count.
 	QueryTime = time.Hour
 
-	// QueryMemory bounds what one query holds on one peer: a path over four
-	// million terms, or ten million short rows in a hash join.
-	QueryMemory = 1 << 30
-
-	// TotalQueryMemory bounds what all queries hold on one peer. With the
-	// collector's slack and the store's caches, that suits a machine of 8 GiB.
-	TotalQueryMemory = 2 * QueryMemory
+	// QueryShare is the part of the memory for all queries, one in so many, that
+	// one may hold on one peer. By default that is a path over two million
+	// terms, or five million short rows in a hash join.
+	QueryShare = 2
 
 	// SortShare is the part of a query's memory, one in so many, beyond which its
 	// sorts, groups and tables go to disk. The rest is for what cannot.
-	SortShare = 8
+	SortShare = 4
 
 	// SpillSpace bounds the scratch files of all queries, so that a runaway sort
 	// does not take the disk from writes. It holds some 100 million rows.

@@ -19,6 +19,16 @@ const (
 	handOverPoll     = 10 * time.Millisecond
 )
 
+// noteGrowth wakes the work only for shards that may be over the limit, since a round of it looks at all.
+func (k *Keeper) noteGrowth(shards []triples.Range) {
+	snapshot := k.store.Snapshot()
+	defer snapshot.Release()
+	if full := where(shards, func(r triples.Range) bool { return snapshot.AtMost(r) > k.ShardSize }); len(full) > 0 {
+		k.markGrown(full)
+		signal(k.wake)
+	}
+}
+
 func (k *Keeper) markGrown(ranges []triples.Range) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
@@ -75,6 +85,9 @@ func (k *Keeper) cutGrown(ctx context.Context) (err error) {
 }
 
 func (k *Keeper) chooseCuts(view View, shard triples.Range) ([]triples.Key, error) {
+	if view.AtMost(shard) <= k.ShardSize {
+		return nil, nil
+	}
 	tally, err := view.Tally(shard)
 	if err != nil || tally.Entries <= k.ShardSize {
 		return nil, err

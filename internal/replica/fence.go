@@ -101,8 +101,7 @@ func (k *Keeper) admitWrite(request writeRequest, byRecord [][]*block.Block) (re
 		for _, b := range sorted.expired {
 			response.Expired = append(response.Expired, b.Encode())
 		}
-		k.markGrown(admitted)
-		signal(k.wake)
+		k.noteGrowth(admitted)
 	}
 	response.News, response.Latest = k.beyond(request.Records), max(response.Latest, k.store.Latest())
 	return response, nil

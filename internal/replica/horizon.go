@@ -3,7 +3,9 @@ package replica
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
+	"sync"
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/routing"
@@ -19,7 +21,7 @@ func (k *Keeper) collector() func(context.Context) error {
 	// The stamps that were here a pass ago bound the horizon, whatever the clock says.
 	seen := block.Stamp(0)
 	return func(ctx context.Context) error {
-		horizon := min(block.StampAt(k.Now().Add(-k.Grace)), seen)
+		horizon := min(block.StampAt(k.Now().Add(-k.Grace)), seen, k.underWay.floor())
 		seen = k.store.Latest().Next()
 		if err := k.raiseHorizons(ctx, horizon); err != nil {
 			return err
@@ -27,6 +29,40 @@ func (k *Keeper) collector() func(context.Context) error {
 		// Old tombstones may have come in since the last purge.
 		return k.between(ctx, func(context.Context) error { clear(k.purged); return nil })
 	}
+}
+
+// HoldHorizon keeps this peer from raising a horizon above a stamp, until release
+// is called. A large write may take longer than a short grace period.
+func (k *Keeper) HoldHorizon(stamp block.Stamp) (release func()) { return k.underWay.add(stamp) }
+
+// underWay has the stamps of the writes that this peer is delivering.
+type underWay struct {
+	mu     sync.Mutex
+	floors map[*block.Stamp]bool
+}
+
+func (u *underWay) add(floor block.Stamp) (remove func()) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	if u.floors == nil {
+		u.floors = map[*block.Stamp]bool{}
+	}
+	u.floors[&floor] = true
+	return func() {
+		u.mu.Lock()
+		defer u.mu.Unlock()
+		delete(u.floors, &floor)
+	}
+}
+
+func (u *underWay) floor() block.Stamp {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	lowest := block.Stamp(math.MaxInt64)
+	for floor := range u.floors {
+		lowest = min(lowest, *floor)
+	}
+	return lowest
 }
 
 func (k *Keeper) raiseHorizons(ctx context.Context, horizon block.Stamp) error {

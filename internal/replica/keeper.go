@@ -106,6 +106,7 @@ type Keeper struct {
 	digests   digests
 	repairs   repairs
 	asideLock sync.Mutex
+	underWay  underWay
 }
 
 // NewKeeper sets up the calls that a holder serves. Start begins its own work.

@@ -10,6 +10,7 @@ import (
 	"runtime/debug"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"github.com/dgraph-io/badger/v4"
 	"github.com/gofrs/flock"
@@ -46,7 +47,12 @@ type database struct {
 	ledger     ledger
 	space      space
 	compacting bool
+	isTidying  bool
 	closed     bool
+
+	// touched counts the bytes read and written since Badger last rested.
+	touched       atomic.Int64
+	touchedBefore int64
 
 	pinning sync.Mutex
 	pins    map[uint64]int // readers, by version
@@ -64,7 +70,7 @@ func openDatabase(dir string, o Options) (_ *database, slots map[string][]byte, 
 	}
 	defer func() {
 		if err != nil {
-			err = errors.Join(err, d.close())
+			err = errors.Join(err, d.close(math.MaxInt64))
 		}
 	}()
 	if d.space, err = newSpace(dir, o); err != nil {
@@ -102,17 +108,22 @@ func (d *database) start(coming int64) (cut bool, err error) {
 	if d.compacting, err = d.shouldStartCompacting(found.TableBytes+coming, found.TopTables); err != nil {
 		return false, err
 	}
+	return cut, d.reopen()
+}
+
+// reopen opens Badger as it last ran, and trusts the files that it has just closed.
+func (d *database) reopen() (err error) {
 	if d.badger, err = badger.OpenManaged(d.badgerOptions()); err != nil {
 		d.badger = nil
 		// Badger keeps only the text of its errors.
 		if strings.HasPrefix(err.Error(), "Level validation") {
-			return false, d.beyondRepair(err)
+			return d.beyondRepair(err)
 		}
-		return false, err
+		return err
 	}
 	d.space.findLogs()
 	d.version = max(d.version, d.badger.MaxVersion())
-	return cut, nil
+	return nil
 }
 
 // stop closes Badger, which writes its memtable to a table.
@@ -129,16 +140,23 @@ func (d *database) stop() error {
 	return errors.Join(err, d.space.refill(func(disk.Volume) int64 { return slack }))
 }
 
-// restart opens Badger anew. Reads wait meanwhile.
+// restart opens Badger anew, for a write of so many bytes.
 func (d *database) restart(coming int64) error {
+	return d.restartBy(func() error {
+		d.space.memtable = max(d.space.memtable, minMemtable)
+		_, err := d.start(coming)
+		return err
+	})
+}
+
+// restartBy stops Badger and calls open. Reads wait meanwhile.
+func (d *database) restartBy(open func() error) error {
 	d.handle.Lock()
 	defer d.handle.Unlock()
 	if err := d.stop(); err != nil {
 		return err
 	}
-	d.space.memtable = max(d.space.memtable, minMemtable)
-	_, err := d.start(coming)
-	if err != nil {
+	if err := open(); err != nil {
 		// Not wrapped, or the block that a reader wants would be taken for damaged.
 		d.shut = errors.New("the store could not be opened again: " + err.Error())
 		if errors.Is(err, ErrFull) {
@@ -154,7 +172,8 @@ func (d *database) restart(coming int64) error {
 }
 
 // close leaves Badger as a crash would, and the folder locked, if there is no room to close it.
-func (d *database) close() error {
+// Live is the bytes of its files that are not garbage.
+func (d *database) close(live int64) error {
 	d.committing.Lock()
 	defer d.committing.Unlock()
 	d.handle.Lock()
@@ -163,11 +182,16 @@ func (d *database) close() error {
 		return nil
 	}
 	err := d.stop()
+	if err == nil {
+		if err := d.tidy(live); err != nil {
+			log.Warnw("compacting the store, which is sound all the same", "error", err)
+		}
+	}
 	if d.badger != nil {
 		return err
 	}
 	d.closed = true
-	return errors.Join(err, d.watermark.close(), d.folder.Unlock())
+	return errors.Join(err, d.space.lighten(), d.watermark.close(), d.folder.Unlock())
 }
 
 // commit writes a batch whole, or not at all.
@@ -186,6 +210,7 @@ func (d *database) commit(b *batch) error {
 	root := d.ledger.after(b)
 	d.version++
 	d.space.written += b.size
+	d.touched.Add(b.size)
 	if err := d.write(b, root); err != nil {
 		// Badger may be left without a memtable, and would exit at the next write.
 		return errors.Join(fmt.Errorf("writing to the store: %w", disk.Explain(d.dir, err)), d.restart(0))
@@ -280,6 +305,7 @@ func (d *database) get(key string, version uint64) (value []byte, err error) {
 		}
 		return nil
 	})
+	d.touched.Add(int64(len(value)))
 	return value, err
 }
 

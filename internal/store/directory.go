@@ -31,6 +31,11 @@ type slot struct {
 
 func (s *slot) baseEntries() int { return s.tally.Entries - s.pending }
 
+func (s *slot) index() triples.Index { return s.keys.Start.Index() }
+
+// size is that of its values.
+func (s *slot) size() int { return int(s.baseSize) + int(s.deltaSize) }
+
 // count adds an entry to a slot that is not yet published.
 func (s *slot) count(entry block.Entry) {
 	s.tally.count(entry)
@@ -50,7 +55,8 @@ func (s *slot) blockValue() stored {
 }
 
 func (s *slot) fingerprintValue() stored {
-	return stored{numberedKey(fingerprintPrefix, s.base), s.checksums.fingerprints}
+	// Beside its block, so that new keys come after all old ones, and compaction leaves those alone.
+	return stored{numberedKey(blockPrefix, s.base) + "f", s.checksums.fingerprints}
 }
 
 func (s *slot) deltaValue() stored {
@@ -117,6 +123,15 @@ func (d directory) overlapping(r triples.Range) (i, j int) {
 		j++
 	}
 	return i, j
+}
+
+// AtMost bounds the number of entries in r, and reads no block.
+func (s *Snapshot) AtMost(r triples.Range) (entries int) {
+	i, j := s.slots.overlapping(r)
+	for _, slot := range s.slots[i:j] {
+		entries += slot.tally.Entries
+	}
+	return entries
 }
 
 func numberedKey(prefix byte, number uint64) string {

@@ -39,15 +39,62 @@ func (s *Store) Remove(r triples.Range, doomed func(block.Entry) bool) error {
 	})
 }
 
-// Purge erases the tombstones of r whose stamp is lower than before. It decodes
-// only the blocks that have such a one.
+// Purge erases the tombstones of r whose stamp is lower than before. Where neighbouring
+// blocks have such, what is left of them is packed into full ones. Of the other blocks
+// it decodes only one before each of those stretches, and only if they have lost much.
 func (s *Store) Purge(r triples.Range, before block.Stamp) error {
-	return s.rewrite([]triples.Range{r}, func(c *change, place int, r triples.Range) error {
-		if oldest := c.slots[place].oldestTombstone; oldest == 0 || oldest >= before {
-			return nil
+	isDue := func(s *slot) bool {
+		return s.oldestTombstone != 0 && s.oldestTombstone < before && s.keys.Start < r.End
+	}
+	return s.change(func(c *change) (err error) {
+		place, _ := c.slots.overlapping(r)
+		for err == nil && place < len(c.slots) && c.slots[place].keys.Start < r.End {
+			if !isDue(c.slots[place]) {
+				place++
+				continue
+			}
+			place, err = c.purge(place, isDue, func(e block.Entry) bool { return e.Stamp().Deleted() && e.Stamp() < before && r.Contains(e.Key()) })
 		}
-		return c.erase(place, r, func(e block.Entry) bool { return e.Stamp().Deleted() && e.Stamp() < before })
+		return err
 	})
+}
+
+// purge replaces the first slots that are due from a place on, and returns the place after them.
+func (c *change) purge(start int, isDue func(*slot) bool, doomed func(block.Entry) bool) (int, error) {
+	const mostSlots = 32 // which leaves a transaction room to remove them
+	var kept []block.Entry
+	first, end, size, isChanged := c.slots[start], start, 0, false
+	for ; end < len(c.slots) && end-start < mostSlots && size < maxRunSize/8 && isDue(c.slots[end]) && c.slots[end].index() == first.index(); end++ {
+		entries, err := c.entries(c.slots[end])
+		if err != nil {
+			return 0, err
+		}
+		all := len(entries)
+		entries = slices.DeleteFunc(entries, doomed)
+		kept, size, isChanged = append(kept, entries...), size+c.slots[end].size(), isChanged || len(entries) < all
+	}
+	if !isChanged {
+		return end, nil
+	}
+	// The stretch before this one, also in another shard, has left a block that is not full.
+	if isThinned := len(kept) < (end-start)*block.MaxEntries*3/4; isThinned && len(kept) > 0 && start > 0 {
+		if left := c.slots[start-1]; left.index() == first.index() && left.tally.Entries < block.MaxEntries && left.size() < maxRunSize/8 {
+			if entries, err := c.entries(left); err == nil { // else it stays as it is, and is noted as damaged
+				kept, start = append(entries, kept...), start-1
+			}
+		}
+	}
+	var packer block.Packer
+	var blocks []*block.Block
+	for _, entry := range kept {
+		if full := packer.Add(entry); full != nil {
+			blocks = append(blocks, full)
+		}
+	}
+	if rest := packer.Flush(); rest != nil {
+		blocks = append(blocks, rest)
+	}
+	return start + len(blocks), c.replace(start, end, blocks)
 }
 
 // OldestTombstone returns the lowest stamp of a tombstone in r. Only the blocks

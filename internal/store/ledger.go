@@ -160,6 +160,7 @@ func (d *database) readAll(prefix byte) (map[string][]byte, error) {
 				return fmt.Errorf("%w: %w", errUnreadable, err)
 			}
 			values[string(items.Item().Key())] = value
+			d.touched.Add(int64(len(value)))
 		}
 		return nil
 	})

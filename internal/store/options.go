@@ -25,6 +25,8 @@ type Options struct {
 const (
 	// Below minMemtable, one replacement of blocks might not fit a transaction.
 	minMemtable, maxMemtable = 4 << 20, 16 << 20
+	// A memtable gets this share of the memory, and three may be in use.
+	memtableShare = 64
 	// With SmallTables, Badger begins with this memtable, and is restarted when it
 	// is outgrown. Opening and closing a small store is mostly clearing memory.
 	firstMemtable = 512 << 10
@@ -34,6 +36,8 @@ const (
 	largestInlineBlock = 32 << 10
 	// fullTopLevel is the number of tables in level 0 at which compaction has work.
 	fullTopLevel = 5
+	// Up to singleLevel bytes, tables go from level 0 straight to the last. A level between would write each block once more.
+	singleLevel = 1 << 30
 )
 
 func (d *database) badgerOptions() badger.Options {
@@ -53,13 +57,15 @@ func (d *database) badgerOptions() badger.Options {
 		WithNumMemtables(2).
 		WithNumCompactors(2).
 		WithNumLevelZeroTables(fullTopLevel).
+		WithBaseLevelSize(singleLevel).
 		WithValueThreshold(largestInlineBlock).
 		WithValueLogFileSize(d.space.valueLog)
 	if !d.compacting {
 		// The size of a table is then only that of the buffer for a flush.
 		return o.WithBaseTableSize(d.space.memtable / 8).WithNumCompactors(0).WithNumLevelZeroTablesStall(math.MaxInt)
 	}
-	return o
+	// Each table keeps some pages resident, so they are few.
+	return o.WithBaseTableSize(d.space.memtable).WithCompactL0OnClose(d.isTidying)
 }
 
 type badgerLog struct{ *logging.ZapEventLogger }

@@ -49,7 +49,7 @@ func newSpace(dir string, o Options) (space, error) {
 	volume, err := disk.Measure(dir)
 	s := space{
 		dir:      dir,
-		memtable: min(max(min(int64(o.Memory/8), volume.Reserve()/3), minMemtable), maxMemtable),
+		memtable: min(max(min(int64(o.Memory/memtableShare), volume.Reserve()/3), minMemtable), maxMemtable),
 		valueLog: min(max(volume.Size/16, minValueLog), maxValueLog),
 		ballast:  disk.Ballast(filepath.Join(dir, "BALLAST")),
 	}
@@ -115,6 +115,15 @@ func (s *space) refill(leave func(disk.Volume) int64) error {
 	return err
 }
 
+// lighten is for a store that has closed, and so has no memtable to flush. A
+// disk that is nearly full keeps the ballast whole, since it might not get it back.
+func (s *space) lighten() error {
+	if s.fullBallast == 0 || s.ballast.Size() <= spareBallast || disk.Room(s.dir, s.fullBallast) != nil {
+		return nil //nolint:nilerr // a lack of room is the reason to do nothing
+	}
+	return s.ballast.Resize(spareBallast)
+}
+
 // claim sees to it that so many bytes are free.
 func (s *space) claim(bytes int64) error { return s.claimAndKeep(bytes+slack, 0) }
 
@@ -161,6 +170,8 @@ func (d *database) prepare(b *batch) error {
 	due, err := d.restartIsDue(b.size)
 	if err == nil && due {
 		err = d.restart(b.size)
+	} else if err == nil && d.unmapIsDue() {
+		err = d.restartBy(d.reopen)
 	}
 	if err == nil {
 		err = d.space.refill(disk.Volume.Reserve)
@@ -197,10 +208,7 @@ func (d *database) restartIsDue(bytes int64) (bool, error) {
 		return false, nil
 	}
 	// A compaction under way has taken some of its room already.
-	taken := -tables
-	for _, size := range d.files(".sst") {
-		taken += size
-	}
+	taken := d.bytesIn(".sst") - tables
 	if volume.Free+taken >= bytes+d.space.toCompact(tables) {
 		return false, nil
 	}

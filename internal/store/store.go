@@ -8,6 +8,7 @@ package store
 import (
 	"errors"
 	"fmt"
+	"math"
 	"sync"
 	"sync/atomic"
 
@@ -21,13 +22,12 @@ var log = logging.Logger("store")
 
 // The first byte of a Badger key says what it holds.
 const (
-	blockPrefix       = 'b' // + base number: a block
-	fingerprintPrefix = 'f' // + base number: the fingerprints of its keys
-	slotPrefix        = 'd' // + slot number: a slot of the directory
-	deltaPrefix       = 'e' // + slot number: the entries that its base does not have yet
-	recordPrefix      = 'r' // + shard name: a holder record
-	notePrefix        = 'n' // + name: a note
-	rootPrefix        = 'h' // alone: the root of the ledger
+	blockPrefix  = 'b' // + base number: a block; + 'f' after that: the fingerprints of its keys
+	slotPrefix   = 'd' // + slot number: a slot of the directory
+	deltaPrefix  = 'e' // + slot number: the entries that its base does not have yet
+	recordPrefix = 'r' // + shard name: a holder record
+	notePrefix   = 'n' // + name: a note
+	rootPrefix   = 'h' // alone: the root of the ledger
 )
 
 // A Store is safe for concurrent use.
@@ -58,10 +58,10 @@ func Open(dir string, o Options) (*Store, error) {
 	}
 	slots, err := decodeDirectory(listed)
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("opening the store: %w", db.beyondRepair(err)), db.close())
+		return nil, errors.Join(fmt.Errorf("opening the store: %w", db.beyondRepair(err)), db.close(math.MaxInt64))
 	}
 	s := &Store{
-		db: db, cache: newCache(o.Memory * 3 / 4), damage: &damage{slots: map[uint64]*slot{}},
+		db: db, cache: newCache(o.Memory - 3*o.Memory/memtableShare), damage: &damage{slots: map[uint64]*slot{}},
 		nextNumber: db.ledger.root.nextNumber, batchLimit: batchLimit(max(db.space.memtable, minMemtable)),
 	}
 	for _, slot := range slots {
@@ -74,8 +74,14 @@ func Open(dir string, o Options) (*Store, error) {
 	return s, nil
 }
 
-// Close closes the store. All snapshots must have been released.
-func (s *Store) Close() error { return s.db.close() }
+// Close closes the store, and gives back the disk space of what was replaced or
+// dropped. All snapshots must have been released.
+func (s *Store) Close() error {
+	s.publishing.Lock()
+	live := s.current.slots.liveBytes()
+	s.publishing.Unlock()
+	return s.db.close(live)
+}
 
 // Reclaim returns the disk space of large blocks that were replaced or dropped.
 // Badger's compaction does so only for the others.

@@ -133,6 +133,9 @@ func (m model) check(t *testing.T, snapshot *Snapshot, r triples.Range) {
 	if tally, err := snapshot.Tally(r); err != nil || tally != wantTally {
 		t.Fatalf("%v: tally %+v, %v; want %+v", r, tally, err, wantTally)
 	}
+	if bound := snapshot.AtMost(r); bound < len(want) || bound > len(want)+2*block.MaxJoined {
+		t.Fatalf("%v: at most %d of %d entries", r, bound, len(want))
+	}
 	if r == everything && snapshot.Total() != wantTally {
 		t.Fatalf("total %+v, want %+v", snapshot.Total(), wantTally)
 	}
@@ -198,11 +201,11 @@ func TestStoreAgreesWithAMap(t *testing.T) {
 
 func TestSmallTablesLeaveTheCacheItsSize(t *testing.T) {
 	for small, want := range map[bool]int64{false: maxMemtable, true: firstMemtable} {
-		s, err := Open(t.TempDir(), Options{Memory: 256 << 20, SmallTables: small})
+		s, err := Open(t.TempDir(), Options{Memory: 1 << 30, SmallTables: small})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := s.db.badger.Opts().MemTableSize; got != want || s.cache.room != 192<<20 {
+		if got := s.db.badger.Opts().MemTableSize; got != want || s.cache.room != 1<<30-3*maxMemtable {
 			t.Errorf("SmallTables %v: memtables of %d bytes, and a cache of %d", small, got, s.cache.room)
 		}
 		if err := s.Close(); err != nil {
