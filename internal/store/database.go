@@ -143,7 +143,7 @@ func (d *database) stop() error {
 // restart opens Badger anew, for a write of so many bytes.
 func (d *database) restart(coming int64) error {
 	return d.restartBy(func() error {
-		d.space.memtable = max(d.space.memtable, minMemtable)
+		d.space.memtable = max(d.space.memtable, d.space.fullMemtable)
 		_, err := d.start(coming)
 		return err
 	})

@@ -121,7 +121,7 @@ func TestTableThatCannotBeReadIsDamageAndNoCrash(t *testing.T) {
 
 func TestLogOfALargerMemtableIsReplayed(t *testing.T) {
 	dir := t.TempDir()
-	s, err := Open(dir, Options{Memory: 256 << 20, NoSync: true})
+	s, err := Open(dir, Options{Memory: memtableShare * maxMemtable, NoSync: true})
 	must(t, err)
 	note := []byte(strings.Repeat("n", 30<<10))
 	for range 2 * minMemtable / len(note) {

@@ -27,8 +27,8 @@ const (
 	minMemtable, maxMemtable = 4 << 20, 16 << 20
 	// A memtable gets this share of the memory, and three may be in use.
 	memtableShare = 64
-	// With SmallTables, Badger begins with this memtable, and is restarted when it
-	// is outgrown. Opening and closing a small store is mostly clearing memory.
+	// With SmallTables, and after a rest, Badger begins with this memtable, and is restarted
+	// when it is outgrown. Opening and closing a small store is mostly clearing memory.
 	firstMemtable = 512 << 10
 	// Badger cannot reclaim the value log that it is writing, so a small volume gets small ones.
 	minValueLog, maxValueLog = 1 << 20, 256 << 20
@@ -65,7 +65,7 @@ func (d *database) badgerOptions() badger.Options {
 		return o.WithBaseTableSize(d.space.memtable / 8).WithNumCompactors(0).WithNumLevelZeroTablesStall(math.MaxInt)
 	}
 	// Each table keeps some pages resident, so they are few.
-	return o.WithBaseTableSize(d.space.memtable).WithCompactL0OnClose(d.isTidying)
+	return o.WithBaseTableSize(d.space.fullMemtable).WithCompactL0OnClose(d.isTidying)
 }
 
 type badgerLog struct{ *logging.ZapEventLogger }

@@ -37,6 +37,7 @@ func (s *Store) Room() error { return s.db.space.room(0) }
 type space struct {
 	dir                string
 	memtable, valueLog int64
+	fullMemtable       int64 // which the first gives way to
 	ballast            disk.Ballast
 	fullBallast        int64
 	// written since Badger was opened. When it flushes a memtable is not to be seen.
@@ -57,8 +58,8 @@ func newSpace(dir string, o Options) (space, error) {
 		s.fullBallast = s.largestTable() + spareBallast
 		s.memtables, s.values = mappedLog{dir: dir, format: "%05d.mem"}, mappedLog{dir: dir, format: "%06d.vlog"}
 	}
-	if o.SmallTables {
-		s.memtable = firstMemtable
+	if s.fullMemtable = s.memtable; o.SmallTables {
+		s.memtable, s.fullMemtable = firstMemtable, minMemtable
 	}
 	return s, err
 }
@@ -170,8 +171,8 @@ func (d *database) prepare(b *batch) error {
 	due, err := d.restartIsDue(b.size)
 	if err == nil && due {
 		err = d.restart(b.size)
-	} else if err == nil && d.unmapIsDue() {
-		err = d.restartBy(d.reopen)
+	} else if err == nil && (d.space.outgrown(b.size) || d.unmapIsDue()) {
+		err = d.reopenWith(max(d.space.memtable, d.space.fullMemtable))
 	}
 	if err == nil {
 		err = d.space.refill(disk.Volume.Reserve)
@@ -183,7 +184,7 @@ func (d *database) prepare(b *batch) error {
 }
 
 func (d *database) restartIsDue(bytes int64) (bool, error) {
-	if d.badger == nil || d.space.outgrown(bytes) {
+	if d.badger == nil || d.options.SmallTables && d.space.outgrown(bytes) {
 		return true, nil
 	}
 	volume, err := disk.Measure(d.dir)

@@ -62,7 +62,7 @@ func Open(dir string, o Options) (*Store, error) {
 	}
 	s := &Store{
 		db: db, cache: newCache(o.Memory - 3*o.Memory/memtableShare), damage: &damage{slots: map[uint64]*slot{}},
-		nextNumber: db.ledger.root.nextNumber, batchLimit: batchLimit(max(db.space.memtable, minMemtable)),
+		nextNumber: db.ledger.root.nextNumber, batchLimit: batchLimit(db.space.fullMemtable),
 	}
 	for _, slot := range slots {
 		s.noteStamp(slot.tally.Latest)

@@ -33,16 +33,24 @@ func (d *database) rest() error {
 	if d.touchedBefore = touched; !isIdle || touched < restAfter || d.badger == nil || d.hasWork() {
 		return nil
 	}
-	if err := d.restartBy(d.reopen); err != nil || d.hasWork() {
+	if err := d.reopenWith(firstMemtable); err != nil || d.hasWork() {
 		return err // the compaction will map tables again
 	}
 	d.touched.Store(0)
 	return nil
 }
 
+// reopenWith is a restart that does not check the files, and so takes milliseconds.
+func (d *database) reopenWith(memtable int64) error {
+	return d.restartBy(func() error {
+		d.space.memtable = memtable
+		return d.reopen()
+	})
+}
+
 // unmapIsDue keeps the tables of a long load from all staying resident.
 func (d *database) unmapIsDue() bool {
-	return !d.options.SmallTables && d.space.written >= max(int64(d.options.Memory/4), 4*d.space.memtable) && !d.hasWork()
+	return !d.options.SmallTables && d.space.written >= max(int64(d.options.Memory/4), 4*d.space.fullMemtable) && !d.hasWork()
 }
 
 // hasWork reports whether a compaction is due or under way.
@@ -79,7 +87,7 @@ func (d *database) tidy(live int64) error {
 	if d.options.SmallTables || !d.compacting || d.ledger.diverged || live > singleLevel || tables+values-live < max(live/garbageShare, leastGarbage) {
 		return nil
 	}
-	d.isTidying = true
+	d.isTidying, d.space.memtable = true, max(d.space.memtable, d.space.fullMemtable)
 	err := d.session(func() error {
 		// Level 0 is compacted on closing, with what it overlaps. Two keys make that everything.
 		ends := newBatch()

@@ -92,7 +92,10 @@ func TestBusyStoreDoesNotRestAndSnapshotsOutlastARest(t *testing.T) {
 		t.Errorf("it rests %d times", count)
 	}
 	before.check(t, old, everything)
-	f.apply(generation(1, 10, 32, block.Tick))
+	f.apply(generation(1, 3000, 32, block.Tick))
+	if f.db.space.memtable != minMemtable {
+		t.Errorf("a large write has left it a memtable of %d bytes", f.db.space.memtable)
+	}
 	f.check(everything)
 }
 
