@@ -3,6 +3,7 @@ package triples
 import (
 	"cmp"
 	"crypto/sha256"
+	"encoding"
 	"encoding/binary"
 	"unsafe"
 )
@@ -41,9 +42,41 @@ func (t Term) ID() ID {
 		return id
 	}
 	sum := sha256.Sum256(unsafe.Slice(unsafe.StringData(t.encoded), len(t.encoded))) // read only, and not copied
-	id := ReadID(sum[:])
+	return hashedID(sum[:])
+}
+
+func hashedID(sum []byte) ID {
+	id := ReadID(sum)
 	id.high |= hashedBit
 	return id
+}
+
+// FillIDs sets each of ids to the ID of the term with its place. It is faster than [Term.ID] for many terms.
+//
+// For a short text, the library spends as long on padding as on hashing. So it
+// gets whole blocks, padded here, after which its state is the hash.
+func FillIDs(ids []ID, term func(place int) Term) {
+	const lengthSize, stateStart = 8, 4
+	digest := sha256.New()
+	state := digest.(encoding.BinaryAppender)
+	room := make([]byte, 6*sha256.BlockSize)
+	blocks, marshalled := room[:4*sha256.BlockSize], room[4*sha256.BlockSize:][:0]
+	for place := range ids {
+		t := term(place)
+		size := (len(t.encoded) + lengthSize + sha256.BlockSize) &^ (sha256.BlockSize - 1)
+		if t.IsZero() || t.tag() > tagString || size > len(blocks) {
+			ids[place] = t.ID()
+			continue
+		}
+		padded := blocks[:size]
+		clear(padded)
+		padded[copy(padded, t.encoded)] = 0x80
+		binary.BigEndian.PutUint64(padded[size-lengthSize:], 8*uint64(len(t.encoded)))
+		digest.Reset()
+		digest.Write(padded)
+		sum, _ := state.AppendBinary(marshalled) // cannot fail
+		ids[place] = hashedID(sum[stateStart:])
+	}
 }
 
 func (t Term) inlineID() (ID, bool) {

@@ -59,3 +59,17 @@ func TestIDsSortAsTheirBytes(t *testing.T) {
 		}
 	}
 }
+
+func TestFillIDsAgreesWithID(t *testing.T) {
+	terms := []Term{{}, Typed("12", xsdNamespace+"integer"), Typed("true", xsdNamespace+"boolean"), Tagged("hej", "sv")}
+	for length := range 300 {
+		terms = append(terms, String(strings.Repeat("1", length)), IRI(strings.Repeat("x", 300-length)))
+	}
+	ids := make([]ID, len(terms))
+	FillIDs(ids, func(place int) Term { return terms[place] })
+	for i, term := range terms {
+		if ids[i] != term.ID() {
+			t.Errorf("%v has another ID", term)
+		}
+	}
+}

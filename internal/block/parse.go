@@ -54,12 +54,11 @@ func parse(plain []byte) (*Block, bool) {
 		return nil, false
 	}
 	for number := range b.ids {
-		term, err := triples.Decode(b.term(uint16(number)))
-		if err != nil {
+		if _, err := triples.Decode(b.term(uint16(number))); err != nil {
 			return nil, false
 		}
-		b.ids[number] = term.ID()
 	}
+	triples.FillIDs(b.ids, func(number int) triples.Term { return triples.Unchecked(b.term(uint16(number))) })
 	if b.index == triples.PredicateIndex {
 		b.computeOrders()
 	}
@@ -97,11 +96,16 @@ func (p *parser) stamps(b *Block) bool {
 }
 
 func (p *parser) references(b *Block) bool {
-	seen, at := 0, 0
+	seen, at, rest := 0, 0, p.rest
 	for position := range 4 {
 		var code, number int
 		for i := range b.rows {
-			switch code, at = p.short(at, earlierTerm+seen-1); {
+			if at < len(rest) && rest[at] < earlierTerm {
+				code, at = int(rest[at]), at+1
+			} else {
+				code, at = p.short(at, earlierTerm+seen-1)
+			}
+			switch {
 			case code == newTerm:
 				number = seen
 				seen++

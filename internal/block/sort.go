@@ -127,11 +127,11 @@ func (s *Sorter) inOrderOf(index triples.Index) (_ []numbered, orders []uint64) 
 }
 
 func (s *Sorter) sortBySubject() {
-	s.ids, s.keys = slices.Grow(s.ids[:0], s.terms.len()), slices.Grow(s.keys[:0], s.terms.len())
-	for number := range uint32(s.terms.len()) {
-		id := triples.Unchecked(s.terms.term(number)).ID()
+	s.ids, s.keys = slices.Grow(s.ids[:0], s.terms.len())[:s.terms.len()], slices.Grow(s.keys[:0], s.terms.len())
+	triples.FillIDs(s.ids, func(number int) triples.Term { return triples.Unchecked(s.terms.term(uint32(number))) })
+	for number, id := range s.ids {
 		high, low := id.Halves()
-		s.ids, s.keys = append(s.ids, id), append(s.keys, termKey{high, low, number})
+		s.keys = append(s.keys, termKey{high, low, uint32(number)})
 	}
 	s.byID = s.rankKeys()
 
