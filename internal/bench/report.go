@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -36,7 +37,7 @@ func (r *report) failures() error {
 func (r *report) markdown(withPlots bool) string {
 	var p page
 	p.say("## Figures")
-	p.say("Measured on %s, which all engines and the client share. Triplemesh %s; Virtuoso %s. The seed is %d.", r.machine, r.triplemesh, r.virtuoso, r.seed)
+	p.say("Measured on %s, which all engines and the client share. Triplemesh %s; Virtuoso %s. The seed is %d.", r.machine, r.triplemesh, cmp.Or(r.virtuoso, "was not run"), r.seed)
 	if len(r.serveFlags) > 0 {
 		p.say("The peers ran with `%s`.", strings.Join(r.serveFlags, " "))
 	}
