@@ -64,6 +64,13 @@ func (c *column) reserve(rows int) {
 	}
 }
 
+// pad fills a column up with unbound values, or their text.
+func (c *column) pad(rows int) {
+	if c.ids = append(c.ids, make([]triples.ID, rows-len(c.ids))...); c.hasText {
+		c.terms = append(c.terms, make([]triples.Term, rows-len(c.terms))...)
+	}
+}
+
 func (b *batch) reserve(rows int) {
 	for i := range b.columns {
 		b.columns[i].reserve(rows)

@@ -113,13 +113,14 @@ func (m *meeting) gather(ctx context.Context, branch *plan.Plan) (all side, doub
 		}
 	}
 	all.rows = newBatch(all.layout)
+	var text spill.Arena
 	doubted, err = m.askBranch(ctx, branch, 0, func(answers *batch) error {
 		before := all.rows.size()
 		for answer := range answers.rows {
 			for column := range answers.columns {
 				id, term := answers.cell(column, answer)
 				if all.rows.rows >= minDetached {
-					term = spill.Detached(term)
+					term = text.Copy(term)
 				}
 				all.rows.push(column, id, term)
 			}

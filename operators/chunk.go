@@ -90,6 +90,30 @@ func (t *task) emit(o *operator) error {
 	return t.handOn(o)
 }
 
+// emitAll hands on the rows of a batch. It is given their column for each of the operator's, or -1.
+func (t *task) emitAll(o *operator, rows *batch, columns []int) error {
+	c := o.out
+	for from, to := 0, 0; from < rows.rows; from = to {
+		to = min(rows.rows, from+c.room)
+		for i, column := range columns {
+			into := &c.columns[i]
+			if column >= 0 {
+				theirs := &rows.columns[column]
+				if into.ids = append(into.ids, theirs.ids[from:to]...); into.hasText && theirs.hasText {
+					into.terms = append(into.terms, theirs.terms[from:to]...)
+				}
+			}
+			into.pad(c.rows + to - from)
+			c.text += textOf(into.terms)
+		}
+		c.rows += to - from
+		if err := t.handOn(o); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // handOn filters an operator's chunk, and empties it into the stations that follow.
 // The places of the rows that have passed stay in kept.
 func (t *task) handOn(o *operator) error {

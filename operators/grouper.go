@@ -27,6 +27,7 @@ type grouper struct {
 	terms   []triples.Term // by group and key
 	totals  []total        // by group and aggregate
 	size    int            // of those, in bytes
+	text    spill.Arena
 	key     []triples.ID
 
 	// values are by aggregate, and nil unless it is DISTINCT. One that is deferred has its group's key and then the value.
@@ -64,8 +65,8 @@ func (g *grouper) open(key result) []total {
 	number, isNew := g.numbers.Add(key.ids...)
 	if isNew {
 		for _, term := range key.terms {
-			if g.holdsMuch() && !term.IsZero() {
-				term = spill.Detached(term)
+			if g.holdsMuch() {
+				term = g.text.Copy(term)
 			}
 			g.terms, g.size = appendDoubling(g.terms, term), g.size+2*termSize+len(term.Encoded())
 		}

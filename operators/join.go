@@ -187,10 +187,6 @@ func (j *joiner) gather(c *column, from source) {
 		if c.ids = gather(c.ids, theirs.ids, j.pairRows); c.hasText && theirs.hasText {
 			c.terms = gather(c.terms, theirs.terms, j.pairRows)
 		}
-	default:
-		c.ids = append(c.ids, make([]triples.ID, pairs)...)
 	}
-	if c.hasText {
-		c.terms = append(c.terms, make([]triples.Term, pairs-len(c.terms))...)
-	}
+	c.pad(pairs)
 }

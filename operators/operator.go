@@ -120,7 +120,30 @@ func (t *task) stopped() error {
 	return nil
 }
 
+// renamed returns the input column for each of the operator's, if it only gives new names to some.
+func (o *operator) renamed() (columns []int, ok bool) {
+	slots := slotsIn(o.layout)
+	for i, assignment := range slices.Backward(o.Assignments) {
+		isBound := plan.Find(o.Input, assignment.Slot) >= 0 ||
+			slices.ContainsFunc(o.Assignments[:i], func(earlier plan.Assignment) bool { return earlier.Slot == assignment.Slot })
+		if assignment.Expr.Op != expr.Variable || isBound {
+			return nil, false
+		}
+		for column, slot := range slots {
+			if slot == assignment.Slot {
+				slots[column] = assignment.Expr.Slot
+			}
+		}
+	}
+	return columnsOf(o.Input, slots), true
+}
+
 func (t *task) compute(o *operator, rows *batch) error {
+	if rows.rows > len(o.Assignments) {
+		if columns, ok := o.renamed(); ok {
+			return t.emitAll(o, rows, columns)
+		}
+	}
 	for place := range rows.rows {
 		t.row.load(o.Input, rows, place)
 		agrees, err := t.computeRow(o)

@@ -24,7 +24,8 @@ type questionnaire struct {
 
 	numbers idset.Set
 	terms   []triples.Term // by question and column, if they are kept
-	hasText bool           // some column has
+	text    spill.Arena
+	hasText bool // some column has
 	// doubted are those for which a shard was missed.
 	doubted map[int]bool
 	key     []triples.ID
@@ -60,7 +61,7 @@ func (q *questionnaire) number(r *row) int {
 	for i := 0; i < len(q.layout) && q.keepsTerms(); i++ {
 		term := r.terms[q.layout[i].Slot]
 		if q.isKept && number >= minDetached {
-			term = spill.Detached(term)
+			term = q.text.Copy(term)
 		}
 		q.terms, q.unclaimed = appendDoubling(q.terms, term), q.unclaimed+2*termSize+len(term.Encoded())
 	}

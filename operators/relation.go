@@ -20,6 +20,7 @@ type relation struct {
 	// isDoubted is set if a shard was missed that it may have rows from.
 	isDoubted bool
 	budget    *spill.Budget
+	text      spill.Arena
 
 	mu     sync.Mutex
 	memory spill.Claim
@@ -75,11 +76,12 @@ func (r *relation) add(row result) error {
 		return r.spilled.Add(result{terms: row.terms, ids: row.ids})
 	}
 	if r.rows.rows >= minDetached {
-		spill.Detach(row.terms)
+		for i, term := range row.terms {
+			row.terms[i] = r.text.Copy(term)
+		}
 	}
-	before := r.rows.size()
 	r.push(row)
-	isFull, err := r.memory.Grow(r.rows.size() - before + numberSize)
+	isFull, err := r.memory.GrowTo(r.rows.size() + r.rows.rows*numberSize)
 	if isFull {
 		return r.spill()
 	}

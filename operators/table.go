@@ -3,6 +3,7 @@ package operators
 import (
 	"context"
 	"errors"
+	"slices"
 	"sync/atomic"
 
 	"github.com/triplemesh/triplemesh/internal/spill"
@@ -89,6 +90,13 @@ func (t *task) joinTable(o *operator, rows *batch) error {
 
 // joinHeld joins one row with a relation in memory.
 func (t *task) joinHeld(o *operator, rows *batch, place int, held *relation, into []int) error {
+	if rows.rows == 1 && len(o.Input) == 0 && len(slices.Compact(slices.Sorted(slices.Values(into)))) == len(into) {
+		columns := make([]int, len(o.layout)) // there is nothing to join with
+		for i, column := range o.layout {
+			columns[i] = slices.Index(into, column.Slot)
+		}
+		return t.emitAll(o, held.rows, columns)
+	}
 	t.row.load(o.Input, rows, place)
 	candidates, err := held.candidates(t.row, into)
 	for i := 0; i < len(candidates) && err == nil; i++ {

@@ -28,7 +28,7 @@ func Detach(terms []triples.Term) {
 	for i, term := range terms {
 		start := text.Len()
 		text.WriteString(term.Encoded())
-		terms[i], _ = triples.Decode(text.String()[start:]) // it was a term before
+		terms[i] = triples.Unchecked(text.String()[start:])
 	}
 }
 
@@ -37,6 +37,22 @@ func Detached(term triples.Term) triples.Term {
 	terms := [1]triples.Term{term}
 	Detach(terms[:])
 	return terms[0]
+}
+
+// An Arena is [Detached] for many terms that are kept equally long. The zero Arena is empty.
+type Arena struct{ text strings.Builder }
+
+// Copy returns a term that shares its memory only with other copies.
+func (a *Arena) Copy(term triples.Term) triples.Term {
+	const largestPiece = 8 << 10
+	encoded := term.Encoded()
+	if size := a.text.Cap(); size-a.text.Len() < len(encoded) {
+		a.text.Reset()
+		a.text.Grow(max(len(encoded), min(2*size, largestPiece)))
+	}
+	start := a.text.Len()
+	a.text.WriteString(encoded)
+	return triples.Unchecked(a.text.String()[start:])
 }
 
 // AppendNumber adds a field to a record.
