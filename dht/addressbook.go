@@ -1,7 +1,6 @@
 package dht
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -26,7 +25,7 @@ type addressBook struct {
 
 	mu    sync.Mutex
 	peers []peer.AddrInfo
-	saved []byte
+	saved []peer.AddrInfo
 }
 
 func openAddressBook(path string) (*addressBook, error) {
@@ -36,7 +35,8 @@ func openAddressBook(path string) (*addressBook, error) {
 		return book, nil
 	}
 	if err == nil {
-		book.saved, err = content, json.Unmarshal(content, &book.peers)
+		err = json.Unmarshal(content, &book.peers)
+		book.saved = book.peers
 	}
 	if err != nil {
 		return nil, fmt.Errorf("cannot read the address book %s (delete it, and start once with --join): %w", path, err)
@@ -68,19 +68,23 @@ func (b *addressBook) update(present []peer.AddrInfo) error {
 		slices.SortFunc(info.Addrs, multiaddr.Multiaddr.Compare)
 		isPresent[info.ID] = true
 	}
-	absent := slices.DeleteFunc(b.peers, func(info peer.AddrInfo) bool { return isPresent[info.ID] })
+	absent := slices.DeleteFunc(slices.Clone(b.peers), func(info peer.AddrInfo) bool { return isPresent[info.ID] })
 	b.peers = slices.Concat(present, absent)
 	b.peers = b.peers[:min(len(b.peers), addressBookSize)]
-	if len(b.peers) == 0 {
+	if slices.EqualFunc(b.peers, b.saved, isSame) {
 		return nil
 	}
 	content, err := json.MarshalIndent(b.peers, "", "  ")
-	if err != nil || bytes.Equal(content, b.saved) {
+	if err != nil {
 		return err
 	}
 	if err := durable.WriteFile(b.path, content); err != nil {
 		return err
 	}
-	b.saved = content
+	b.saved = b.peers
 	return nil
+}
+
+func isSame(a, b peer.AddrInfo) bool {
+	return a.ID == b.ID && slices.EqualFunc(a.Addrs, b.Addrs, multiaddr.Multiaddr.Equal)
 }

@@ -5,9 +5,11 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"time"
 
 	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p"
+	"github.com/libp2p/go-libp2p/core/connmgr"
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/network"
 	"github.com/libp2p/go-libp2p/gologshim"
@@ -41,18 +43,24 @@ func newHost(config Config) (host.Host, error) {
 		// With reuseport, two peers would share a port without noticing.
 		transport = libp2p.Transport(tcp.NewTCPTransport, tcp.DisableReuseport())
 	}
+	dialling := []swarm.Option{swarm.WithDialRanker(swarm.NoDelayDialRanker)}
+	if config.Slowness > 1 {
+		limit := dialTimeout * time.Duration(config.Slowness)
+		dialling = append(dialling, swarm.WithDialTimeout(limit), swarm.WithDialTimeoutLocal(limit))
+	}
 	options := []libp2p.Option{
 		libp2p.Identity(config.Identity),
 		libp2p.PrivateNetwork(config.Secret[:]),
 		transport,
 		libp2p.Security(noise.ID, noise.New),
 		libp2p.ResourceManager(resources),
+		libp2p.ConnectionManager(connmgr.NullConnMgr{}), // see trim
 		libp2p.NoListenAddrs,
 		libp2p.DisableRelay(),
 		libp2p.DisableMetrics(),
 		libp2p.DisableIdentifyAddressDiscovery(),
 		libp2p.Ping(false),
-		libp2p.SwarmOpts(swarm.WithDialRanker(swarm.NoDelayDialRanker)),
+		libp2p.SwarmOpts(dialling...),
 		libp2p.AddrsFactory(addressesToTell(config.Announce)),
 	}
 	h, err := libp2p.New(options...)

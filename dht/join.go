@@ -97,7 +97,7 @@ func (o *Overlay) explainFailedEntry(ctx context.Context, inviter peer.AddrInfo,
 		return fmt.Errorf("the inviting peer cannot be reached at %s: check that it is running, and that no firewall is in the way", where)
 	}
 	return fmt.Errorf("the inviting peer did not answer at %s within %v: check that it is running and reachable, and that the invitation is a current one",
-		where, dialTimeout.Round(time.Second))
+		where, o.Stretch(dialTimeout).Round(time.Second))
 }
 
 func neverConnected(cause error) bool {

@@ -18,6 +18,7 @@ import (
 	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p"
 	kad "github.com/libp2p/go-libp2p-kad-dht"
+	pb "github.com/libp2p/go-libp2p-kad-dht/pb"
 	kbucket "github.com/libp2p/go-libp2p-kbucket"
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/host"
@@ -39,25 +40,37 @@ type Config struct {
 	AddressBook string
 	// Transport replaces TCP, for a simulated network.
 	Transport libp2p.Option
+	// Slowness, if above 1, is for one of very many peers that share a machine. See [Overlay.Stretch].
+	Slowness int
 }
 
 // An Overlay is one peer's view of the overlay.
 type Overlay struct {
 	host host.Host
 	kad  *kad.IpfsDHT
-	book *addressBook
-	lost chan peer.ID // peers that did not answer at their known addresses
+	// messenger sends single requests of Kademlia's.
+	messenger *pb.ProtocolMessenger
+	book      *addressBook
+	lost      chan peer.ID // peers that did not answer at their known addresses
 
-	secret  Secret
-	overTCP bool // false on a simulated network, where no socket may be opened
+	remembered sync.Map // a set of peers
+	used       sync.Map // whether each connection has been since the last trim
+
+	secret   Secret
+	slowness int
+	overTCP  bool // false on a simulated network, where no socket may be opened
 
 	stop    context.CancelFunc
 	running sync.WaitGroup
 }
 
-// lookupTimeout bounds a Kademlia lookup, which silent peers can hold up for
-// half a minute. What it has found by then is used.
-const lookupTimeout = 3 * time.Second
+const (
+	// lookupTimeout bounds a Kademlia lookup, which silent peers can hold up for
+	// half a minute. What it has found by then is used.
+	lookupTimeout = 3 * time.Second
+	// requestsAtOnce is half of kad-dht's default, since each may cost a handshake.
+	requestsAtOnce = 5
+)
 
 // Open starts listening. It contacts no peer before Enter or Rejoin.
 func Open(config Config) (*Overlay, error) {
@@ -76,17 +89,22 @@ func Open(config Config) (*Overlay, error) {
 	table, err := kad.New(h,
 		kad.Mode(mode),
 		kad.ProtocolPrefix("/triplemesh"),
+		kad.Concurrency(requestsAtOnce),
 		kad.DisableProviders(),
 		kad.DisableValues(),
 		// Its own refreshes come with every change of address or table, which
-		// swamps an overlay that is starting. See upkeep.
+		// swamps an overlay that is starting. See refresh.
 		kad.DisableAutoRefresh())
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("starting the DHT: %w", err), h.Close())
 	}
+	messenger, err := pb.NewProtocolMessenger(table.MessageSender())
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("starting the DHT: %w", err), table.Close(), h.Close())
+	}
 	ctx, stop := context.WithCancel(context.Background())
-	o := &Overlay{host: h, kad: table, book: book, lost: make(chan peer.ID, 16), stop: stop}
-	o.secret, o.overTCP = config.Secret, config.Transport == nil
+	o := &Overlay{host: h, kad: table, messenger: messenger, book: book, lost: make(chan peer.ID, 16), stop: stop}
+	o.secret, o.slowness, o.overTCP = config.Secret, max(1, config.Slowness), config.Transport == nil
 	o.running.Go(func() { o.upkeep(ctx) })
 	o.running.Go(func() { o.searchForLost(ctx) })
 	return o, nil
@@ -98,6 +116,10 @@ func (o *Overlay) Close() error {
 	o.running.Wait()
 	return errors.Join(o.saveAddresses(), o.kad.Close(), o.host.Close())
 }
+
+// Stretch returns a period of background work, or a time to wait for another
+// peer, as it holds for this one. That is the same outside a large simulation.
+func (o *Overlay) Stretch(d time.Duration) time.Duration { return d * time.Duration(o.slowness) }
 
 // Self returns this peer's ID.
 func (o *Overlay) Self() peer.ID { return o.host.ID() }
@@ -119,10 +141,15 @@ func (o *Overlay) Neighbours() []peer.ID {
 	return slices.Sorted(slices.Values(o.kad.RoutingTable().ListPeers()))
 }
 
+// Nearest returns so many of the neighbours, those closest to this peer.
+func (o *Overlay) Nearest(count int) []peer.ID {
+	return o.kad.RoutingTable().NearestPeers(o.kad.PeerKey(), count)
+}
+
 // Closest looks up the peers closest to a name, the closest first. This one is
 // among them unless it is light. Some of them may be dead.
 func (o *Overlay) Closest(ctx context.Context, name string) ([]peer.ID, error) {
-	bounded, cancel := context.WithTimeout(ctx, lookupTimeout)
+	bounded, cancel := context.WithTimeout(ctx, o.Stretch(lookupTimeout))
 	defer cancel()
 	found, err := o.kad.GetClosestPeers(bounded, name)
 	alone := errors.Is(err, kbucket.ErrLookupFailure)
@@ -141,13 +168,11 @@ func ByDistance(name string, peers []peer.ID) []peer.ID {
 	return slices.Compact(kbucket.SortClosestPeers(peers, kbucket.ConvertKey(name)))
 }
 
-const protectionTag = "triplemesh"
-
-// Protect keeps the connection to a peer from being trimmed, and its address on disk, or stops doing so.
-func (o *Overlay) Protect(p peer.ID, protect bool) {
-	if protect {
-		o.host.ConnManager().Protect(p, protectionTag)
+// Remember keeps a peer's address on disk, or stops doing so.
+func (o *Overlay) Remember(p peer.ID, remember bool) {
+	if remember {
+		o.remembered.LoadOrStore(p, nil)
 	} else {
-		o.host.ConnManager().Unprotect(p, protectionTag)
+		o.remembered.Delete(p)
 	}
 }

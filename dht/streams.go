@@ -19,7 +19,7 @@ const dialTimeout = 5 * time.Second
 
 // Handle serves the streams that other peers open for a protocol.
 func (o *Overlay) Handle(id protocol.ID, handler network.StreamHandler) {
-	o.host.SetStreamHandler(id, handler)
+	o.host.SetStreamHandler(id, func(stream network.Stream) { handler(o.track(stream)) })
 }
 
 // NewStream opens a stream to a peer, and first finds and dials it if need be.
@@ -27,7 +27,11 @@ func (o *Overlay) NewStream(ctx context.Context, p peer.ID, id protocol.ID) (net
 	if err := o.connect(ctx, p); err != nil {
 		return nil, err
 	}
-	return o.host.NewStream(network.WithNoDial(ctx, "just connected"), p, id)
+	stream, err := o.host.NewStream(network.WithNoDial(ctx, "just connected"), p, id)
+	if err != nil {
+		return nil, err
+	}
+	return o.track(stream), nil
 }
 
 // Speaks reports whether a connected peer has said that it serves a protocol.
@@ -86,7 +90,7 @@ func (o *Overlay) connect(ctx context.Context, p peer.ID) error {
 }
 
 func (o *Overlay) dial(ctx context.Context, info peer.AddrInfo) error {
-	ctx, cancel := context.WithTimeout(ctx, dialTimeout)
+	ctx, cancel := context.WithTimeout(ctx, o.Stretch(dialTimeout))
 	defer cancel()
 	// Without this, one failure would block dials to a restarted peer for seconds.
 	ctx = network.WithForceDirectDial(ctx, "no backoff")
@@ -101,7 +105,7 @@ func (o *Overlay) dial(ctx context.Context, info peer.AddrInfo) error {
 
 // search asks the DHT for a peer's addresses, and dials them.
 func (o *Overlay) search(ctx context.Context, p peer.ID) error {
-	bounded, cancel := context.WithTimeout(ctx, dialTimeout)
+	bounded, cancel := context.WithTimeout(ctx, o.Stretch(dialTimeout))
 	defer cancel()
 	info, err := o.kad.FindPeer(bounded, p)
 	if err != nil {

@@ -38,10 +38,10 @@ func (p *Patience) Seek(ctx context.Context, r *Router, shards Records) error {
 	if learned, err := r.Locate(ctx, shards); learned || err != nil {
 		return err
 	}
-	if p.Waited += time.Since(start) + time.Nanosecond; slices.ContainsFunc(silent, r.answers) && p.Waited < handOverLimit {
+	if p.Waited += time.Since(start) + time.Nanosecond; slices.ContainsFunc(silent, r.answers) && p.Waited < r.overlay.Stretch(handOverLimit) {
 		return nil
 	}
-	limit := handOverLimit
+	limit := r.overlay.Stretch(handOverLimit)
 	if slices.ContainsFunc(shards, func(shard *Record) bool {
 		present := shard.Peers(State.Present)
 		return len(shard.Complete()) == len(present) || slices.ContainsFunc(present, r.endpoint.Silent)

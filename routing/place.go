@@ -26,6 +26,9 @@ func (r *Record) Successors(p peer.ID, replicas int) []peer.ID {
 	if !r.Holder(p).IsDeparting() {
 		closest = append(closest, p)
 	}
+	if r.Holder(p).State.IsComplete() && !r.Holder(p).IsDeparting() && len(closest) <= replicas+1 {
+		return nil // the usual case, which needs no distances
+	}
 	if closest = r.byDistance(closest); len(closest) < replicas || slices.Contains(closest[:replicas], p) {
 		return nil
 	}

@@ -26,11 +26,33 @@ type Router struct {
 	endpoint *rpc.Endpoint
 	disk     Disk
 
-	table   atomic.Pointer[Table]
+	known   atomic.Pointer[knowledge]
 	changed chan struct{}
 
 	mu      sync.Mutex
 	unsaved map[triples.Key]bool
+}
+
+// A knowledge has this peer's own records beside the table, so that looking after them takes no walk through all.
+type knowledge struct {
+	table *Table
+	own   Records
+}
+
+// with returns the knowledge of a later table, given the records in which that differs.
+func (k *knowledge) with(table *Table, changed Records, self peer.ID) *knowledge {
+	next, rest := &knowledge{table, make(Records, 0, len(k.own))}, k.own
+	for _, record := range changed {
+		at, isReplaced := slices.BinarySearchFunc(rest, record, func(a, b *Record) int { return byStart(a.Range, b.Range) })
+		if next.own, rest = append(next.own, rest[:at]...), rest[at:]; isReplaced {
+			rest = rest[1:]
+		}
+		if state := record.Holder(self).State; state != Absent && state != Gone {
+			next.own = append(next.own, record)
+		}
+	}
+	next.own = append(next.own, rest...)
+	return next
 }
 
 // NewRouter reads the table from disk, and serves it to other peers.
@@ -45,13 +67,17 @@ func NewRouter(overlay *dht.Overlay, endpoint *rpc.Endpoint, disk Disk, founder 
 	}
 	r := &Router{overlay: overlay, endpoint: endpoint, disk: disk, changed: make(chan struct{}, 1), unsaved: map[triples.Key]bool{}}
 	table, _ := NewTable(founder).Merge(records)
-	r.table.Store(table)
+	r.known.Store(new(knowledge).with(table, table.All(), overlay.Self()))
 	locate.Handle(endpoint, r.serveLocate)
 	return r, nil
 }
 
 // Table returns what is known now.
-func (r *Router) Table() *Table { return r.table.Load() }
+func (r *Router) Table() *Table { return r.known.Load().table }
+
+// Own returns the table's records of the shards that this peer has not dropped, in
+// key order. The caller must not change the list.
+func (r *Router) Own() Records { return r.known.Load().own }
 
 // Changed gets a signal when a record that names this peer has changed.
 func (r *Router) Changed() <-chan struct{} { return r.changed }
@@ -70,13 +96,13 @@ func (r *Router) Learn(records Records) error {
 	}
 	own := slices.ContainsFunc(changed, func(record *Record) bool { return record.Holder(r.overlay.Self()).State != Absent })
 	if !own {
-		r.table.Store(table)
+		r.known.Store(&knowledge{table, r.Own()})
 		return nil
 	}
 	if err := r.save(table); err != nil {
 		return err
 	}
-	r.table.Store(table)
+	r.known.Store(r.known.Load().with(table, changed, r.overlay.Self()))
 	select {
 	case r.changed <- struct{}{}:
 	default:

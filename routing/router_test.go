@@ -148,3 +148,27 @@ func TestDamagedRecordOnDiskIsAnError(t *testing.T) {
 		}
 	})
 }
+
+func TestOwnIsWhatAWalkThroughTheTableFinds(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p, random := startPeers(t, 1)[0], rand.New(rand.NewPCG(3, 4))
+		for range 50 {
+			clear(p.saved.records)
+			router, err := p.restart()
+			must(t, err)
+			for range 10 {
+				records := randomRecords(random)
+				for i, record := range records {
+					if random.IntN(2) == 0 {
+						records[i] = record.mergeHolders([]Holder{{Peer: p.id, Epoch: 1 + random.Uint32N(4), State: Joining + State(random.IntN(int(Gone)))}})
+					}
+				}
+				must(t, router.Learn(records))
+				want := slices.DeleteFunc(slices.Clone(router.Table().All()), func(r *Record) bool { return r.Holder(p.id).State == Gone })
+				if !slices.Equal(router.Own(), want) {
+					t.Fatalf("its own are %v, want %v", router.Own().Ranges(), want.Ranges())
+				}
+			}
+		}
+	})
+}

@@ -25,6 +25,8 @@ const (
 	// drift is added to that wait, for clocks that run at different rates.
 	drift         = term / 20
 	renewInterval = term / 3
+	// lasting is the age up to which a grant outlasts the next round with time to spare.
+	lasting = renewInterval * 5 / 4
 )
 
 // A Disk keeps small values by name.
@@ -43,11 +45,12 @@ type Office struct {
 	// dropAfter is how long a silent witness is kept where there is none to take its place.
 	dropAfter time.Duration
 
-	expiry   atomic.Pointer[time.Time] // nil without a lease
-	noticed  atomic.Pointer[time.Time] // when the peer last got a new notice while it had a lease
-	hurry    chan struct{}
-	changed  chan struct{}
-	outdated chan struct{}
+	expiry     atomic.Pointer[time.Time] // nil without a lease
+	noticed    atomic.Pointer[time.Time] // when the peer last got a new notice while it had a lease
+	wasResting atomic.Bool               // in the last round
+	hurry      chan struct{}
+	changed    chan struct{}
+	outdated   chan struct{}
 
 	mu          sync.Mutex
 	own         own

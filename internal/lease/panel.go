@@ -48,6 +48,16 @@ func toRenew(witnesses int) int { return min(witnesses, max(1, witnesses/2)) }
 // toRevoke of so many witnesses include one of any that give a lease.
 func toRevoke(witnesses int) int { return witnesses - toRenew(witnesses) + 1 }
 
+// toAskEachRound of so many witnesses, by turns, give a lease in any two rounds even if one fails.
+func toAskEachRound(witnesses int) int { return max(2, (witnesses+2)/3) }
+
+// isOutgrown reports whether most of a full panel are no longer among the nearest peers. Were
+// it kept then, the oldest peers of an overlay would be the witnesses of ever more.
+func isOutgrown(witnesses, nearest []peer.ID) bool {
+	far := slices.DeleteFunc(slices.Clone(witnesses), func(p peer.ID) bool { return slices.Contains(nearest, p) })
+	return len(nearest) == panelSize && len(far) > panelSize/2
+}
+
 // A standing is what a peer knows of another that might be its witness.
 type standing int
 

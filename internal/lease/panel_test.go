@@ -37,3 +37,26 @@ func TestAPanelKeepsASilentWitnessUntilAnotherCanTakeItsPlace(t *testing.T) {
 		}
 	}
 }
+
+func TestAnyTwoRoundsGiveALeaseThoughOneWitnessFails(t *testing.T) {
+	for witnesses := 2; witnesses <= panelSize; witnesses++ {
+		if asked := min(witnesses, 2*toAskEachRound(witnesses)); asked-1 < toRenew(witnesses) {
+			t.Errorf("%d of %d witnesses are asked", asked, witnesses)
+		}
+	}
+}
+
+func TestAPanelIsOutgrownOnceMostOfItIsFar(t *testing.T) {
+	var peers []peer.ID
+	for i := range 2 * panelSize {
+		peers = append(peers, peer.ID(fmt.Sprintf("%02d", i)))
+	}
+	for closer := range panelSize + 1 {
+		if got := isOutgrown(peers[closer:][:panelSize], peers[:panelSize]); got != (closer > panelSize/2) {
+			t.Errorf("with %d closer peers: %v", closer, got)
+		}
+	}
+	if isOutgrown(peers[panelSize:], peers[:panelSize-1]) {
+		t.Error("too few peers would take its place")
+	}
+}

@@ -38,10 +38,10 @@ func (o *Office) IsHeld() bool {
 	return expiry != nil && (expiry.IsZero() || now.Before(*expiry) && now.Round(0).Before(expiry.Round(0)))
 }
 
-// Await is IsHeld, but waits for a renewal that is likely to succeed.
+// Await is IsHeld, but waits for a renewal that is needed, and likely to succeed.
 func (o *Office) Await(ctx context.Context) bool {
-	if o.IsHeld() {
-		return true
+	if o.IsHeld() || o.IsResting() {
+		return o.IsHeld()
 	}
 	o.mu.Lock()
 	ends, isLikely := o.roundEnds, !o.isClosed
@@ -67,7 +67,7 @@ func (o *Office) reckon() {
 	for _, panel := range []*Panel{o.own.Panel, o.own.Former} {
 		var ends []time.Time
 		for _, witness := range o.living(panel) {
-			ends = append(ends, o.grants[witness].asked.Add(term))
+			ends = append(ends, o.grants[witness].asked.Add(o.overlay.Stretch(term)))
 		}
 		if slices.SortFunc(ends, time.Time.Compare); len(ends) > 0 {
 			if end := ends[len(ends)-toRenew(len(ends))]; expiry.IsZero() || end.Before(*expiry) {
@@ -85,7 +85,7 @@ func (o *Office) reckon() {
 // lease. If the peer came back now, that writer would have to begin again.
 func (o *Office) IsBeingSkipped() bool {
 	noticed := o.noticed.Load()
-	return noticed != nil && time.Since(*noticed) < 2*term
+	return noticed != nil && time.Since(*noticed) < o.overlay.Stretch(2*term)
 }
 
 // Hurry brings the next renewal forward.
@@ -96,17 +96,20 @@ func (o *Office) Outdated() <-chan struct{} { return o.outdated }
 
 // Run renews the lease until ctx ends, and then gives it back.
 func (o *Office) Run(ctx context.Context) {
-	tick := time.NewTicker(renewInterval)
+	tick := time.NewTicker(o.overlay.Stretch(renewInterval))
 	defer tick.Stop()
-	for {
+	for ticks := 0; ; {
 		select {
 		case <-ctx.Done():
 			o.giveBack(context.WithoutCancel(ctx))
 			return
 		case <-tick.C:
+			if ticks++; !o.IsResting() || ticks%restingRounds == 0 {
+				o.Renew(ctx)
+			}
 		case <-o.hurry:
+			o.round(ctx, false)
 		}
-		o.Renew(ctx)
 	}
 }
 
@@ -126,15 +129,23 @@ func (o *Office) giveBack(ctx context.Context) {
 }
 
 // Renew is one round. It brings the panel up to date, and asks as few witnesses as will do.
-func (o *Office) Renew(ctx context.Context) {
+func (o *Office) Renew(ctx context.Context) { o.round(ctx, true) }
+
+func (o *Office) round(ctx context.Context, isRegular bool) {
 	o.mu.Lock()
 	defer close(o.roundEnds)
 	o.roundEnds = make(chan struct{})
 	var err error
-	if witnesses := o.wanted(); o.own.Former == nil && o.IsHeld() && !slices.Equal(witnesses, o.own.Panel.Witnesses) {
+	witnesses := o.wanted()
+	if o.own.Former == nil && o.IsHeld() && !slices.Equal(witnesses, o.own.Panel.Witnesses) {
 		err = o.propose(witnesses)
 	}
-	first, rest := o.toAsk()
+	var first, rest []peer.ID
+	if o.wasResting.Store(o.mayRest(witnesses)); o.wasResting.Load() {
+		first = o.toAskAtRest(isRegular)
+	} else {
+		first, rest = o.toAsk(isRegular)
+	}
 	o.mu.Unlock()
 
 	if err = errors.Join(err, o.ask(ctx, first)); !o.IsHeld() {
@@ -147,10 +158,6 @@ func (o *Office) Renew(ctx context.Context) {
 
 // wanted returns the witnesses that the panel should have.
 func (o *Office) wanted() []peer.ID {
-	// A peer is in the routing table before it has been let in, and may yet be turned away.
-	candidates := slices.DeleteFunc(o.overlay.Neighbours(), func(p peer.ID) bool {
-		return !o.overlay.IsConnected(p) || o.dossier(p).Panel == nil && !o.endpoint.Serves(p)
-	})
 	standingOf := func(p peer.ID) standing {
 		silence, last := o.endpoint.Silence(p), o.grants[p]
 		switch {
@@ -161,29 +168,51 @@ func (o *Office) wanted() []peer.ID {
 		}
 		return answering
 	}
-	if kept := choose(o.own.Panel.Witnesses, nil, standingOf); len(kept) == panelSize && !slices.ContainsFunc(kept, o.endpoint.Silent) {
-		return kept // which spares sorting the candidates
+	witnesses := o.own.Panel.Witnesses
+	isWhole := len(witnesses) == panelSize && !slices.ContainsFunc(witnesses, func(p peer.ID) bool { return standingOf(p) != answering })
+	if isWhole && !isOutgrown(witnesses, o.overlay.Nearest(panelSize)) {
+		return witnesses // which spares sorting the candidates
 	}
-	return choose(o.own.Panel.Witnesses, dht.ByDistance(string(o.self), candidates), standingOf)
+	// A peer is in the routing table before it has been let in, and may yet be turned away.
+	candidates := slices.DeleteFunc(o.overlay.Neighbours(), func(p peer.ID) bool {
+		return !o.overlay.IsConnected(p) || o.dossier(p).Panel == nil && !o.endpoint.Serves(p)
+	})
+	candidates = dht.ByDistance(string(o.self), candidates)
+	if nearest := choose(nil, candidates, standingOf); isWhole && isOutgrown(witnesses, nearest) {
+		return nearest
+	}
+	return choose(witnesses, candidates, standingOf)
 }
 
-// toAsk puts first those who lack the panel, one more than a lease needs, and one by turns.
-func (o *Office) toAsk() (first, rest []peer.ID) {
+// toAsk puts first those who lack the panel, and then those who were asked longest
+// ago: enough to have one grant to spare at the next round. A regular round asks
+// a share of the panel in any case, and one that is silent by turns.
+func (o *Office) toAsk(isRegular bool) (first, rest []peer.ID) {
 	current := o.living(o.own.Panel)
 	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(current, o.living(o.own.Former)))))
-	o.turn++
+	if isRegular {
+		o.turn++
+	}
 	wanted := toRenew(len(current)) + 1
+	var informed []peer.ID
 	for i, witness := range all {
-		switch isSilent := o.endpoint.Silent(witness); {
-		case i == o.turn%len(all), !isSilent && (o.own.Former != nil || o.grants[witness].version != o.own.Panel.Version):
-			first = append(first, witness)
-		case !isSilent && wanted > 0:
-			first, wanted = append(first, witness), wanted-1
-		default:
+		switch isSilent, last := o.endpoint.Silent(witness), o.grants[witness]; {
+		case isSilent && (!isRegular || i != o.turn%len(all)):
 			rest = append(rest, witness)
+		case isSilent || o.own.Former != nil || last.version != o.own.Panel.Version:
+			first = append(first, witness)
+		default:
+			if informed = append(informed, witness); time.Since(last.asked) < o.overlay.Stretch(lasting) {
+				wanted--
+			}
 		}
 	}
-	return first, rest
+	if isRegular {
+		wanted = max(wanted, toAskEachRound(len(current)))
+	}
+	slices.SortStableFunc(informed, func(a, b peer.ID) int { return o.grants[a].asked.Compare(o.grants[b].asked) })
+	wanted = min(max(wanted, 0), len(informed))
+	return append(first, informed[:wanted]...), append(rest, informed[wanted:]...)
 }
 
 func (o *Office) ask(ctx context.Context, witnesses []peer.ID) error {
@@ -199,11 +228,17 @@ func (o *Office) ask(ctx context.Context, witnesses []peer.ID) error {
 func (o *Office) askOne(ctx context.Context, witness peer.ID) error {
 	o.mu.Lock()
 	request := renewal{Panel: o.own.Panel, Heeded: o.grants[witness].heeded}
+	if panel := request.Panel; o.grants[witness].version == panel.Version {
+		request.Panel, request.IsBrief = &Panel{Version: panel.Version, Run: panel.Run}, true
+	}
 	o.mu.Unlock()
 	asked := time.Now()
 	response, err := renew.Call(ctx, o.endpoint, witness, request)
 	if err != nil {
 		log.Debugw("asking a witness", "peer", witness, "error", err)
+		if request.IsBrief && !rpc.IsUnreachable(err) {
+			o.tellAgain(witness)
+		}
 		return nil
 	}
 	if table := o.router.Table(); len(response.Notices) > 0 && o.IsHeld() {
@@ -232,11 +267,20 @@ func (o *Office) askOne(ctx context.Context, witness peer.ID) error {
 	return err
 }
 
+// tellAgain has the next renewal bring a witness the whole panel.
+func (o *Office) tellAgain(witness peer.ID) {
+	o.mu.Lock()
+	defer o.mu.Unlock()
+	last := o.grants[witness]
+	last.version = 0
+	o.grants[witness] = last
+}
+
 // endChange lets go of the former panel once any majority of it has one who knows the new.
 func (o *Office) endChange() error {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	maps.DeleteFunc(o.grants, func(_ peer.ID, g grant) bool { return time.Since(g.asked) > departureMemory })
+	maps.DeleteFunc(o.grants, func(_ peer.ID, g grant) bool { return time.Since(g.asked) > o.overlay.Stretch(departureMemory) })
 	former := o.living(o.own.Former)
 	needed := toRenew(len(former))
 	if o.own.Former == nil || len(slices.DeleteFunc(former, func(p peer.ID) bool { return o.grants[p].version != o.own.Panel.Version })) < needed {
@@ -251,12 +295,13 @@ func (o *Office) dropFormer() error {
 	return o.setOwn(next)
 }
 
-// IsSettled reports whether the peer has a lease, from the witnesses that it should have.
+// IsSettled reports whether the peer has the witnesses that it should have, and a lease if it needs one.
 func (o *Office) IsSettled() bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
-	isSettled := o.IsHeld() && o.own.Former == nil && slices.Equal(o.wanted(), o.own.Panel.Witnesses)
-	if !isSettled && o.IsHeld() {
+	wanted := o.wanted()
+	isSettled := o.mayRest(wanted) || o.IsHeld() && o.own.Former == nil && slices.Equal(wanted, o.own.Panel.Witnesses)
+	if !isSettled && (o.IsHeld() || o.wasResting.Load()) {
 		o.Hurry()
 	}
 	return isSettled

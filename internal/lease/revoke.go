@@ -92,7 +92,7 @@ func (o *Office) notifyMost(ctx context.Context, panel *Panel, n notification) (
 			if err := o.Note(n.Peer, a.Panel); err != nil {
 				return 0, err
 			}
-			reached, wait = reached+1, max(wait, min(a.Wait, term+drift))
+			reached, wait = reached+1, max(wait, min(a.Wait, o.overlay.Stretch(term+drift)))
 		}
 	}
 	return wait, nil

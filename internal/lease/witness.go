@@ -101,8 +101,8 @@ func (o *Office) IsReliedOn() bool {
 	o.mu.Lock()
 	defer o.mu.Unlock()
 	for _, d := range o.dossiers {
-		// A peer asks each of its witnesses at least once in so many rounds.
-		if d.Panel != nil && slices.Contains(d.Panel.Witnesses, o.self) && time.Since(d.granted) < (panelSize+1)*renewInterval {
+		// Unless it rests, a peer asks each of its witnesses at least once in so many rounds.
+		if d.Panel != nil && slices.Contains(d.Panel.Witnesses, o.self) && time.Since(d.granted) < o.overlay.Stretch((panelSize+1)*renewInterval) {
 			return true
 		}
 	}
@@ -115,6 +115,8 @@ type renewal struct {
 	Heeded routing.Records // the notices of the last response
 	// IsLast gives the lease back, so that no write waits for a peer that has stopped.
 	IsLast bool
+	// IsBrief says that the panel comes without its witnesses, since this one has them.
+	IsBrief bool
 }
 
 func (r renewal) Check() error {
@@ -139,6 +141,9 @@ func (o *Office) serveRenew(_ context.Context, from peer.ID, r renewal) (renewed
 	d := o.dossier(from)
 	if d.Panel != nil && d.Panel.Run != r.Panel.Run && d.Panel.Version >= r.Panel.Version {
 		return renewed{IsOutdated: true}, nil
+	}
+	if r.IsBrief && (d.Panel == nil || d.Panel.Version < r.Panel.Version) {
+		return renewed{}, errors.New("the witness lacks the panel")
 	}
 	d.learn(r.Panel)
 	d.Notices = slices.DeleteFunc(slices.Clone(d.Notices), func(notice *routing.Record) bool { return slices.ContainsFunc(r.Heeded, notice.Equal) })
@@ -177,5 +182,5 @@ func (o *Office) serveNotify(_ context.Context, _ peer.ID, n notification) (noti
 			d.Notices = append(slices.Clip(d.Notices), notice)
 		}
 	}
-	return notified{Panel: d.Panel, Wait: max(0, time.Until(d.granted.Add(term+drift)))}, o.file(n.Peer, d)
+	return notified{Panel: d.Panel, Wait: max(0, time.Until(d.granted.Add(o.overlay.Stretch(term+drift))))}, o.file(n.Peer, d)
 }

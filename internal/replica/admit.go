@@ -22,6 +22,9 @@ const lookupsAtOnce = 16
 // candidates that are due to hold it, and that answer, as Joining. It then
 // tells all holders, which is also how they learn of records from a new cut.
 func (k *Keeper) admit(ctx context.Context, records routing.Records, candidates [][]peer.ID) error {
+	if len(records) == 0 {
+		return nil
+	}
 	isWilling, overdue := map[peer.ID]bool{k.self: !k.declines()}, k.overdue()
 	due := make([][]peer.ID, len(records))
 	for {
@@ -81,7 +84,7 @@ func (k *Keeper) admitClosest(ctx context.Context, records routing.Records) erro
 	lookups.SetLimit(lookupsAtOnce)
 	for i, record := range records {
 		lookups.Go(func() (err error) {
-			closest[i], err = k.overlay.Closest(ctx, string(record.Range.Start))
+			closest[i], err = k.overlay.ClosestFew(ctx, string(record.Range.Start), k.Replicas)
 			return err
 		})
 	}
@@ -100,6 +103,9 @@ type placement struct {
 // unplaced returns the stewarded shards that have not been held against the
 // routing table since either changed, and the placement once they have been.
 func (k *Keeper) unplaced() (routing.Records, placement) {
+	if len(k.router.Own()) == 0 {
+		return nil, placement{}
+	}
 	k.mu.Lock()
 	before := k.placed
 	k.mu.Unlock()

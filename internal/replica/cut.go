@@ -142,13 +142,13 @@ func (k *Keeper) awaitHandOvers(ctx context.Context, ranges []triples.Range) err
 		if !slices.Equal(moving, before) {
 			before, progress = moving, time.Now()
 		}
-		if len(moving) == 0 || time.Since(progress) > handOverPatience {
+		if len(moving) == 0 || time.Since(progress) > k.overlay.Stretch(handOverPatience) {
 			return nil
 		}
 		if err := pause(ctx, wait); err != nil {
 			return err
 		}
-		wait = min(2*wait, handOverPatience/8)
+		wait = min(2*wait, k.overlay.Stretch(handOverPatience/8))
 		k.announce(ctx, moving.Ranges())
 	}
 }

@@ -38,7 +38,7 @@ func (k *Keeper) Depart(ctx context.Context) (err error) {
 	defer func() { k.setDeparting(err == nil) }()
 	var before routing.Records
 	for progress := time.Now(); ; {
-		held := k.own(func(s routing.State) bool { return s != routing.Absent && s != routing.Gone })
+		held := k.router.Own()
 		if !slices.EqualFunc(held, before, (*routing.Record).Equal) {
 			before, progress = held, time.Now()
 		}
@@ -66,7 +66,7 @@ func (k *Keeper) setDeparting(isDeparting bool) {
 // One whose disk stays full gives up the shards in which it is Behind.
 func (k *Keeper) declare(ctx context.Context) error {
 	var changed routing.Records
-	if !k.isFull() {
+	if len(k.router.Own()) == 0 || !k.isFull() {
 		k.hadRoom = time.Now()
 	}
 	for _, record := range k.own(routing.State.Present) {

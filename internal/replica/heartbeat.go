@@ -18,13 +18,19 @@ import (
 
 const beat = rpc.Method[pulse, echo](rpc.Pulse)
 
-// lookAroundInterval spaces the lookups of a peer whose co-holders are silent.
-const lookAroundInterval = 5 * time.Second
+const (
+	// calmInterval spaces the heartbeats of two peers that have no news for each
+	// other. Whichever has some calls at the next heartbeat, and one call serves both.
+	calmInterval = 3 * heartbeatInterval
+	// lookAroundInterval spaces the lookups of a peer whose co-holders are silent.
+	lookAroundInterval = 5 * time.Second
+)
 
 type pulse struct {
-	_      struct{}     `cbor:",toarray"`
-	Digest uint64       // of the records that the two peers share
-	Panel  *lease.Panel // unless the other has it
+	_        struct{}     `cbor:",toarray"`
+	Digest   uint64       // of the records that the two peers share
+	Panel    *lease.Panel // unless the other has it
+	HasLease bool
 }
 
 func (p pulse) Check() error { return p.Panel.Check() }
@@ -36,13 +42,25 @@ type echo struct {
 
 // A coHolder is what the heartbeat has found of one.
 type coHolder struct {
-	told             *lease.Panel // nil until it has answered
-	lacksLease, isOn bool         // a call is
+	told             pulse     // the last that it has answered, with the panel
+	agreed           time.Time // when the two last had the same records; zero if they have differed since
+	lacksLease, isOn bool      // a call is
 }
 
-// A sharing is what this peer holds together with each co-holder, by one table.
+func (c *coHolder) hear(isSame, hasLease bool) {
+	if c.agreed, c.lacksLease = (time.Time{}), !hasLease; isSame {
+		c.agreed = time.Now()
+	}
+}
+
+// isCalm reports whether a pulse would tell the co-holder nothing, and can wait. Ticks are not exact.
+func (k *Keeper) isCalm(c *coHolder, mine pulse) bool {
+	return c.told == mine && time.Since(c.agreed) < k.overlay.Stretch(calmInterval-heartbeatInterval/2)
+}
+
+// A sharing is what this peer holds together with each co-holder, by one list of its records.
 type sharing struct {
-	table   *routing.Table
+	own     routing.Records
 	with    map[peer.ID]routing.Records
 	digests sync.Map // of those records, by peer
 }
@@ -63,31 +81,44 @@ func (s *sharing) digest(p peer.ID) uint64 {
 func (k *Keeper) sharing() *sharing {
 	k.mu.Lock()
 	defer k.mu.Unlock()
-	table := k.router.Table()
-	if k.shared != nil && k.shared.table == table {
+	own := k.router.Own()
+	if k.shared != nil && slices.Equal(k.shared.own, own) {
 		return k.shared
 	}
-	next := &sharing{table: table, with: k.byCoHolder(k.own(routing.State.Present))}
+	next := &sharing{own: own, with: k.byCoHolder(k.own(routing.State.Present))}
 	if k.shared != nil {
 		for p := range k.shared.with {
-			k.overlay.Protect(p, next.with[p] != nil)
+			k.overlay.Remember(p, next.with[p] != nil)
 		}
 	}
 	for p := range next.with {
-		k.overlay.Protect(p, true)
+		k.overlay.Remember(p, true)
 	}
 	k.shared = next
 	return next
 }
 
 func (k *Keeper) servePulse(_ context.Context, from peer.ID, theirs pulse) (echo, error) {
-	return echo{IsSame: k.sharing().digest(from) == theirs.Digest, HasLease: k.leases.IsHeld()}, k.leases.Note(from, theirs.Panel)
+	shared := k.sharing()
+	mine := echo{IsSame: shared.digest(from) == theirs.Digest, HasLease: k.leases.IsHeld()}
+	if shared.with[from] != nil {
+		k.note(from, func(c *coHolder) { c.hear(mine.IsSame, theirs.HasLease) })
+	}
+	return mine, k.leases.Note(from, theirs.Panel)
+}
+
+func (k *Keeper) note(p peer.ID, change func(*coHolder)) {
+	k.mu.Lock()
+	defer k.mu.Unlock()
+	c := k.coHolders[p]
+	change(&c)
+	k.coHolders[p] = c
 }
 
 func (k *Keeper) keepInTouch(ctx context.Context) {
 	var calls sync.WaitGroup
 	defer calls.Wait()
-	tick := time.NewTicker(heartbeatInterval)
+	tick := time.NewTicker(k.overlay.Stretch(heartbeatInterval))
 	defer tick.Stop()
 	for {
 		select {
@@ -103,48 +134,52 @@ func (k *Keeper) keepInTouch(ctx context.Context) {
 	}
 }
 
-// heartbeat calls all co-holders, or only those that are out of touch. None waits for another.
+// heartbeat calls all co-holders that are due, or only those that are out of touch. None waits for another.
 func (k *Keeper) heartbeat(ctx context.Context, calls *sync.WaitGroup, isForAll bool) {
-	shared, panel := k.sharing(), k.leases.Panel()
+	shared, panel, hasLease := k.sharing(), k.leases.Panel(), k.leases.IsHeld()
 	peers := slices.Collect(maps.Keys(shared.with))
 	if isForAll {
 		// After a partition, nothing else might find out that these are back.
 		peers = append(peers, where(k.overlay.Connected(), k.endpoint.Silent)...)
 	}
-	k.mu.Lock()
-	defer k.mu.Unlock()
 	for _, p := range peers {
-		c := k.coHolders[p]
-		if c.isOn || !isForAll && (k.isInTouch(p, panel) || k.endpoint.Silent(p)) {
-			continue
-		}
-		c.isOn = true
-		k.coHolders[p] = c
-		calls.Go(func() {
-			if err := k.greet(ctx, p, shared, panel, &c); err != nil {
-				log.Debugw("heartbeat", "peer", p, "error", err)
+		isSilent := k.endpoint.Silent(p)
+		k.note(p, func(c *coHolder) {
+			isOutOfTouch := !isSilent && !k.isInTouch(p, panel)
+			if c.isOn || !isForAll && !isOutOfTouch {
+				return
 			}
-			k.mu.Lock()
-			defer k.mu.Unlock()
-			c.isOn = false
-			k.coHolders[p] = c
+			mine := pulse{Digest: shared.digest(p), Panel: panel, HasLease: hasLease}
+			if !isOutOfTouch && !isSilent && k.isCalm(c, mine) {
+				return
+			}
+			c.isOn = true
+			hasPanel := c.told.Panel == panel
+			calls.Go(func() {
+				if err := k.greet(ctx, p, mine, hasPanel, shared.with[p]); err != nil {
+					log.Debugw("heartbeat", "peer", p, "error", err)
+				}
+			})
 		})
 	}
 }
 
 // greet exchanges records with a co-holder where they differ.
-func (k *Keeper) greet(ctx context.Context, p peer.ID, shared *sharing, panel *lease.Panel, c *coHolder) error {
-	mine := pulse{Digest: shared.digest(p)}
-	if c.told != panel && len(panel.Witnesses) > 0 {
-		mine.Panel = panel
+func (k *Keeper) greet(ctx context.Context, p peer.ID, mine pulse, hasPanel bool, shared routing.Records) error {
+	sent := mine
+	if hasPanel || len(mine.Panel.Witnesses) == 0 {
+		sent.Panel = nil
 	}
-	theirs, err := beat.Call(ctx, k.endpoint, p, mine)
-	if err == nil && !theirs.IsSame && shared.with[p] != nil {
-		_, err = k.exchangeWith(ctx, p, shared.with[p])
+	theirs, err := beat.Call(ctx, k.endpoint, p, sent)
+	if err == nil && !theirs.IsSame && shared != nil {
+		_, err = k.exchangeWith(ctx, p, shared)
 	}
-	if err == nil {
-		c.told, c.lacksLease = panel, !theirs.HasLease
-	}
+	k.note(p, func(c *coHolder) {
+		if c.isOn = false; err == nil {
+			c.told = mine
+			c.hear(theirs.IsSame, theirs.HasLease)
+		}
+	})
 	return err
 }
 
@@ -160,7 +195,7 @@ func (k *Keeper) hasLease(p peer.ID) bool {
 
 // isInTouch needs the lock. A connection ends sooner than a heartbeat fails.
 func (k *Keeper) isInTouch(p peer.ID, panel *lease.Panel) bool {
-	return k.coHolders[p].told == panel && k.overlay.IsConnected(p)
+	return k.coHolders[p].told.Panel == panel && k.overlay.IsConnected(p)
 }
 
 // allInTouch reports whether every co-holder is connected, has answered since the start, and has this peer's panel.

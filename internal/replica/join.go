@@ -17,6 +17,10 @@ const shardsPerCopy = 64
 // join is the second step of a hand-over. A holder that missed a write, or
 // began to leave and is needed after all, comes back the same way.
 func (k *Keeper) join(ctx context.Context) error {
+	if len(k.own(is(routing.Joining, routing.Behind, routing.Leaving))) == 0 {
+		k.precopied = nil
+		return nil
+	}
 	if k.isFull() {
 		return nil // writes would have to skip this peer again and again
 	}

@@ -40,7 +40,7 @@ import (
 var log = logging.Logger("replica")
 
 const (
-	// heartbeatInterval is how soon a silent co-holder is noticed, a lost
+	// heartbeatInterval is how soon a co-holder that has stopped is noticed, a lost
 	// announcement is made good, and a step that failed is tried again.
 	heartbeatInterval = time.Second
 	// sweepInterval spaces the checks that are rarely needed: of a shard's place, its blocks, and its digest.
@@ -132,7 +132,8 @@ func NewKeeper(settings Settings, overlay *dht.Overlay, endpoint *rpc.Endpoint, 
 	reconcileNow.Handle(endpoint, k.serveReconcile)
 	forget.Handle(endpoint, k.serveForget)
 	// A crash may have come between recording a drop and carrying it out.
-	if err := entries.Drop(k.own(is(routing.Gone)).Ranges()); err != nil {
+	dropped := where(router.Table().All(), func(record *routing.Record) bool { return record.Holder(k.self).State == routing.Gone })
+	if err := entries.Drop(dropped.Ranges()); err != nil {
 		log.Warnw("dropping ranges that were handed over", "error", err)
 	}
 	return k, nil
@@ -144,7 +145,7 @@ func (k *Keeper) Start(ctx, life context.Context) error {
 	if k.overlay.IsLight() {
 		close(k.started)
 		k.running.Go(func() {
-			every(life, sweepInterval, "saving records", func(context.Context) error { return k.router.Save() })
+			every(life, k.overlay.Stretch(sweepInterval), "saving records", func(context.Context) error { return k.router.Save() })
 		})
 		return nil
 	}
@@ -164,11 +165,11 @@ func (k *Keeper) Start(ctx, life context.Context) error {
 	}
 	k.running.Go(func() { k.work(life) })
 	k.running.Go(func() { k.keepInTouch(life) })
-	k.running.Go(func() { every(life, heartbeatInterval, "repairing shards", k.repair) })
-	k.running.Go(func() { every(life, lookAroundInterval, "seeking newer records", k.lookAround) })
-	k.running.Go(func() { every(life, sweepInterval, "checking a shard's place", k.sweep) })
-	k.running.Go(func() { every(life, sweepInterval, "comparing copies", k.reconcileGently) })
-	k.running.Go(func() { every(life, sweepInterval, "looking after the disk", k.scrubber()) })
+	k.running.Go(func() { every(life, k.overlay.Stretch(heartbeatInterval), "repairing shards", k.repair) })
+	k.running.Go(func() { every(life, k.overlay.Stretch(lookAroundInterval), "seeking newer records", k.lookAround) })
+	k.running.Go(func() { every(life, k.overlay.Stretch(sweepInterval), "checking a shard's place", k.sweep) })
+	k.running.Go(func() { every(life, k.overlay.Stretch(sweepInterval), "comparing copies", k.reconcileGently) })
+	k.running.Go(func() { every(life, k.overlay.Stretch(sweepInterval), "looking after the disk", k.scrubber()) })
 	k.running.Go(func() { every(life, min(k.Grace/4, time.Hour), "collecting tombstones", k.collector()) })
 	return nil
 }
@@ -232,7 +233,7 @@ func (k *Keeper) step(ctx context.Context) error {
 }
 
 func (k *Keeper) work(ctx context.Context) {
-	retry := time.NewTicker(heartbeatInterval)
+	retry := time.NewTicker(k.overlay.Stretch(heartbeatInterval))
 	defer retry.Stop()
 	trouble := complaint{what: "looking after shards"}
 	for {
@@ -261,9 +262,9 @@ func (k *Keeper) between(ctx context.Context, do func(context.Context) error) er
 	}
 }
 
-// own returns the shards in which this peer's state passes a test.
+// own returns the shards in which this peer's state passes a test, other than those that it has dropped.
 func (k *Keeper) own(test func(routing.State) bool) routing.Records {
-	return where(k.router.Table().All(), func(record *routing.Record) bool { return test(record.Holder(k.self).State) })
+	return where(k.router.Own(), func(record *routing.Record) bool { return test(record.Holder(k.self).State) })
 }
 
 func is(states ...routing.State) func(routing.State) bool {

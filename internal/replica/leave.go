@@ -84,6 +84,9 @@ func (k *Keeper) retire(ctx context.Context) error {
 
 // handOver drops shards once their holders have all that this peer has.
 func (k *Keeper) handOver(ctx context.Context, byHolder map[peer.ID]routing.Records) (err error) {
+	if len(byHolder) == 0 {
+		return nil
+	}
 	k.fencedView().Release() // the writes that were admitted are then here to be compared
 	for holder, records := range byHolder {
 		for some := range slices.Chunk(records, shardsPerCopy) {

@@ -54,7 +54,7 @@ func (k *Keeper) repair(ctx context.Context) error {
 		}
 		awaitsFence := slices.ContainsFunc(record.Peers(is(routing.Joining)), func(p peer.ID) bool { return !k.endpoint.Silent(p) })
 		for _, p := range silent {
-			isAway := k.endpoint.Silence(p) >= suspendAfter && len(k.router.Reachable(record)) >= minCopies
+			isAway := k.endpoint.Silence(p) >= k.overlay.Stretch(suspendAfter) && len(k.router.Reachable(record)) >= minCopies
 			switch isSpare := k.isOverdue(p) && k.canSpare(record); {
 			case record.Holder(p).State.Active() && (awaitsFence || isAway || isSpare):
 				inTheWay[p] = append(inTheWay[p], record)

@@ -103,10 +103,10 @@ var errRefused = errors.New("the holder knows newer records")
 // regainLease is for a peer that has outlived its witnesses. It takes new ones,
 // at the price of comparing each of its shards with a holder that has a lease.
 func (k *Keeper) regainLease() error {
-	if k.leases.IsHeld() {
+	if k.leases.IsHeld() || k.leases.IsResting() {
 		k.leased = time.Now()
 	}
-	if time.Since(k.leased) < startOverAfter {
+	if time.Since(k.leased) < k.overlay.Stretch(startOverAfter) {
 		return nil
 	}
 	atStake := func() routing.Records {

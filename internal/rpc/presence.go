@@ -99,7 +99,7 @@ func (e *Endpoint) hurry(ctx context.Context, to peer.ID, other *presence) (_ co
 		return ctx, func() {}
 	}
 	const ticks, handshakeTrips = 6, 10
-	tick := (briskLimit + handshakeTrips*e.Link().Latency) / ticks
+	tick := (e.overlay.Stretch(briskLimit) + handshakeTrips*e.Link().Latency) / ticks
 	ctx, cancel := context.WithCancelCause(ctx)
 	start := time.Now()
 	var timer atomic.Pointer[time.Timer]
