@@ -33,6 +33,7 @@ func (n *Node) listen(config Config, network dht.Config) error {
 	network.AddressBook = n.folder.Path(folder.AddressBook)
 	if config.Simulated != nil {
 		network.Transport = config.Simulated.Network.Transport(config.Simulated.Number)
+		network.Slowness = config.Simulated.Slowness
 	}
 
 	if n.membership.IsLight {

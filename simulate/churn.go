@@ -14,9 +14,6 @@ import (
 	"github.com/triplemesh/triplemesh/node"
 )
 
-// maxInviters is how many peers a newcomer tries, since one may crash under it.
-const maxInviters = 5
-
 // Churn lets peers crash and lose their disks, and as many new ones join, until
 // ctx ends. Within each repair period that happens to a share of all peers, at
 // random moments. The spared ones never crash. It returns the number of crashes.
@@ -79,8 +76,9 @@ func (o *Overlay) replace(ctx context.Context, victim int, crashed *node.Node) e
 	if err := errors.Join(crashed.Close(), os.RemoveAll(o.folder(victim))); err != nil {
 		return err
 	}
+	// Its inviter may crash under it.
 	for tries := 1; ctx.Err() == nil; tries++ {
-		if err := o.Join(ctx); err == nil || tries == maxInviters && ctx.Err() == nil {
+		if err := o.Join(ctx); err == nil || tries == maxJoins && ctx.Err() == nil {
 			return err
 		}
 	}

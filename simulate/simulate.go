@@ -2,6 +2,7 @@
 //
 // Each is a whole [node.Node], with its own libp2p host, Kademlia table and
 // Badger database. Only TCP is replaced, and writes do not wait for the disk.
+// From 250 peers on, their heartbeats, leases and timeouts are stretched, by one for each 125.
 package simulate
 
 import (
@@ -25,7 +26,12 @@ import (
 const (
 	// joinsAtOnce hides the latency of joining, and is few enough for two cores.
 	joinsAtOnce = 16
-	settlePoll  = 20 * time.Millisecond
+	// peersAtFullSpeed take a tenth of a core while they idle, which leaves room for the bursts of a load.
+	peersAtFullSpeed = 125
+	// maxJoins is how often a newcomer tries.
+	maxJoins = 5
+
+	settlePoll, settlePollPerPeer = 20 * time.Millisecond, time.Millisecond
 	// From maxLoss on, the mean wait for a packet has no bound.
 	maxLoss = 0.5
 )
@@ -46,6 +52,19 @@ type Config struct {
 	// Misinformed gives the peers' cost models random figures. Plans then take all
 	// sorts of ways, which must not change an answer.
 	Misinformed bool
+
+	isInVirtualTime bool // where the processors are never short
+}
+
+func (c Config) seedOf(i int) [32]byte { return sha256.Sum256(fmt.Appendf(nil, "%d/%d", c.Seed, i)) }
+
+// slowness keeps the background work of all peers within that of a few hundred,
+// and keeps them from taking each other for silent while they wait for a processor.
+func (c Config) slowness() int {
+	if c.isInVirtualTime {
+		return 1
+	}
+	return c.Peers / peersAtFullSpeed
 }
 
 // An Overlay is a set of simulated peers, numbered from 0. It is safe for concurrent use.
@@ -79,7 +98,7 @@ func Start(ctx context.Context, config Config) (*Overlay, error) {
 		joins, ctx := errgroup.WithContext(ctx)
 		for i := range wave {
 			inviter := o.Peer(joined - 1 - i)
-			joins.Go(func() error { return o.open(ctx, joined+i, inviter) })
+			joins.Go(func() error { return o.openPatiently(ctx, joined+i, inviter) })
 		}
 		err = joins.Wait()
 		joined += wave
@@ -93,11 +112,23 @@ func Start(ctx context.Context, config Config) (*Overlay, error) {
 
 func (o *Overlay) folder(i int) string { return filepath.Join(o.dir, strconv.Itoa(i)) }
 
+// openPatiently tries again, since with many peers in one process a collection of garbage can outlast a handshake.
+func (o *Overlay) openPatiently(ctx context.Context, i int, inviter *node.Node) error {
+	for tries := 1; ; tries++ {
+		if err := o.open(ctx, i, inviter); err == nil || tries == maxJoins || ctx.Err() != nil {
+			return err
+		}
+	}
+}
+
 func (o *Overlay) open(ctx context.Context, i int, inviter *node.Node) (err error) {
 	config := node.Config{
 		Dir: o.folder(i), Listen: []string{memnet.Address(i)},
 		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize, RepairAfter: o.config.RepairAfter, AllowFetch: o.config.AllowFetch,
-		Simulated: &memnet.Seat{Network: o.network, Number: i, Seed: sha256.Sum256(fmt.Appendf(nil, "%d/%d", o.config.Seed, i)), Misinformed: o.config.Misinformed},
+		Simulated: &memnet.Seat{
+			Network: o.network, Number: i, Seed: o.config.seedOf(i),
+			Misinformed: o.config.Misinformed, Slowness: o.config.slowness(),
+		},
 	}
 	if inviter != nil {
 		if config.Join, err = inviter.Invitation(); err != nil {
@@ -162,6 +193,7 @@ func (o *Overlay) Settle(ctx context.Context) ([]node.Status, error) {
 	var before []node.Status
 	for {
 		var statuses []node.Status
+		start := time.Now()
 		for _, peer := range o.Running() {
 			status, err := peer.Status()
 			if err != nil {
@@ -175,16 +207,20 @@ func (o *Overlay) Settle(ctx context.Context) ([]node.Status, error) {
 			return statuses, nil
 		}
 		before = statuses
+		// Asking many peers must leave them the time to settle.
+		pause := max(settlePoll, time.Duration(len(statuses))*settlePollPerPeer, time.Since(start))
 		select {
 		case <-ctx.Done():
 			return statuses, fmt.Errorf("waiting for the peers to settle: %w", context.Cause(ctx))
-		case <-time.After(settlePoll):
+		case <-time.After(pause):
 		}
 	}
 }
 
 // Close stops all peers and removes their data.
 func (o *Overlay) Close() error {
+	// Else each would take leave of all its neighbours.
+	o.network.UnplugAll()
 	var stops errgroup.Group
 	for _, peer := range o.Running() {
 		stops.Go(peer.Close)

@@ -92,18 +92,23 @@ type conn struct {
 	in, out       *pipe
 	local, remote net.Addr
 	port          *port // nil until it is adopted
+	other         *conn
 }
 
 func (n *Network) newConnection(from, to net.Addr) (near, far *conn) {
 	there := &pipe{network: n, way: way{from.String(), to.String()}, changed: make(chan struct{}, 1)}
 	back := &pipe{network: n, way: way{to.String(), from.String()}, changed: make(chan struct{}, 1)}
-	return &conn{in: back, out: there, local: from, remote: to}, &conn{in: there, out: back, local: to, remote: from}
+	near = &conn{in: back, out: there, local: from, remote: to}
+	near.other = &conn{in: there, out: back, local: to, remote: from, other: near}
+	return near, near.other
 }
 
 func (c *conn) Read(into []byte) (int, error) { return c.in.read(into) }
 
 func (c *conn) Write(bytes []byte) (n int, err error) {
 	arrival := time.Now().Add(c.out.network.delay())
+	c.port.count(len(bytes))
+	c.other.port.count(len(bytes))
 	wouldHear, _ := c.in.network.isOpen(c.in.way)
 	c.out.change(func() {
 		if c.out.closed || c.out.isAbandoned && wouldHear {

@@ -1,7 +1,9 @@
 package memnet
 
 import (
+	"maps"
 	"math/rand/v2"
+	"slices"
 	"time"
 )
 
@@ -62,6 +64,16 @@ func (n *Network) Unplug(i int) {
 	}
 }
 
+// UnplugAll unplugs every host.
+func (n *Network) UnplugAll() {
+	n.mu.Lock()
+	ports := slices.Collect(maps.Values(n.ports))
+	n.mu.Unlock()
+	for _, p := range ports {
+		p.unplug()
+	}
+}
+
 func (p *port) unplug() {
 	p.network.mu.Lock()
 	p.isUnplugged = true
@@ -79,6 +91,7 @@ func (p *port) adopt(c *conn) bool {
 	defer p.network.mu.Unlock()
 	if c.port = p; !p.isUnplugged {
 		p.conns[c] = true
+		p.handshakes++
 	}
 	return !p.isUnplugged
 }

@@ -12,6 +12,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/libp2p/go-libp2p"
@@ -22,8 +23,14 @@ import (
 	manet "github.com/multiformats/go-multiaddr/net"
 )
 
+// handshakesAtOnce makes dials queue. All hosts share the processors, and thousands
+// of handshakes at once would hold up every call, and all run out of time together.
+const handshakesAtOnce = 64
+
 // A Network connects the hosts that were given its Transport.
 type Network struct {
+	handshakes chan struct{} // has one for each that is under way
+
 	mu        sync.Mutex
 	latency   time.Duration
 	listeners map[string]*listener // by address
@@ -37,7 +44,10 @@ type Network struct {
 
 // New returns a network on which every byte takes latency to arrive.
 func New(latency time.Duration) *Network {
-	return &Network{latency: latency, listeners: map[string]*listener{}, ports: map[string]*port{}, blocked: map[way]bool{}, changed: make(chan struct{})}
+	return &Network{
+		handshakes: make(chan struct{}, handshakesAtOnce),
+		latency:    latency, listeners: map[string]*listener{}, ports: map[string]*port{}, blocked: map[way]bool{}, changed: make(chan struct{}),
+	}
 }
 
 // SetLatency holds for all that is written from now on, on open connections too.
@@ -72,8 +82,11 @@ type port struct {
 	resources network.ResourceManager
 	address   net.Addr
 
+	packets, bytes atomic.Int64
+
 	// These need the network's lock.
 	conns       map[*conn]bool
+	handshakes  int64
 	isUnplugged bool
 }
 
@@ -101,9 +114,18 @@ func (p *port) Listen(address multiaddr.Multiaddr) (transport.Listener, error) {
 }
 
 func (p *port) Dial(ctx context.Context, address multiaddr.Multiaddr, to peer.ID) (transport.CapableConn, error) {
-	raw, err := p.connect(ctx, address)
+	failure := func(err error) error { return &net.OpError{Op: "dial", Net: "memory", Err: err} }
+	socket, err := manet.ToNetAddr(address)
+	if err == nil {
+		err = p.awaitTurn(ctx, socket)
+	}
 	if err != nil {
-		return nil, &net.OpError{Op: "dial", Net: "memory", Err: err}
+		return nil, failure(err)
+	}
+	defer func() { <-p.network.handshakes }()
+	raw, err := p.connect(ctx, socket)
+	if err != nil {
+		return nil, failure(err)
 	}
 	scope, err := p.resources.OpenConnection(network.DirOutbound, false, address)
 	if err != nil {
@@ -112,21 +134,26 @@ func (p *port) Dial(ctx context.Context, address multiaddr.Multiaddr, to peer.ID
 	return p.upgrader.Upgrade(ctx, p, raw, network.DirOutbound, to, scope)
 }
 
-func (p *port) connect(ctx context.Context, address multiaddr.Multiaddr) (manet.Conn, error) {
-	socket, err := manet.ToNetAddr(address)
-	if err != nil {
-		return nil, err
-	}
-	// A handshake needs both ways.
+// awaitTurn waits until both ways are open, as a handshake needs, and then for room among the handshakes.
+func (p *port) awaitTurn(ctx context.Context, socket net.Addr) error {
 	for _, w := range []way{{p.address.String(), socket.String()}, {socket.String(), p.address.String()}} {
 		for isOpen, changed := p.network.isOpen(w); !isOpen; isOpen, changed = p.network.isOpen(w) {
 			select {
 			case <-changed:
 			case <-ctx.Done():
-				return nil, ctx.Err()
+				return ctx.Err()
 			}
 		}
 	}
+	select {
+	case p.network.handshakes <- struct{}{}:
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+func (p *port) connect(ctx context.Context, socket net.Addr) (manet.Conn, error) {
 	p.network.mu.Lock()
 	l := p.network.listeners[socket.String()]
 	p.network.mu.Unlock()
@@ -184,4 +211,6 @@ type Seat struct {
 	Misinformed bool
 	// Skew is added to its clock. Grace, unless zero, is how long it keeps tombstones.
 	Skew, Grace time.Duration
+	// Slowness, if above 1, multiplies the periods of its background work and its patience with other peers.
+	Slowness int
 }

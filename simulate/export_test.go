@@ -1,0 +1,15 @@
+package simulate
+
+import "github.com/triplemesh/triplemesh/internal/memnet"
+
+// Network gives the tests its counters, and a latency that no lookup announces.
+func (o *Overlay) Network() *memnet.Network { return o.network }
+
+// InVirtualTime keeps the timing of real peers, however many there are.
+func (c Config) InVirtualTime() Config {
+	c.isInVirtualTime = true
+	return c
+}
+
+// SeedOf returns what determines the i-th peer's identity.
+func (c Config) SeedOf(i int) [32]byte { return c.seedOf(i) }
