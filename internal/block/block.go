@@ -80,7 +80,9 @@ func (b *Block) setStamps(stamps []Stamp) {
 
 // Range returns the smallest range that holds all the entries.
 func (b *Block) Range() triples.Range {
-	return triples.Range{Start: b.At(0).Key(), End: b.At(b.Len()-1).Key() + "\x00"}
+	var buffer [2*triples.MaxKeySize + 1]byte
+	both := triples.Key(append(b.At(b.Len()-1).appendKey(b.At(0).appendKey(buffer[:0])), 0))
+	return triples.Range{Start: both[:len(both)/2], End: both[len(both)/2:]}
 }
 
 // Search returns the number of entries that sort before key.

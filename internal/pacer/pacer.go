@@ -36,7 +36,7 @@ func paceFor(budget, live int64) pace {
 		percent: int(max(100, 100*garbage/max(live, smallestHeap))),
 		// The rest of the budget is for the program and mapped files. Where more is live
 		// than fits, a fixed limit would have the collector run without pause.
-		limit: max(budget/8*7, live+live/4+garbage/2),
+		limit: max(budget/4*3, live+live/4+garbage/2),
 	}
 }
 

@@ -14,7 +14,7 @@ func TestHeapKeepsToTheBudgetWhileWhatIsLiveFits(t *testing.T) {
 		if garbage := goal - live; garbage < budget/10 || garbage < live/4 {
 			t.Errorf("with %d bytes live, it collects after only %d", live, garbage)
 		}
-		if live <= budget*5/8 && goal > budget*7/8 || live <= budget/16 && goal > budget/5 {
+		if live <= budget/2 && goal > budget*3/4 || live <= budget/16 && goal > budget/5 {
 			t.Errorf("with %d bytes live, the heap grows to %d", live, goal)
 		}
 	}

@@ -184,12 +184,13 @@ func decodeSlot(key string, value []byte) (*slot, error) {
 		}
 		parts[i], rest = rest[2:end], rest[end:]
 	}
+	ends := triples.Key(string(parts[0]) + string(parts[1])) // one allocation is smaller than two
 	field := func(i int) uint64 { return binary.BigEndian.Uint64(value[8*i:]) }
 	s := &slot{
 		number:  binary.BigEndian.Uint64([]byte(key[1:])),
 		base:    field(5),
 		pending: int(field(6)),
-		keys:    triples.Range{Start: triples.Key(parts[0]), End: triples.Key(parts[1])},
+		keys:    triples.Range{Start: ends[:len(parts[0])], End: ends[len(parts[0]):]},
 		tally:   Tally{Entries: int(field(0)), Live: int(field(1)), Named: int(field(2)), Latest: block.Stamp(field(3)), Digest: field(4)},
 	}
 	sum := func(i int) uint32 { return binary.BigEndian.Uint32(value[8*8+4*i:]) }

@@ -64,8 +64,8 @@ func (d *database) badgerOptions() badger.Options {
 		// The size of a table is then only that of the buffer for a flush.
 		return o.WithBaseTableSize(d.space.memtable / 8).WithNumCompactors(0).WithNumLevelZeroTablesStall(math.MaxInt)
 	}
-	// Each table keeps some pages resident, so they are few.
-	return o.WithBaseTableSize(d.space.fullMemtable).WithCompactL0OnClose(d.isTidying)
+	// Each table keeps some pages resident, but a compaction builds a dozen at once.
+	return o.WithBaseTableSize(d.space.fullMemtable * 5 / 8).WithCompactL0OnClose(d.isTidying)
 }
 
 type badgerLog struct{ *logging.ZapEventLogger }
