@@ -20,7 +20,7 @@ const (
 	// A process that allocates less than idleBytes in idleTime is idle.
 	idleTime, idleBytes = 2 * time.Second, 8 << 20
 	// An idle process gives memory back once it has taken this much, or an eighth of what is live, since it last did.
-	worthReturning = 6 << 20
+	worthReturning = 4 << 20
 )
 
 // A pace is the two settings of the collector.
@@ -33,7 +33,7 @@ func paceFor(budget, live int64) pace {
 	const smallestHeap = 4 << 20 // Go's own
 	garbage := budget / 8
 	return pace{
-		percent: int(max(100, 100*garbage/max(live, smallestHeap))),
+		percent: int(max(50, 100*garbage/max(live, smallestHeap))),
 		// The rest of the budget is for the program and mapped files. Where more is live
 		// than fits, a fixed limit would have the collector run without pause.
 		limit: max(budget/4*3, live+live/4+garbage/2),
@@ -61,7 +61,7 @@ func run(ctx context.Context, budget int64) {
 	idle := time.NewTicker(idleTime)
 	defer idle.Stop()
 	last := measure()
-	kept := last.taken
+	kept, hasWorked := last.taken, true
 	set(paceFor(budget, last.live))
 	for {
 		select {
@@ -72,13 +72,15 @@ func run(ctx context.Context, budget int64) {
 			set(paceFor(budget, measure().live))
 		case <-idle.C:
 			now := measure()
-			// What was live may have become garbage since, which only a collection shows.
-			if kept = min(kept, now.taken); now.allocated-last.allocated < idleBytes && now.taken-kept >= max(worthReturning, now.live/8) {
-				runtime.GC() // pools are emptied by the second collection
+			isIdle := now.allocated-last.allocated < idleBytes
+			if kept = min(kept, now.taken); isIdle && now.taken-kept >= max(worthReturning, now.live/8) {
+				if hasWorked {
+					runtime.GC() // pools are emptied by the second collection
+				}
 				debug.FreeOSMemory()
-				kept = measure().taken
+				kept, hasWorked = measure().taken, false
 			}
-			last = now
+			last, hasWorked = now, hasWorked || !isIdle
 		}
 	}
 }
