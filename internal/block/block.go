@@ -44,7 +44,9 @@ type Block struct {
 	ids     []triples.ID
 	orders  []uint64 // of the terms used as objects; only in the predicate index
 
-	encoded []byte // nil if not known
+	// A block on its way to the store has these worked out once. Else they are zero.
+	encoded []byte
+	keys    triples.Range
 }
 
 // A row has the numbers of a quad's terms, by triples.Position.
@@ -80,6 +82,9 @@ func (b *Block) setStamps(stamps []Stamp) {
 
 // Range returns the smallest range that holds all the entries.
 func (b *Block) Range() triples.Range {
+	if b.encoded != nil {
+		return b.keys
+	}
 	var buffer [2*triples.MaxKeySize + 1]byte
 	both := triples.Key(append(b.At(b.Len()-1).appendKey(b.At(0).appendKey(buffer[:0])), 0))
 	return triples.Range{Start: both[:len(both)/2], End: both[len(both)/2:]}

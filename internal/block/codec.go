@@ -94,7 +94,7 @@ func (b *Block) Encoded() *Block {
 		return b
 	}
 	with := *b
-	with.encoded = b.Encode()
+	with.keys, with.encoded = b.Range(), b.Encode()
 	return &with
 }
 
@@ -201,6 +201,7 @@ func decompress(encoded, into []byte) ([]byte, error) {
 func DecodeAndKeep(encoded []byte) (*Block, error) {
 	b, err := Decode(encoded)
 	if err == nil {
+		b.keys = b.Range()
 		b.encoded = encoded
 	}
 	return b, err
