@@ -15,7 +15,6 @@ import (
 
 	logging "github.com/ipfs/go-log/v2"
 
-	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -34,10 +33,6 @@ func TestMain(m *testing.M) {
 	if os.Getenv("GOLOG_LOG_LEVEL") == "" {
 		logging.SetAllLoggers(logging.LevelFatal)
 	}
-	// The codecs make their channels at first use, and those must not belong to one seed's virtual time.
-	var sorter block.Sorter
-	sorter.Add(contestedQuad(0), 0)
-	must(block.Decode(block.Pack(sorter.Sorted(triples.SubjectIndex))[0].Encode()))
 	os.Exit(m.Run())
 }
 

@@ -91,8 +91,6 @@ func cast(t testing.TB, count, replicas int) []*actor {
 
 // play tells a story in virtual time, in which leases run out at once.
 func play(t *testing.T, story func(*testing.T)) {
-	_, err := block.Decode(numbered([]int{0})[0].Encode()) // the codecs' channels must not belong to one story
-	must(t, err)
 	synctest.Test(t, story)
 }
 
