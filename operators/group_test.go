@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -31,5 +32,28 @@ func TestPartialResultsCountTowardsTheSizeOfTheirBatch(t *testing.T) {
 		if got := rows.text / (groups * size); got != copies {
 			t.Errorf("%s: %d bytes for %d groups", name, rows.text, groups)
 		}
+	}
+}
+
+// A key that was counted with all those after it made a run of every few groups.
+func TestSpilledGroupsCountOnlyTheirOwnKeys(t *testing.T) {
+	const groups = 20_000
+	pool, err := spill.Open(spill.Settings{Dir: t.TempDir(), QueryMemory: 4 << 20, TotalMemory: 4 << 20, SortMemory: 1 << 20, Space: 64 << 20})
+	noError(t, err)
+	budget, leave := pool.Join(1)
+	defer leave()
+	layout, got := []plan.Column{{Slot: 0, Text: true}}, 0
+	g := newGrouper(budget, &plan.Stage{Columns: []int{0}}, layout, func(result) error { got++; return nil })
+	rows := newBatch(layout)
+	for i := range groups {
+		key := triples.String(strconv.Itoa(i))
+		rows.push(0, key.ID(), key)
+		noError(t, g.add(rows, i))
+	}
+	if size := g.keyOf(0).size(); g.spills == 0 || size > 2*resultSize {
+		t.Errorf("after %d spills, a key counts for %d bytes", g.spills, size)
+	}
+	if noError(t, g.finish(t.Context())); got != groups {
+		t.Errorf("%d groups", got)
 	}
 }

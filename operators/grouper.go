@@ -84,7 +84,7 @@ func (g *grouper) totalsOf(number int) []total {
 }
 
 func (g *grouper) keyOf(number int) result {
-	return result{ids: g.numbers.Key(number), terms: g.terms[number*len(g.keys):][:len(g.keys)]}
+	return result{ids: g.numbers.Key(number), terms: slices.Clip(g.terms[number*len(g.keys):][:len(g.keys)])}
 }
 
 func (g *grouper) holdsMuch() bool { return g.memory.Held() >= minDetached*resultSize }

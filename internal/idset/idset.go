@@ -48,7 +48,7 @@ func (s *Set) Len() int { return s.count }
 func (s *Set) Size() int { return 8*cap(s.cells) + triples.IDSize*cap(s.keys) }
 
 // Key returns the key that has a number. The caller must not change it.
-func (s *Set) Key(number int) []triples.ID { return s.keys[number*s.width : (number+1)*s.width] }
+func (s *Set) Key(number int) []triples.ID { return slices.Clip(s.keys[number*s.width:][:s.width]) }
 
 // Clear forgets the keys, and keeps the memory.
 func (s *Set) Clear() {
