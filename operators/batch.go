@@ -215,7 +215,7 @@ func gather[Value triples.ID | triples.Term](to, from []Value, places []int) []V
 // ids shares some columns, without their text.
 func (b *batch) ids(columns []int) *batch {
 	kept := &batch{rows: b.rows, isLent: true}
-	b.isLent = true
+	b.lend()
 	for _, i := range columns {
 		kept.columns = append(kept.columns, column{ids: b.columns[i].ids})
 	}

@@ -28,6 +28,16 @@ func TestARepeatedValueTravelsOnce(t *testing.T) {
 	}
 }
 
+// This one is for the race detector.
+func TestALentBatchMayBeLentOnWhileItsOwnerEndsIt(t *testing.T) {
+	b, rows := letters("abc"), make(chan int)
+	b.lend()
+	go func() { rows <- b.ids([]int{0}).rows }()
+	if b.recycle(); <-rows != 3 {
+		t.Error("a lent batch was recycled")
+	}
+}
+
 func FuzzBatch(f *testing.F) {
 	encoded, _ := letters("abacab").MarshalBinary()
 	f.Add(encoded)

@@ -44,6 +44,13 @@ func (s *stock[Value]) put(list []Value) {
 	s[bits.Len(uint(cap(list)))-1].Put(list[:0]) //nolint:staticcheck // the header is little beside the list
 }
 
+// lend comes before another goroutine gets the batch. A borrower that lends it on must not write, since the owner may be reading.
+func (b *batch) lend() {
+	if !b.isLent {
+		b.isLent = true
+	}
+}
+
 // recycle ends a batch, unless another goroutine may have it.
 func (b *batch) recycle() {
 	if b.isLent {

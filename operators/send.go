@@ -43,7 +43,7 @@ func (t *task) send(to peer.ID, j job, how dispatch) error {
 	if err != nil {
 		return err
 	}
-	j.Rows.isLent = true
+	j.Rows.lend()
 	t.spent = how.isLast && t.unfinished == 0 && len(t.waiting) == 0
 	c := planCopy{
 		Journey: t.journey, Job: j, Window: window, Copies: min(t.copies*how.copies, maxCopies), Wave: t.wave,
