@@ -69,7 +69,8 @@ func noError(t testing.TB, err error) {
 func startRig(t testing.TB) *rig {
 	r, network := new(rig), memnet.New(0)
 	for range 3 {
-		r.startEngine(t, network)
+		seed := [32]byte{byte(len(r.engines))}
+		r.startEngine(t, network, 6, 1<<20).Misinform(seed) // so that every kind of join is made
 	}
 	var sorter block.Sorter
 	name := func(kind string, i int) triples.Term { return triples.IRI(fmt.Sprint("e:", kind, i)) }
@@ -78,10 +79,17 @@ func startRig(t testing.TB) *rig {
 		sorter.Add(triples.Quad{Subject: name("s", i), Predicate: triples.IRI("e:n"), Object: triples.Typed(fmt.Sprint(i), "http://www.w3.org/2001/XMLSchema#integer")}, block.Tick)
 		sorter.Add(triples.Quad{Subject: name("s", i), Predicate: triples.IRI("e:q"), Object: name("s", i/2), Graph: name("g", i%2)}, block.Tick)
 	}
+	r.load(t, &sorter)
+	return r
+}
+
+func (r *rig) load(t testing.TB, sorter *block.Sorter) {
 	noError(t, r.engines[0].keeper.Deliver(t.Context(), func(yield func(*block.Block, error) bool) {
 		for _, index := range triples.Indexes() {
-			if !yield(block.Join(sorter.Sorted(index)), nil) {
-				return
+			for _, b := range block.Pack(sorter.Sorted(index)) {
+				if !yield(b, nil) {
+					return
+				}
 			}
 		}
 	}, func(int) {}))
@@ -91,10 +99,9 @@ func startRig(t testing.TB) *rig {
 			t.Fatal("the data does not spread")
 		}
 	}
-	return r
 }
 
-func (r *rig) startEngine(t testing.TB, network *memnet.Network) {
+func (r *rig) startEngine(t testing.TB, network *memnet.Network, shardSize, memory int) *Engine {
 	seed := [32]byte{byte(len(r.engines))}
 	identity, _, err := crypto.GenerateEd25519Key(rand.NewChaCha8(seed))
 	noError(t, err)
@@ -108,16 +115,15 @@ func (r *rig) startEngine(t testing.TB, network *memnet.Network) {
 		founder = other.overlay.Self()
 		noError(t, overlay.Enter(t.Context(), other.overlay.Contact(founder)))
 	}
-	entries, err := store.Open(t.TempDir(), store.Options{Memory: 1 << 20, SmallTables: true, NoSync: true})
+	entries, err := store.Open(t.TempDir(), store.Options{Memory: memory, SmallTables: true, NoSync: true})
 	noError(t, err)
 	router, err := routing.NewRouter(overlay, endpoint, entries, founder)
 	noError(t, err)
-	keeper, err := replica.NewKeeper(replica.Settings{Replicas: 1, ShardSize: 6, RepairAfter: time.Hour, Grace: time.Hour}, overlay, endpoint, router, entries)
+	keeper, err := replica.NewKeeper(replica.Settings{Replicas: 1, ShardSize: shardSize, RepairAfter: time.Hour, Grace: time.Hour}, overlay, endpoint, router, entries)
 	noError(t, err)
 	sizes := spill.Settings{Dir: t.TempDir(), QueryMemory: 64 << 20, TotalMemory: 256 << 20, SortMemory: 1 << 20, Space: 64 << 20}
 	e, err := NewEngine(t.Context(), overlay, endpoint, router, keeper, Limits{Queries: 8, Time: time.Minute, Sizes: sizes})
 	noError(t, err)
-	e.Misinform(seed) // so that every kind of join is made
 	tapInto(r, e, runPlan, e.serveCopy)
 	tapInto(r, e, sendReply, e.serveReply)
 	tapInto(r, e, survey, e.serveSurvey)
@@ -131,6 +137,7 @@ func (r *rig) startEngine(t testing.TB, network *memnet.Network) {
 	})
 	noError(t, keeper.Start(t.Context(), t.Context()))
 	r.engines = append(r.engines, e)
+	return e
 }
 
 func tapInto[Request, Response any](r *rig, e *Engine, method rpc.Method[Request, Response], serve func(context.Context, peer.ID, Request) (Response, error)) {

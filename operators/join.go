@@ -26,6 +26,10 @@ type joiner struct {
 	pairRows    []int
 	pairEntries []block.Entry
 	room        int
+	paired      int // pairs so far
+	// pinned is the most bytes of blocks that the waiting pairs keep alive, and latest the last block counted.
+	pinned int
+	latest *block.Block
 
 	// onceEach is set where all matches of a row would hand on the same, and
 	// oncePerGraph where all in one graph would.
@@ -37,6 +41,9 @@ type joiner struct {
 }
 
 const served = -1
+
+// maxPinned bytes of blocks end a chunk early. No budget counts them.
+const maxPinned = 4 << 20
 
 // A source says where a column comes from: a column of the rows, or else a position of the entries.
 type source struct {
@@ -143,7 +150,18 @@ next:
 func (j *joiner) pair(row int, entry block.Entry) error {
 	j.pairRows = append(j.pairRows, row)
 	j.pairEntries = append(j.pairEntries, entry)
-	if len(j.pairRows) < j.room {
+	if j.paired++; len(j.pairRows) < j.room {
+		return nil
+	}
+	return j.deliver()
+}
+
+// pin counts a block that has been read.
+func (j *joiner) pin(b *block.Block) error {
+	if b == nil || b == j.latest || len(j.pairRows) == 0 {
+		return nil
+	}
+	if j.latest, j.pinned = b, j.pinned+b.Size(); j.pinned < maxPinned {
 		return nil
 	}
 	return j.deliver()
@@ -165,6 +183,7 @@ func (j *joiner) deliver() error {
 		}
 	}
 	clear(j.pairEntries)
+	j.pinned = 0
 	j.pairRows, j.pairEntries, j.room = j.pairRows[:0], j.pairEntries[:0], min(2*j.room, out.room)
 	return err
 }

@@ -11,8 +11,12 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// minHashed rows of one probe are worth a hash table.
-const minHashed = 4
+const (
+	// minHashed rows of one probe are worth a hash table.
+	minHashed = 4
+	// A guide is given up once the entries that it has found in vain would make maxWasted scans.
+	maxWasted = 2
+)
 
 // read finds the pairs in one of three ways. Sorted keys are merged with an index.
 // Rows that share a range look their terms up in its guide, or else the range is scanned.
@@ -40,7 +44,11 @@ func (j *joiner) readProbe(parts routing.Ranges, rows []int32) (err error) {
 		if guide, err := j.view.Guide(parts, at); err != nil {
 			return err
 		} else if guide != nil {
-			return j.follow(guide, at, rows)
+			if rows, err = j.follow(guide, at, rows); err != nil || len(rows) == 0 {
+				return err
+			}
+			j.rewind()
+			j.begin(rows)
 		}
 	}
 	hashed := j.hash(rows)
@@ -107,6 +115,9 @@ func (j *joiner) scan(keys triples.Range, rows []int32, hashed *buckets) (triple
 		if err = j.stopped(); err == nil && j.Wanted > 0 && len(j.pairRows) > 0 {
 			err = j.deliver() // the next match may be far off
 		}
+		if err == nil {
+			err = j.pin(b)
+		}
 		if err != nil {
 			return "", err
 		}
@@ -162,6 +173,9 @@ func (j *joiner) seek(cursor *store.Cursor, quad *[4]triples.ID, rows []int32) e
 		if err := j.stopped(); err != nil {
 			return err
 		}
+		if err := j.pin(cursor.Block); err != nil {
+			return err
+		}
 	}
 	return nil
 }
@@ -179,11 +193,13 @@ func (j *joiner) guidedBy() (triples.Position, bool) {
 }
 
 // follow looks each row up in a guide. No key has sorted the rows, so they are all, in their order.
-func (j *joiner) follow(guide *store.Guide, at triples.Position, rows []int32) error {
+// It returns those that are left to a scan, since many rows share a term whose entries seldom match.
+func (j *joiner) follow(guide *store.Guide, at triples.Position, rows []int32) (left []int32, _ error) {
 	const atOnce = 256
 	ids, found := j.probes.ids(at), make([][]int32, min(len(rows), atOnce))
 	allMatch := j.isPlain && !guide.HasNamed() && j.constants[triples.Graph].IsZero() && len(j.probes.unkeyed) == 1
 	needsNoEntry := allMatch && !slices.ContainsFunc(j.sources, func(from source) bool { return from.isEntry })
+	mostWasted := j.work.Entries - j.paired + maxWasted*guide.Len()
 	for some := range slices.Chunk(rows, len(found)) {
 		guide.Find(found, ids[some[0]:][:len(some)])
 		for i := range some {
@@ -192,18 +208,20 @@ func (j *joiner) follow(guide *store.Guide, at triples.Position, rows []int32) e
 			case len(found[i]) == 0:
 			case needsNoEntry:
 				err = j.repeat(int(some[i]), len(found[i]))
+			case j.work.Entries-j.paired > mostWasted:
+				return rows[some[i]:], nil
 			default:
 				err = j.meetAll(guide, found[i], some[i:i+1], allMatch)
 			}
 			if err != nil {
-				return err
+				return nil, err
 			}
 		}
 		if err := j.stopped(); err != nil {
-			return err
+			return nil, err
 		}
 	}
-	return nil
+	return nil, nil
 }
 
 func (j *joiner) meetAll(guide *store.Guide, places, row []int32, allMatch bool) error {

@@ -27,6 +27,8 @@ type hashTable struct {
 	terms    idset.Set
 	places   idset.Lists // by term: a slot's place and then an entry's, in placeBits
 	hasNamed bool
+	// isTooLarge is set, in place of those, if the blocks do not fit the cache beside the table.
+	isTooLarge bool
 }
 
 const (
@@ -67,15 +69,24 @@ func (s *Snapshot) Guide(ranges []triples.Range, at triples.Position) (*Guide, e
 		table.err = errors.New("a hash table is unfinished") // after a panic, it must not pass for whole
 		table.err = g.build(ranges, at, entries)
 	})
+	if table.isTooLarge {
+		return nil, nil
+	}
 	return g, table.err
 }
 
 func (g *Guide) build(ranges []triples.Range, at triples.Position, entries int) error {
 	numbers, places := make([]int32, 0, entries), make([]int32, 0, entries)
+	room := g.snapshot.store.cache.budget / tableShare * (tableShare - 1)
 	for n, slot := range g.slots {
 		b, err := g.block(n)
 		if err != nil {
 			return err
+		}
+		// Only decoding tells how long the texts are, and a guide keeps the blocks that it has read.
+		if room -= b.Size(); room < 0 {
+			g.terms, g.isTooLarge = idset.Set{}, true
+			return nil
 		}
 		for len(ranges) > 0 && ranges[0].End <= slot.keys.Start {
 			ranges = ranges[1:]
@@ -100,6 +111,9 @@ func (g *Guide) build(ranges []triples.Range, at triples.Position, entries int) 
 	}
 	return nil
 }
+
+// Len returns the number of entries.
+func (g *Guide) Len() int { return len(g.places.All()) }
 
 // HasNamed reports whether any entry is in a named graph.
 func (g *Guide) HasNamed() bool { return g.hasNamed }

@@ -3,6 +3,7 @@ package store
 import (
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
@@ -84,4 +85,20 @@ func TestCountIsThatOfTheLiveEntries(t *testing.T) {
 			t.Fatalf("%v: %d live, %d named, error %v; want %d and %d", r, live, named, err, want.Live, want.Named)
 		}
 	})
+}
+
+// A guide keeps the blocks that it has read, whether or not the cache does.
+func TestBlocksThatOutgrowTheCacheGetNoGuide(t *testing.T) {
+	f := newFixture(t)
+	var sorter block.Sorter
+	for n := range 100 {
+		sorter.Add(quad(n, triples.String(strings.Repeat("x", 20_000+n))), block.Tick)
+	}
+	f.apply(blocksOf(&sorter))
+	for use := range 3 {
+		g, release := f.guide(triples.PredicateIndex.Range())
+		if release(); g != nil {
+			t.Errorf("use %d has a guide to 2 MB, with a cache of %d bytes", use, f.cache.budget)
+		}
+	}
 }
