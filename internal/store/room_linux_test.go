@@ -168,3 +168,17 @@ func TestWriteSurvivesADiskThatFillsAfterItsCheck(t *testing.T) {
 	}
 	volume.Release(t, smallVolume)
 }
+
+func TestDiskThatFillsWhileTheStoreIsClosedLeavesRoomToRun(t *testing.T) {
+	volume := testenv.Mount(t, 2*smallVolume)
+	f, random := newFixtureWith(t, volume.Path("store"), Options{Memory: 512 << 20}), rand.New(rand.NewPCG(1, 2))
+	f.apply(scattered(random, 3000))
+	if f.must(f.Close()); f.db.space.ballast.Size() != spareBallast {
+		t.Fatal("the ballast is whole")
+	}
+	volume.Fill(t)
+	f.open()
+	f.tidy(random)
+	f.reopen()
+	f.check(everything)
+}
