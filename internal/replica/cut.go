@@ -2,6 +2,7 @@ package replica
 
 import (
 	"context"
+	"iter"
 	"maps"
 	"slices"
 	"sort"
@@ -14,6 +15,9 @@ import (
 const (
 	// maxKeysWeighed bounds the keys from which the cuts of a shard are chosen.
 	maxKeysWeighed = 1 << 17
+	// A shard's holders meet the new holders of all its parts. So where a peer has more neighbours than
+	// smallOverlay, a load cuts a shard into some partsAtOnce parts, and then each of those in turn.
+	smallOverlay, partsAtOnce = 40, 8
 	// A load waits for the hand-overs of its cuts while they make progress.
 	handOverPatience = 2 * time.Second
 	handOverPoll     = 10 * time.Millisecond
@@ -115,17 +119,49 @@ func (k *Keeper) chooseCuts(view View, shard triples.Range) ([]triples.Key, erro
 func (k *Keeper) CutAhead(ctx context.Context, samples []triples.Key, stride int) error {
 	// Samples only estimate, and holders would cut again what comes out too large.
 	limit := k.ShardSize * 7 / 8 / stride
-	table := k.router.Table()
+	isLarge := len(k.overlay.Neighbours()) > smallOverlay
 	var cuts []triples.Key
-	for len(samples) > 0 {
-		shard := table.Overlapping(triples.Range{Start: samples[0], End: samples[0] + "\x00"})[0]
-		inShard := sort.Search(len(samples), func(i int) bool { return samples[i] >= shard.Range.End })
-		if inShard*stride > k.ShardSize {
-			cuts = append(cuts, routing.ChooseCuts(samples[:inShard], limit)...)
+	var coarse [][]triples.Key
+	for inShard := range byShard(k.router.Table(), samples) {
+		switch {
+		case isLarge && len(inShard) > 2*partsAtOnce*limit:
+			cuts, coarse = append(cuts, routing.ChooseCuts(inShard, len(inShard)/partsAtOnce)...), append(coarse, inShard)
+		case len(inShard)*stride > k.ShardSize:
+			cuts = append(cuts, routing.ChooseCuts(inShard, limit)...)
 		}
-		samples = samples[inShard:]
 	}
-	parts := table.Cut(cuts)
+	if err := k.makeCuts(ctx, cuts); err != nil {
+		return err
+	}
+	for _, whole := range coarse {
+		for part := range byShard(k.router.Table(), whole) {
+			// A subject is never cut, however large.
+			if len(part) < len(whole) {
+				if err := k.CutAhead(ctx, part, stride); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	return nil
+}
+
+// byShard divides sorted keys.
+func byShard(table *routing.Table, keys []triples.Key) iter.Seq[[]triples.Key] {
+	return func(yield func([]triples.Key) bool) {
+		for len(keys) > 0 {
+			shard := table.Overlapping(triples.Range{Start: keys[0], End: keys[0] + "\x00"})[0]
+			end := sort.Search(len(keys), func(i int) bool { return keys[i] >= shard.Range.End })
+			if !yield(keys[:end]) {
+				return
+			}
+			keys = keys[end:]
+		}
+	}
+}
+
+func (k *Keeper) makeCuts(ctx context.Context, cuts []triples.Key) error {
+	parts := k.router.Table().Cut(cuts)
 	if err := k.admitClosest(ctx, parts); err != nil {
 		return err
 	}

@@ -162,7 +162,7 @@ type watched struct {
 }
 
 func (w watched) Read(into []byte) (int, error) {
-	_ = w.stream.SetReadDeadline(time.Now().Add(silenceLimit))
+	_ = w.stream.SetReadDeadline(time.Now().Add(w.other.patience))
 	return heard(w).Read(into)
 }
 
@@ -180,7 +180,7 @@ func (h heard) Read(into []byte) (int, error) {
 func (w watched) write(frame []byte) error {
 	const piece = 64 << 10 // so that a slow link counts as progress
 	for len(frame) > 0 {
-		_ = w.stream.SetWriteDeadline(time.Now().Add(silenceLimit))
+		_ = w.stream.SetWriteDeadline(time.Now().Add(w.other.patience))
 		written, err := w.stream.Write(frame[:min(len(frame), piece)])
 		if err != nil {
 			return err

@@ -11,6 +11,7 @@ import (
 
 // A presence is what an endpoint has noticed of another peer.
 type presence struct {
+	patience time.Duration // with a stream that makes no progress
 	// signs counts the progress of all calls with it. One call may wait behind another's bytes.
 	signs atomic.Uint64
 	// outage is nil unless the last attempt to reach it failed.
@@ -24,7 +25,7 @@ func (e *Endpoint) presenceOf(p peer.ID) *presence {
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	if e.presences[p] == nil {
-		e.presences[p] = new(presence)
+		e.presences[p] = &presence{patience: e.overlay.Stretch(silenceLimit)}
 	}
 	return e.presences[p]
 }
