@@ -16,8 +16,8 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A balance has the entries and the shards of each peer.
-type balance struct{ entries, shards series }
+// A balance has the entries, the shards and the co-holders of each peer.
+type balance struct{ entries, shards, coHolders series }
 
 // ratio is the entries of the fullest peer over those of the mean one.
 func (b balance) ratio() float64 { return slices.Max(b.entries) / b.entries.mean() }
@@ -39,7 +39,7 @@ func foresee(t *testing.T, config simulate.Config, quads []triples.Quad) balance
 	for _, quad := range quads {
 		sorter.Add(quad, 0)
 	}
-	b := balance{make(series, len(ids)), make(series, len(ids))}
+	b, pairs := balance{make(series, len(ids)), make(series, len(ids)), make(series, len(ids))}, map[[2]peer.ID]bool{}
 	for _, index := range triples.Indexes() {
 		var keys []triples.Key
 		for _, entry := range sorter.Sorted(index) {
@@ -50,9 +50,15 @@ func foresee(t *testing.T, config simulate.Config, quads []triples.Quad) balance
 		slices.Sort(names)
 		for _, name := range slices.Backward(names) {
 			first, _ := slices.BinarySearch(keys, name)
-			for _, holder := range dht.ByDistance(string(name), ids)[:node.DefaultReplicas] {
-				b.entries[slices.Index(ids, holder)] += float64(len(keys) - first)
-				b.shards[slices.Index(ids, holder)]++
+			holders := dht.ByDistance(string(name), ids)[:node.DefaultReplicas]
+			for _, holder := range holders {
+				i := slices.Index(ids, holder)
+				b.entries[i], b.shards[i] = b.entries[i]+float64(len(keys)-first), b.shards[i]+1
+				for _, other := range holders {
+					if pair := [2]peer.ID{holder, other}; other != holder && !pairs[pair] {
+						pairs[pair], b.coHolders[i] = true, b.coHolders[i]+1
+					}
+				}
 			}
 			keys = keys[:first]
 		}
@@ -89,4 +95,10 @@ func TestAPredicateOrObjectInHalfOfTheTriplesOverloadsNoPeer(t *testing.T) {
 			t.Errorf("%s: with %.0f shards a peer, the fullest has %.2f times the mean", s.name, shards.mean(), ratios.median())
 		}
 	}
+}
+
+func TestCutsThatALargeOverlayMakesInStagesAreTheSame(t *testing.T) {
+	config := simulate.Config{Peers: 28, Seed: *seed}
+	quads := oneObject.quads(config, 9)
+	checkForesight(t, config, quads, foresee(t, config, quads))
 }

@@ -17,7 +17,7 @@ import (
 
 var (
 	sizes      = flag.String("sizes", "", "the numbers of peers in TestScale (10,100,1000) and TestBalance (16,100)")
-	shardsEach = flag.Int("shards", 5, "the shards of the mean peer in TestScale")
+	shardsEach = flag.Int("shards", 3, "the shards of the mean peer in TestScale")
 	overlays   = flag.Int("overlays", 20, "how many of its 20 seeds TestBalance runs on real overlays too")
 	resting    = flag.Duration("rest", 70*time.Second, "how long TestScale lets an overlay rest after the load")
 	watching   = flag.Duration("idle", 30*time.Second, "how long TestScale then counts its traffic")
@@ -40,8 +40,8 @@ func sizesOr(t *testing.T, usual ...int) (peers []int) {
 // TestScale prints Markdown. Each cell has the mean and the maximum.
 func TestScale(t *testing.T) {
 	const askers = 50
-	fmt.Println("| Peers | Shards | Connections | New ones a minute | Packets a second | Bytes a second " +
-		"| Cold hops | Cold messages | Cold latencies | Warm hops | Warm messages | Warm latencies |\n" + strings.Repeat("| --- ", 12) + "|")
+	fmt.Println("| Peers | Shards | Co-holders | Connections | New ones a minute | Packets a second | Bytes a second " +
+		"| Cold hops | Cold messages | Cold latencies | Warm hops | Warm messages | Warm latencies |\n" + strings.Repeat("| --- ", 13) + "|")
 	for _, peers := range sizesOr(t, 10, 100, 1000) {
 		inVirtualTime(t, simulate.Config{Peers: peers, Seed: *seed}, func(t *trial) {
 			t.fill(even.quads(t.config, *shardsEach))
@@ -52,7 +52,7 @@ func TestScale(t *testing.T) {
 			t.check(t.Peer(peers-1), "SELECT * { ?s <urn:p1> ?o . ?s ?p ?o }")
 			fmt.Printf("| %d ", peers)
 			for _, s := range []series{
-				shards, idle.connections, idle.handshakes, idle.packets, idle.bytes,
+				shards, foresee(t.T, t.config, t.data.Quads).coHolders, idle.connections, idle.handshakes, idle.packets, idle.bytes,
 				cold.hops, cold.messages, cold.latencies, warm.hops, warm.messages, warm.latencies,
 			} {
 				fmt.Printf("| %v ", s)

@@ -15,9 +15,11 @@ import (
 const (
 	// maxKeysWeighed bounds the keys from which the cuts of a shard are chosen.
 	maxKeysWeighed = 1 << 17
-	// A shard's holders meet the new holders of all its parts. So where a peer has more neighbours than
-	// smallOverlay, a load cuts a shard into some partsAtOnce parts, and then each of those in turn.
-	smallOverlay, partsAtOnce = 40, 8
+	// A shard's holders meet the new holders of all its parts. So in a large overlay a load
+	// cuts a shard into some partsAtOnce parts, and then each of those in turn.
+	partsAtOnce = 8
+	// Every peer of a large overlay has manyNeighbours, even one that has just joined.
+	manyNeighbours = 20
 	// A load waits for the hand-overs of its cuts while they make progress.
 	handOverPatience = 2 * time.Second
 	handOverPoll     = 10 * time.Millisecond
@@ -118,15 +120,19 @@ func (k *Keeper) chooseCuts(view View, shard triples.Range) ([]triples.Key, erro
 // stands for stride entries.
 func (k *Keeper) CutAhead(ctx context.Context, samples []triples.Key, stride int) error {
 	// Samples only estimate, and holders would cut again what comes out too large.
-	limit := k.ShardSize * 7 / 8 / stride
-	isLarge := len(k.overlay.Neighbours()) > smallOverlay
+	return k.cutDown(ctx, samples, k.ShardSize/stride, k.ShardSize*7/8/stride)
+}
+
+// cutDown cuts the shards that have more than most of the samples into parts of at most limit.
+func (k *Keeper) cutDown(ctx context.Context, samples []triples.Key, most, limit int) error {
+	isLarge := len(k.overlay.Neighbours()) >= manyNeighbours
 	var cuts []triples.Key
 	var coarse [][]triples.Key
 	for inShard := range byShard(k.router.Table(), samples) {
 		switch {
 		case isLarge && len(inShard) > 2*partsAtOnce*limit:
 			cuts, coarse = append(cuts, routing.ChooseCuts(inShard, len(inShard)/partsAtOnce)...), append(coarse, inShard)
-		case len(inShard)*stride > k.ShardSize:
+		case len(inShard) > most:
 			cuts = append(cuts, routing.ChooseCuts(inShard, limit)...)
 		}
 	}
@@ -137,7 +143,7 @@ func (k *Keeper) CutAhead(ctx context.Context, samples []triples.Key, stride int
 		for part := range byShard(k.router.Table(), whole) {
 			// A subject is never cut, however large.
 			if len(part) < len(whole) {
-				if err := k.CutAhead(ctx, part, stride); err != nil {
+				if err := k.cutDown(ctx, part, limit, limit); err != nil {
 					return err
 				}
 			}
