@@ -92,12 +92,14 @@ func (o *Overlay) connect(ctx context.Context, p peer.ID) error {
 func (o *Overlay) dial(ctx context.Context, info peer.AddrInfo) error {
 	ctx, cancel := context.WithTimeout(ctx, o.Stretch(dialTimeout))
 	defer cancel()
-	// Without this, one failure would block dials to a restarted peer for seconds.
-	ctx = network.WithForceDirectDial(ctx, "no backoff")
+	// One failure would block dials to a restarted peer for seconds. WithForceDirectDial
+	// ignores that too, but makes libp2p panic if the host is closed during the dial.
+	backoff := o.host.Network().(*swarm.Swarm).Backoff()
+	backoff.Clear(info.ID)
 	err := o.host.Connect(ctx, info)
 	if errors.Is(err, swarm.ErrDialBackoff) {
-		// It shared a dial that kad-dht had begun, which does back off.
-		o.host.Network().(*swarm.Swarm).Backoff().Clear(info.ID)
+		// It shared an earlier dial, or another has failed meanwhile.
+		backoff.Clear(info.ID)
 		err = o.host.Connect(ctx, info)
 	}
 	return err

@@ -58,9 +58,9 @@ func load(command *cobra.Command, paths []string, peer *client.Client, options c
 		return peer.Load(ctx, documents, options)
 	})
 	if options.Replace {
-		err = loading.load("", sources...)
+		err = loading.load(sources...)
 	} else {
-		err = loading.loadEach(sources)
+		err = loading.loadAll(sources)
 	}
 	if err == nil {
 		loading.summarize(command.OutOrStdout())

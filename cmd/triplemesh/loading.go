@@ -35,20 +35,11 @@ func newLoading(command *cobra.Command, send loadFunc) *loading {
 	return &loading{command: command, send: send, start: time.Now()}
 }
 
-func (l *loading) loadEach(sources []source) error {
-	for _, s := range sources {
-		if err := l.load("", s); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// load makes one write of the sources. The scope is that of [node.LoadOptions].
-func (l *loading) load(scope string, sources ...source) error {
-	loaded, err := l.write(scope, sources)
+// load makes one write of the sources.
+func (l *loading) load(sources ...source) error {
+	loaded, err := l.write(sources)
 	if err != nil {
-		return l.failure(err)
+		return err
 	}
 	for _, problem := range loaded.Problems {
 		l.command.PrintErrf("Skipped %s\n", printable(problem))
@@ -60,7 +51,7 @@ func (l *loading) load(scope string, sources ...source) error {
 	return nil
 }
 
-func (l *loading) write(scope string, sources []source) (node.Loaded, error) {
+func (l *loading) write(sources []source) (node.Loaded, error) {
 	var options node.WriteOptions
 	reading := func(float64) {}
 	if stderr := l.command.ErrOrStderr(); terminalWidth(stderr) > 0 {
@@ -74,19 +65,19 @@ func (l *loading) write(scope string, sources []source) (node.Loaded, error) {
 		reading = func(share float64) { show(share * readingShare) }
 		options.Progress = func(share float64) { show(readingShare + share*(1-readingShare)) }
 	}
-	return l.send(l.command.Context(), documentsOf(sources, scope, reading), options)
+	return l.send(l.command.Context(), documentsOf(sources, reading), options)
 }
 
 // documentsOf opens one source at a time, and tells progress what share of all has been read.
-func documentsOf(sources []source, scope string, progress func(float64)) iter.Seq2[node.Document, error] {
+func documentsOf(sources []source, progress func(float64)) iter.Seq2[node.Document, error] {
 	return func(yield func(node.Document, error) bool) {
 		for i, s := range sources {
 			d, err := s.open()
 			if err != nil {
-				yield(node.Document{}, err)
+				yield(node.Document{}, unopened{err})
 				return
 			}
-			d.options.Scope = scope
+			d.options.Scope = s.scope
 			watched := &watchedReader{Reader: d, size: d.size, progress: func(share float64) {
 				progress((float64(i) + share) / float64(len(sources)))
 			}}

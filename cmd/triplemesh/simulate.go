@@ -222,7 +222,7 @@ func (f *simulateFlags) load(command *cobra.Command, peer *node.Node, sources []
 		return err
 	}
 	loading := newLoading(command, peer.LoadAll)
-	if err := loading.loadEach(sources); err != nil {
+	if err := loading.loadAll(sources); err != nil {
 		return err
 	}
 	loading.summarize(command.ErrOrStderr())

@@ -24,6 +24,8 @@ type source struct {
 	name string
 	// isFile holds for a regular file, which can be read more than once.
 	isFile, isURL bool
+	size          int64  // of a file
+	scope         string // that of [node.LoadOptions]
 	open          func() (document, error)
 }
 
@@ -110,7 +112,7 @@ func isRDFFile(path string) bool {
 }
 
 func fileSource(path string, info fs.FileInfo) source {
-	return source{name: path, isFile: info.Mode().IsRegular(), open: func() (document, error) {
+	return source{name: path, isFile: info.Mode().IsRegular(), size: info.Size(), open: func() (document, error) {
 		file, err := os.Open(path)
 		return document{file, node.LoadOptions{Name: path, Base: fileURL(path)}, info.Size()}, err
 	}}

@@ -115,18 +115,24 @@ func checkSyntax(ctx context.Context, s source, fetcher *fetch.Fetcher) error {
 func (f *startFiles) load(peer *node.Node, data folder.Folder, kept serving) error {
 	defer f.removeCopies()
 	loading := newLoading(f.command, peer.LoadAll)
+	var sources []source
 	for _, file := range f.pending {
 		// With the scope, a crash before the digest is kept doubles no blank node.
-		if err := loading.load(file.digest, file.source); err != nil {
-			return err
-		}
+		file.scope = file.digest
+		sources = append(sources, file.source)
+	}
+	err := loading.loadAll(sources)
+	for _, file := range f.pending[:loading.files] {
 		kept.Loaded = append(kept.Loaded, file.digest)
 		if file.isURL && !slices.Contains(kept.URLs, file.name) {
 			kept.URLs = append(kept.URLs, file.name)
 		}
-		if err := data.Write(folder.Serving, kept); err != nil {
-			return err
-		}
+	}
+	if loading.files > 0 {
+		err = errors.Join(err, data.Write(folder.Serving, kept))
+	}
+	if err != nil {
+		return err
 	}
 	loading.summarize(f.command.ErrOrStderr())
 	return nil

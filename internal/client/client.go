@@ -102,7 +102,7 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 	}
 	if response.StatusCode >= http.StatusMultipleChoices {
 		text, _ := io.ReadAll(io.LimitReader(response.Body, maxErrorSize))
-		return caveats, errors.New(strings.TrimRight(string(text), "\n"))
+		return caveats, refusal{response.StatusCode, strings.TrimRight(string(text), "\n")}
 	}
 	mediaType, _, _ := strings.Cut(response.Header.Get("Content-Type"), ";")
 	content := &watchedBody{Reader: response.Body}
@@ -113,6 +113,26 @@ func (c *Client) do(ctx context.Context, method, path string, header http.Header
 		return caveats, cmp.Or(context.Cause(ctx), ErrBrokenOff)
 	}
 	return httpapi.ReadCaveats(response.Header, response.Trailer), err
+}
+
+// ErrBadDocument marks the refusal of a load for what one of its documents is or names.
+var ErrBadDocument = errors.New("a document was refused")
+
+// A refusal is a peer's response with an error status.
+type refusal struct {
+	status int
+	text   string
+}
+
+func (r refusal) Error() string { return r.text }
+
+func (r refusal) Is(target error) bool {
+	switch r.status {
+	case http.StatusBadRequest, http.StatusForbidden, http.StatusRequestEntityTooLarge, http.StatusUnsupportedMediaType, http.StatusBadGateway:
+		return target == ErrBadDocument
+	default:
+		return false
+	}
 }
 
 // A watchedBody tells a broken connection from the errors of whoever reads it.

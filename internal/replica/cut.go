@@ -101,7 +101,7 @@ func (k *Keeper) chooseCuts(view View, shard triples.Range) ([]triples.Key, erro
 	stride := 1 + tally.Entries/maxKeysWeighed
 	keys := make([]triples.Key, 0, tally.Entries/stride+1)
 	seen := 0
-	for b, err := range view.Scan(shard) {
+	for b, err := range view.Sweep(shard) {
 		if err != nil {
 			return nil, err
 		}

@@ -58,6 +58,23 @@ func (s *Snapshot) Scan(r triples.Range) iter.Seq2[*block.Block, error] {
 	}
 }
 
+// Sweep is Scan for work in the background. It leaves the cache to queries.
+func (s *Snapshot) Sweep(r triples.Range) iter.Seq2[*block.Block, error] {
+	return func(yield func(*block.Block, error) bool) {
+		i, j := s.slots.overlapping(r)
+		for _, slot := range s.slots[i:j] {
+			b, err := s.decode(slot)
+			if err != nil {
+				yield(nil, err)
+				return
+			}
+			if b = b.Clip(r); b != nil && !yield(b, nil) {
+				return
+			}
+		}
+	}
+}
+
 // Export yields the entries in r as encoded blocks, each with the key that
 // follows it. Only blocks that have a delta, or lie at an end, are decoded.
 func (s *Snapshot) Export(r triples.Range, visit func(encoded []byte, next triples.Key) bool) error {
