@@ -3,7 +3,6 @@ package simulate_test
 import (
 	"fmt"
 	"slices"
-	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -22,16 +21,8 @@ const (
 	slowWay = 10 * time.Millisecond
 )
 
-var warmUp sync.Once
-
 // inVirtualTime gives an overlay as much of the processors as it needs, so its counts do not depend on the machine.
 func inVirtualTime(t *testing.T, config simulate.Config, use func(*trial)) {
-	// The codecs make their channels at first use, and those must not belong to one overlay's virtual time.
-	warmUp.Do(func() {
-		pair := start(t, simulate.Config{Peers: 2})
-		pair.fill([]triples.Quad{triple(iri("s"), "p", iri("o"))})
-		pair.must(pair.Close())
-	})
 	synctest.Test(t, func(t *testing.T) {
 		config.ShardSize, config.Latency = tinyShard, time.Millisecond
 		overlay, err := simulate.Start(t.Context(), config.InVirtualTime())

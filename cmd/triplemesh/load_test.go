@@ -20,6 +20,22 @@ func TestAFileWithAnErrorIsRefusedWithItsPlaceAndChangesNothing(t *testing.T) {
 	}
 }
 
+func TestFilesLoadedTogetherStayUpToTheFirstBadOne(t *testing.T) {
+	peer := serve(t)
+	file := func(subject string) string {
+		return writeFile(t, "a.ttl", "<e:"+subject+"> <e:p> <e:o> . <e:all> <e:p> <e:o> .")
+	}
+	files := []string{file("a"), file("b"), file("c"), writeFile(t, "bad.ttl", "<e:bad> <e:p> <e:o> . }"), file("after")}
+	load := append([]string{"load", "--endpoint", peer.endpoint}, files...)
+	refused(t, "bad.ttl:1:23:", load...)
+	refused(t, "stays: 5 triples from 3 files.", load...)
+	peer.expectExport("<e:a> <e:p> <e:o> .", "<e:all> <e:p> <e:o> .", "<e:b> <e:p> <e:o> .", "<e:c> <e:p> <e:o> .")
+	// One write counts the triple that they share once.
+	if said := peer.run(append([]string{"load"}, files[:3]...)...); !strings.HasPrefix(said, "Loaded 4 triples from 3 files") {
+		t.Error(said)
+	}
+}
+
 func TestLoadingTwiceAddsNothingButBlankNodes(t *testing.T) {
 	peer := serve(t)
 	dir := filepath.Dir(writeFile(t, "a.ttl", "<urn:a> <urn:p> 1, 2 . [] <urn:p> 3 ."))

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 	"time"
 
@@ -103,6 +104,8 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 		server.stop()
 		err = errors.Join(err, peer.Close())
 	}()
+
+	debug.FreeOSMemory() // of reading the store's directory
 
 	isRestart := kept.HTTP != ""
 	kept.webSettings = server.settings

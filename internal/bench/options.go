@@ -64,7 +64,7 @@ func parseOptions(args []string) (o options, err error) {
 		return nil
 	})
 	parts := flags.String("parts", allParts, "the `parts` to measure; eight adds eight peers to load and query")
-	flags.IntVar(&o.runs, "runs", 3, "the fewest timed runs of a query, and the bursts of many clients")
+	flags.IntVar(&o.runs, "runs", 5, "the fewest timed runs of a query, and the bursts of many clients")
 	flags.DurationVar(&o.budget, "budget", 400*time.Millisecond, "how long a fast query is run again, on all engines together")
 	flags.DurationVar(&o.burst, "burst", time.Second, "the length of a burst of many clients")
 	flags.DurationVar(&o.timeout, "timeout", 5*time.Minute, "the longest wait for an answer, a start or a stop")
