@@ -115,3 +115,23 @@ func TestALostPeerChangesNoSpilledAnswer(t *testing.T) {
 		t.Errorf("got %d rows", len(seen))
 	}
 }
+
+func TestABranchThatOutgrowsItsMemoryIsJoinedAnotherWay(t *testing.T) {
+	const length = 3000
+	const text = prologue + "SELECT ?a ?b { ?a :value ?x ; :next ?d . ?b :next ?c . ?c :value ?y FILTER(?x = ?y) }"
+	for sortMemory, wantMet := range map[int64]int64{0: length - 1, 32 << 10: 0} {
+		peer := openLimited(t, 0, node.Config{SortMemory: sortMemory})[0]
+		peer.loadChain(length)
+		rows, met := 0, int64(-1)
+		for _, step := range must(must(peer.Query(text, node.QueryOptions{})).Analyze(t.Context(), func([]triples.Term) { rows++ })).Plan {
+			for _, choice := range step.Choices {
+				if choice.Join == "hash join" && choice.Patterns == 4 {
+					met = choice.Rows
+				}
+			}
+		}
+		if rows != length-1 || met != wantMet {
+			t.Errorf("with %d bytes: %d rows, %d of them from the meeting of two branches", sortMemory, rows, met)
+		}
+	}
+}

@@ -3,6 +3,7 @@ package operators
 import (
 	"cmp"
 	"context"
+	"errors"
 	"slices"
 	"sync"
 
@@ -27,6 +28,9 @@ type meeting struct {
 	// gathered is the memory of the first branch's rows, and of their table.
 	gathered spill.Claim
 }
+
+// errOverflow ends a meeting whose first branch has more rows than a query should hold. It has made none yet.
+var errOverflow = errors.New("a branch is too large to gather")
 
 // branchBody is that of every plan that [plan.Plan.Branch] makes. Its questions have no tags.
 var branchBody = &plan.Body{Start: 0, End: 1, Tag: -1}
@@ -130,7 +134,11 @@ func (m *meeting) gather(ctx context.Context, branch *plan.Plan) (all side, doub
 			}
 			all.rows.rows++
 		}
-		return m.gathered.Need(all.rows.size() - before + answers.rows*bucketSize)
+		isFull, err := m.gathered.Grow(all.rows.size() - before + answers.rows*bucketSize)
+		if isFull {
+			return errOverflow
+		}
+		return err
 	})
 	return all, doubted, err
 }

@@ -1,6 +1,7 @@
 package operators
 
 import (
+	"errors"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/idset"
@@ -28,15 +29,14 @@ func (t *task) match(at plan.Place, rows *batch) error {
 	for _, part := range parts {
 		t.unfinished--
 		bound := slices.DeleteFunc(slices.Clone(keys), func(column int) bool { return part.columns[column].ids[0].IsZero() })
-		if err := t.move(s, part, bound); err != nil {
+		if err := t.move(s, part, bound, t.situation(s, part, bound)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (t *task) move(s *station, rows *batch, bound []int) error {
-	situation := t.situation(s, rows, bound)
+func (t *task) move(s *station, rows *batch, bound []int, situation plan.Situation) error {
 	move := t.Plan.Choose(s.Place, situation)
 	switch {
 	case move.Branches == nil:
@@ -52,7 +52,12 @@ func (t *task) move(s *station, rows *batch, bound []int) error {
 		for i, column := range bound {
 			slots[i] = s.layout[column].Slot
 		}
-		return t.joinBranches(s, move, rows, slots)
+		err := t.joinBranches(s, move, rows, slots)
+		if errors.Is(err, errOverflow) && len(move.Branches) > 1 {
+			situation.HasOverflowed = true
+			return t.move(s, rows, bound, situation)
+		}
+		return err
 	}
 }
 

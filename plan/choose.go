@@ -164,6 +164,9 @@ func (m *model) offerWaiting(w *way, pattern int, goal Set, offer offerer) {
 // maxBushy bounds the patterns for which branches are tried, each with a search of its own.
 const maxBushy = 12
 
+// maxGathered rows of a first branch are about what a query holds before it spills.
+const maxGathered = 1 << 20
+
 // bushy returns ways of one move: all other patterns as a branch, or, for one
 // row that binds nothing, the two parts into which the best way can be cut.
 func (m *model) bushy(best *way) (ways []*way) {
@@ -182,6 +185,9 @@ func (m *model) bushy(best *way) (ways []*way) {
 		if len(rows) == 2 {
 			if fetched += rows[1]; rows[0] > rows[1] {
 				branches[0], branches[1] = branches[1], branches[0]
+			}
+			if m.HasOverflowed || min(rows[0], rows[1]) > maxGathered {
+				return
 			}
 		}
 		after := m.joinHere(start, rest, cost.times(m.Copies), fetched*m.Copies, best.rows)

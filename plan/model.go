@@ -21,6 +21,8 @@ type Situation struct {
 	Away bool
 	// Wanted, unless 0, is a number of results after which the rest is not needed.
 	Wanted int
+	// HasOverflowed rules out two branches that meet here, after the first had too many rows.
+	HasOverflowed bool
 }
 
 // Values describe one column of the rows.

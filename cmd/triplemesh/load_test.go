@@ -27,8 +27,10 @@ func TestFilesLoadedTogetherStayUpToTheFirstBadOne(t *testing.T) {
 	}
 	files := []string{file("a"), file("b"), file("c"), writeFile(t, "bad.ttl", "<e:bad> <e:p> <e:o> . }"), file("after")}
 	load := append([]string{"load", "--endpoint", peer.endpoint}, files...)
-	refused(t, "bad.ttl:1:23:", load...)
-	refused(t, "stays: 5 triples from 3 files.", load...)
+	said, err := command(t, load...).CombinedOutput()
+	if err == nil || !strings.Contains(string(said), "bad.ttl:1:23:") || !strings.HasSuffix(string(said), "stays: 5 triples from 3 files.\n") {
+		t.Errorf("%v: %s", err, said)
+	}
 	peer.expectExport("<e:a> <e:p> <e:o> .", "<e:all> <e:p> <e:o> .", "<e:b> <e:p> <e:o> .", "<e:c> <e:p> <e:o> .")
 	// One write counts the triple that they share once.
 	if said := peer.run(append([]string{"load"}, files[:3]...)...); !strings.HasPrefix(said, "Loaded 4 triples from 3 files") {
