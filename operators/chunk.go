@@ -93,8 +93,8 @@ func (t *task) emit(o *operator) error {
 // emitAll hands on the rows of a batch. It is given their column for each of the operator's, or -1.
 func (t *task) emitAll(o *operator, rows *batch, columns []int) error {
 	c := o.out
-	for from, to := 0, 0; from < rows.rows; from = to {
-		to = min(rows.rows, from+c.room)
+	for from := 0; from < rows.rows; from += c.room {
+		to := min(rows.rows, from+c.room)
 		for i, column := range columns {
 			into := &c.columns[i]
 			if column >= 0 {

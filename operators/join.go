@@ -11,7 +11,7 @@ import (
 )
 
 // A joiner joins the rows of one job with this peer's entries. It finds pairs of
-// a row and an entry (reading.go), and makes a chunk of them at a time.
+// a row and an entry (reading.go, guided.go), and makes a chunk of them at a time.
 type joiner struct {
 	*task
 	*matcher

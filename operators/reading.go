@@ -11,12 +11,8 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-const (
-	// minHashed rows of one probe are worth a hash table.
-	minHashed = 4
-	// A guide is given up once the entries that it has found in vain would make maxWasted scans.
-	maxWasted = 2
-)
+// minHashed rows of one probe are worth a hash table.
+const minHashed = 4
 
 // read finds the pairs in one of three ways. Sorted keys are merged with an index.
 // Rows that share a range look their terms up in its guide, or else the range is scanned.
@@ -82,6 +78,13 @@ func (j *joiner) hash(rows []int32) *buckets {
 	return &hashed
 }
 
+func (j *joiner) hashOf(entry block.Entry) (hash uint64) {
+	for _, at := range j.probes.unkeyed {
+		hash = idset.Mix(hash, entry.ID(at))
+	}
+	return hash
+}
+
 // scan reads the entries in a range, and returns the key at which to go on.
 func (j *joiner) scan(keys triples.Range, rows []int32, hashed *buckets) (triples.Key, error) {
 	for b, err := range j.view.Scan(keys) {
@@ -94,11 +97,7 @@ func (j *joiner) scan(keys triples.Range, rows []int32, hashed *buckets) (triple
 				continue
 			}
 			if hashed != nil {
-				var hash uint64
-				for _, at := range j.probes.unkeyed {
-					hash = idset.Mix(hash, entry.ID(at))
-				}
-				if rows = hashed.of(hash); len(rows) == 0 {
+				if rows = hashed.of(j.hashOf(entry)); len(rows) == 0 {
 					continue
 				}
 			}
@@ -160,11 +159,7 @@ func (j *joiner) seek(cursor *store.Cursor, quad *[4]triples.ID, rows []int32) e
 				continue
 			}
 			if hashed != nil {
-				var hash uint64
-				for _, at := range j.probes.unkeyed {
-					hash = idset.Mix(hash, entry.ID(at))
-				}
-				rows = hashed.of(hash)
+				rows = hashed.of(j.hashOf(entry))
 			}
 			if err := j.meet(entry, rows); err != nil {
 				return err
@@ -174,85 +169,6 @@ func (j *joiner) seek(cursor *store.Cursor, quad *[4]triples.ID, rows []int32) e
 			return err
 		}
 		if err := j.pin(cursor.Block); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// guidedBy returns the position to look rows up by. Objects can have far more entries than subjects.
-func (j *joiner) guidedBy() (triples.Position, bool) {
-	switch unkeyed := j.probes.unkeyed; {
-	case len(j.probes.keyed) > 0 || j.step.Join.Tally != nil || j.oncePerGraph:
-		return 0, false
-	case slices.Contains(unkeyed, triples.Subject):
-		return triples.Subject, true
-	default:
-		return triples.Object, slices.Contains(unkeyed, triples.Object)
-	}
-}
-
-// follow looks each row up in a guide. No key has sorted the rows, so they are all, in their order.
-// It returns those that are left to a scan, since many rows share a term whose entries seldom match.
-func (j *joiner) follow(guide *store.Guide, at triples.Position, rows []int32) (left []int32, _ error) {
-	const atOnce = 256
-	ids, found := j.probes.ids(at), make([][]int32, min(len(rows), atOnce))
-	allMatch := j.isPlain && !guide.HasNamed() && j.constants[triples.Graph].IsZero() && len(j.probes.unkeyed) == 1
-	needsNoEntry := allMatch && !slices.ContainsFunc(j.sources, func(from source) bool { return from.isEntry })
-	mostWasted := j.work.Entries - j.paired + maxWasted*guide.Len()
-	for some := range slices.Chunk(rows, len(found)) {
-		guide.Find(found, ids[some[0]:][:len(some)])
-		for i := range some {
-			var err error
-			switch {
-			case len(found[i]) == 0:
-			case needsNoEntry:
-				err = j.repeat(int(some[i]), len(found[i]))
-			case j.work.Entries-j.paired > mostWasted:
-				return rows[some[i]:], nil
-			default:
-				err = j.meetAll(guide, found[i], some[i:i+1], allMatch)
-			}
-			if err != nil {
-				return nil, err
-			}
-		}
-		if err := j.stopped(); err != nil {
-			return nil, err
-		}
-	}
-	return nil, nil
-}
-
-func (j *joiner) meetAll(guide *store.Guide, places, row []int32, allMatch bool) error {
-	j.rewind()
-	for _, place := range places {
-		entry, err := guide.Entry(place)
-		switch j.work.Entries++; {
-		case err != nil:
-		case allMatch && !j.onceEach:
-			err = j.pair(int(row[0]), entry) // without a look at the entry, which is not in the processor's cache
-		case j.matches(entry):
-			err = j.meet(entry, row)
-		}
-		if err != nil || j.onceEach && j.states[row[0]] == served {
-			return err
-		}
-	}
-	return nil
-}
-
-// repeat hands a row on once for each of its matches, of which nothing is read.
-func (j *joiner) repeat(row, matches int) error {
-	if j.onceEach {
-		matches = min(matches, 1)
-	}
-	j.work.Entries += matches
-	if out := j.step.out; j.step.onlyCounts {
-		out.times, matches = append(out.times, matches), 1
-	}
-	for range matches {
-		if err := j.pair(row, block.Entry{}); err != nil {
 			return err
 		}
 	}

@@ -51,7 +51,7 @@ func (t *task) station(at plan.Place) *station {
 func (t *task) fill(s *station, rows *batch, columns, times []int, view *batch) error {
 	// Long texts go in few at a time, so that a batch ends soon after its limit.
 	step := max(1, rows.rows*chunkText/max(chunkText, rows.text))
-	for from, to := 0, 0; from < rows.rows; from = to {
+	for from := 0; from < rows.rows; from += view.rows {
 		if s.rows == nil {
 			s.rows, t.waiting = newBatch(s.layout), append(t.waiting, s)
 			s.rows.reserve(s.expected)
@@ -60,7 +60,7 @@ func (t *task) fill(s *station, rows *batch, columns, times []int, view *batch) 
 		if s.outlet != nil && t.Wanted > 0 {
 			room = min(room, t.Wanted-s.outlet.taken)
 		}
-		to = min(rows.rows, from+max(1, min(step, room)))
+		to := min(rows.rows, from+max(1, min(step, room)))
 		if view.show(rows, columns, from, to); s.outlet != nil {
 			s.rows = s.outlet.add(view, times[min(from, len(times)):], s.rows)
 		} else {
