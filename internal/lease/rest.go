@@ -1,9 +1,12 @@
 package lease
 
 import (
+	"context"
 	"slices"
 
 	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/triplemesh/triplemesh/internal/rpc"
 )
 
 // A peer without shards needs no lease, only a panel that could give it one. While
@@ -29,4 +32,27 @@ func (o *Office) toAskAtRest(isRegular bool) []peer.ID {
 	}
 	o.turn++
 	return []peer.ID{o.own.Panel.Witnesses[o.turn%panelSize]}
+}
+
+// Rouse has the peers whose witness this one is ask it now. One that rests would
+// else hear of a departure too late, and might be left with too few witnesses for a lease.
+func (o *Office) Rouse(ctx context.Context) {
+	o.mu.Lock()
+	calls := map[peer.ID]notification{}
+	for p, d := range o.dossiers {
+		if o.isWitnessIn(d) && !d.granted.IsZero() && !d.IsForgotten {
+			calls[p] = notification{Peer: p}
+		}
+	}
+	o.mu.Unlock()
+	notify.CallEach(rpc.WithPace(ctx, rpc.Brisk), o.endpoint, calls)
+}
+
+// wake answers Rouse.
+func (o *Office) wake(ctx context.Context, witness peer.ID) error {
+	if !slices.Contains(o.Panel().Witnesses, witness) {
+		return nil
+	}
+	defer o.Hurry()
+	return o.askOne(ctx, witness)
 }

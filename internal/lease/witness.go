@@ -102,11 +102,15 @@ func (o *Office) IsReliedOn() bool {
 	defer o.mu.Unlock()
 	for _, d := range o.dossiers {
 		// Unless it rests, a peer asks each of its witnesses at least once in so many rounds.
-		if d.Panel != nil && slices.Contains(d.Panel.Witnesses, o.self) && time.Since(d.granted) < o.overlay.Stretch((panelSize+1)*renewInterval) {
+		if o.isWitnessIn(d) && time.Since(d.granted) < o.overlay.Stretch((panelSize+1)*renewInterval) {
 			return true
 		}
 	}
 	return false
+}
+
+func (o *Office) isWitnessIn(d *dossier) bool {
+	return d.Panel != nil && slices.Contains(d.Panel.Witnesses, o.self)
 }
 
 type renewal struct {
@@ -153,7 +157,7 @@ func (o *Office) serveRenew(_ context.Context, from peer.ID, r renewal) (renewed
 	return renewed{Notices: d.Notices, IsDeparting: o.isDeparting}, o.file(from, d)
 }
 
-// A notification with no notices only asks whether the witness answers.
+// A notification with no notices only asks whether the witness answers. Sent to the peer itself, it rouses it.
 type notification struct {
 	_       struct{} `cbor:",toarray"`
 	Peer    peer.ID
@@ -170,7 +174,10 @@ type notified struct {
 
 func (n notified) Check() error { return n.Panel.Check() }
 
-func (o *Office) serveNotify(_ context.Context, _ peer.ID, n notification) (notified, error) {
+func (o *Office) serveNotify(ctx context.Context, from peer.ID, n notification) (notified, error) {
+	if n.Peer == o.self && len(n.Notices) == 0 {
+		return notified{}, o.wake(ctx, from)
+	}
 	if n.Peer == o.self {
 		return notified{}, errors.New("no peer is its own witness")
 	}

@@ -36,6 +36,7 @@ func (k *Keeper) Depart(ctx context.Context) (err error) {
 	}
 	k.setDeparting(true)
 	defer func() { k.setDeparting(err == nil) }()
+	k.leases.Rouse(ctx)
 	var before routing.Records
 	for progress := time.Now(); ; {
 		held := k.router.Own()
