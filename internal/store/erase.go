@@ -64,7 +64,7 @@ func (c *change) purge(start int, isDue func(*slot) bool, doomed func(block.Entr
 	const mostSlots = 32 // which leaves a transaction room to remove them
 	var kept []block.Entry
 	first, end, size, isChanged := c.slots[start], start, 0, false
-	for ; end < len(c.slots) && end-start < mostSlots && size < maxRunSize/8 && isDue(c.slots[end]) && c.slots[end].index() == first.index(); end++ {
+	for ; end < len(c.slots) && end-start < mostSlots && size < maxRunSize/4 && isDue(c.slots[end]) && c.slots[end].index() == first.index(); end++ {
 		entries, err := c.entries(c.slots[end])
 		if err != nil {
 			return 0, err
@@ -78,7 +78,7 @@ func (c *change) purge(start int, isDue func(*slot) bool, doomed func(block.Entr
 	}
 	// The stretch before this one, also in another shard, has left a block that is not full.
 	if isThinned := len(kept) < (end-start)*block.MaxEntries*3/4; isThinned && len(kept) > 0 && start > 0 {
-		if left := c.slots[start-1]; left.index() == first.index() && left.tally.Entries < block.MaxEntries && left.size() < maxRunSize/8 {
+		if left := c.slots[start-1]; left.index() == first.index() && left.tally.Entries < block.MaxEntries && left.size() < maxRunSize/4 {
 			if entries, err := c.entries(left); err == nil { // else it stays as it is, and is noted as damaged
 				kept, start = append(entries, kept...), start-1
 			}

@@ -10,7 +10,8 @@ import (
 
 // maxRunSize bounds the memory of blocks that are merged in one replacement.
 // Long literals make many blocks of few entries, and all must fit a transaction.
-const maxRunSize = 1 << 20
+// A block that is not encoded yet may take nearly as much of that as of memory.
+const maxRunSize = 512 << 10
 
 // Apply merges entries into the store; where a key exists, the greater stamp
 // stays. They are on disk when it returns. After a failure some of them may

@@ -3,6 +3,7 @@ package store
 import (
 	"encoding/hex"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"runtime"
 	"slices"
@@ -137,4 +138,25 @@ func TestWriteThatFailsTakesNoOtherWithIt(t *testing.T) {
 	}
 	f.record(later[1:])
 	f.check(triples.Range{Start: triples.PredicateIndex.Range().Start, End: everything.End})
+}
+
+// Such blocks come from screening by a horizon. They take little more memory than disk, and are just too small for the value log.
+func TestBlocksThatAreNotEncodedYetFitTheSmallestTransaction(t *testing.T) {
+	const entries = block.MaxEntries / 2
+	random := rand.New(rand.NewPCG(1, 2))
+	var sorter block.Sorter
+	for n := range 24 * entries {
+		text := make([]byte, 140)
+		for i := range text {
+			text[i] = byte('#' + random.IntN(90))
+		}
+		sorter.Add(triples.Quad{Subject: triples.IRI(fmt.Sprint("urn:", n%16)), Predicate: triples.IRI("urn:p"), Object: triples.String(string(text))}, block.Tick)
+	}
+	var blocks []*block.Block
+	for some := range slices.Chunk(sorter.Sorted(triples.PredicateIndex), entries) {
+		blocks = append(blocks, block.Join(some))
+	}
+	f := newFixture(t)
+	f.apply(blocks)
+	f.check(everything)
 }
