@@ -311,7 +311,7 @@ func (o *Office) IsSettled() bool {
 // Notices may lie there, so giveUp must end every epoch that one could be for.
 func (o *Office) StartOver(giveUp func() error) error {
 	o.mu.Lock()
-	err := o.propose(slices.DeleteFunc(o.wanted(), o.endpoint.Silent))
+	err := o.propose(slices.DeleteFunc(slices.Clone(o.wanted()), o.endpoint.Silent))
 	o.mu.Unlock()
 	if err != nil {
 		return err
