@@ -7,7 +7,7 @@ import (
 )
 
 // A scaleResult holds one peer with a data set against one with a tenth of it.
-type scaleResult struct{ load, lookup float64 }
+type scaleResult struct{ load, firstLookup, lookup float64 }
 
 func (b *bench) tenthOf(set *dataset) *dataset {
 	for _, other := range b.data {
@@ -39,14 +39,18 @@ func (b *bench) loadBesideTenth(ctx context.Context, set, tenth *dataset, r *set
 
 	// Subjects from all over the data, since one alone would be in a cache at any size.
 	engines, sets := []*overlay{small, large}, []*dataset{tenth, set}
-	medians, _, err := interleave(2, 2*sampledSubjects, 0, func(i, round int) error {
-		subject := sets[i].subjects[round%sampledSubjects]
-		return engines[i].ask(ctx, "SELECT ?p ?o WHERE { "+subject.String()+" ?p ?o }", mediaJSON, io.Discard)
-	})
-	if err != nil {
+	if err := pause(ctx, idleAfter); err != nil {
 		return nil, err
 	}
-	log.Printf("%s: a lookup takes %s ms, and %s ms in a tenth", set.name, figure(medians[1]*1e3), figure(medians[0]*1e3))
-	r.scale.lookup = medians[1] / medians[0]
+	for _, ratio := range []*float64{&r.scale.firstLookup, &r.scale.lookup} {
+		medians, _, err := interleave(2, sampledSubjects, 0, func(i, round int) error {
+			return engines[i].ask(ctx, "SELECT ?p ?o WHERE { "+sets[i].subjects[round].String()+" ?p ?o }", mediaJSON, io.Discard)
+		})
+		if err != nil {
+			return nil, err
+		}
+		log.Printf("%s: a lookup takes %s ms, and %s ms in a tenth", set.name, figure(medians[1]*1e3), figure(medians[0]*1e3))
+		*ratio = medians[1] / medians[0]
+	}
 	return large, nil
 }

@@ -25,6 +25,7 @@ var targets = []target{
 	{"Peak memory of a load, MB", "memory", false, 1000, func(r *setResult) float64 { return r.one.peak / 1e6 }},
 	{"Load time over that of a tenth of the data", "scale", false, 12, func(r *setResult) float64 { return r.scale.load }},
 	{"Lookup time over that in a tenth of the data", "scale", false, 1.5, func(r *setResult) float64 { return r.scale.lookup }},
+	{"The same, for subjects not asked for before", "scale", false, 1.5, func(r *setResult) float64 { return r.scale.firstLookup }},
 }
 
 var replaceTarget = target{what: "Disk after ten replacements over that before", bound: 1}

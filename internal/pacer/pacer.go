@@ -31,7 +31,8 @@ type pace struct {
 
 func paceFor(budget, live int64) pace {
 	const smallestHeap = 4 << 20 // Go's own
-	garbage := budget / 8
+	// A small heap stays small, since touching new pages takes longer than collecting it.
+	garbage := min(max(live, budget/32), budget/8)
 	return pace{
 		percent: int(max(50, 100*garbage/max(live, smallestHeap))),
 		// The rest of the budget is for the program and mapped files. Where more is live

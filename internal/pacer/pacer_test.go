@@ -11,7 +11,7 @@ func TestHeapKeepsToTheBudgetWhileWhatIsLiveFits(t *testing.T) {
 	for live := int64(0); live < 4*budget; live += live/3 + 1<<20 {
 		p := paceFor(budget, live)
 		goal := min(p.limit, max(live, 4<<20)*int64(100+p.percent)/100)
-		if garbage := goal - live; garbage < budget/10 || garbage < live/4 {
+		if garbage := goal - live; garbage < min(max(live, budget/32), budget/8)*4/5 || garbage < live/4 {
 			t.Errorf("with %d bytes live, it collects after only %d", live, garbage)
 		}
 		if live <= budget/2 && goal > budget*3/4 || live <= budget/16 && goal > budget/5 {
