@@ -61,7 +61,7 @@ func (b *Block) Len() int { return len(b.rows) }
 // At returns the i-th entry.
 func (b *Block) At(i int) Entry { return Entry{b, i} }
 
-// Terms returns a bound on [Entry.Number]. A slice has the terms of its whole.
+// Terms returns the number of distinct terms. A slice has the terms of its whole.
 func (b *Block) Terms() int { return len(b.ids) }
 
 // HasTombstones is false only if no entry is one. A slice answers for its whole.
@@ -137,10 +137,6 @@ type Entry struct {
 	block *Block
 	at    int
 }
-
-// Number returns the number that the term at a position has within the block.
-// Equal numbers mean equal terms, at any position.
-func (e Entry) Number(at triples.Position) int { return int(e.block.rows[e.at][at]) }
 
 // Term returns the term at a position of the quad. It keeps the text of the whole block alive.
 func (e Entry) Term(at triples.Position) triples.Term {

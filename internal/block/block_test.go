@@ -150,10 +150,10 @@ func TestNumbersStandForTerms(t *testing.T) {
 		terms, numbers := map[int]triples.Term{}, map[triples.Term]int{}
 		for _, e := range b.Entries() {
 			for at := range triples.Graph + 1 {
-				if term, known := terms[e.Number(at)]; known && term != e.Term(at) || e.Number(at) >= b.Terms() {
-					t.Fatalf("%v has number %d of %d, as has %v", e.Term(at), e.Number(at), b.Terms(), term)
+				if term, known := terms[e.number(at)]; known && term != e.Term(at) || e.number(at) >= b.Terms() {
+					t.Fatalf("%v has number %d of %d, as has %v", e.Term(at), e.number(at), b.Terms(), term)
 				}
-				terms[e.Number(at)], numbers[e.Term(at)] = e.Term(at), e.Number(at)
+				terms[e.number(at)], numbers[e.Term(at)] = e.Term(at), e.number(at)
 			}
 		}
 		if len(terms) != len(numbers) {
@@ -177,3 +177,6 @@ func TestBlockKnowsOfItsTombstones(t *testing.T) {
 		}
 	}
 }
+
+// number is that which the term at a position has within the block.
+func (e Entry) number(at triples.Position) int { return int(e.block.rows[e.at][at]) }

@@ -77,7 +77,7 @@ func (s *Snapshot) Count(r triples.Range) (live, named int, _ error) {
 		case err != nil:
 			return 0, 0, err
 		case b == nil:
-		case slot.tally.Live == slot.tally.Entries && slot.tally.Named == 0:
+		case !b.HasTombstones() && slot.tally.Named == 0:
 			live += b.Len()
 		default:
 			for i := range b.Len() {
@@ -92,11 +92,7 @@ func (s *Snapshot) Count(r triples.Range) (live, named int, _ error) {
 // Bounds returns keys of entries that divide r into about equal parts: at most so many, each of at least some entries.
 func (s *Snapshot) Bounds(r triples.Range, parts, least int) (bounds []triples.Key) {
 	i, j := s.slots.overlapping(r)
-	entries := 0
-	for _, slot := range s.slots[i:j] {
-		entries += slot.tally.Entries
-	}
-	parts = min(parts, entries/least, j-i)
+	parts = min(parts, s.AtMost(r)/least, j-i)
 	for part := 1; part < parts; part++ {
 		bounds = append(bounds, s.slots[i+(j-i)*part/parts].keys.Start)
 	}

@@ -42,33 +42,31 @@ func (s *Snapshot) uncacheReplaced() {
 }
 
 // Scan yields the entries in r, tombstones included, in key order.
-func (s *Snapshot) Scan(r triples.Range) iter.Seq2[*block.Block, error] {
+func (s *Snapshot) Scan(r triples.Range) iter.Seq2[*block.Block, error] { return s.scan(r, s.read) }
+
+// Sweep is Scan for work in the background. It leaves the cache to queries.
+func (s *Snapshot) Sweep(r triples.Range) iter.Seq2[*block.Block, error] {
+	return s.scan(r, s.readPastCache)
+}
+
+func (s *Snapshot) readPastCache(slot *slot, r triples.Range) (*block.Block, error) {
+	b, err := s.decode(slot)
+	if err != nil {
+		return nil, err
+	}
+	return b.Clip(r), nil
+}
+
+func (s *Snapshot) scan(r triples.Range, read func(*slot, triples.Range) (*block.Block, error)) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
 		i, j := s.slots.overlapping(r)
 		for _, slot := range s.slots[i:j] {
-			b, err := s.read(slot, r)
+			b, err := read(slot, r)
 			if err != nil {
 				yield(nil, err)
 				return
 			}
 			if b != nil && !yield(b, nil) {
-				return
-			}
-		}
-	}
-}
-
-// Sweep is Scan for work in the background. It leaves the cache to queries.
-func (s *Snapshot) Sweep(r triples.Range) iter.Seq2[*block.Block, error] {
-	return func(yield func(*block.Block, error) bool) {
-		i, j := s.slots.overlapping(r)
-		for _, slot := range s.slots[i:j] {
-			b, err := s.decode(slot)
-			if err != nil {
-				yield(nil, err)
-				return
-			}
-			if b = b.Clip(r); b != nil && !yield(b, nil) {
 				return
 			}
 		}
@@ -95,12 +93,9 @@ func (s *Snapshot) export(slot *slot, r triples.Range) ([]byte, error) {
 	if slot.within(r) && slot.pending == 0 {
 		return s.value(slot, slot.blockValue())
 	}
-	b, err := s.decode(slot) // past the cache, which is for queries
-	if err != nil {
+	b, err := s.readPastCache(slot, r)
+	if b == nil {
 		return nil, err
-	}
-	if b = b.Clip(r); b == nil {
-		return nil, nil
 	}
 	return b.Encode(), nil
 }
