@@ -71,7 +71,8 @@ func (a Access) Valid() bool {
 
 func (p *Plan) canJoin(s *Step) bool {
 	patterns := s.Join.Patterns
-	return len(patterns) > 0 && len(patterns) <= maxPatterns && !slices.Contains(patterns, nil) && (s.Join.Tally == nil || p.canTally(s))
+	return len(patterns) > 0 && len(patterns) <= maxPatterns && !slices.ContainsFunc(patterns, func(pattern *Pattern) bool { return !p.canRead(pattern) }) &&
+		(s.Join.Tally == nil || p.canTally(s))
 }
 
 func (p *Plan) canTally(s *Step) bool {
@@ -79,11 +80,6 @@ func (p *Plan) canTally(s *Step) bool {
 	return len(s.Join.Patterns) == 1 && tally.Access.Valid() && Access{Index: tally.Access.Index, Prefix: tally.Terms}.Valid() &&
 		!slices.ContainsFunc(tally.Positions(), func(at triples.Position) bool { return !pattern.Terms[at].IsVariable }) &&
 		len(s.Next) == 1 && p.Has(s.Next[0]) && p.Steps[s.Next[0]].Reduction != nil && p.Steps[s.Next[0]].Kind == Return
-}
-
-func (r *Reduction) canRun() bool {
-	return r.Keep >= 0 && r.Keep <= MaxKept && (r.Keep > 0) == (len(r.Order) > 0) &&
-		!slices.ContainsFunc(r.Aggregates, func(a Aggregate) bool { return !a.Star && len(a.Slots) != 1 })
 }
 
 func (p *Plan) canRun(place int, s *Step) bool {
@@ -98,13 +94,7 @@ func (p *Plan) canRun(place int, s *Step) bool {
 		ahead, slots = append(ahead, s.Body.Start, s.Body.End), append(slots, s.Body.Tag)
 	}
 	if r := s.Reduction; r != nil {
-		slots = append(slots, r.Keys...)
-		for _, key := range r.Order {
-			slots = append(slots, key.Slot)
-		}
-		for _, aggregate := range r.Aggregates {
-			slots = append(slots, aggregate.Slots...)
-		}
+		slots = append(slots, r.slots()...)
 	}
 	if s.Path != nil {
 		slots = append(slots, s.Path.From.Slot, s.Path.To.Slot, s.Path.Node, s.Path.Reached)

@@ -35,11 +35,6 @@ func (c *compiler) chooseColumns() {
 		wanted[column] = true
 	}
 	c.stageColumns(result, wanted)
-	for _, step := range c.query.Plan.Steps {
-		if step.Join != nil {
-			step.Join.Tally = c.query.Plan.tally(step)
-		}
-	}
 }
 
 // stageColumns is given the needs by column of the stage's result, and returns those of its questions.
@@ -53,7 +48,7 @@ func (c *compiler) stageColumns(stage *Stage, wanted needs) []Column {
 			returned.add(text, slot)
 		}
 	}
-	for _, key := range stage.Order {
+	for _, key := range slices.Concat(stage.Skyline, stage.Order) {
 		returned.add(true, key.Slot)
 	}
 	for i := range stage.Aggregates {

@@ -77,6 +77,7 @@ func Compile(parsed *sparql.Query, options Options) (*Query, error) {
 	}
 	q.Plan.Width, q.names, q.Volatile = len(c.names), c.names, c.volatile
 	c.chooseColumns()
+	c.findShortcuts()
 	return q, nil
 }
 

@@ -34,6 +34,8 @@ type Pattern struct {
 	Estimate *Estimate // nil if there are no statistics
 }
 
+func (p *Plan) canRead(pattern *Pattern) bool { return pattern != nil }
+
 const allOrders = math.MaxUint64
 
 func (p *Pattern) narrowed() bool { return p.Low > 0 || p.High < allOrders }

@@ -34,6 +34,8 @@ type Stage struct {
 	Grouped    bool
 	Aggregates []Aggregate
 
+	// Skyline, if set, leaves the rows that no other beats in all these keys. Lower is better, unless a key descends.
+	Skyline  []OrderKey
 	Order    []OrderKey
 	Distinct bool
 	Offset   int64

@@ -24,6 +24,22 @@ type Reduction struct {
 	Aggregates []Aggregate `cbor:"7,keyasint,omitempty"`
 }
 
+func (r *Reduction) canRun() bool {
+	return r.Keep >= 0 && r.Keep <= MaxKept && (r.Keep > 0) == (len(r.Order) > 0) &&
+		!slices.ContainsFunc(r.Aggregates, func(a Aggregate) bool { return !a.Star && len(a.Slots) != 1 })
+}
+
+func (r *Reduction) slots() []int {
+	slots := slices.Clone(r.Keys)
+	for _, key := range r.Order {
+		slots = append(slots, key.Slot)
+	}
+	for _, aggregate := range r.Aggregates {
+		slots = append(slots, aggregate.Slots...)
+	}
+	return slots
+}
+
 // MaxKept bounds the rows that a peer remembers for a LIMIT or for DISTINCT.
 const MaxKept = 1 << 16
 

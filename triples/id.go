@@ -38,6 +38,9 @@ func (t Term) ID() ID {
 	if t.IsZero() {
 		return ID{}
 	}
+	if t.tag() == tagKeyed {
+		return ReadID([]byte(t.encoded[len(t.encoded)-IDSize:]))
+	}
 	if id, ok := t.inlineID(); ok {
 		return id
 	}

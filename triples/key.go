@@ -29,6 +29,9 @@ const (
 	// GraphIndex has only the quads of named graphs, so that one can be found,
 	// read or dropped without a scan of all others.
 	GraphIndex // graph, subject, predicate, object
+	// GramIndex has an entry for each few characters of an object, for the predicates
+	// that are chosen. A [Keyed] term stands for those and the predicate together.
+	GramIndex // gram, the object's length, object, subject, graph
 )
 
 // Indexes lists the indexes in key order.

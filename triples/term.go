@@ -40,6 +40,8 @@ const (
 	tagDateTime
 	tagDouble
 	tagEnd
+
+	tagKeyed byte = 0x7f // see Keyed
 )
 
 const (
@@ -80,6 +82,12 @@ func Typed(lexical, datatype string) Term {
 // the tag is kept in the spelling that BCP 47 recommends: en-GB, zh-Hant.
 func Tagged(text, language string) Term {
 	return qualified(tagLanguage, conventionalCase(language), text)
+}
+
+// Keyed returns a term that brings its own ID, for an index whose keys are not
+// made of RDF terms alone. It is of no kind, and its Value is the note.
+func Keyed(note string, id ID) Term {
+	return Term{string(id.Append(append([]byte{tagKeyed}, note...)))}
 }
 
 func commonTag(datatype string) (byte, bool) {
@@ -134,6 +142,9 @@ func (t Term) split() (qualifier, value string, ok bool) {
 		}
 		rest = rest[width:]
 		return rest[:length], rest[length:], true
+	case tagKeyed:
+		end := len(t.encoded) - IDSize
+		return "", t.encoded[1:max(1, end)], end >= 1
 	default:
 		return "", t.encoded[1:], t.tag() < tagEnd
 	}
@@ -145,7 +156,7 @@ func (t Term) IsZero() bool { return t.encoded == "" }
 // Kind returns what sort of term t is.
 func (t Term) Kind() Kind {
 	switch t.tag() {
-	case 0:
+	case 0, tagKeyed:
 		return KindNone
 	case tagBlank:
 		return KindBlank
@@ -165,7 +176,7 @@ func (t Term) Value() string {
 // Datatype returns a literal's datatype IRI, and "" for any other term.
 func (t Term) Datatype() string {
 	switch tag := t.tag(); {
-	case tag >= tagString:
+	case tag >= tagString && tag < tagEnd:
 		return commonDatatypes[tag-tagString]
 	case tag == tagLanguage:
 		return rdfLangString

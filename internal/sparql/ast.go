@@ -45,6 +45,8 @@ type Query struct {
 	// Grouped is set by GROUP BY, and by an aggregate in the projection,
 	// HAVING or ORDER BY.
 	Grouped bool
+	// Skyline has the dimensions of SKYLINE OF. One that is MAX descends.
+	Skyline []OrderKey
 	OrderBy []OrderKey
 	Limit   int64 // or NoLimit
 	Offset  int64
