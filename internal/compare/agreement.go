@@ -36,7 +36,8 @@ func isSliced(q *sparql.Query) bool { return q.Limit != sparql.NoLimit || q.Offs
 
 func agreementOf(q *sparql.Query) agreement {
 	if groupVaries(q.Where) || slices.ContainsFunc(q.Having, varies) ||
-		slices.ContainsFunc(q.GroupBy, func(key sparql.GroupKey) bool { return varies(key.Expr) }) {
+		slices.ContainsFunc(q.GroupBy, func(key sparql.GroupKey) bool { return varies(key.Expr) }) ||
+		slices.ContainsFunc(q.Skyline, func(key sparql.OrderKey) bool { return varies(key.Expr) }) {
 		return agreement{}
 	}
 	switch {
@@ -65,11 +66,12 @@ func agreementOfSelect(q *sparql.Query) agreement {
 			open = append(open, column.Var)
 		}
 	}
-	if q.Distinct && len(open) > 0 || q.Reduced && isSliced(q) {
+	isKeyOpen := func(key sparql.OrderKey) bool { return isOpen(key.Expr) }
+	if q.Distinct && len(open) > 0 || q.Reduced && isSliced(q) || slices.ContainsFunc(q.Skyline, isKeyOpen) {
 		return agreement{}
 	}
 	// A slice may take any of the rows that tie, so only the keys of its order are known.
-	isOrderOpen := slices.ContainsFunc(q.OrderBy, func(key sparql.OrderKey) bool { return isOpen(key.Expr) })
+	isOrderOpen := slices.ContainsFunc(q.OrderBy, isKeyOpen)
 	isKey := func(name string) bool {
 		return !isOrderOpen && slices.ContainsFunc(q.OrderBy, func(key sparql.OrderKey) bool {
 			return key.Expr.Kind == sparql.ExprVar && key.Expr.Name == name

@@ -43,7 +43,7 @@ type Query struct {
 	GroupBy []GroupKey
 	Having  []*Expr
 	// Grouped is set by GROUP BY, and by an aggregate in the projection,
-	// HAVING or ORDER BY.
+	// HAVING, SKYLINE OF or ORDER BY.
 	Grouped bool
 	// Skyline has the dimensions of SKYLINE OF. One that is MAX descends.
 	Skyline []OrderKey
@@ -75,7 +75,7 @@ type GroupKey struct {
 	Var  string
 }
 
-// An OrderKey is one condition of ORDER BY.
+// An OrderKey is one condition of ORDER BY, or one dimension of SKYLINE OF.
 type OrderKey struct {
 	Expr       *Expr
 	Descending bool

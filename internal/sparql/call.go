@@ -20,7 +20,7 @@ var builtIns = map[string]arity{
 	"STRLEN": {1, 1}, "SUBSTR": {2, 3}, "UCASE": {1, 1}, "LCASE": {1, 1},
 	"STRSTARTS": {2, 2}, "STRENDS": {2, 2}, "CONTAINS": {2, 2}, "STRBEFORE": {2, 2}, "STRAFTER": {2, 2},
 	"ENCODE_FOR_URI": {1, 1}, "CONCAT": {0, math.MaxInt}, "LANGMATCHES": {2, 2},
-	"REGEX": {2, 3}, "REPLACE": {3, 4},
+	"REGEX": {2, 3}, "REPLACE": {3, 4}, "EDIST": {2, 2},
 	// Numbers.
 	"ABS": {1, 1}, "ROUND": {1, 1}, "CEIL": {1, 1}, "FLOOR": {1, 1}, "RAND": {0, 0},
 	// Dates and times.
@@ -128,7 +128,7 @@ func (p *parser) aggregate() *Expr {
 func (p *parser) withinAggregate(what string, read func()) {
 	usage := p.usage
 	if usage == nil {
-		p.failf(p.token.start, "found %s, expected aggregates only in SELECT, HAVING and ORDER BY, and not inside each other", what)
+		p.failf(p.token.start, "found %s, expected aggregates only in SELECT, HAVING, SKYLINE OF and ORDER BY, and not inside each other", what)
 	}
 	usage.aggregates = true
 	p.usage = nil

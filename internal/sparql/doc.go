@@ -1,4 +1,5 @@
-// Package sparql parses SPARQL 1.1 queries and updates into syntax trees.
+// Package sparql parses SPARQL 1.1 queries and updates into syntax trees,
+// with two additions: the built-in edist, and the clause SKYLINE OF.
 //
 // A tree says what was written, less the abbreviations: IRIs are resolved,
 // prefixes expanded, and collections and [ ] lists spelled out as triples. It

@@ -211,6 +211,9 @@ func (p *printer) modifiers(q *sparql.Query) {
 	for _, condition := range q.Having {
 		p.line("having", p.expr(condition))
 	}
+	for _, key := range q.Skyline {
+		p.line("skyline", when(key.Descending, "descending"), p.expr(key.Expr))
+	}
 	for _, key := range q.OrderBy {
 		p.line("order", when(key.Descending, "descending"), p.expr(key.Expr))
 	}

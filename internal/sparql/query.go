@@ -56,8 +56,8 @@ func (p *parser) query() *Query {
 }
 
 func (r *queryReader) orderHint() string {
-	if slices.Contains([]string{"GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES"}, r.keyword()) {
-		return " (the order is GROUP BY, HAVING, ORDER BY, LIMIT and OFFSET, VALUES, each at most once)"
+	if slices.Contains([]string{"GROUP", "HAVING", "SKYLINE", "ORDER", "LIMIT", "OFFSET", "VALUES"}, r.keyword()) {
+		return " (the order is GROUP BY, HAVING, SKYLINE OF, ORDER BY, LIMIT and OFFSET, VALUES, each at most once)"
 	}
 	return ""
 }
@@ -164,6 +164,9 @@ func (r *queryReader) modifiers() {
 		for more := r.accept("HAVING"); more; more = r.atConstraint() {
 			q.Having = append(q.Having, r.constraint())
 		}
+		if r.accept("SKYLINE") {
+			q.Skyline = r.skyline()
+		}
 		if r.accept("ORDER") {
 			r.expect("BY")
 			for more := true; more; more = r.atVariable() || r.atConstraint() || r.at("ASC") || r.at("DESC") {
@@ -200,6 +203,21 @@ func unnamedKey(expr *Expr) GroupKey {
 		return GroupKey{expr, expr.Name}
 	}
 	return GroupKey{Expr: expr}
+}
+
+func (p *parser) skyline() (dimensions []OrderKey) {
+	p.expect("OF")
+	for more := true; more; more = p.accept(",") {
+		dimension := OrderKey{Expr: p.variableOrConstraint()}
+		if dimension.Descending = p.accept("MAX"); !dimension.Descending && !p.accept("MIN") {
+			p.unexpected("MIN or MAX after a dimension of SKYLINE OF")
+		}
+		dimensions = append(dimensions, dimension)
+	}
+	if p.atVariable() || p.atConstraint() {
+		p.unexpected(`"," between the dimensions of SKYLINE OF`)
+	}
+	return dimensions
 }
 
 func (p *parser) orderKey() OrderKey {

@@ -43,6 +43,7 @@ func (p printer) subquery(q *sparql.Query) string {
 		" WHERE " + p.group(q.Where) +
 		when(len(q.GroupBy) > 0, " GROUP BY ") + list(q.GroupBy, " ", p.groupKey) +
 		when(len(q.Having) > 0, " HAVING ") + list(q.Having, " ", p.bracketed) +
+		when(len(q.Skyline) > 0, " SKYLINE OF ") + list(q.Skyline, ", ", p.dimension) +
 		when(len(q.OrderBy) > 0, " ORDER BY ") + list(q.OrderBy, " ", p.orderKey) +
 		when(q.Limit != sparql.NoLimit, fmt.Sprint(" LIMIT ", q.Limit)) +
 		when(q.Offset > 0, fmt.Sprint(" OFFSET ", q.Offset))
@@ -76,6 +77,10 @@ func (p printer) groupKey(key sparql.GroupKey) string {
 		return p.bracketed(key.Expr)
 	}
 	return p.assignment(key.Expr, key.Var)
+}
+
+func (p printer) dimension(key sparql.OrderKey) string {
+	return p.bracketed(key.Expr) + when(key.Descending, " MAX") + when(!key.Descending, " MIN")
 }
 
 func (p printer) orderKey(key sparql.OrderKey) string {

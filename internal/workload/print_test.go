@@ -14,6 +14,7 @@ func TestAPrintedQueryHasTheSameTree(t *testing.T) {
 		`SELECT REDUCED ?k (GROUP_CONCAT(DISTINCT ?b; SEPARATOR="\"") AS ?c) (COUNT(*) AS ?n) { ?a ?p ?b } GROUP BY (STR(?a) AS ?k) ?p (?b + 1) HAVING (SUM(?b) > -1)`,
 		`ASK { ?a (^<e:p>/<e:q>?|!(<e:r>|^<e:s>))+ ?b . ?b !() ?c FILTER(!BOUND(?a) || -?b NOT IN (1, 2 * (3 - ?c)) && <e:f>(?a) && NOT EXISTS { ?a ?b ?c }) }`,
 		`CONSTRUCT { ?a <e:p> ?b } { { ?a ?p ?b } UNION { BIND(NOW() AS ?a) } OPTIONAL { { SELECT ?a { ?a ?p 1 } } } MINUS { VALUES () { () } } }`,
+		`SELECT ?a { ?a ?p ?b } GROUP BY ?a SKYLINE OF edist(?a, "b") MIN, MIN(?b) MAX, ?a MIN ORDER BY ?a`,
 		`DESCRIBE <e:a> ?b { ?b <e:p>* ?c }`,
 	} {
 		want, err := sparql.ParseQuery(text, "")
