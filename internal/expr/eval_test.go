@@ -87,6 +87,8 @@ var ordinaryFilters = []struct{ filter, row string }{
 	{"(REGEX ?0 '^col.*r$' 'i')", "'Colour'@en"},
 	{"(= (YEAR ?0) (xsd:integer ?1))", "2020-01-01^^date 2020.5"},
 	{"(> (STRLEN (SUBSTR ?0 2)) (ABS ?1))", "'colour' -3"},
+	{"(<= (EDIST ?0 'Ganymede') 2)", "'Ganýmed'@cs"},
+	{"(> (EDIST ?0 ?1) 2)", "'Callisto' 'Ganymede'"},
 	{"(= (DATATYPE ?0) :unit)", "1^^:unit"},
 }
 

@@ -49,6 +49,8 @@ func function(ctx context.Context, iri string) (op operator, ok bool) {
 		op, ok = builtIn(ctx, xpathNames[name])
 	} else if name, found := strings.CutPrefix(iri, xpathMath); found {
 		op, ok = mathFunctions[name]
+	} else if iri == distanceFunction {
+		op, ok = builtIn(ctx, "EDIST")
 	} else if cast := castTo(iri); cast != nil {
 		op, ok = unary(cast), true
 	}

@@ -19,7 +19,7 @@ var datatypeNames = strings.Fields(`string boolean integer decimal float double 
 	gYearMonth gYear gMonthDay gMonth gDay duration yearMonthDuration dayTimeDuration anyURI`)
 
 func allOps() []Op {
-	ops := append(slices.Sorted(maps.Keys(operators)), "REGEX", "REPLACE")
+	ops := append(slices.Sorted(maps.Keys(operators)), "REGEX", "REPLACE", "EDIST")
 	for _, name := range datatypeNames {
 		ops = append(ops, Function(xsd.Namespace+name))
 	}

@@ -66,6 +66,10 @@ func compile(ctx context.Context, e Expr, width, depth, waiting int) (evaluator,
 	if !ok {
 		return nil, fmt.Errorf("unsupported operator %.40q", e.Op)
 	}
+	return compileCall(ctx, op, e, width, depth, waiting)
+}
+
+func compileCall(ctx context.Context, op operator, e Expr, width, depth, waiting int) (evaluator, error) {
 	if len(e.Args) < op.minArgs || len(e.Args) > op.maxArgs {
 		return nil, fmt.Errorf("wrong number of arguments for %s: %d", e.Op, len(e.Args))
 	}
@@ -73,7 +77,12 @@ func compile(ctx context.Context, e Expr, width, depth, waiting int) (evaluator,
 	within, last := waiting, lastAwaited(e)
 	for i, arg := range e.Args {
 		var err error
-		if args[i], err = compile(ctx, arg, width, depth+1, within); err != nil {
+		if most, isBounded := distanceBound(e, i); isBounded {
+			args[i], err = compileCall(ctx, distance(ctx, most), arg, width, depth+1, within)
+		} else {
+			args[i], err = compile(ctx, arg, width, depth+1, within)
+		}
+		if err != nil {
 			return nil, err
 		}
 		if i < last && arg.isComputed() {

@@ -3,6 +3,7 @@ package expr
 import (
 	"context"
 	"errors"
+	"math"
 	"sync/atomic"
 
 	"github.com/triplemesh/triplemesh/internal/limits"
@@ -61,7 +62,7 @@ func (l *latestRegex) of(pattern, flags value) *xregex.Regexp {
 	return re
 }
 
-// builtIn returns an operator by name. The two whose work can be long end with ctx.
+// builtIn returns an operator by name. Those whose work can be long end with ctx.
 func builtIn(ctx context.Context, name Op) (operator, bool) {
 	switch name {
 	case "REGEX":
@@ -69,6 +70,8 @@ func builtIn(ctx context.Context, name Op) (operator, bool) {
 		return optional(ternary(func(text, pattern, flags value) value { return matches(ctx, text, latest.of(pattern, flags)) }), emptyString), true
 	case "REPLACE":
 		return optional(operator{4, 4, func(args []evaluator) evaluator { return replace(ctx, args) }}, emptyString), true
+	case "EDIST":
+		return distance(ctx, math.MaxInt), true
 	}
 	op, ok := operators[name]
 	return op, ok
