@@ -25,6 +25,9 @@ func NewSortKey(t triples.Term) SortKey { return SortKey{t.Order(), t} }
 // Term returns the one that the key was made of.
 func (a SortKey) Term() triples.Term { return a.term }
 
+// Order returns that of the term, without parsing it again.
+func (a SortKey) Order() uint64 { return a.order }
+
 // Compare is a total preorder: unbound, blank nodes, IRIs, numbers, dates and
 // dateTimes, strings, booleans, literals without a value, times and parts of
 // dates, durations. It agrees with the operator < wherever that is true, and
