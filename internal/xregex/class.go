@@ -62,6 +62,7 @@ func (t *translator) member() set {
 // characters is where the flag i applies. It leaves named sets such as \p{Lu} alone.
 func (t *translator) characters(first, last rune) set {
 	if t.ignoreCase {
+		t.ignoresCase = true
 		t.spend(min(int(last-first), len(casedCharacters())))
 		return span{first, last}.inAnyCase()
 	}

@@ -19,6 +19,8 @@ type translation struct {
 	fragment
 	groups  int
 	literal bool // the flag q
+	// ignoresCase is set if any character was read without regard to case.
+	ignoresCase bool
 
 	// What the pattern asks about the surroundings of a position.
 	startAnchor, lineAnchors, wordBoundaries bool
