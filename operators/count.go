@@ -47,7 +47,7 @@ func (j *joiner) count(tally *plan.Tally, keys triples.Range) error {
 func (t *task) recount(view replica.View, d *division) error {
 	const slack = 16 // entries that change no choice
 	pattern := d.wanted.pattern
-	if pattern.Estimate == nil || d.Read.IsCounted || t.station(d.At).batches > 1 || d.wanted.Len() > 1 || d.wanted.At(0) != pattern.Range() {
+	if pattern.Estimate == nil || pattern.IsConfined || d.Read.IsCounted || t.station(d.At).batches > 1 || d.wanted.Len() > 1 || d.wanted.At(0) != pattern.Range() {
 		return nil
 	}
 	whole, estimated := d.wanted.At(0), pattern.Estimate.Matches

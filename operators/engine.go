@@ -50,6 +50,7 @@ type Engine struct {
 	tasks   atomic.Int64
 
 	statistics census.Cache
+	stretches  stretches
 	indexReach indexReach
 	liar       *liar // nil outside simulations
 

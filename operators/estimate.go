@@ -23,7 +23,10 @@ const (
 var allSubjects = triples.SubjectIndex.Range()
 
 // Wrote tells the engine that this peer has changed some quads, which may outdate its statistics.
-func (e *Engine) Wrote(quads int) { e.statistics.Age(quads) }
+func (e *Engine) Wrote(quads int) {
+	e.statistics.Age(quads)
+	e.stretches.forget()
+}
 
 // estimate returns the query with what is known of its patterns. It waits for
 // missing statistics only where there is a choice to make, or all are wanted.
@@ -53,7 +56,7 @@ func (e *Engine) estimate(ctx context.Context, q *plan.Query, wantsAll bool) *pl
 		e.running.Go(func() { e.surveyAll(e.life, old) })
 	}
 	if len(missing) > 0 {
-		patient, cancel := context.WithTimeout(ctx, surveyPatience+surveyHops*e.endpoint.Link().Latency)
+		patient, cancel := e.withSurveyPatience(ctx)
 		e.surveyAll(patient, missing)
 		cancel()
 	}
@@ -63,6 +66,10 @@ func (e *Engine) estimate(ctx context.Context, q *plan.Query, wantsAll bool) *pl
 	}
 	estimated.Plan = q.Plan.Estimated(estimateOf)
 	return &estimated
+}
+
+func (e *Engine) withSurveyPatience(ctx context.Context) (context.Context, context.CancelFunc) {
+	return context.WithTimeout(ctx, surveyPatience+surveyHops*e.endpoint.Link().Latency)
 }
 
 // predicateRange returns all entries of a pattern's predicate, if that is a constant.

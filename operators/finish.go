@@ -9,10 +9,11 @@ import (
 	"github.com/triplemesh/triplemesh/internal/idset"
 	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A finisher does ORDER BY, projection, DISTINCT, OFFSET and LIMIT. Without an
-// order, it hands rows on as they come, for as long as DISTINCT fits in memory.
+// A finisher does SKYLINE, ORDER BY, projection, DISTINCT, OFFSET and LIMIT. Without
+// the first two, it hands rows on as they come, for as long as DISTINCT fits in memory.
 type finisher struct {
 	stage             *plan.Stage
 	projected, sortBy []int // columns
@@ -20,6 +21,10 @@ type finisher struct {
 	yield func(result) error
 	row   result
 
+	skyline *frontier[result] // nil without one
+	// memory is that of the rows that the skyline has admitted.
+	memory           spill.Claim
+	admitted         int
 	sorter           *spill.Sorter[result]   // nil without an order
 	distinct         *spill.Distinct[result] // nil without DISTINCT
 	skipped, yielded int64
@@ -28,6 +33,7 @@ type finisher struct {
 
 func newFinisher(budget *spill.Budget, stage *plan.Stage, layout []plan.Column, yield func(result) error) *finisher {
 	f := &finisher{stage: stage, projected: columnsOf(layout, stage.Columns), yield: yield}
+	f.skyline, f.memory = newFrontier[result](stage.Skyline, layout), budget.Claim()
 	for _, key := range stage.Order {
 		f.sortBy = append(f.sortBy, plan.Find(layout, key.Slot))
 	}
@@ -42,13 +48,46 @@ func newFinisher(budget *spill.Budget, stage *plan.Stage, layout []plan.Column, 
 
 func (f *finisher) sorts() bool { return len(f.sortBy) > 0 }
 
+// holdsBack reports whether no row is handed on before all have come.
+func (f *finisher) holdsBack() bool { return f.sorts() || f.skyline != nil }
+
 func (f *finisher) add(rows *batch, row int) error {
-	if !f.sorts() {
+	switch {
+	case f.skyline != nil:
+		return f.addToSkyline(rows, row)
+	case f.sorts():
+		return f.sort(f.hold(rows, row, f.sorter.HasSpilled() || f.sorter.Held() >= minDetached && !f.keepsAtMost(minDetached)))
+	default:
 		f.row.take(rows, f.projected, row)
 		return f.emit(f.row)
 	}
+}
+
+// addToSkyline counts beaten rows as memory too, until that has doubled.
+func (f *finisher) addToSkyline(rows *batch, row int) error {
+	size := 0
+	if !f.skyline.add(rows, row, func() result {
+		r := f.hold(rows, row, true)
+		size = r.size() + pointSize(f.skyline.point)
+		return r
+	}) {
+		return nil
+	}
+	if f.admitted++; f.admitted >= 2*max(f.skyline.Len(), minTrimmed) {
+		f.memory.Release()
+		size, f.admitted = 0, f.skyline.Len()
+		for point, r := range f.skyline.All() {
+			size += r.size() + pointSize(point)
+		}
+	}
+	return f.memory.Need(size)
+}
+
+func pointSize(point []triples.Term) int { return entrySize + len(point)*sortKeySize + textOf(point) }
+
+// hold returns a row with its sort keys.
+func (f *finisher) hold(rows *batch, row int, isOneOfMany bool) result {
 	r := project(rows, f.projected, row)
-	isOneOfMany := f.sorter.HasSpilled() || f.sorter.Held() >= minDetached && !f.keepsAtMost(minDetached)
 	if isOneOfMany {
 		spill.Detach(r.terms)
 	}
@@ -62,6 +101,10 @@ func (f *finisher) add(rows *batch, row int) error {
 		}
 		r.keys[i] = expr.NewSortKey(value)
 	}
+	return r
+}
+
+func (f *finisher) sort(r result) error {
 	err := f.sorter.Add(r)
 	if half := f.sorter.Held() / 2; half >= minTrimmed && f.keepsAtMost(half) {
 		f.sorter.Prune(f.trim)
@@ -87,6 +130,17 @@ func (f *finisher) trim(sorted []result) []result {
 		})
 	}
 	return slices.Delete(sorted, min(len(sorted), int(f.stage.Offset+f.stage.Limit)), len(sorted))
+}
+
+// last returns how many rows are held for the slice, and the first sort key of the last of them.
+func (f *finisher) last() (key triples.Term, held int) {
+	f.sorter.Prune(func(sorted []result) []result {
+		if sorted = f.trim(sorted); len(sorted) > 0 {
+			key, held = sorted[len(sorted)-1].keys[0].Term(), len(sorted)
+		}
+		return sorted
+	})
+	return key, held
 }
 
 // compare breaks ties by ID, so that the answer is the same on every peer and
@@ -132,7 +186,10 @@ func (f *finisher) slice(r result) error {
 
 // finish hands on the rows that were held back.
 func (f *finisher) finish(ctx context.Context) (err error) {
-	if f.sorts() {
+	if f.skyline != nil {
+		err = f.leaveSkyline()
+	}
+	if f.sorts() && err == nil {
 		err = f.sorter.Drain(ctx, f.emit)
 	}
 	if f.distinct != nil && err == nil && !f.isSatisfied {
@@ -144,15 +201,33 @@ func (f *finisher) finish(ctx context.Context) (err error) {
 	return err
 }
 
-// forgetSorted drops the rows that wait for the sort.
-func (f *finisher) forgetSorted() {
+func (f *finisher) leaveSkyline() error {
+	next := f.emit
 	if f.sorts() {
+		next = f.sort
+	}
+	f.memory.Release() // the sort counts them now
+	defer f.skyline.reset()
+	for _, r := range f.skyline.All() {
+		if err := next(r); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// forgetHeld drops the rows that wait for the skyline or the sort.
+func (f *finisher) forgetHeld() {
+	if f.memory.Release(); f.skyline != nil {
+		f.skyline.reset()
+	}
+	if f.admitted = 0; f.sorts() {
 		f.sorter.Reset()
 	}
 }
 
 func (f *finisher) release() {
-	if f.forgetSorted(); f.distinct != nil {
+	if f.forgetHeld(); f.distinct != nil {
 		f.distinct.Release()
 	}
 }

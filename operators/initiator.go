@@ -94,7 +94,7 @@ func (e *Engine) Forecast(ctx context.Context, run *Run) ([][]plan.Expectation, 
 }
 
 func (e *Engine) forecast(ctx context.Context, q *plan.Query, routing plan.Routing) ([][]plan.Expectation, error) {
-	return q.Forecast(ctx, routing, e.weights(), e.reachIn(e.router.Table()))
+	return e.foreseen(q).Forecast(ctx, routing, e.weights(), e.reachIn(e.router.Table()))
 }
 
 // An initiation is the initiator's end of one run.
@@ -103,6 +103,7 @@ type initiation struct {
 	*tables
 	journey journey
 	budget  *spill.Budget
+	survey  *rpc.Meter
 	// tasks are those of the attempts, and tracer sums them up.
 	tasks sync.WaitGroup
 	tracer
@@ -111,8 +112,8 @@ type initiation struct {
 func (e *Engine) answer(ctx context.Context, run *Run, name uint64, budget *spill.Budget, yield func([]triples.Term) bool) error {
 	start, survey := time.Now(), new(rpc.Meter)
 	q := e.estimate(rpc.WithMeter(ctx, survey), run.Query, false)
-	in := &initiation{Engine: e, tables: newTables(budget, q), budget: budget, journey: journey{
-		Query: name, Initiator: e.overlay.Contact(e.overlay.Self()), Plan: q.Plan,
+	in := &initiation{Engine: e, tables: newTables(budget, q), budget: budget, survey: survey, journey: journey{
+		Query: name, Initiator: e.overlay.Contact(e.overlay.Self()),
 		Routing: run.Routing, Wanted: q.Result.Wanted(), Partial: run.Partial, Analyze: run.Analysis != nil, IsPatient: q.Volatile,
 	}}
 	defer register(e, e.queries, name, in.tables)()
@@ -153,7 +154,7 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 			in.noteReturned(q.Plan.Steps[q.Result.Body.End], in.endpoint.Self(), rows)
 		}
 		for row := range rows.rows {
-			if results.sorts() || streamed.isNew(rows, row) {
+			if results.holdsBack() || streamed.isNew(rows, row) {
 				if err := results.add(rows, row); err != nil {
 					return err
 				}
@@ -164,7 +165,11 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 	var losses []*failure
 	for {
 		in.chooseRelay()
-		err := in.attempt(ctx, use)
+		hops := 0
+		err := in.runStage(rpc.WithMeter(ctx, in.survey), &q.Plan, results, func(p *plan.Plan) (err error) {
+			hops, err = in.attempt(ctx, p, hops, use)
+			return err
+		})
 		if err == nil {
 			return results.finish(ctx)
 		}
@@ -176,12 +181,15 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 			return err
 		}
 		in.journey.without(loss)
-		results.forgetSorted()
+		results.forgetHeld()
 	}
 }
 
-func (in *initiation) attempt(ctx context.Context, use consumer) error {
-	t := in.newTask(in.life, planCopy{Journey: in.journey, Window: queryWindow, Credit: new(credit), Evidence: evidence{HasWaited: in.notes.hasWaited()}})
+// attempt runs the result's body once, after some hops, and returns how many those have become.
+func (in *initiation) attempt(ctx context.Context, p *plan.Plan, hops int, use consumer) (int, error) {
+	c := planCopy{Journey: in.journey, Window: queryWindow, Credit: new(credit), Evidence: evidence{Hops: hops, HasWaited: in.notes.hasWaited()}}
+	c.Journey.Plan = *p
+	t := in.newTask(in.life, c)
 	keep := context.AfterFunc(ctx, func() { t.cancel(context.Cause(ctx)) })
 	in.tasks.Add(1)
 	got, err := t.lead(in.query.Result.Body, &batch{rows: 1}, &in.running, use, func(trace *Trace) {
@@ -193,5 +201,5 @@ func (in *initiation) attempt(ctx context.Context, use consumer) error {
 		keep() // the task ends by itself, with its streams in order
 	}
 	in.notes.add(got.evidence)
-	return err
+	return got.evidence.Hops, err
 }

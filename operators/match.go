@@ -42,7 +42,7 @@ func (t *task) move(s *station, rows *batch, bound []int, situation plan.Situati
 	case move.Branches == nil:
 		j := job{At: s.Place, Rows: rows, Read: &read{
 			Pattern: move.Pattern, Method: move.Method, Access: move.Access,
-			Within: routing.Ranges{move.Access.Index.Range()}, Yield: float32(move.Yield),
+			Within: t.Plan.Steps[s.Step].Join.Patterns[move.Pattern].Within(move.Access), Yield: float32(move.Yield),
 		}}
 		return t.advance(j, t.probes(j), nil)
 	case t.holdsUp(true):

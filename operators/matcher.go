@@ -17,6 +17,8 @@ type matcher struct {
 	// passesSieve, if set, tests the term at the position sifted.
 	passesSieve func(triples.ID) bool
 	sifted      triples.Position
+	// testsOrder is set for a confined pattern, unless the range vouches for that.
+	testsOrder bool
 	// isPlain is set if there is none of these, and only one graph is wanted.
 	isPlain bool
 
@@ -44,7 +46,8 @@ func newMatcher(wanted *probes, sieve *sieve) *matcher {
 			m.graphs[graph.ID()] = true
 		}
 	}
-	m.isPlain = m.fixed == nil && m.twins == nil && m.passesSieve == nil && !pattern.Merged && !pattern.Terms[triples.Graph].IsVariable
+	m.testsOrder = pattern.IsConfined && wanted.access.Index != triples.PredicateIndex
+	m.isPlain = !m.testsOrder && m.fixed == nil && m.twins == nil && m.passesSieve == nil && !pattern.Merged && !pattern.Terms[triples.Graph].IsVariable
 	return m
 }
 
@@ -68,7 +71,8 @@ func (m *matcher) matches(entry block.Entry) bool {
 		}
 	}
 	switch {
-	case m.passesSieve != nil && !m.passesSieve(entry.ID(m.sifted)):
+	case m.passesSieve != nil && !m.passesSieve(entry.ID(m.sifted)),
+		m.testsOrder && !m.pattern.Orders.Has(entry.Term(triples.Object).Order()):
 		return false
 	case m.pattern.Terms[triples.Graph].IsVariable:
 		return !graph.IsZero() // a variable never stands for the default graph

@@ -11,7 +11,7 @@ import (
 )
 
 // An outlet reduces a task's results before they travel: it drops repeats,
-// keeps the first few of an order, or sums them up by group.
+// keeps the first few of an order or their skyline, or sums them up by group.
 type outlet struct {
 	plan.Reduction
 	layout []plan.Column // of the rows that come in
@@ -23,6 +23,7 @@ type outlet struct {
 	key      []triples.ID
 	columns  []int // all
 	groups   *partialGroups
+	skyline  *localSkyline
 	// last is the first sort key of the last row that is kept, once there are enough.
 	last *expr.SortKey
 	// The term that was held against it last is likely to be the next one too.
@@ -38,6 +39,8 @@ func newOutlet(step *plan.Step, tag int) *outlet {
 	switch {
 	case o.Grouped:
 		o.groups = newPartialGroups(step)
+	case len(o.Skyline) > 0:
+		o.skyline = &localSkyline{newFrontier[*int](o.Skyline, o.layout)}
 	case !o.Distinct || o.Keep > 0:
 	case len(o.layout) == 1 && o.layout[0].Slot == tag:
 		o.answered = new([plan.BatchRows]bool)
@@ -56,6 +59,8 @@ func (o *outlet) add(more *batch, times []int, rows *batch) *batch {
 	switch {
 	case o.groups != nil:
 		o.groups.add(more, times, rows)
+	case o.skyline != nil:
+		rows = o.skyline.addAll(more, rows)
 	case !o.Distinct && o.Keep == 0:
 		o.taken += more.rows
 		rows.appendAll(more)
@@ -78,6 +83,9 @@ func (o *outlet) close(rows *batch) *batch {
 	switch {
 	case o.groups != nil:
 		o.groups.close(rows)
+	case o.skyline != nil:
+		defer o.skyline.reset()
+		return o.skyline.unbeaten(rows)
 	case o.Keep > 0 && rows.rows > o.Keep:
 		return o.first(rows)
 	}

@@ -27,10 +27,21 @@ const (
 	surveyRounds = 6
 )
 
-// An inquiry is parts whose Census is wanted.
-type inquiry []census.Part
+// An inquiry has parts whose Census is wanted, or an outlook whose first stretch is.
+type inquiry struct {
+	_       struct{} `cbor:",toarray"`
+	Parts   []census.Part
+	Outlook *outlook
+}
 
-func (parts inquiry) Check() error {
+func (i inquiry) Check() error {
+	if i.Outlook != nil && !i.Outlook.Keys.Valid() {
+		return errors.New("the outlook of a survey is not valid")
+	}
+	return checkParts(i.Parts)
+}
+
+func checkParts(parts []census.Part) error {
 	if len(parts) > maxSurveyed*maxSampled || slices.ContainsFunc(parts, func(part census.Part) bool { return !part.Valid() }) {
 		return errors.New("the ranges of a survey are not valid")
 	}
@@ -40,12 +51,13 @@ func (parts inquiry) Check() error {
 type findings struct {
 	_ struct{} `cbor:",toarray"`
 	// Parts are one for each shard that the peer answers for.
-	Parts inquiry
+	Parts   []census.Part
+	Stretch *stretch
 	// News is about the parts that were not just one such shard.
 	News routing.News
 }
 
-func (f findings) Check() error { return errors.Join(f.Parts.Check(), f.News.Check()) }
+func (f findings) Check() error { return errors.Join(checkParts(f.Parts), f.News.Check()) }
 
 func (e *Engine) serveSurvey(ctx context.Context, _ peer.ID, asked inquiry) (found findings, _ error) {
 	view, err := e.keeper.View(ctx)
@@ -54,7 +66,15 @@ func (e *Engine) serveSurvey(ctx context.Context, _ peer.ID, asked inquiry) (fou
 	}
 	defer view.Release()
 	var misplaced []triples.Range
-	for _, part := range asked {
+	if ahead := asked.Outlook; ahead != nil {
+		shard := ahead.firstShard(view.Table)
+		if misplaced = append(misplaced, shard.Range.Intersect(ahead.Keys)); e.answersFor(shard) {
+			if found.Stretch, err = ahead.measure(view, misplaced[0]); err != nil {
+				return found, err
+			}
+		}
+	}
+	for _, part := range asked.Parts {
 		shards := view.Table.Overlapping(part.Keys)
 		if len(shards) > 1 || !e.answersFor(shards[0]) {
 			misplaced = append(misplaced, part.Keys)
@@ -117,7 +137,7 @@ func (e *Engine) inquiries(ranges []triples.Range, found map[triples.Range][]cen
 		for _, share := range table.Assign(open, open, e.choice(e.endpoint.Self(), failed)) {
 			for _, keys := range share.Ranges {
 				if share.Peer != "" {
-					inquiries[share.Peer] = append(inquiries[share.Peer], census.Part{Of: whole, Keys: keys})
+					inquiries[share.Peer] = inquiry{Parts: append(inquiries[share.Peer].Parts, census.Part{Of: whole, Keys: keys})}
 				}
 			}
 		}

@@ -212,7 +212,7 @@ func (table *table) evaluate(ctx context.Context, t *task, numbers []int32) erro
 	}
 	var current reducer // nil once it wants no more
 	previous := -1
-	err := q.ask(ctx, t, missing, func(number int, answers *batch, place int) error {
+	use := func(number int, answers *batch, place int) error {
 		if number != previous {
 			if current, previous = nil, number; open[number] {
 				current = reducers[number]
@@ -229,8 +229,8 @@ func (table *table) evaluate(ctx context.Context, t *task, numbers []int32) erro
 			}
 		}
 		return err
-	})
-	if err != nil {
+	}
+	if err := table.ask(ctx, t, missing, reducers, use); err != nil {
 		return err
 	}
 	for number, reducer := range reducers {
@@ -245,4 +245,16 @@ func (table *table) evaluate(ctx context.Context, t *task, numbers []int32) erro
 		table.results[number], made[number].isDoubted = made[number], q.doubted[number]
 	}
 	return nil
+}
+
+// ask runs the body for some questions. A stage with a walk has only one.
+func (table *table) ask(ctx context.Context, t *task, numbers []int, reducers map[int]reducer, use func(int, *batch, int) error) error {
+	if table.stage.Walk == nil || len(numbers) == 0 {
+		return table.questions.ask(ctx, t, numbers, use)
+	}
+	return t.runStage(ctx, table.questions.plan, reducers[numbers[0]].(*finisher), func(p *plan.Plan) error {
+		pass := *table.questions
+		pass.plan = p
+		return pass.ask(ctx, t, numbers, use)
+	})
 }

@@ -44,7 +44,7 @@ func (m *model) choose() (Move, stream) {
 	if m.Wanted > 0 && best.rows >= 2*float64(m.Wanted) {
 		// Rows that wait for whole branches cannot stop early.
 		best = m.search(start, rest, false)
-	} else {
+	} else if m.leader(&start) < 0 {
 		for _, other := range m.bushy(best) {
 			if other.seconds < best.seconds {
 				best = other
@@ -93,6 +93,10 @@ func (m *model) search(from stream, patterns Set, mayWait bool) *way {
 	for i := range levels {
 		slices.SortStableFunc(levels[i], func(a, b *way) int { return cmp.Compare(a.seconds, b.seconds) })
 		for _, w := range levels[i][:min(len(levels[i]), m.beamWidth(patterns.Len()))] {
+			if leader := m.leader(&w.stream); leader >= 0 {
+				offer(w, Move{Method: Ranked, Pattern: leader, Access: m.join.Patterns[leader].Access([4]bool{})}, m.ship(w.stream, leader, viaRange))
+				continue
+			}
 			for pattern := range (goal &^ w.done).each() {
 				m.offerShipping(w, pattern, offer)
 				if mayWait {
@@ -102,6 +106,14 @@ func (m *model) search(from stream, patterns Set, mayWait bool) *way {
 		}
 	}
 	return levels[len(levels)-1][0]
+}
+
+// leader returns the pattern that a stream has to start with, or -1.
+func (m *model) leader(s *stream) int {
+	if s.done != 0 || !s.joined {
+		return -1
+	}
+	return slices.IndexFunc(m.join.Patterns, func(p *Pattern) bool { return p.Leads })
 }
 
 type offerer func(before *way, move Move, after stream)

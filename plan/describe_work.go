@@ -27,6 +27,12 @@ func (q *Query) stage(s *Stage) string {
 		}
 		words = append(words, a.Name+"("+argument+")")
 	}
+	for i, key := range s.Skyline {
+		if i == 0 {
+			words = append(words, "skyline of")
+		}
+		words = append(words, q.variable(key.Slot), map[bool]string{false: "MIN", true: "MAX"}[key.Descending])
+	}
 	for _, key := range s.Order {
 		words = append(words, map[bool]string{false: "ascending", true: "descending"}[key.Descending], q.variable(key.Slot))
 	}
@@ -45,6 +51,8 @@ func (q *Query) reduction(r *Reduction) string {
 		return ""
 	case r.Grouped:
 		return "partial groups"
+	case len(r.Skyline) > 0:
+		return "their skyline"
 	case r.Keep > 0:
 		return fmt.Sprint("the first ", r.Keep)
 	default:
@@ -57,6 +65,8 @@ func reads(join *Join, e Expectation) string {
 	switch {
 	case join.Tally != nil:
 		how = "counts of blocks"
+	case e.Method == Ranked:
+		how = "in widening passes"
 	case e.AtHand:
 		how = "star on the same holder"
 	case e.Access.Index == triples.PredicateIndex && e.Pattern.narrowed():

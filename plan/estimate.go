@@ -22,6 +22,20 @@ type Estimate struct {
 	Everything int
 }
 
+// narrowedTo returns the estimate for a part of the pattern's range.
+func (e *Estimate) narrowedTo(matches int) *Estimate {
+	if e == nil {
+		return &Estimate{Matches: matches}
+	}
+	part := *e
+	part.Matches = min(matches, e.Matches)
+	part.Shards = int(math.Ceil(float64(e.Shards) * float64(part.Matches) / float64(max(1, e.Matches))))
+	return &part
+}
+
+// Matches returns how many the pattern is thought to have.
+func (p *Pattern) Matches() float64 { return p.size().matches }
+
 // What is assumed without statistics.
 const (
 	guessedPredicates = 50

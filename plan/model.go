@@ -89,7 +89,7 @@ func (p *Plan) newModel(at Place, s Situation) *model {
 	for i, pattern := range m.join.Patterns {
 		mp := modelPattern{size: pattern.size(), star: m.join.Star(i), index: pattern.Access([4]bool{}).Index}
 		if at.Done&Only(i) == 0 {
-			if mp.reach = s.Reach(pattern.Range()); pattern.Estimate != nil && mp.reach.Local < 1 {
+			if mp.reach = pattern.reach(s); pattern.Estimate != nil && mp.reach.Local < 1 {
 				// The initiator may know of more cuts than this peer does.
 				mp.reach.Holders = max(mp.reach.Holders, min(float64(pattern.Estimate.Shards)*(1-mp.reach.Local), m.subjects.Holders))
 			}
@@ -107,6 +107,19 @@ func (p *Plan) newModel(at Place, s Situation) *model {
 	m.addConditions()
 	m.lookAhead(p)
 	return m
+}
+
+// reach takes each part of a confined pattern to be as large as the others.
+func (p *Pattern) reach(s Situation) (sum Reach) {
+	if !p.IsConfined {
+		return s.Reach(p.Range())
+	}
+	sum.Local = 1
+	for _, keys := range p.Within(p.Access([4]bool{})) {
+		part := s.Reach(keys)
+		sum = Reach{sum.Holders + part.Holders, sum.Local - (1-part.Local)/float64(len(p.Orders))}
+	}
+	return sum
 }
 
 func columnBytes(text bool) float64 {

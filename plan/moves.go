@@ -11,8 +11,8 @@ import (
 // A Method is a way to join rows with patterns.
 type Method uint8
 
-// With the first three the rows travel to the holders, and go on from there.
-// With the others they wait, and this peer joins them with what branches bring back.
+// In a SemiJoin, BloomJoin or HashJoin the rows wait, and this peer joins them with what
+// branches bring back. With the others they travel to the holders, and go on from there.
 const (
 	// Scan reads the range of a pattern that shares no subject or object with the rows.
 	Scan Method = iota
@@ -26,10 +26,12 @@ const (
 	BloomJoin
 	// HashJoin runs one branch or two, at the same time, with no help from the rows.
 	HashJoin
+	// Ranked is the Scan that starts one pass of a Walk.
+	Ranked
 )
 
 func (m Method) String() string {
-	return [...]string{"scan", "lookup", "broadcast", "semi-join", "Bloom join", "hash join", "unknown"}[min(m, HashJoin+1)]
+	return [...]string{"scan", "lookup", "broadcast", "semi-join", "Bloom join", "hash join", "best first", "unknown"}[min(m, Ranked+1)]
 }
 
 // A Move is the next thing that a peer does with some rows.

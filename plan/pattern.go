@@ -3,6 +3,7 @@ package plan
 import (
 	"math"
 
+	"github.com/triplemesh/triplemesh/internal/interval"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -27,6 +28,11 @@ type Pattern struct {
 	Graphs []triples.Term
 	// Low and High bound the Order of an object that can pass the filters.
 	Low, High uint64
+	// With IsConfined, only objects with these Orders match, whichever index is read. The passes of a Walk differ in them.
+	IsConfined bool
+	Orders     interval.Set
+	// Leads makes the pattern the first of its join.
+	Leads bool
 	// Distinct says that rows which repeat each other need not all be made.
 	Distinct bool
 
@@ -34,7 +40,7 @@ type Pattern struct {
 	Estimate *Estimate // nil if there are no statistics
 }
 
-func (p *Plan) canRead(pattern *Pattern) bool { return pattern != nil }
+func (p *Plan) canRead(pattern *Pattern) bool { return pattern != nil && pattern.Orders.Valid() }
 
 const allOrders = math.MaxUint64
 
@@ -106,6 +112,17 @@ func (p *Pattern) Keys(access Access, quad *[4]triples.ID) triples.Range {
 	}
 	var buffer [triples.MaxKeySize]byte
 	return triples.Prefix(access.Index.AppendKey(buffer[:0], quad, 0, access.Prefix))
+}
+
+// Within returns the parts of an index that an access may read.
+func (p *Pattern) Within(access Access) (ranges []triples.Range) {
+	if !p.IsConfined || access.Index != triples.PredicateIndex {
+		return []triples.Range{access.Index.Range()}
+	}
+	for _, orders := range p.Orders {
+		ranges = append(ranges, triples.ValueRange(p.Terms[triples.Predicate].Term.ID(), orders.Low, orders.High))
+	}
+	return ranges
 }
 
 // Range returns the keys that hold all matches, whatever the rows bind.

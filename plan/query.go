@@ -1,6 +1,10 @@
 package plan
 
 import (
+	"iter"
+	"maps"
+	"slices"
+
 	"github.com/triplemesh/triplemesh/internal/expr"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -20,8 +24,13 @@ type Query struct {
 	bound []slotSet // by step: the slots that its rows may bind
 }
 
+// Stages yields that of the result, and those of the tables.
+func (q *Query) Stages() iter.Seq[*Stage] {
+	return slices.Values(append(slices.Collect(maps.Values(q.Tables)), q.Result))
+}
+
 // A Stage is what needs all the rows of a pipeline, and so runs on the
-// initiator: it groups them, or it sorts, projects and slices them.
+// initiator: it groups them, or it takes their skyline, and sorts, projects and slices that.
 type Stage struct {
 	// Body makes the rows. Each of its questions has a result of its own.
 	Body *Body
@@ -40,6 +49,8 @@ type Stage struct {
 	Distinct bool
 	Offset   int64
 	Limit    int64 // negative for none
+	// Walk, if set, is a way to read only the rows that the skyline or the slice may keep.
+	Walk *Walk
 
 	// Into are the slots that a Table step joins the result's columns with.
 	Into []int

@@ -22,6 +22,9 @@ type Reduction struct {
 	Grouped    bool        `cbor:"5,keyasint,omitempty"`
 	Keys       []int       `cbor:"6,keyasint,omitempty"`
 	Aggregates []Aggregate `cbor:"7,keyasint,omitempty"`
+
+	// With Skyline, the rows that another beats are left out.
+	Skyline []OrderKey `cbor:"8,keyasint,omitempty"`
 }
 
 func (r *Reduction) canRun() bool {
@@ -31,7 +34,7 @@ func (r *Reduction) canRun() bool {
 
 func (r *Reduction) slots() []int {
 	slots := slices.Clone(r.Keys)
-	for _, key := range r.Order {
+	for _, key := range slices.Concat(r.Skyline, r.Order) {
 		slots = append(slots, key.Slot)
 	}
 	for _, aggregate := range r.Aggregates {
@@ -53,7 +56,7 @@ func (s *Stage) kept() int {
 
 // Wanted returns how many rows are enough for the stage, or 0 if it needs all.
 func (s *Stage) Wanted() int {
-	if len(s.Order) > 0 {
+	if len(s.Skyline)+len(s.Order) > 0 {
 		return 0
 	}
 	return s.kept()
@@ -78,6 +81,8 @@ func (s *Stage) reduction(input []Column) *Reduction {
 			}
 		}
 		return r
+	case len(s.Skyline) > 0 && Find(input, s.Body.Tag) < 0:
+		return &Reduction{Skyline: s.Skyline}
 	case len(s.Order) > 0 && s.kept() > 0 && Find(input, s.Body.Tag) < 0:
 		return &Reduction{Distinct: s.Distinct, Order: s.Order, Keep: s.kept(), Columns: s.Columns}
 	case s.Distinct:

@@ -16,7 +16,7 @@ func (c *compiler) subquery(sub *sparql.Subquery, in setting, outer scope) node 
 	switch {
 	case c.groupings[q]:
 		whole = c.grouping(q, in)
-	case q.Distinct || len(q.OrderBy) > 0 || q.Offset > 0 || q.Limit != sparql.NoLimit:
+	case q.Distinct || len(q.Skyline)+len(q.OrderBy) > 0 || q.Offset > 0 || q.Limit != sparql.NoLimit:
 		whole = c.selection(q, in)
 	default:
 		// A mere projection only hides variables, so rows can be pushed into it.
@@ -32,15 +32,17 @@ func (c *compiler) subquery(sub *sparql.Subquery, in setting, outer scope) node 
 
 // selection translates a query with its solution modifiers.
 func (c *compiler) selection(q *sparql.Query, in setting) *table {
-	pattern, sortBy := c.spellOut(q)
+	pattern, keyNames := c.spellOut(q)
 	body, bound := c.group(pattern, in, nil)
 	stage := Stage{Distinct: q.Distinct, Offset: q.Offset, Limit: q.Limit}
 	for _, projection := range q.Projection {
 		stage.Columns = append(stage.Columns, c.slotOf(in, bound, projection.Var))
 	}
-	for i, name := range sortBy {
-		stage.Order = append(stage.Order, OrderKey{Slot: c.slotOf(in, bound, name), Descending: q.OrderBy[i].Descending})
+	var keys []OrderKey
+	for i, key := range slices.Concat(q.Skyline, q.OrderBy) {
+		keys = append(keys, OrderKey{Slot: c.slotOf(in, bound, keyNames[i]), Descending: key.Descending})
 	}
+	stage.Skyline, stage.Order = slices.Clip(keys[:len(q.Skyline)]), keys[len(q.Skyline):]
 	return &table{stage: stage, body: body, graph: in.graph, parameters: in.parameters()}
 }
 
@@ -55,9 +57,9 @@ func (c *compiler) slotOf(in setting, bound scope, name string) int {
 	return c.newSlot(name)
 }
 
-// spellOut returns all that a query does before it sorts, as one pattern, and
-// the variables that it then sorts by. The order is that of section 18.2.4.
-func (c *compiler) spellOut(q *sparql.Query) (pattern *sparql.Group, sortBy []string) {
+// spellOut returns all that a query does before it compares rows, as one pattern, and
+// the variables of its skyline and then of its order. It follows section 18.2.4.
+func (c *compiler) spellOut(q *sparql.Query) (pattern *sparql.Group, keys []string) {
 	solutions := &sparql.Group{Elements: []sparql.Element{q.Where}}
 	afterGrouping := func(e *sparql.Expr) *sparql.Expr { return e }
 	var summary *summary
@@ -83,10 +85,10 @@ func (c *compiler) spellOut(q *sparql.Query) (pattern *sparql.Group, sortBy []st
 			summary.known[projection.Var] = true
 		}
 	}
-	for _, key := range q.OrderBy {
-		sortBy = append(sortBy, c.bindTo(pattern, afterGrouping(key.Expr)))
+	for _, key := range slices.Concat(q.Skyline, q.OrderBy) {
+		keys = append(keys, c.bindTo(pattern, afterGrouping(key.Expr)))
 	}
-	return pattern, sortBy
+	return pattern, keys
 }
 
 // bindTo returns a variable that has the value of e at the end of a group.

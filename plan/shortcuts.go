@@ -7,4 +7,8 @@ func (c *compiler) findShortcuts() {
 			step.Join.Tally = c.query.Plan.tally(step)
 		}
 	}
+	binders := c.query.binders()
+	for stage := range c.query.Stages() {
+		stage.Walk = c.findWalk(stage, binders)
+	}
 }

@@ -1,0 +1,147 @@
+package operators
+
+import (
+	"context"
+	"math"
+
+	"github.com/triplemesh/triplemesh/internal/interval"
+	"github.com/triplemesh/triplemesh/plan"
+)
+
+// A walker runs the body of a stage in passes, on the initiator. No two passes
+// make the same row, and together they make all that the stage may keep.
+// Statistics only say how far each goes.
+type walker struct {
+	*Engine
+	*plan.Walk
+	ctx  context.Context
+	plan *plan.Plan
+	rows *finisher
+	// pass runs the body of a plan, and gives its rows to the finisher.
+	pass func(*plan.Plan) error
+
+	situation plan.Situation
+	// direct is the effort of one pass over all, and share the rows that an entry of the first axis is thought to make.
+	direct, share float64
+}
+
+// A pass reads from leastGrowth to mostGrowth times the entries of those before it.
+const leastGrowth, mostGrowth = 4, 16
+
+// runStage gives a finisher the rows of its stage's body, or at least those that it may keep.
+func (e *Engine) runStage(ctx context.Context, p *plan.Plan, rows *finisher, pass func(*plan.Plan) error) error {
+	if rows.stage.Walk == nil {
+		return pass(p)
+	}
+	w := e.newWalker(p, rows.stage.Walk)
+	if w.ctx, w.rows, w.pass = ctx, rows, pass; len(rows.stage.Skyline) > 0 {
+		return w.frame()
+	}
+	return w.alongValues()
+}
+
+func (e *Engine) newWalker(p *plan.Plan, walk *plan.Walk) *walker {
+	w := &walker{Engine: e, Walk: walk, plan: p, share: 1}
+	w.situation = plan.Situation{Weights: e.weights(), Reach: e.reachIn(e.router.Table())}
+	if e.liar != nil {
+		e.liar.distort(&w.situation)
+	}
+	var rows float64
+	w.direct, rows = p.Effort(w.Step, w.situation)
+	w.share = min(1, max(1, rows)/max(1, w.axis(0).Matches()))
+	return w
+}
+
+func (w *walker) axis(i int) *plan.Pattern {
+	return w.plan.Steps[w.Step].Join.Patterns[w.Axes[i].Pattern]
+}
+
+// entriesFor returns how many it should take to make some rows.
+func (w *walker) entriesFor(rows float64) int { return int(min(math.MaxInt32, 2*rows/w.share)) }
+
+// pays reports whether a pass over some entries of each axis is cheaper than one over all.
+// That is not so if they are many, or if another pattern is a better start.
+func (w *walker) pays(entries int) bool {
+	first := w.axis(0)
+	if first.Estimate == nil && len(w.plan.Steps[w.Step].Join.Patterns) == 1 {
+		return entries < math.MaxInt32
+	}
+	effort, _ := w.plan.Confined(w.Step, w.Axes[0].Pattern, interval.Of(first.Low, first.Low), entries).Effort(w.Step, w.situation)
+	return entries < math.MaxInt32 && effort*float64(len(w.Axes)) < w.direct
+}
+
+// passOver reads some objects of the first axis, which have about so many entries, or an unknown number for 0.
+func (w *walker) passOver(orders interval.Set, entries int) error {
+	switch first := w.axis(0); {
+	case len(orders.And(interval.Of(first.Low, first.High))) == 0:
+		return nil
+	case len(orders.Others()) == 0:
+		return w.pass(w.plan)
+	default:
+		return w.pass(w.plan.Confined(w.Step, w.Axes[0].Pattern, orders, entries))
+	}
+}
+
+func (w *walker) trails() (trails []*trail) {
+	for _, leg := range w.Legs() {
+		trails = append(trails, w.newTrail(w.axis(0), leg))
+	}
+	return trails
+}
+
+// stride returns the Orders that lie beyond so many entries of each trail, and how many come before those.
+// If a pass over them would not pay, none lie beyond.
+func (w *walker) stride(trails []*trail, entries int) (beyond interval.Set, found int) {
+	if !w.pays(entries) {
+		return nil, 0
+	}
+	for _, trail := range trails {
+		reached, count := trail.reach(w.ctx, entries)
+		beyond, found = beyond.Or(trail.Orders.Without(reached)), found+count
+	}
+	if found > leastGrowth*entries && !w.pays(found) { // many have the same Order
+		return nil, 0
+	}
+	return beyond, max(1, found)
+}
+
+// alongValues widens the Orders that are read until they have all that could sort before the last row.
+func (w *walker) alongValues() error {
+	wanted, trails := w.rows.stage.Wants(), w.trails()
+	unread, entries := interval.All(), w.entriesFor(float64(wanted))
+	for len(unread) > 0 {
+		beyond, found := w.stride(trails, entries)
+		if err := w.passOver(unread.Without(beyond), found); err != nil {
+			return err
+		}
+		last, held := w.rows.last()
+		if unread = unread.And(beyond); held == wanted {
+			unread = unread.And(w.Rivals(last))
+		}
+		entries = grown(max(entries, found/len(trails)), 2*wanted/max(1, held))
+	}
+	return nil
+}
+
+func grown(entries, growth int) int {
+	return int(min(math.MaxInt32, int64(entries)*int64(min(max(growth, leastGrowth), mostGrowth))))
+}
+
+// foreseen returns a query whose walks have the estimates of their first passes.
+func (e *Engine) foreseen(q *plan.Query) *plan.Query {
+	copied := *q
+	for stage := range q.Stages() {
+		if stage.Walk == nil {
+			continue
+		}
+		w := e.newWalker(&copied.Plan, stage.Walk)
+		entries := w.entriesFor(float64(stage.Wants()))
+		if len(stage.Skyline) > 0 {
+			entries = w.entriesForFrame()
+		}
+		if first := w.axis(0); w.pays(entries) {
+			copied.Plan = *w.plan.Confined(w.Step, w.Axes[0].Pattern, interval.Of(first.Low, first.Low), entries)
+		}
+	}
+	return &copied
+}
