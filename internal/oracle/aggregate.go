@@ -51,7 +51,7 @@ func sampled(q *sparql.Query, expr *sparql.Expr, visible []string) *sparql.Expr 
 		decline("a variable may be that of the group or that of VALUES")
 	case hidden && !slices.Contains(visible, expr.Name):
 		return &sparql.Expr{Kind: sparql.ExprAggregate, Name: "SAMPLE", Args: []*sparql.Expr{expr}}
-	case expr.Kind == sparql.ExprCall:
+	case expr.Kind == sparql.ExprCall || expr.Kind == sparql.ExprFunction:
 		return &sparql.Expr{Kind: expr.Kind, Name: expr.Name, Args: each(expr.Args, func(arg *sparql.Expr) *sparql.Expr { return sampled(q, arg, visible) })}
 	}
 	return expr

@@ -92,7 +92,7 @@ func (a *Answer) Check(rows [][]triples.Term) (err error) {
 	for i, terms := range rows {
 		got := ranked{fmt.Sprintf("%q", each(terms, expected.respell)), want[i].rank}
 		if unused[got]--; unused[got] < 0 {
-			return fmt.Errorf("row %d is wrong or out of place\ngot  %v\nwant %v", i+1, rows, each(want, a.terms))
+			return fmt.Errorf("row %d is wrong or out of place: %v, where %v could be\ngot  %v\nwant %v", i+1, terms, a.terms(want[i]), rows, each(want, a.terms))
 		}
 	}
 	return nil
@@ -139,7 +139,7 @@ func (s spellings) add(terms ...triples.Term) []triples.Term {
 
 // respell gives a number that is not expected the form in which the oracle computes it.
 func (s spellings) respell(term triples.Term) triples.Term {
-	if s[term] || !slices.Contains(numberTypes, term.Datatype()) {
+	if s[term] || !slices.Contains(numberTypes, term.Datatype()) || meaningOf(term).exact == nil {
 		return term
 	}
 	return number(rational(term), term.Datatype())

@@ -31,6 +31,11 @@ func TestCheckAcceptsExactlyTheAllowedAnswers(t *testing.T) {
 		{"SELECT ?g { GRAPH ?g { ?s ?p 2 } }", "a", "a a|"},
 		{"SELECT ?o { ?s ?p ?o } ORDER BY DESC(?o)", "2 1 1.0 b|2 1.0 1 b", "b 1 1.0 2|2 1 1 b"},
 		{"SELECT ?s { ?s ?p ?o } ORDER BY ?o OFFSET 1 LIMIT 1", "b|c", "a|b c|"},
+		{"SELECT ?o { ?s ?p ?o } SKYLINE OF ?o MIN", "1 1.0 b", "1 b|1 1.0|1 1.0 2 b"},
+		{"SELECT ?o { ?s ?p ?o } SKYLINE OF (?o + 0) MAX", "2", "2 b|b"},
+		{"SELECT ?s { ?s ?p ?o } SKYLINE OF ABS(?o - 2) MIN, STR(?s) MAX", "a c", "a b c|a a c"},
+		{"SELECT ?s { ?s ?p ?o FILTER(edist(?o, '1.') = 1) }", "b c", "b|a b c"},
+		{"SELECT ?s { ?s ?p ?o FILTER(REGEX(UCASE(STR(?s)), 'n:[b-c]$', 'i')) }", "b c", "|a a b c"},
 	} {
 		want, err := data.Answer(Request{Text: c.query})
 		if err != nil {

@@ -14,6 +14,7 @@ type row struct {
 	outer   solution       // what the members see of the solution that EXISTS is testing
 	inOrder bool           // the members come from an ordered subquery
 	keys    []triples.Term // of ORDER BY
+	point   []triples.Term // of SKYLINE OF
 	rank    int            // rows of the same rank may come in any order
 }
 
@@ -34,12 +35,16 @@ func (e evaluation) rows(q *sparql.Query) []row {
 				r.solution = r.with(projection.Var, e.value(sampled(q, projection.Expr, projected(q)), *r))
 			}
 		}
-		r.keys = each(q.OrderBy, func(key sparql.OrderKey) triples.Term { return e.value(sampled(q, key.Expr, projected(q)), *r) })
+		valueOf := func(key sparql.OrderKey) triples.Term { return e.value(sampled(q, key.Expr, projected(q)), *r) }
+		r.keys, r.point = each(q.OrderBy, valueOf), each(q.Skyline, valueOf)
 		if q.Form == sparql.Select {
 			r.solution = project(q, r.solution)
 		}
 	}
 	rows = keep(rows, func(r row) bool { return e.outer.compatible(r.solution) }) // AS is like BIND
+	if len(q.Skyline) > 0 {
+		rows = skyline(rows, q.Skyline)
+	}
 	rank(rows, q.OrderBy)
 	if !q.Distinct && !q.Reduced {
 		return rows
@@ -57,6 +62,31 @@ func project(q *sparql.Query, s solution) solution {
 
 func projected(q *sparql.Query) []string {
 	return each(q.Projection, func(p sparql.Projection) string { return p.Var })
+}
+
+func skyline(rows []row, dimensions []sparql.OrderKey) []row {
+	return keep(rows, func(r row) bool {
+		return !slices.ContainsFunc(rows, func(other row) bool { return dominates(other.point, r.point, dimensions) })
+	})
+}
+
+// dominates reports whether a is better than b in some dimension, and better or equal in all.
+func dominates(a, b []triples.Term, dimensions []sparql.OrderKey) (isBetter bool) {
+	for i, dimension := range dimensions {
+		switch order := sortOrder(a[i], b[i]); {
+		case a[i] == b[i]:
+		case b[i].IsZero():
+			isBetter = true
+		case classOf(a[i]) != classOf(b[i]) || !classOf(a[i]).isOrdered():
+			return false
+		case order == 0:
+		case order > 0 == dimension.Descending:
+			isBetter = true
+		default:
+			return false
+		}
+	}
+	return isBetter
 }
 
 func rank(rows []row, orderBy []sparql.OrderKey) {
