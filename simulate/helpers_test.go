@@ -58,6 +58,16 @@ func (t *trial) must(err error) {
 	}
 }
 
+// part runs a subtest that only reads. It draws the same whether or not other parts run.
+func (t *trial) part(name string, test func(*trial)) {
+	part := *t
+	part.random = oracle.NewRandom(t.config.Seed, t.random.Uint64())
+	t.Run(name, func(tt *testing.T) {
+		part.T = tt
+		test(&part)
+	})
+}
+
 // anyPeer draws one number however many peers have joined, so a seed's queries stay the same.
 func (t *trial) anyPeer() *node.Node {
 	running := t.Running()

@@ -40,6 +40,10 @@ func (t *trial) judgeQuery(peer *node.Node, query oracle.Request) error {
 	if err != nil {
 		return errors.Join(errUnjudged, err)
 	}
+	return t.judgeAgainst(want, peer, query)
+}
+
+func (t *trial) judgeAgainst(want *oracle.Answer, peer *node.Node, query oracle.Request) error {
 	for _, routing := range allRoutings {
 		rows, _, err := ask(t.ctx, peer, query.Text, optionsOf(query, routing))
 		if err == nil {
@@ -102,8 +106,13 @@ func (t *trial) check(peer *node.Node, query string) {
 func (t *trial) checkQuery(peer *node.Node, query oracle.Request) {
 	t.Helper()
 	if err := t.judgeQuery(peer, query); err != nil {
-		t.fail(fault{t.data.Quads, query, err}, func(t *trial, query oracle.Request) error { return t.judgeQuery(t.anyPeer(), query) })
+		t.failQuery(query, err)
 	}
+}
+
+func (t *trial) failQuery(query oracle.Request, err error) {
+	t.Helper()
+	t.fail(fault{t.data.Quads, query, err}, func(t *trial, query oracle.Request) error { return t.judgeQuery(t.anyPeer(), query) })
 }
 
 func (t *trial) checkUpdate(update oracle.Request) {

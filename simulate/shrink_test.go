@@ -3,6 +3,7 @@ package simulate_test
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
@@ -50,6 +51,18 @@ func (t *trial) fail(found fault, judge func(*trial, oracle.Request) error) {
 		t.Fatalf("a new overlay gets it right; the data:\n%s", nquads(found.data))
 	}
 	oneShorter, half := func(n int) int { return n - 1 }, func(n int) int { return n / 2 }
+	// Whole predicates go first, since every later try is the cheaper for it.
+	byPredicate := map[string][]triples.Quad{}
+	for _, quad := range smallest.data {
+		byPredicate[quad.Predicate.Value()] = append(byPredicate[quad.Predicate.Value()], quad)
+	}
+	shrink(slices.Sorted(maps.Keys(byPredicate)), half, func(predicates []string) bool {
+		var data []triples.Quad
+		for _, predicate := range predicates {
+			data = append(data, byPredicate[predicate]...)
+		}
+		return fails(data, smallest.request)
+	})
 	for range 2 {
 		shrink(strings.Split(smallest.request.Text, " "), oneShorter, func(words []string) bool {
 			request := smallest.request
