@@ -1,0 +1,132 @@
+package main
+
+import (
+	"cmp"
+	"io"
+	"net/http"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/sparql"
+)
+
+// A block is fenced code in a page of the manual.
+type block struct {
+	language, text string
+	line           int
+}
+
+var (
+	fencedCode    = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
+	optionsLine   = regexp.MustCompile(`^# options: *(\S*)`)
+	wordOrComment = regexp.MustCompile(`'([^']*)'|"([^"]*)"|(#.*)|(\S+)`)
+)
+
+func blocksOf(page string) (blocks []block) {
+	for _, at := range fencedCode.FindAllStringSubmatchIndex(page, -1) {
+		blocks = append(blocks, block{page[at[2]:at[3]], page[at[4]:at[5]], 1 + strings.Count(page[:at[0]], "\n")})
+	}
+	return blocks
+}
+
+// Each page that has a csv block gets an empty overlay, and its blocks are run in turn:
+//
+//   - turtle is loaded;
+//   - sparql is a query or an update, whose first line may be "# options: " and request parameters;
+//   - csv is the result of the query before it, in any order unless that has ORDER BY;
+//   - of sh, the lines that start with "triplemesh index" are run.
+func TestTheExamplesOfTheManualGiveWhatItShows(t *testing.T) {
+	paths, err := filepath.Glob("../../docs/*.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	pages := 0
+	for _, path := range paths {
+		page, err := os.ReadFile(path)
+		if err != nil {
+			t.Fatal(err)
+		}
+		if blocks := blocksOf(string(page)); slices.ContainsFunc(blocks, func(b block) bool { return b.language == "csv" }) {
+			pages++
+			t.Run(filepath.Base(path), func(t *testing.T) { runExamples(t, blocks) })
+		}
+	}
+	if pages == 0 {
+		t.Error("no page has an example with its result")
+	}
+}
+
+func runExamples(t *testing.T, blocks []block) {
+	peer := serve(t)
+	var query *sparql.Query // of the block before, if that is one
+	var result string
+	for _, b := range blocks {
+		var parsed *sparql.Query
+		switch b.language {
+		case "turtle":
+			peer.run("load", writeFile(t, "example.ttl", b.text))
+		case "sparql":
+			parsed, _ = sparql.ParseQuery(b.text, "") // else it is an update, or the peer says what is wrong
+			result = peer.sendExample(b, parsed)
+		case "csv":
+			if query == nil {
+				t.Fatalf("line %d: a result must follow a query", b.line)
+			}
+			got, want := strings.Split(strings.ReplaceAll(result, "\r\n", "\n"), "\n"), strings.Split(b.text, "\n")
+			if len(query.OrderBy) == 0 {
+				slices.Sort(got[1:])
+				slices.Sort(want[1:])
+			}
+			if !slices.Equal(got, want) {
+				t.Errorf("line %d: got\n%swant\n%s", b.line, result, b.text)
+			}
+		case "sh":
+			for line := range strings.Lines(b.text) {
+				if strings.HasPrefix(line, "triplemesh index") {
+					peer.run(wordsOf(line)[1:]...)
+				}
+			}
+		}
+		query = parsed
+	}
+}
+
+func wordsOf(line string) (words []string) {
+	for _, match := range wordOrComment.FindAllStringSubmatch(line, -1) {
+		if isComment := match[3] != ""; !isComment {
+			words = append(words, cmp.Or(match[1], match[2], match[4]))
+		}
+	}
+	return words
+}
+
+// sendExample posts a block, which is an update if query is nil, and returns the response.
+func (p *process) sendExample(b block, query *sparql.Query) string {
+	p.t.Helper()
+	target := p.endpoint + "/sparql"
+	if options := optionsLine.FindStringSubmatch(b.text); options != nil {
+		target += "?" + options[1]
+	}
+	request, err := http.NewRequestWithContext(p.t.Context(), http.MethodPost, target, strings.NewReader(b.text))
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	request.Header.Set("Accept", "text/csv, */*;q=0.1")
+	if request.Header.Set("Content-Type", "application/sparql-query"); query == nil {
+		request.Header.Set("Content-Type", "application/sparql-update")
+	}
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		p.t.Fatal(err)
+	}
+	defer response.Body.Close()
+	body, err := io.ReadAll(response.Body)
+	if err != nil || response.StatusCode >= http.StatusMultipleChoices {
+		p.t.Fatalf("line %d: %s, %v\n%s", b.line, response.Status, err, body)
+	}
+	return string(body)
+}
