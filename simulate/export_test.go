@@ -13,3 +13,6 @@ func (c Config) InVirtualTime() Config {
 
 // SeedOf returns what determines the i-th peer's identity.
 func (c Config) SeedOf(i int) [32]byte { return c.seedOf(i) }
+
+// Dir returns the folder that has those of all peers.
+func (o *Overlay) Dir() string { return o.dir }
