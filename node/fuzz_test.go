@@ -38,8 +38,8 @@ func FuzzCalls(f *testing.F) {
 		rpc.Forward: []any{self, []byte{byte(rpc.Halt), 0, 0, 0, 1, 0}},
 		rpc.Renew:   []any{lease.Panel{Version: 99, Witnesses: []peer.ID{peers[0].overlay.Self()}}, records, false, false},
 		rpc.Notify:  []any{self, records},
-		rpc.Weigh:   []any{records.Ranges(), [256]bool{}},
-		rpc.List:    []any{records.Ranges(), [256]bool{true}},
+		rpc.Weigh:   []any{records.Ranges(), [256]bool{}, nil},
+		rpc.List:    []any{records.Ranges(), [256]bool{true}, nil},
 		rpc.Summary: struct{}{},
 	} {
 		encoded, err := rpc.Marshal(request)

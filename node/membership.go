@@ -54,7 +54,7 @@ func (m membership) check() error {
 
 func (n *Node) serveWelcome(ctx context.Context, _ peer.ID, joiner dht.Contact) (greeting, error) {
 	var roots []triples.Range
-	for _, index := range triples.Indexes() {
+	for _, index := range triples.AllIndexes() {
 		first := index.Range().Start
 		roots = append(roots, triples.Range{Start: first, End: first + "\x00"})
 	}

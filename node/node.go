@@ -8,6 +8,7 @@
 //	store.Store       this peer's entries, in Badger
 //	routing.Router    which peers hold which shard
 //	replica.Keeper    cuts, hand-overs, leases, repair, and writing to all holders
+//	indexer.Indexer   builds the q-gram indexes, and makes their entries for writes
 //	audit.Auditor     compares the indexes
 //	ingest.Ingester   the journal of accepted writes
 //	operators.Engine  plans that start here, or pass through
@@ -28,6 +29,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/audit"
 	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/folder"
+	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/ingest"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
@@ -49,6 +51,7 @@ type Node struct {
 	endpoint   *rpc.Endpoint
 	router     *routing.Router
 	keeper     *replica.Keeper
+	indexer    *indexer.Indexer
 	ingester   *ingest.Ingester
 	auditor    *audit.Auditor
 	engine     *operators.Engine
@@ -111,7 +114,9 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	if n.keeper, err = replica.NewKeeper(n.settings(config), n.overlay, n.endpoint, n.router, entries); err != nil {
 		return err
 	}
-	n.auditor = audit.New(n.endpoint, n.router, n.keeper)
+	journals, sorting := n.folder.Path(folder.Journals), ingest.Sorting(budget.sortRun, n.keeper.ShardSize)
+	n.indexer = indexer.New(n.endpoint, n.router, n.keeper, journals, sorting)
+	n.auditor = audit.New(n.endpoint, n.router, n.keeper, n.indexer)
 	if n.engine, err = operators.NewEngine(n.life, n.overlay, n.endpoint, n.router, n.keeper, config.queryLimits()); err != nil {
 		return err
 	}
@@ -128,15 +133,16 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	if err := n.keeper.Start(ctx, n.life); err != nil {
 		return err
 	}
-	if n.ingester, err = ingest.Start(n.life, n.folder.Path(folder.Journals), n.keeper, budget.sortRun); err != nil {
+	if n.ingester, err = ingest.Start(n.life, journals, n.keeper, n.indexer, sorting); err != nil {
 		return err
 	}
+	n.indexer.Start(n.life) // after the drafts of the last run have been removed
 	var watching sync.WaitGroup
 	watching.Go(n.stopIfOutdated)
 	if config.Simulated == nil {
 		watching.Go(func() { n.restWhenIdle(entries) })
 	}
-	n.waitOnClose(n.ingester.Wait, watching.Wait)
+	n.waitOnClose(n.ingester.Wait, n.indexer.Wait, watching.Wait)
 	return n.publishInvitation()
 }
 

@@ -24,12 +24,16 @@ type Status struct {
 	RepairAfterSeconds float64 `json:"repair_after_seconds"`
 
 	// Entries counts the index entries held here. A quad has three, and in a named graph four.
+	// Those of q-gram indexes come on top.
 	Entries    int `json:"entries"`
 	Tombstones int `json:"tombstones"`
 	Shards     int `json:"shards"`
 
-	// Settled is true when this peer has no write, cut, hand-over or repair
-	// outstanding, and no co-holder is silent.
+	// Indexes are those that this peer has heard of. [Node.Indexes] asks the overlay.
+	Indexes []Index `json:"indexes"`
+
+	// Settled is true when this peer has no write, cut, hand-over, repair or work on an
+	// index outstanding, and no co-holder is silent.
 	Settled   bool `json:"settled"`
 	Writes    int  `json:"writes"`
 	HandOvers int  `json:"hand_overs"`
@@ -72,14 +76,16 @@ func (n *Node) Status() (Status, error) {
 		return Status{}, err
 	}
 	defer done()
-	writes, health := n.ingester.Unfinished(), n.keeper.Health()
+	// In this order, since each kind of work leads to the next.
+	isIndexed, writes, health := n.indexer.IsSettled(), n.ingester.Unfinished(), n.keeper.Health()
 	silent := slices.Sorted(maps.Keys(health.Silent))
 	status := Status{
 		ID: n.overlay.Self().String(), Addresses: spell(n.overlay.Addresses()), Light: n.membership.IsLight, Leaving: health.IsDeparting,
 		Peers:    1 + len(slices.DeleteFunc(n.overlay.Connected(), n.endpoint.Silent)),
 		Replicas: n.membership.Replicas, ShardSize: n.membership.ShardSize, RepairAfterSeconds: n.keeper.RepairAfter.Seconds(),
 		Entries: health.Entries, Tombstones: health.Tombstones, Shards: health.Shards,
-		Settled: health.Settled && writes == 0, Writes: writes, HandOvers: health.Moving,
+		Indexes: indexesOf(n.indexer.Catalog(), n.indexer.Progress()),
+		Settled: health.Settled && writes == 0 && isIndexed, Writes: writes, HandOvers: health.Moving,
 		UnderReplicated: health.UnderReplicated, LastCopies: health.LastCopies, Unreachable: health.Unreachable, Stale: health.MayBeStale, Lacking: health.Lacking,
 		SilentPeers: spell(silent), SilentSeconds: []float64{},
 		Repairs: health.Repairs, Repaired: health.Repaired, Obstacle: textOf(cmp.Or(health.Obstacle, n.ingester.Obstacle())),

@@ -76,7 +76,7 @@ func longestCut(index triples.Index) int {
 	switch index {
 	case triples.SubjectIndex:
 		return triples.LeadSize
-	case triples.PredicateIndex:
+	case triples.PredicateIndex, triples.GramIndex:
 		return triples.MaxKeySize - triples.IDSize
 	case triples.ObjectIndex:
 		return triples.LeadSize + 2*triples.IDSize

@@ -40,7 +40,7 @@ func FuzzNews(f *testing.F) {
 		if _, changed := table.Merge(news.Records); len(changed) > 0 {
 			t.Fatalf("the same news changes %v again", changed.Ranges())
 		}
-		for _, index := range triples.Indexes() {
+		for _, index := range triples.AllIndexes() {
 			whole := Ranges{index.Range()}
 			assigned := Chain(table.Assign(whole, whole, Choice{Self: "\x00\x01z", Silent: silent(founder)})).Ranges
 			next := index.Range().Start

@@ -17,6 +17,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -87,6 +88,8 @@ type Past struct {
 	Horizon uint64
 	// Losses counts the times that entries may have been lost, and Refills how many of those have been made good.
 	Losses, Refills uint32
+	// Catalog is empty outside the predicate and gram indexes.
+	Catalog qgram.Catalog
 }
 
 // MayLack reports whether entries may be missing from every copy.
@@ -160,7 +163,7 @@ func (r *Record) WithRefill() *Record { return r.mergePast(Past{Refills: r.Losse
 // mergePast returns r itself if the past brings nothing new.
 func (r *Record) mergePast(past Past) *Record {
 	merged := *r
-	merged.Past = Past{max(r.Horizon, past.Horizon), max(r.Losses, past.Losses), max(r.Refills, past.Refills)}
+	merged.Past = Past{max(r.Horizon, past.Horizon), max(r.Losses, past.Losses), max(r.Refills, past.Refills), r.Catalog.Merge(past.Catalog)}
 	if merged.Past == r.Past {
 		return r
 	}
@@ -229,6 +232,7 @@ func (records Records) Ranges() []triples.Range {
 
 // Check refuses records that no peer could have made.
 func (records Records) Check() error {
+	var checked qgram.Catalog
 	for _, r := range records {
 		if r == nil || !r.Range.Valid() || !validCut(r.Range.Start) || r.Range.End != r.Range.Start.Index().Range().End && !validCut(r.Range.End) {
 			return errors.New("a holder record has no valid range")
@@ -241,6 +245,12 @@ func (records Records) Check() error {
 		}
 		if r.Horizon > math.MaxInt64/2 {
 			return errors.New("a holder record has an invalid horizon")
+		}
+		if r.Catalog != checked {
+			if err := r.Catalog.Check(); err != nil {
+				return err
+			}
+			checked = r.Catalog
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -15,12 +16,13 @@ import (
 // asking their holders then brings newer ones.
 type Table struct {
 	records Records // in key order
+	catalog qgram.Catalog
 }
 
 // NewTable returns the table of an overlay at its founding.
 func NewTable(founder peer.ID) *Table {
 	table := &Table{}
-	for _, index := range triples.Indexes() {
+	for _, index := range triples.AllIndexes() {
 		table.records = append(table.records, &Record{Range: index.Range(), Holders: []Holder{{Peer: founder, Epoch: 1, State: Complete}}})
 	}
 	return table
@@ -106,8 +108,9 @@ func (d *draft) set(place int, record *Record) {
 		return
 	}
 	if d.changed == nil {
-		d.Table = &Table{slices.Clone(d.records)}
+		d.Table = &Table{slices.Clone(d.records), d.catalog}
 	}
+	d.catalog = d.catalog.Merge(record.Catalog)
 	d.records[place], d.changed = record, append(d.changed, record.Range)
 }
 

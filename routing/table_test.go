@@ -20,7 +20,7 @@ func must(t testing.TB, err error) {
 
 // allKeys is a key space small enough to try every key.
 var allKeys = func() (keys []triples.Key) {
-	for _, index := range triples.Indexes() {
+	for _, index := range triples.AllIndexes() {
 		start := index.Range().Start
 		keys = append(keys, start, start+"a", start+"am", start+"b", start+"c", start+"d", start+"e")
 	}
@@ -68,7 +68,7 @@ func recordOf(t *Table, key triples.Key) *Record {
 func TestAnyUnionOfCutsIsAPartition(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 300 {
-		union, names := NewTable("a"), map[triples.Key]bool{"\x01": true, "\x02": true, "\x03": true, "\x04": true}
+		union, names := NewTable("a"), map[triples.Key]bool{"\x01": true, "\x02": true, "\x03": true, "\x04": true, "\x05": true}
 		for range 3 {
 			cuts := []triples.Key{randomKey(random), randomKey(random), randomKey(random)}
 			union = merged(union, NewTable("a").Cut(cuts))
@@ -76,7 +76,7 @@ func TestAnyUnionOfCutsIsAPartition(t *testing.T) {
 				names[cut] = true
 			}
 		}
-		bounds := append(slices.Sorted(maps.Keys(names)), triples.GraphIndex.Range().End)
+		bounds := append(slices.Sorted(maps.Keys(names)), triples.GramIndex.Range().End)
 		var want []triples.Range
 		for i := range len(names) {
 			want = append(want, triples.Range{Start: bounds[i], End: bounds[i+1]})
@@ -98,7 +98,7 @@ func TestCutPartsKeepTheHoldersAndRememberTheirCuts(t *testing.T) {
 		{Range: triples.Range{Start: "\x01e", End: "\x02"}, Holders: holders},
 	}
 	got := table.Cut([]triples.Key{"\x01c", "\x01a", "\x01e"})
-	if !sameRecords(got, want) || len(table.All()) != len(triples.Indexes()) {
+	if !sameRecords(got, want) || len(table.All()) != len(triples.AllIndexes()) {
 		t.Errorf("got %v, and the table has %d shards", got.Ranges(), len(table.All()))
 	}
 	if again := merged(table, got).Cut([]triples.Key{"\x01c"}); len(again) > 0 {

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"encoding/hex"
 	"fmt"
+	"unicode/utf8"
 )
 
 // A Position is one of the four places of a quad.
@@ -34,17 +35,31 @@ const (
 	GramIndex // gram, the object's length, object, subject, graph
 )
 
-// Indexes lists the indexes in key order.
+// Indexes lists, in key order, the indexes whose entries are the quads themselves.
 func Indexes() []Index { return []Index{SubjectIndex, PredicateIndex, ObjectIndex, GraphIndex} }
 
-// Valid reports whether x is one of [Indexes].
-func (x Index) Valid() bool { return x >= SubjectIndex && x <= GraphIndex }
+// AllIndexes lists those and the gram index.
+func AllIndexes() []Index { return append(Indexes(), GramIndex) }
+
+// Valid reports whether x is one of [AllIndexes].
+func (x Index) Valid() bool { return x >= SubjectIndex && x <= GramIndex }
+
+// HasOrder reports whether the keys of x have an order before the object.
+func (x Index) HasOrder() bool { return x == PredicateIndex || x == GramIndex }
+
+// Order returns that order: the object's [Term.Order], or in the gram index its characters.
+func (x Index) Order(object Term) uint64 {
+	if x == GramIndex {
+		return uint64(utf8.RuneCountInString(object.Value()))
+	}
+	return object.Order()
+}
 
 func (x Index) String() string {
 	if !x.Valid() {
 		return fmt.Sprintf("index %d", uint8(x))
 	}
-	return [...]string{"subject", "predicate", "object", "graph"}[x-SubjectIndex]
+	return [...]string{"subject", "predicate", "object", "graph", "gram"}[x-SubjectIndex]
 }
 
 var layouts = [...][4]Position{
@@ -52,6 +67,7 @@ var layouts = [...][4]Position{
 	PredicateIndex: {Predicate, Object, Subject, Graph},
 	ObjectIndex:    {Object, Predicate, Subject, Graph},
 	GraphIndex:     {Graph, Subject, Predicate, Object},
+	GramIndex:      {Predicate, Object, Subject, Graph},
 }
 
 // Layout returns the positions in the order that x sorts by.
@@ -61,11 +77,11 @@ func (x Index) Layout() [4]Position { return layouts[x] }
 func (x Index) Range() Range { return Prefix([]byte{byte(x)}) }
 
 // AppendKey appends the first terms terms of a quad's key, all of it for 4.
-// The quad is indexed by Position, and order is its object's [Term.Order].
+// The quad is indexed by Position, and order is its object's [Index.Order].
 func (x Index) AppendKey(to []byte, quad *[4]ID, order uint64, terms int) []byte {
 	to = append(to, byte(x))
 	for _, position := range layouts[x][:terms] {
-		if x == PredicateIndex && position == Object {
+		if x.HasOrder() && position == Object {
 			to = binary.BigEndian.AppendUint64(to, order)
 		}
 		to = quad[position].Append(to)

@@ -57,7 +57,7 @@ func setUpLogs() {
 	}
 	config := logging.GetConfig()
 	config.Level = logging.LevelFatal
-	for _, subsystem := range []string{"node", "overlay", "replica", "ingest", "http", "folder", "badger"} {
+	for _, subsystem := range []string{"node", "overlay", "replica", "indexer", "ingest", "http", "folder", "badger"} {
 		config.SubsystemLevels[subsystem] = logging.LevelWarn
 	}
 	logging.SetupLogging(config)

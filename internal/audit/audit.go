@@ -6,15 +6,19 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/indexer"
+	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/routing"
@@ -36,11 +40,12 @@ type Auditor struct {
 	endpoint *rpc.Endpoint
 	router   *routing.Router
 	keeper   *replica.Keeper
+	indexer  *indexer.Indexer
 }
 
 // New sets up the calls that an auditor serves.
-func New(endpoint *rpc.Endpoint, router *routing.Router, keeper *replica.Keeper) *Auditor {
-	a := &Auditor{endpoint, router, keeper}
+func New(endpoint *rpc.Endpoint, router *routing.Router, keeper *replica.Keeper, grams *indexer.Indexer) *Auditor {
+	a := &Auditor{endpoint, router, keeper, grams}
 	weigh.Handle(endpoint, a.serveWeigh)
 	list.Handle(endpoint, a.serveList)
 	return a
@@ -66,7 +71,8 @@ func (a *Auditor) Compare(ctx context.Context, repair bool) (report Report, err 
 
 func (a *Auditor) compare(ctx context.Context, repair bool) (report Report, _ error) {
 	var sums ledger
-	err := a.askAll(ctx, weigh, question{}, func(response answer) error {
+	ready := a.indexer.Catalog().In(qgram.Ready)
+	err := a.askAll(ctx, weigh, question{Indexes: ready}, func(response answer) error {
 		if response.Ledger == nil {
 			return errors.New("malformed message: no ledger")
 		}
@@ -80,18 +86,18 @@ func (a *Auditor) compare(ctx context.Context, repair bool) (report Report, _ er
 	if err != nil {
 		return report, err
 	}
-	var pass question
+	pass := question{Indexes: ready}
 	size := uint64(0)
 	for bucket, w := range sums {
 		report.Quads += int(w[subjects].Count)
-		if w[subjects] != w[predicates] || w[subjects] != w[objects] || w[graphs] != w[namedSubjects] {
-			pass.Buckets[bucket], size = true, size+max(w[subjects].Count, w[predicates].Count, w[objects].Count, w[graphs].Count)
+		if w[subjects] != w[predicates] || w[subjects] != w[objects] || w[graphs] != w[namedSubjects] || w[grams] != w[dueGrams] {
+			pass.Buckets[bucket], size = true, size+max(w[subjects].Count, w[predicates].Count, w[objects].Count, w[graphs].Count, min(w[grams].Count, 1))
 		}
 		if size >= quadsPerPass || size > 0 && bucket == buckets-1 {
 			if err := a.examine(ctx, pass, repair, &report); err != nil {
 				return report, err
 			}
-			pass, size = question{}, 0
+			pass, size = question{Indexes: ready}, 0
 		}
 	}
 	return report, nil
@@ -100,16 +106,23 @@ func (a *Auditor) compare(ctx context.Context, repair bool) (report Report, _ er
 // askAll puts a question about every shard to one of its holders, and uses the answers one at a time.
 func (a *Auditor) askAll(ctx context.Context, method rpc.Method[question, answer], q question, use func(answer) error) error {
 	table := a.router.Table()
-	all := table.All().Ranges()
+	var all routing.Ranges
+	for _, index := range triples.Indexes() {
+		all = append(all, index.Range())
+	}
+	for _, index := range q.Indexes {
+		all = append(all, index.Range())
+	}
+	slices.SortFunc(all, func(a, b triples.Range) int { return cmp.Compare(a.Start, b.Start) })
 	var mu sync.Mutex
 	calls, ctx := errgroup.WithContext(ctx)
-	for _, share := range table.Assign(routing.Ranges(all), all, routing.Choice{Self: a.endpoint.Self(), Silent: a.endpoint.Silent}) {
+	for _, share := range table.Assign(all, all, routing.Choice{Self: a.endpoint.Self(), Silent: a.endpoint.Silent}) {
 		calls.Go(func() error {
 			if share.Peer == "" {
 				return errMoved
 			}
 			for rest := share.Ranges; len(rest) > 0; {
-				response, err := method.Call(ctx, a.endpoint, share.Peer, question{Ranges: rest, Buckets: q.Buckets})
+				response, err := method.Call(ctx, a.endpoint, share.Peer, question{Ranges: rest, Buckets: q.Buckets, Indexes: q.Indexes})
 				if err != nil {
 					return err
 				}
@@ -132,17 +145,43 @@ func (a *Auditor) askAll(ctx context.Context, method rpc.Method[question, answer
 
 // A sighting is what the indexes say of one quad.
 type sighting struct {
-	latest block.Entry
+	quad   triples.Quad
+	latest block.Stamp
 	isLive [graphs + 1]bool
+	grams  weight // the live ones
 }
 
-func (s *sighting) agrees() bool {
-	isLive := s.isLive[subjects]
-	return s.isLive == [...]bool{subjects: isLive, predicates: isLive, objects: isLive, graphs: isLive && !s.latest.Term(triples.Graph).IsZero()}
+// newSighting lets go of a block of grams, since there are many times as many of those.
+func newSighting(index triples.Index, entry block.Entry) *sighting {
+	quad := entry.Quad()
+	if index == triples.GramIndex {
+		clone := func(t triples.Term) triples.Term { return triples.Unchecked(strings.Clone(t.Encoded())) }
+		quad = triples.Quad{Subject: clone(quad.Subject), Predicate: qgram.Predicate(quad.Predicate), Object: clone(quad.Object), Graph: clone(quad.Graph)}
+	}
+	return &sighting{quad: quad}
+}
+
+func (s *sighting) add(index triples.Index, id quadID, entry block.Entry) {
+	switch s.latest = max(s.latest, entry.Stamp()); {
+	case entry.Stamp().Deleted():
+	case index == triples.GramIndex:
+		s.grams.add(weighGram(id.hash(), entry.ID(triples.Predicate)))
+	default:
+		s.isLive[columnOf[index]] = true
+	}
+}
+
+func (s *sighting) agrees(id quadID, ready []qgram.Index) bool {
+	isLive, due := s.isLive[subjects], weight{}
+	if isLive {
+		due = weighDueGrams(ready, s.quad, id.hash())
+	}
+	return s.grams == due && s.isLive == [...]bool{subjects: isLive, predicates: isLive, objects: isLive, graphs: isLive && !s.quad.Graph.IsZero()}
 }
 
 func (a *Auditor) examine(ctx context.Context, pass question, repair bool, report *Report) error {
 	sightings := map[quadID]*sighting{}
+	var names namer
 	err := a.askAll(ctx, list, pass, func(response answer) error {
 		for _, encoded := range response.Blocks {
 			b, err := block.Decode(encoded)
@@ -150,14 +189,13 @@ func (a *Auditor) examine(ctx context.Context, pass question, repair bool, repor
 				return err
 			}
 			for _, entry := range b.Entries() {
-				s := sightings[idOf(entry)]
+				id := names.idOf(b.Index(), entry)
+				s := sightings[id]
 				if s == nil {
-					s = &sighting{latest: entry}
-					sightings[idOf(entry)] = s
+					s = newSighting(b.Index(), entry)
+					sightings[id] = s
 				}
-				if s.isLive[columnOf[b.Index()]] = !entry.Stamp().Deleted(); entry.Stamp() > s.latest.Stamp() {
-					s.latest = entry
-				}
+				s.add(b.Index(), id, entry)
 			}
 		}
 		return nil
@@ -166,10 +204,10 @@ func (a *Auditor) examine(ctx context.Context, pass question, repair bool, repor
 		return err
 	}
 	var mismatches []*sighting
-	for _, s := range sightings {
-		if !s.agrees() {
+	for id, s := range sightings {
+		if !s.agrees(id, pass.Indexes) {
 			if mismatches = append(mismatches, s); len(report.Examples) < maxExamples {
-				report.Examples = append(report.Examples, s.latest.Quad())
+				report.Examples = append(report.Examples, s.quad)
 			}
 		}
 	}
@@ -192,22 +230,29 @@ func (a *Auditor) mend(ctx context.Context, mismatches []*sighting) error {
 	var sorter block.Sorter
 	var aside []triples.Quad
 	for _, s := range mismatches {
-		stamp, having := s.latest.Stamp(), slices.DeleteFunc(slices.Clone(s.isLive[:graphs]), func(isLive bool) bool { return !isLive })
+		stamp, having := s.latest, slices.DeleteFunc(slices.Clone(s.isLive[:graphs]), func(isLive bool) bool { return !isLive })
 		if !stamp.Deleted() && uint64(stamp) < horizon && len(having) < 2 {
-			stamp, aside = stamp+block.Tombstone, append(aside, s.latest.Quad())
+			stamp, aside = stamp+block.Tombstone, append(aside, s.quad)
 		}
-		sorter.Add(s.latest.Quad(), stamp)
+		sorter.Add(s.quad, stamp)
 	}
 	if err := a.keeper.SetAside(aside); err != nil {
 		return err
 	}
-	return a.keeper.Restore(ctx, func(yield func(*block.Block, error) bool) {
-		for _, index := range triples.Indexes() {
+	if err := a.keeper.Restore(ctx, blocksOf(&sorter, triples.Indexes()...)); err != nil {
+		return err
+	}
+	return a.indexer.Restore(ctx, blocksOf(&sorter, triples.PredicateIndex))
+}
+
+func blocksOf(sorter *block.Sorter, indexes ...triples.Index) indexer.Blocks {
+	return func(yield func(*block.Block, error) bool) {
+		for _, index := range indexes {
 			for _, b := range block.Pack(sorter.Sorted(index)) {
 				if !yield(b, nil) {
 					return
 				}
 			}
 		}
-	})
+	}
 }

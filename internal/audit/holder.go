@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"encoding/binary"
 	"errors"
 	"slices"
 
@@ -9,6 +10,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
@@ -25,18 +27,22 @@ const (
 	listSize = 1 << 20
 )
 
-// The columns of a ledger. Each of the first three has all quads, and each of the last two those in named graphs.
+// The columns of a ledger. Each of the first three has all quads, and each of the next two those in named graphs.
+// The last two have the entries of the q-gram indexes: those that are there, and those that the predicate index calls for.
 const (
 	subjects = iota
 	predicates
 	objects
 	graphs
 	namedSubjects
+	grams
+	dueGrams
 	columns
 )
 
 var columnOf = map[triples.Index]int{
 	triples.SubjectIndex: subjects, triples.PredicateIndex: predicates, triples.ObjectIndex: objects, triples.GraphIndex: graphs,
+	triples.GramIndex: grams,
 }
 
 // A ledger sums up live quads by a hash that is the same in every index.
@@ -51,7 +57,38 @@ func (w *weight) add(other weight) { w.Count, w.Sum = w.Count+other.Count, w.Sum
 
 type quadID [4]triples.ID
 
-func idOf(e block.Entry) quadID { return quadID{e.ID(0), e.ID(1), e.ID(2), e.ID(3)} }
+// A namer tells the quads that entries stand for. It hashes the predicate of a gram only where that changes.
+type namer struct {
+	iri string
+	id  triples.ID
+}
+
+func (n *namer) idOf(index triples.Index, e block.Entry) quadID {
+	id := quadID{e.ID(0), e.ID(1), e.ID(2), e.ID(3)}
+	if index == triples.GramIndex {
+		if gram := e.Term(triples.Predicate); gram.Value() != n.iri {
+			n.iri, n.id = gram.Value(), qgram.Predicate(gram).ID()
+		}
+		id[triples.Predicate] = n.id
+	}
+	return id
+}
+
+// weighGram is for an entry of the quad with a hash.
+func weighGram(hash uint64, gram triples.ID) weight {
+	var buffer [triples.IDSize + 8]byte
+	return weight{Count: 1, Sum: xxhash.Sum64(binary.BigEndian.AppendUint64(gram.Append(buffer[:0]), hash))}
+}
+
+// weighDueGrams sums up the entries that some indexes must have for a live quad.
+func weighDueGrams(indexes []qgram.Index, quad triples.Quad, hash uint64) (sum weight) {
+	for _, index := range indexes {
+		for entry := range index.Entries(quad) {
+			sum.add(weighGram(hash, entry.Predicate.ID()))
+		}
+	}
+	return sum
+}
 
 func (q quadID) hash() uint64 {
 	var buffer [4 * triples.IDSize]byte
@@ -62,6 +99,7 @@ type question struct {
 	_       struct{} `cbor:",toarray"`
 	Ranges  routing.Ranges
 	Buckets [buckets]bool // to list
+	Indexes []qgram.Index // that are Ready
 }
 
 func (q question) Check() error {
@@ -91,7 +129,8 @@ func (a *Auditor) read(ctx context.Context, q question, response *answer, visit 
 		return err
 	}
 	defer view.Release()
-	if slices.ContainsFunc(q.Ranges, func(r triples.Range) bool { return !view.Answers(r) }) {
+	if slices.ContainsFunc(q.Ranges, func(r triples.Range) bool { return !view.Answers(r) }) ||
+		slices.ContainsFunc(q.Indexes, func(index qgram.Index) bool { return !view.Table.Catalog().Serves(index) }) {
 		*response = answer{Refused: true, News: a.router.About(q.Ranges)}
 		return nil
 	}
@@ -106,17 +145,24 @@ func (a *Auditor) read(ctx context.Context, q question, response *answer, visit 
 func (a *Auditor) serveWeigh(ctx context.Context, _ peer.ID, q question) (answer, error) {
 	sums := new(ledger)
 	response := answer{Ledger: sums}
+	var names namer
 	err := a.read(ctx, q, &response, func(b *block.Block) bool {
 		column := columnOf[b.Index()]
 		for _, entry := range b.Entries() {
 			if entry.Stamp().Deleted() {
 				continue
 			}
-			hash := idOf(entry).hash()
-			sums[hash%buckets][column].add(weight{Count: 1, Sum: hash})
-			if column == subjects && !entry.Term(triples.Graph).IsZero() {
-				sums[hash%buckets][namedSubjects].add(weight{Count: 1, Sum: hash})
+			hash := names.idOf(b.Index(), entry).hash()
+			bucket, w := &sums[hash%buckets], weight{Count: 1, Sum: hash}
+			switch {
+			case column == subjects && !entry.Term(triples.Graph).IsZero():
+				bucket[namedSubjects].add(w)
+			case column == predicates && len(q.Indexes) > 0:
+				bucket[dueGrams].add(weighDueGrams(q.Indexes, entry.Quad(), hash))
+			case column == grams:
+				w = weighGram(hash, entry.ID(triples.Predicate))
 			}
+			bucket[column].add(w)
 		}
 		return true
 	})
@@ -125,9 +171,10 @@ func (a *Auditor) serveWeigh(ctx context.Context, _ peer.ID, q question) (answer
 
 func (a *Auditor) serveList(ctx context.Context, _ peer.ID, q question) (answer, error) {
 	var response answer
+	var names namer
 	size := 0
 	err := a.read(ctx, q, &response, func(b *block.Block) bool {
-		wanted := slices.DeleteFunc(b.Entries(), func(e block.Entry) bool { return !q.Buckets[idOf(e).hash()%buckets] })
+		wanted := slices.DeleteFunc(b.Entries(), func(e block.Entry) bool { return !q.Buckets[names.idOf(b.Index(), e).hash()%buckets] })
 		for _, packed := range block.Pack(wanted) {
 			encoded := packed.Encode()
 			response.Blocks, size = append(response.Blocks, encoded), size+len(encoded)

@@ -42,7 +42,7 @@ type Block struct {
 	text    string
 	offsets []uint32
 	ids     []triples.ID
-	orders  []uint64 // of the terms used as objects; only in the predicate index
+	orders  []uint64 // of the terms used as objects; only where keys have them
 
 	// A block on its way to the store has these worked out once. Else they are zero.
 	encoded []byte
@@ -184,11 +184,12 @@ func fold(x, y uint64) uint64 {
 
 func (e Entry) appendKey(to []byte) []byte {
 	quad := [4]triples.ID{e.ID(0), e.ID(1), e.ID(2), e.ID(3)}
-	return e.block.index.AppendKey(to, &quad, e.order(), len(quad))
+	return e.block.index.AppendKey(to, &quad, e.Order(), len(quad))
 }
 
-func (e Entry) order() uint64 {
-	if e.block.index != triples.PredicateIndex {
+// Order returns the [triples.Index.Order] in the entry's key, or 0 if that has none.
+func (e Entry) Order() uint64 {
+	if !e.block.index.HasOrder() {
 		return 0
 	}
 	return e.block.orders[e.block.rows[e.at][triples.Object]]
@@ -201,8 +202,8 @@ func (e Entry) Compare(other Entry) int {
 		if mine == theirs {
 			continue
 		}
-		if position == triples.Object && e.order() != other.order() {
-			return cmp.Compare(e.order(), other.order())
+		if position == triples.Object && e.Order() != other.Order() {
+			return cmp.Compare(e.Order(), other.Order())
 		}
 		return mine.Compare(theirs)
 	}

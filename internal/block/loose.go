@@ -13,7 +13,7 @@ import (
 //
 //	0, and the block as codec.go has it before compression; or 1, and that compressed after its length
 //	the IDs of the terms
-//	in the predicate index, the order of each term as a varint
+//	where keys have one, the order of each term as a varint
 //
 // It has no checksum and its IDs are taken on trust, so it never comes from another peer.
 const (
@@ -36,7 +36,7 @@ func (b *Block) AppendLoose(to []byte) []byte {
 	for _, number := range terms {
 		to = b.ids[number].Append(to)
 	}
-	if b.index == triples.PredicateIndex {
+	if b.index.HasOrder() {
 		for _, number := range terms {
 			var order uint64
 			if int(number) < len(b.orders) {
@@ -71,7 +71,7 @@ func DecodeLoose(loose []byte, shift Stamp) (*Block, error) {
 		b.ids[i] = triples.ReadID(p.rest[i*triples.IDSize:])
 	}
 	p.rest = p.rest[b.Terms()*triples.IDSize:]
-	if b.index == triples.PredicateIndex {
+	if b.index.HasOrder() {
 		b.orders = make([]uint64, b.Terms())
 		for i := range b.orders {
 			b.orders[i] = p.number(math.MaxUint64)

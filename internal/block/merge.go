@@ -81,7 +81,7 @@ func (c *cursor) advance() (err error) {
 	}
 	layout := c.block.index.Layout()
 	c.key[0], c.key[1] = c.ID(layout[0]).Halves()
-	c.key[2] = c.order()
+	c.key[2] = c.Order()
 	c.key[3], c.key[4] = c.ID(layout[1]).Halves()
 	c.key[5], c.key[6] = c.ID(layout[2]).Halves()
 	c.key[7], c.key[8] = c.ID(layout[3]).Halves()

@@ -73,7 +73,7 @@ func (d *draft) append(e Entry) {
 			added[position] = d.number(id, from.term(theirs))
 		}
 	}
-	d.addRow(added, e.Stamp(), e.order())
+	d.addRow(added, e.Stamp(), e.Order())
 }
 
 func (d *draft) addRow(added row, stamp Stamp, order uint64) {
@@ -98,7 +98,7 @@ func (d *draft) number(id triples.ID, text string) uint16 {
 // finish ends the use of d.
 func (d *draft) finish() *Block {
 	b := &Block{index: d.index, rows: slices.Clone(d.rows), text: string(d.text), offsets: slices.Clone(d.offsets), ids: slices.Clone(d.ids)}
-	if b.setStamps(d.stamps); d.index == triples.PredicateIndex {
+	if b.setStamps(d.stamps); d.index.HasOrder() {
 		b.orders = slices.Clone(d.orders[:len(d.ids)])
 	}
 	if cap(d.text) <= maxTrustedSize { // else it would keep a huge literal's memory

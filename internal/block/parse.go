@@ -59,7 +59,7 @@ func parse(plain []byte) (*Block, bool) {
 		}
 	}
 	triples.FillIDs(b.ids, func(number int) triples.Term { return triples.Unchecked(b.term(uint16(number))) })
-	if b.index == triples.PredicateIndex {
+	if b.index.HasOrder() {
 		b.computeOrders()
 	}
 	return b, b.isSorted()
@@ -162,7 +162,7 @@ func (b *Block) computeOrders() {
 	b.orders = make([]uint64, last+1)
 	for i, row := range b.rows {
 		if object := row[triples.Object]; b.orders[object] == 0 {
-			b.orders[object] = b.At(i).Term(triples.Object).Order()
+			b.orders[object] = b.index.Order(b.At(i).Term(triples.Object))
 		}
 	}
 }

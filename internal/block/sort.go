@@ -113,8 +113,8 @@ func (s *Sorter) inOrderOf(index triples.Index) (_ []numbered, orders []uint64) 
 		s.sortBySubject()
 	}
 	switch index {
-	case triples.PredicateIndex:
-		orders, byValue := s.rankObjects()
+	case triples.PredicateIndex, triples.GramIndex:
+		orders, byValue := s.rankObjects(index)
 		return s.pass(1, s.pass(0, s.quads, triples.Object, byValue), triples.Predicate, s.byID), orders
 	case triples.ObjectIndex:
 		return s.pass(1, s.pass(0, s.quads, triples.Predicate, s.byID), triples.Object, s.byID), nil
@@ -150,8 +150,8 @@ func (s *Sorter) sortBySubject() {
 	}
 }
 
-// rankObjects returns the order and the rank in the predicate index of each term that is an object.
-func (s *Sorter) rankObjects() (orders []uint64, ranks []uint32) {
+// rankObjects returns the order and the rank in an index of each term that is an object.
+func (s *Sorter) rankObjects(index triples.Index) (orders []uint64, ranks []uint32) {
 	orders, isObject := make([]uint64, s.terms.len()), make([]bool, s.terms.len())
 	for _, quad := range s.quads {
 		isObject[quad.terms[triples.Object]] = true
@@ -159,7 +159,7 @@ func (s *Sorter) rankObjects() (orders []uint64, ranks []uint32) {
 	s.keys = s.keys[:0]
 	for number := range uint32(s.terms.len()) {
 		if isObject[number] {
-			orders[number] = triples.Unchecked(s.terms.term(number)).Order()
+			orders[number] = index.Order(triples.Unchecked(s.terms.term(number)))
 			s.keys = append(s.keys, termKey{orders[number], uint64(s.byID[number]), number})
 		}
 	}

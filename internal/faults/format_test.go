@@ -26,7 +26,8 @@ var rewrite = flag.Bool("rewrite", false, "write the folders of the present form
 
 // An archive has the folders of three peers, and the quads that they must answer with.
 // One of them has missed a delete, and another has crashed with a write in its journal.
-const archivedPeers, archivedQuads = 3, "quads.nq"
+// They have the index of all predicates.
+const archivedPeers, archivedQuads, archivedIndex = 3, "quads.nq", ""
 
 func TestTheFoldersOfEveryFormatOpenWhole(t *testing.T) {
 	for format := 1; format <= folder.Format; format++ {
@@ -47,6 +48,9 @@ func TestTheFoldersOfEveryFormatOpenWhole(t *testing.T) {
 				if got := s.export(i); !slices.Equal(got, want) {
 					t.Errorf("peer %d has %d quads, want %d", i, len(got), len(want))
 				}
+			}
+			if got := s.status(1).Indexes; len(got) != 1 || got[0].Predicate != archivedIndex || !got[0].IsReady() {
+				t.Errorf("the indexes are %+v", got)
 			}
 			s.do(s.insert(2, 1))
 			s.expectSound(0, len(want)+1)
@@ -101,6 +105,8 @@ func (s story) export(i int) (lines []string) {
 func (s story) archive(path string) {
 	s.do(s.update(0, `INSERT DATA { _:b <urn:says> "hej"@sv, "007"^^<http://www.w3.org/2001/XMLSchema#integer>, 2.50, true,
 		"2001-02-03T04:05:06Z"^^<http://www.w3.org/2001/XMLSchema#dateTime>, "two\nlines" }`))
+	s.do(s.peer(1).AddIndex(s.Context(), archivedIndex))
+	s.do(s.peer(1).AwaitIndexes(s.Context()))
 	s.do(s.update(0, "DELETE DATA "+oracle.QuadData(ring()[:2])))
 	s.await("a horizon", func() bool { return s.status(0).Tombstones == 0 })
 	s.close(s.machines[2], true)

@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/journal"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -99,7 +100,8 @@ func (in *Ingester) writeSmall(ctx context.Context, changes []journal.Change, pr
 	case <-ctx.Done():
 		return outcome(0, context.Cause(ctx))
 	}
-	err := in.keeper.Deliver(ctx, blocksOf(own, g.stamp), func(int) {})
+	err := in.keeper.Deliver(ctx, blocksOf(own, g.stamp, triples.Indexes()...), func(int) {})
+	err = in.indexer.Follow(ctx, blocksOf(own, g.stamp, triples.PredicateIndex), indexer.Grams{}, err)
 	if err != nil && groupErr != nil && isOver(groupErr) {
 		err = groupErr // no journal is left to finish it
 	}
@@ -117,15 +119,16 @@ func (in *Ingester) decide(g *group) {
 	}
 	ctx, cancel := context.WithTimeout(in.life, groupPatience)
 	defer cancel()
+	var grams indexer.Grams
 	draft, err := journal.Write(in.dir, g.changes, in.options)
 	if err == nil {
-		g.stamp, err = in.accept(ctx, draft)
+		grams, err = in.accept(ctx, draft)
 	}
 	if err != nil {
 		log.Debugw("trying the writes of a group one by one", "error", err)
 		return
 	}
-	g.delivery = in.finish(draft.Journal)
+	g.stamp, g.delivery = draft.Stamp(), in.finish(draft.Journal, grams)
 }
 
 // inserted counts the distinct quads that changes leave inserted.
@@ -142,13 +145,13 @@ func inserted(changes []journal.Change) (count int) {
 	return count
 }
 
-func blocksOf(changes []journal.Change, stamp block.Stamp) iter.Seq2[*block.Block, error] {
+func blocksOf(changes []journal.Change, stamp block.Stamp, indexes ...triples.Index) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
 		var sorter block.Sorter
 		for _, change := range changes {
 			sorter.Add(change.Quad, stamp+change.Stamp())
 		}
-		for _, index := range triples.Indexes() {
+		for _, index := range indexes {
 			for b := range sorter.Blocks(index) {
 				if !yield(b, nil) {
 					return

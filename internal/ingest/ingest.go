@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/journal"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/triples"
@@ -38,6 +39,7 @@ var ErrPending = errors.New("the write is in this peer's journal, and will be fi
 type Ingester struct {
 	dir     string
 	keeper  *replica.Keeper
+	indexer *indexer.Indexer
 	options journal.Options
 	skew    time.Duration
 
@@ -52,17 +54,21 @@ type Ingester struct {
 	isDraining atomic.Bool
 }
 
+// Sorting returns the options for sorting entries, with a RunSize, that are bound for shards of some size.
+func Sorting(runSize, shardSize int) journal.Options {
+	return journal.Options{RunSize: runSize, Stride: max(1, shardSize/samplesPerShard)}
+}
+
 // Start finishes, in the background, the writes whose journals are in dir.
-// Work goes on until life ends. RunSize is that of [journal.Options].
-func Start(life context.Context, dir string, keeper *replica.Keeper, runSize int) (*Ingester, error) {
+// Work goes on until life ends.
+func Start(life context.Context, dir string, keeper *replica.Keeper, grams *indexer.Indexer, options journal.Options) (*Ingester, error) {
 	interrupted, err := journal.Recover(dir)
 	if err != nil {
 		return nil, err
 	}
-	options := journal.Options{RunSize: runSize, Stride: max(1, keeper.ShardSize/samplesPerShard)}
-	in := &Ingester{dir: dir, keeper: keeper, options: options, skew: keeper.Skew, life: life, last: noGroup()}
+	in := &Ingester{dir: dir, keeper: keeper, indexer: grams, options: options, skew: keeper.Skew, life: life, last: noGroup()}
 	for _, j := range interrupted {
-		in.finish(j)
+		in.finish(j, indexer.Grams{})
 	}
 	return in, nil
 }
@@ -136,14 +142,16 @@ func (in *Ingester) gather(changes iter.Seq2[journal.Change, error]) (small []jo
 }
 
 func (in *Ingester) writeAlone(ctx context.Context, draft *journal.Draft, progress func(share float64)) (int, error) {
-	if _, err := in.accept(ctx, draft); err != nil {
+	grams, err := in.accept(ctx, draft)
+	if err != nil {
 		return 0, err
 	}
-	done := in.finish(draft.Journal)
+	entries := draft.Entries + grams.Len()
+	done := in.finish(draft.Journal, grams)
 	for {
 		select {
 		case <-done.advanced:
-			progress(min(1, float64(done.entries.Load())/float64(max(1, draft.Entries))))
+			progress(min(1, float64(done.entries.Load())/float64(max(1, entries))))
 		case <-done.tried:
 			return outcome(int(done.inserted.Load()), done.err)
 		case <-ctx.Done():
@@ -205,24 +213,43 @@ func live(b *block.Block) (count int) {
 }
 
 // accept is the last point at which a write can be refused. Then it removes the draft.
-func (in *Ingester) accept(ctx context.Context, draft *journal.Draft) (stamp block.Stamp, err error) {
+// Else it returns the write's entries in the q-gram indexes that are known by now.
+func (in *Ingester) accept(ctx context.Context, draft *journal.Draft) (grams indexer.Grams, err error) {
 	defer func() {
 		if err != nil {
+			grams.Discard()
 			err = errors.Join(err, draft.Remove())
 		}
 	}()
-	latest, err := in.keeper.Survey(ctx, draft.Unsorted)
-	if err != nil {
-		return 0, err
+	var latest block.Stamp
+	// A survey may tell of an index, whose shards must then be within reach too.
+	for isSurveyed := false; !isSurveyed; isSurveyed = grams.AreCurrent() {
+		grams.Discard()
+		if grams, err = in.indexer.Derive(draft.Unsorted(triples.PredicateIndex)); err != nil {
+			return grams, err
+		}
+		latest, err = in.keeper.Survey(ctx, func(index triples.Index) indexer.Blocks {
+			if index == triples.GramIndex {
+				return grams.Unsorted()
+			}
+			return draft.Unsorted(index)
+		})
+		if err != nil {
+			return grams, err
+		}
 	}
 	if err := in.keeper.CutAhead(ctx, draft.Samples, in.options.Stride); err != nil {
-		return 0, err
+		return grams, err
 	}
-	stamp, draft.Samples = in.stamp(latest, draft.Span), nil
-	if err := draft.Commit(stamp); err != nil {
-		return 0, fmt.Errorf("writing the journal: %w", err)
+	if err := grams.CutAhead(ctx); err != nil {
+		return grams, err
 	}
-	return stamp, nil
+	draft.Samples = nil
+	if err := draft.Commit(in.stamp(latest, draft.Span)); err != nil {
+		return grams, fmt.Errorf("writing the journal: %w", err)
+	}
+	grams.Shift(draft.Stamp())
+	return grams, nil
 }
 
 // stamp reserves a span of stamps that win over all that the holders have,
@@ -236,11 +263,13 @@ func (in *Ingester) stamp(latest, span block.Stamp) block.Stamp {
 }
 
 // finish delivers a journal until that succeeds.
-func (in *Ingester) finish(j *journal.Journal) *tally {
+// The grams that its acceptance has made serve the first try, and are then discarded.
+func (in *Ingester) finish(j *journal.Journal, grams indexer.Grams) *tally {
 	done := &tally{advanced: make(chan struct{}, 1), tried: make(chan struct{})}
 	in.unfinished.Add(1)
 	in.finishing.Go(func() {
-		err := in.deliver(j, done)
+		err := in.deliver(j, grams, done)
+		grams.Discard()
 		if done.err = err; isOver(err) {
 			in.retire(j, err)
 			close(done.tried)
@@ -258,7 +287,7 @@ func (in *Ingester) finish(j *journal.Journal) *tally {
 				return
 			case <-time.After(wait):
 			}
-			err = in.deliver(j, done)
+			err = in.deliver(j, indexer.Grams{}, done)
 		}
 		in.retire(j, err)
 	})
@@ -270,13 +299,21 @@ func isOver(delivery error) bool {
 	return delivery == nil || errors.Is(delivery, replica.ErrLate) || errors.Is(delivery, journal.ErrDamaged)
 }
 
-// deliver lets each index get as far as it can, so that little is left to a journal that might be lost.
-func (in *Ingester) deliver(j *journal.Journal, done *tally) error {
+func (in *Ingester) deliver(j *journal.Journal, grams indexer.Grams, done *tally) error {
 	defer in.keeper.HoldHorizon(j.Stamp())()
+	return in.indexer.Follow(in.life, j.Unsorted(triples.PredicateIndex), grams, in.send(j, grams, done))
+}
+
+// send lets each index get as far as it can, so that little is left to a journal that might be lost.
+func (in *Ingester) send(j *journal.Journal, grams indexer.Grams, done *tally) error {
 	sorted := func(indexes ...triples.Index) iter.Seq2[*block.Block, error] {
 		return done.counting(func(yield func(*block.Block, error) bool) {
 			for _, index := range indexes {
-				for b, err := range j.Sorted(index, in.keeper.ShardStart) {
+				blocks := j.Sorted(index, in.keeper.ShardStart)
+				if index == triples.GramIndex {
+					blocks = grams.Sorted()
+				}
+				for b, err := range blocks {
 					if !yield(b, err) {
 						return
 					}
@@ -285,11 +322,11 @@ func (in *Ingester) deliver(j *journal.Journal, done *tally) error {
 		})
 	}
 	if j.Size() <= smallJournal {
-		return in.keeper.Deliver(in.life, sorted(triples.Indexes()...), done.advance)
+		return in.keeper.Deliver(in.life, sorted(triples.AllIndexes()...), done.advance)
 	}
 	var indexes errgroup.Group
 	var isLate atomic.Bool
-	for _, index := range triples.Indexes() {
+	for _, index := range triples.AllIndexes() {
 		indexes.Go(func() error {
 			err := in.keeper.Deliver(in.life, sorted(index), done.advance)
 			if errors.Is(err, replica.ErrLate) {

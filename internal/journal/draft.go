@@ -51,6 +51,9 @@ type Draft struct {
 	Span block.Stamp
 
 	options Options
+	indexes []triples.Index
+	// isScratch spares the syncs of a draft that is never committed.
+	isScratch bool
 	// One sorter fills while the other's run is written, and the run before that is synced.
 	filling, other   *block.Sorter
 	writing, syncing errgroup.Group
@@ -73,11 +76,23 @@ func Begin(dir string, options Options) (*Draft, error) {
 	}
 	d := &Draft{
 		Journal: &Journal{file: file, path: file.Name(), manifest: manifest{Runs: map[triples.Index][]run{}}},
-		options: options, filling: new(block.Sorter), other: new(block.Sorter),
+		options: options, indexes: triples.Indexes(), filling: new(block.Sorter), other: new(block.Sorter),
 	}
 	d.syncing.SetLimit(1)
 	return d, nil
 }
+
+// BeginSort starts a draft that only sorts the entries of one index. It is read after End, and never committed.
+func BeginSort(dir string, index triples.Index, options Options) (*Draft, error) {
+	d, err := Begin(dir, options)
+	if err == nil {
+		d.indexes, d.isScratch = []triples.Index{index}, true
+	}
+	return d, err
+}
+
+// Shift sets what is added to the stamps of such a draft as they are read.
+func (d *Draft) Shift(stamp block.Stamp) { d.manifest.Stamp = stamp }
 
 // Write makes a whole draft of some changes. After an error it leaves nothing behind.
 func Write(dir string, changes []Change, options Options) (*Draft, error) {
@@ -97,21 +112,30 @@ func Write(dir string, changes []Change, options Options) (*Draft, error) {
 // Add takes in changes.
 func (d *Draft) Add(changes ...Change) error {
 	for i := range changes {
-		stamp := changes[i].Stamp()
-		d.Span = max(d.Span, stamp)
-		if d.filling.Add(changes[i].Quad, stamp); d.filling.Size() < d.options.RunSize {
-			continue
-		}
-		if err := d.writing.Wait(); err != nil {
+		if err := d.Put(changes[i].Quad, changes[i].Stamp()); err != nil {
 			return err
 		}
-		full := d.filling
-		d.filling, d.other = d.other, full
-		d.writing.Go(func() error {
-			defer d.syncing.TryGo(d.file.Sync) // so that Commit has little to wait for
-			return d.writeRuns(full)
-		})
 	}
+	return nil
+}
+
+// Put takes in a quad with its stamp.
+func (d *Draft) Put(quad triples.Quad, stamp block.Stamp) error {
+	d.Span = max(d.Span, stamp)
+	if d.filling.Add(quad, stamp); d.filling.Size() < d.options.RunSize {
+		return nil
+	}
+	if err := d.writing.Wait(); err != nil {
+		return err
+	}
+	full := d.filling
+	d.filling, d.other = d.other, full
+	d.writing.Go(func() error {
+		if !d.isScratch {
+			defer d.syncing.TryGo(d.file.Sync) // so that Commit has little to wait for
+		}
+		return d.writeRuns(full)
+	})
 	return nil
 }
 
@@ -138,7 +162,7 @@ func (d *Draft) Remove() error {
 // writeRuns empties a sorter into one run for each index.
 func (d *Draft) writeRuns(sorter *block.Sorter) error {
 	defer sorter.Reset()
-	for _, index := range triples.Indexes() {
+	for _, index := range d.indexes {
 		start, sample := d.size, d.options.Stride/2
 		for b := range sorter.Blocks(index) {
 			for ; sample < b.Len(); sample += d.options.Stride {

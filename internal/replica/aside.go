@@ -47,7 +47,9 @@ func (k *Keeper) expire(encoded [][]byte) error {
 		blocks = append(blocks, b)
 		for _, entry := range b.Entries() {
 			if _, isRepeat := stamps[entry.Key()]; !isRepeat {
-				stamps[entry.Key()], quads = entry.Stamp(), append(quads, entry.Quad())
+				if stamps[entry.Key()] = entry.Stamp(); b.Index() != triples.GramIndex { // whose entries follow from the others
+					quads = append(quads, entry.Quad())
+				}
 			}
 		}
 	}

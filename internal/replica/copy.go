@@ -30,6 +30,8 @@ type enquiry struct {
 	Salvage bool
 	// Verify makes a confirmation read the blocks.
 	Verify bool
+	// MustBeFresh makes a holder that is cut off refuse a copy.
+	MustBeFresh bool
 }
 
 func about(records routing.Records) enquiry {
@@ -148,7 +150,9 @@ func (k *Keeper) serveCopy(_ context.Context, _ peer.ID, e enquiry) (copyRespons
 	view := k.fencedView()
 	defer view.Release()
 	response := copyResponse{News: k.beyond(e.Records)}
-	if slices.ContainsFunc(e.Ranges, func(r triples.Range) bool { return !view.is(k.self, e.usable(), r) }) {
+	if slices.ContainsFunc(e.Ranges, func(r triples.Range) bool {
+		return !view.is(k.self, e.usable(), r) || e.MustBeFresh && !view.Answers(r)
+	}) {
 		response.Refused = true
 		return response, nil
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // minCopies of a write survive the loss of any one disk.
@@ -44,13 +45,29 @@ type delivery struct {
 	isLate     bool
 }
 
-// A parcel is a block on its way.
+// A parcel is a block on its way, or only the record of a shard.
 type parcel struct {
-	entries *block.Block
+	entries *block.Block    // or nil
 	shard   *routing.Record // as last sent
 
 	stored   []tenure // have the entries
 	accepted []tenure // have them, and know the holders of that record
+}
+
+func (p *parcel) keys() triples.Range {
+	if p.entries == nil {
+		return p.shard.Range
+	}
+	return p.entries.Range()
+}
+
+// within returns the parcel's entries in a shard that overlaps its keys, and whether it has anything for that one.
+func (p *parcel) within(shard *routing.Record) (*block.Block, bool) {
+	if p.entries == nil {
+		return nil, true
+	}
+	entries := p.entries.Clip(shard.Range)
+	return entries, entries != nil
 }
 
 // A tenure is one epoch of one holder. What it stored counts for no other.
@@ -107,8 +124,8 @@ func (d *delivery) divide() {
 	table := d.router.Table()
 	var divided []*parcel
 	for _, whole := range d.parcels {
-		for _, shard := range table.Overlapping(whole.entries.Range()) {
-			if entries := whole.entries.Clip(shard.Range); entries != nil && !d.surveyed[shard] {
+		for _, shard := range table.Overlapping(whole.keys()) {
+			if entries, overlaps := whole.within(shard); overlaps && !d.surveyed[shard] {
 				part := &parcel{entries: entries, shard: shard, stored: slices.Clip(whole.stored)}
 				if whole.shard != nil && slices.EqualFunc(whole.shard.Holders, shard.Holders, takesAlike) {
 					part.accepted = slices.Clip(whole.accepted)
@@ -153,7 +170,7 @@ func (d *delivery) send(ctx context.Context) error {
 				request.Records, sent[holder.Peer] = append(request.Records, p.shard), append(sent[holder.Peer], nil)
 			}
 			switch {
-			case d.surveyed != nil || slices.Contains(p.stored, tenureOf(holder)):
+			case d.surveyed != nil || p.entries == nil || slices.Contains(p.stored, tenureOf(holder)):
 			case holder.Peer == d.self:
 				request.keep(p.entries)
 			default:

@@ -38,7 +38,7 @@ type Health struct {
 func (k *Keeper) Health() Health {
 	// Asked before and after the view, since each kind of work leads to the other.
 	idle := func() bool {
-		return k.overlay.IsLight() || k.nothingToCut() && k.allPlaced() && k.leases.IsSettled() && k.allInTouch()
+		return k.overlay.IsLight() || k.nothingToCut() && k.allErased() && k.allPlaced() && k.leases.IsSettled() && k.allInTouch()
 	}
 	wasIdle := idle()
 	view := k.fencedView()

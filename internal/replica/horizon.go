@@ -107,8 +107,13 @@ func (k *Keeper) purge() (err error) {
 		k.fencedView().Release() // a write that was screened by an older horizon must still meet its tombstone
 	}
 	for _, record := range due {
-		k.purged[record.Range] = record.Horizon
-		err = errors.Join(err, k.store.Purge(record.Range, block.Stamp(record.Horizon)))
+		parts, isFinal := purgeable(record)
+		if isFinal {
+			k.purged[record.Range] = record.Horizon
+		}
+		for _, part := range parts {
+			err = errors.Join(err, k.store.Purge(part, block.Stamp(record.Horizon)))
+		}
 	}
 	return err
 }
@@ -125,35 +130,40 @@ type screening struct {
 func (k *Keeper) screen(view View, blocks []*block.Block, areVouchedFor bool) (s screening, _ error) {
 	for _, whole := range blocks {
 		for _, record := range view.Table.Overlapping(whole.Range()) {
-			b, horizon := whole.Clip(record.Range), block.Stamp(record.Horizon)
-			if b == nil {
-				continue
-			}
-			if horizon == 0 || !slices.ContainsFunc(b.Entries(), func(e block.Entry) bool { return e.Stamp() < horizon }) {
-				s.admitted = append(s.admitted, b)
-				continue
-			}
-			held, err := view.stamps(b.Range())
-			if err != nil {
-				return s, err
-			}
-			var admitted, expired []block.Entry
-			for _, entry := range b.Entries() {
-				mine, isHeld := held[entry.Key()]
-				switch isComplete := record.Holder(k.self).State.IsComplete(); {
-				case entry.Stamp() >= horizon:
-					admitted = append(admitted, entry)
-				case isHeld && mine >= entry.Stamp():
-				case isHeld && !mine.Deleted(), entry.Stamp().Deleted() && !isComplete, !entry.Stamp().Deleted() && areVouchedFor:
-					admitted = append(admitted, entry)
-				case !entry.Stamp().Deleted() && isComplete:
-					expired = append(expired, entry)
+			for b, horizon := range withHorizons(whole, record) {
+				if err := s.add(view, record, b, horizon, areVouchedFor); err != nil {
+					return s, err
 				}
 			}
-			s.admitted, s.expired, s.isLate = append(s.admitted, block.Pack(admitted)...), append(s.expired, block.Pack(expired)...), true
 		}
 	}
 	return s, nil
+}
+
+func (s *screening) add(view View, record *routing.Record, b *block.Block, horizon block.Stamp, areVouchedFor bool) error {
+	if horizon == 0 || !slices.ContainsFunc(b.Entries(), func(e block.Entry) bool { return e.Stamp() < horizon }) {
+		s.admitted = append(s.admitted, b)
+		return nil
+	}
+	held, err := view.stamps(b.Range())
+	if err != nil {
+		return err
+	}
+	var admitted, expired []block.Entry
+	for _, entry := range b.Entries() {
+		mine, isHeld := held[entry.Key()]
+		switch isComplete := record.Holder(view.keeper.self).State.IsComplete(); {
+		case entry.Stamp() >= horizon:
+			admitted = append(admitted, entry)
+		case isHeld && mine >= entry.Stamp():
+		case isHeld && !mine.Deleted(), entry.Stamp().Deleted() && !isComplete, !entry.Stamp().Deleted() && areVouchedFor:
+			admitted = append(admitted, entry)
+		case !entry.Stamp().Deleted() && isComplete:
+			expired = append(expired, entry)
+		}
+	}
+	s.admitted, s.expired, s.isLate = append(s.admitted, block.Pack(admitted)...), append(s.expired, block.Pack(expired)...), true
+	return nil
 }
 
 func (v View) stamps(r triples.Range) (map[triples.Key]block.Stamp, error) {

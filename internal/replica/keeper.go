@@ -87,6 +87,7 @@ type Keeper struct {
 	started     chan struct{} // closed once the witnesses and co-holders have been asked for news
 	wake        chan struct{} // the work
 	hail        chan struct{} // the heartbeat
+	rounds      chan struct{} // of the work, for others
 	errands     chan func(context.Context)
 	isDeparting atomic.Bool
 	running     sync.WaitGroup
@@ -103,6 +104,7 @@ type Keeper struct {
 	shared    *sharing
 	coHolders map[peer.ID]coHolder
 	placed    placement
+	erased    map[*routing.Record]bool // have no entries of dropped indexes
 	digests   digests
 	repairs   repairs
 	asideLock sync.Mutex
@@ -117,8 +119,9 @@ func NewKeeper(settings Settings, overlay *dht.Overlay, endpoint *rpc.Endpoint, 
 	}
 	k := &Keeper{
 		Settings: settings, self: overlay.Self(), overlay: overlay, endpoint: endpoint, router: router, store: entries, leases: leases,
-		started: make(chan struct{}), wake: make(chan struct{}, 1), hail: make(chan struct{}, 1), errands: make(chan func(context.Context)),
-		purged: map[triples.Range]uint64{}, leased: time.Now(), hadRoom: time.Now(), grown: map[triples.Range]bool{}, coHolders: map[peer.ID]coHolder{},
+		started: make(chan struct{}), wake: make(chan struct{}, 1), hail: make(chan struct{}, 1), rounds: make(chan struct{}, 1),
+		errands: make(chan func(context.Context)),
+		purged:  map[triples.Range]uint64{}, leased: time.Now(), hadRoom: time.Now(), grown: map[triples.Range]bool{}, coHolders: map[peer.ID]coHolder{},
 	}
 	k.markGrown(k.own(routing.State.Present).Ranges())
 	exchange.Handle(endpoint, k.serveExchange)
@@ -229,7 +232,7 @@ func signal(to chan<- struct{}) {
 func (k *Keeper) step(ctx context.Context) error {
 	return errors.Join(
 		k.declare(ctx), k.regainLease(), k.mend(ctx, false), k.leave(ctx), k.retire(ctx), k.join(ctx),
-		k.purge(), k.cutGrown(ctx), k.admitNeighbours(ctx), k.router.Save())
+		k.purge(), k.eraseDropped(), k.cutGrown(ctx), k.admitNeighbours(ctx), k.router.Save())
 }
 
 func (k *Keeper) work(ctx context.Context) {
@@ -238,7 +241,9 @@ func (k *Keeper) work(ctx context.Context) {
 	trouble := complaint{what: "looking after shards"}
 	for {
 		trouble.make(ctx, k.step(ctx))
-		signal(k.hail)
+		if signal(k.hail); k.router.Table().Catalog() != "" {
+			signal(k.rounds)
+		}
 		select {
 		case <-ctx.Done():
 			return

@@ -26,10 +26,10 @@ var ErrLate = errors.New("the write took so long that tombstones were collected 
 // Survey checks that the shards of the entries in each index can be written, and
 // returns the greatest stamp that their holders have. It stores nothing.
 func (k *Keeper) Survey(ctx context.Context, blocksOf func(triples.Index) iter.Seq2[*block.Block, error]) (block.Stamp, error) {
-	d := delivery{Keeper: k, surveyed: map[*routing.Record]bool{}, skippable: map[peer.ID]bool{}}
+	d := k.newSurvey()
 	isOpen := func(shard *routing.Record) bool { return !d.surveyed[shard] }
 	err := d.inBatches(ctx, func(yield func(*block.Block, error) bool) {
-		for _, index := range triples.Indexes() {
+		for _, index := range triples.AllIndexes() {
 			for b, err := range blocksOf(index) {
 				if !yield(b, err) {
 					return
@@ -41,6 +41,10 @@ func (k *Keeper) Survey(ctx context.Context, blocksOf func(triples.Index) iter.S
 		}
 	}, func(int) {})
 	return d.latest, err
+}
+
+func (k *Keeper) newSurvey() *delivery {
+	return &delivery{Keeper: k, surveyed: map[*routing.Record]bool{}, skippable: map[peer.ID]bool{}}
 }
 
 // ShardStart returns the first key of the shard that has a key, as far as this peer knows.

@@ -43,6 +43,7 @@ const (
 	Forget    Name = 19 // replica: the operator's word that a peer is gone for good
 	Weigh     Name = 20 // audit: digests of the quads in some ranges, whatever their index
 	List      Name = 21 // audit: the entries behind some of those digests
+	Progress  Name = 22 // indexer: the catalog of indexes, and how far a build has come
 )
 
 const (

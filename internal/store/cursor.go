@@ -21,7 +21,7 @@ type Cursor struct {
 	ahead    directory // beyond Block
 }
 
-// Cursor returns one for keys of so many terms, in a range of any index but that of predicates.
+// Cursor returns one for keys of so many terms, in a range of an index whose keys have no order.
 func (s *Snapshot) Cursor(r triples.Range, terms int) Cursor {
 	first := sort.Search(len(s.slots), func(n int) bool { return s.slots[n].keys.End > r.Start })
 	return Cursor{snapshot: s, keys: r, layout: r.Start.Index().Layout(), terms: terms, ahead: s.slots[first:]}

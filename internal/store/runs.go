@@ -94,7 +94,7 @@ func beginAlike(index triples.Index, a, b block.Entry, length int) bool {
 		if end >= length {
 			break
 		}
-		if end += triples.IDSize; index == triples.PredicateIndex && position == triples.Object {
+		if end += triples.IDSize; index.HasOrder() && position == triples.Object {
 			end += orderSize
 		}
 		if a.ID(position) != b.ID(position) {
@@ -105,11 +105,11 @@ func beginAlike(index triples.Index, a, b block.Entry, length int) bool {
 	return true
 }
 
-// orderSize is what a key of the predicate index has besides its IDs.
+// orderSize is what a key with an order has besides its IDs.
 const orderSize = triples.MaxKeySize - 1 - 4*triples.IDSize
 
 // appendKey is [block.Entry.Key] without an allocation.
 func appendKey(to []byte, index triples.Index, e block.Entry) []byte {
 	quad := [4]triples.ID{e.ID(triples.Subject), e.ID(triples.Predicate), e.ID(triples.Object), e.ID(triples.Graph)}
-	return index.AppendKey(to, &quad, e.Term(triples.Object).Order(), len(quad))
+	return index.AppendKey(to, &quad, e.Order(), len(quad))
 }

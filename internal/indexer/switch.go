@@ -1,0 +1,73 @@
+package indexer
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/triplemesh/triplemesh/internal/qgram"
+	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// The home is asked at growing intervals while an index is being built or dropped.
+const firstPoll, lastPoll = 5 * time.Millisecond, 500 * time.Millisecond
+
+// Add has an index built for a predicate, or for the zero Term for all, unless one covers it already.
+func (x *Indexer) Add(ctx context.Context, predicate triples.Term) error {
+	// The next generation would tell writers to give up one that holders may still be reading.
+	catalog, err := x.await(ctx, func(c qgram.Catalog) bool { return c.Of(predicate).State != qgram.Closing })
+	if err != nil || isWanted(catalog.Of(predicate)) || isWanted(catalog.Of(triples.Term{})) {
+		return err
+	}
+	if catalog, err = catalog.WithNew(predicate); err != nil {
+		return fmt.Errorf("%w: %w", replica.ErrRefused, err)
+	}
+	return x.keeper.Publish(ctx, catalog, homeKey)
+}
+
+func isWanted(l qgram.Listing) bool { return l.State == qgram.Building || l.State == qgram.Ready }
+
+// Drop has an index erased, if there is one.
+func (x *Indexer) Drop(ctx context.Context, predicate triples.Term) error {
+	catalog, err := x.await(ctx, func(qgram.Catalog) bool { return true })
+	switch own := catalog.Of(predicate); {
+	case err != nil:
+		return err
+	case isWanted(own):
+		return x.keeper.Publish(ctx, catalog.With(own.Index, qgram.Closing), homeKey)
+	case isWanted(catalog.Of(triples.Term{})):
+		return fmt.Errorf("%w: %v has no index of its own, but is in that of all predicates: drop that one, and add those that you need", replica.ErrRefused, predicate)
+	}
+	return nil
+}
+
+// Await waits until no index is being built or dropped, and all holders know that.
+func (x *Indexer) Await(ctx context.Context) error {
+	_, err := x.await(ctx, func(c qgram.Catalog) bool { return len(c.Where(qgram.State.IsPassing)) == 0 })
+	return err
+}
+
+// await returns the home's catalog once that passes a test. It asks all holders, and fails if they could not take a change.
+func (x *Indexer) await(ctx context.Context, test func(qgram.Catalog) bool) (qgram.Catalog, error) {
+	for wait := firstPoll; ; wait = min(wait+wait/4, lastPoll) {
+		if err := x.keeper.CheckWritable(ctx, homeKey); err != nil {
+			return "", err
+		}
+		if catalog := x.home().Catalog; test(catalog) {
+			return catalog, nil
+		}
+		if err := pause(ctx, wait); err != nil {
+			return "", err
+		}
+	}
+}
+
+func pause(ctx context.Context, length time.Duration) error {
+	select {
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	case <-time.After(length):
+		return nil
+	}
+}
