@@ -204,7 +204,7 @@ func (b *batch) pick(rows []int) *batch {
 }
 
 // gather appends the values at some places.
-func gather[Value triples.ID | triples.Term](to, from []Value, places []int) []Value {
+func gather[Value any](to, from []Value, places []int) []Value {
 	to = slices.Grow(to, len(places))
 	for _, place := range places {
 		to = append(to, from[place])

@@ -38,7 +38,7 @@ func (t *task) readOwn(view replica.View, d *division) error {
 // partBounds returns the keys at which the parts of a scan begin, after the first.
 func (t *task) partBounds(view replica.View, d *division) (bounds []triples.Key) {
 	// Where rows go on to other peers, each part would send messages of its own.
-	if d.Rows.rows > 1 || d.Read.IsCounted || len(d.others) > 0 || t.Wanted > 0 || t.Routing == plan.Sequential ||
+	if d.Rows.rows > 1 || d.wanted.grams != nil || d.Read.IsCounted || len(d.others) > 0 || t.Wanted > 0 || t.Routing == plan.Sequential ||
 		t.share() < minForked || !t.Plan.HasWorkAfter(d.At, d.Read.Pattern) {
 		return nil
 	}

@@ -23,6 +23,7 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -49,10 +50,12 @@ type Engine struct {
 	running sync.WaitGroup
 	tasks   atomic.Int64
 
-	statistics census.Cache
-	stretches  stretches
-	indexReach indexReach
-	liar       *liar // nil outside simulations
+	statistics   census.Cache
+	stretches    stretches
+	gramCounts   census.Cache
+	catalogAsked atomic.Pointer[time.Time]
+	indexReach   indexReach
+	liar         *liar // nil outside simulations
 
 	mu       sync.Mutex
 	attempts map[uint64]*attempt // that this peer is the anchor of

@@ -25,6 +25,7 @@ var allSubjects = triples.SubjectIndex.Range()
 // Wrote tells the engine that this peer has changed some quads, which may outdate its statistics.
 func (e *Engine) Wrote(quads int) {
 	e.statistics.Age(quads)
+	e.gramCounts.Age(quads)
 	e.stretches.forget()
 }
 
@@ -53,11 +54,11 @@ func (e *Engine) estimate(ctx context.Context, q *plan.Query, wantsAll bool) *pl
 		}
 	}
 	if len(old) > 0 {
-		e.running.Go(func() { e.surveyAll(e.life, old) })
+		e.running.Go(func() { e.surveyAll(e.life, old, &e.statistics) })
 	}
 	if len(missing) > 0 {
 		patient, cancel := e.withSurveyPatience(ctx)
-		e.surveyAll(patient, missing)
+		e.surveyAll(patient, missing, &e.statistics)
 		cancel()
 	}
 	estimated, estimateOf := *q, e.estimateOf

@@ -201,7 +201,7 @@ func (r *rig) ask(ctx context.Context, t testing.TB, number int, tap func(any)) 
 	r.tap.Store(&tap)
 	defer r.tap.Store(nil)
 	if run.Analysis != nil { // an engine that is misinformed asks for no statistics by itself
-		e.surveyAll(ctx, []triples.Range{triples.PredicateIndex.Range()})
+		e.surveyAll(ctx, []triples.Range{triples.PredicateIndex.Range()}, &e.statistics)
 	}
 	for _, err = range e.Rows(ctx, run) { //nolint:revive // only the last error counts
 	}

@@ -90,7 +90,7 @@ func (e *Engine) Forecast(ctx context.Context, run *Run) ([][]plan.Expectation, 
 		return nil, err
 	}
 	defer endTurn()
-	return e.forecast(ctx, e.estimate(ctx, run.Query, true), run.Routing)
+	return e.forecast(ctx, e.estimate(ctx, e.indexed(ctx, run.Query), true), run.Routing)
 }
 
 func (e *Engine) forecast(ctx context.Context, q *plan.Query, routing plan.Routing) ([][]plan.Expectation, error) {
@@ -111,7 +111,8 @@ type initiation struct {
 
 func (e *Engine) answer(ctx context.Context, run *Run, name uint64, budget *spill.Budget, yield func([]triples.Term) bool) error {
 	start, survey := time.Now(), new(rpc.Meter)
-	q := e.estimate(rpc.WithMeter(ctx, survey), run.Query, false)
+	indexed := e.indexed(rpc.WithMeter(ctx, survey), run.Query)
+	q := e.estimate(rpc.WithMeter(ctx, survey), indexed, false)
 	in := &initiation{Engine: e, tables: newTables(budget, q), budget: budget, survey: survey, journey: journey{
 		Query: name, Initiator: e.overlay.Contact(e.overlay.Self()),
 		Routing: run.Routing, Wanted: q.Result.Wanted(), Partial: run.Partial, Analyze: run.Analysis != nil, IsPatient: q.Volatile,
@@ -126,7 +127,7 @@ func (e *Engine) answer(ctx context.Context, run *Run, name uint64, budget *spil
 	run.Stale, run.Completeness = learned.Stale, learned.completeness()
 	if a := run.Analysis; a != nil && err == nil {
 		*a = Analysis{Time: time.Since(start), Hops: learned.Hops, Survey: trafficOf(survey)}
-		if in.tasks.Wait(); q == run.Query {
+		if in.tasks.Wait(); q == indexed {
 			q = e.estimate(ctx, q, true) // it needed none, but its reader does
 		}
 		a.Trace = in.trace
@@ -166,7 +167,7 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 	for {
 		in.chooseRelay()
 		hops := 0
-		err := in.runStage(rpc.WithMeter(ctx, in.survey), &q.Plan, results, func(p *plan.Plan) (err error) {
+		err := in.runStage(rpc.WithMeter(ctx, in.survey), &q.Plan, in.journey.Unindexed, results, func(p *plan.Plan) (err error) {
 			hops, err = in.attempt(ctx, p, hops, use)
 			return err
 		})
@@ -174,7 +175,9 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 			return results.finish(ctx)
 		}
 		loss := failureOf(err)
-		if loss.Lost == nil {
+		if loss.IsOfIndex {
+			in.refreshCatalog(ctx) // for later queries
+		} else if loss.Lost == nil {
 			return withDamage(err, losses)
 		}
 		if losses = append(losses, loss); len(losses) == maxAttempts && !in.journey.Partial || q.Volatile && len(streamed.taken) > 0 || !streamed.rewind() {

@@ -55,6 +55,9 @@ type source struct {
 // join joins rows with the entries of this peer's share.
 func (t *task) join(view replica.View, j job, wanted *probes, share *routing.Share) error {
 	shards := view.Table.Covering(share.Ranges)
+	if wanted.grams != nil && !wanted.grams.areServedBy(shards) {
+		return errIndex("was dropped, or has lost entries")
+	}
 	if t.notes.add(evidence{Stale: slices.ContainsFunc(shards, view.MayBeStale)}); t.Partial {
 		t.notes.cover(shards, true)
 	}
@@ -63,7 +66,9 @@ func (t *task) join(view replica.View, j job, wanted *probes, share *routing.Sha
 		return err
 	}
 	return t.operate(o, func(work *Work) error {
-		work.Shards = len(shards)
+		if work.Shards = len(shards); wanted.grams != nil {
+			return t.newSearcher(view, j, wanted, o, work).read(share)
+		}
 		joiner := &joiner{task: t, matcher: newMatcher(wanted, t.Sieve), probes: wanted, step: o, view: view, rows: j.Rows, work: work}
 		joiner.prepare(t.station(j.At).layout)
 		defer joiner.release()

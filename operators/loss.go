@@ -71,9 +71,12 @@ func (t *task) diagnose(err error) *failure {
 
 // without prepares the journey for another attempt.
 func (j *journey) without(loss *failure) {
-	if loss.IsSlow {
+	switch {
+	case loss.IsOfIndex:
+		j.Unindexed = true
+	case loss.IsSlow:
 		j.Slow = append(j.Slow, *loss.Lost)
-	} else {
+	default:
 		j.Lost = append(j.Lost, *loss.Lost)
 	}
 }

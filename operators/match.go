@@ -39,11 +39,10 @@ func (t *task) match(at plan.Place, rows *batch) error {
 func (t *task) move(s *station, rows *batch, bound []int, situation plan.Situation) error {
 	move := t.Plan.Choose(s.Place, situation)
 	switch {
+	case move.Method == plan.GramSearch:
+		return t.search(s, move, rows, bound)
 	case move.Branches == nil:
-		j := job{At: s.Place, Rows: rows, Read: &read{
-			Pattern: move.Pattern, Method: move.Method, Access: move.Access,
-			Within: t.Plan.Steps[s.Step].Join.Patterns[move.Pattern].Within(move.Access), Yield: float32(move.Yield),
-		}}
+		j := t.newJob(s.Place, move, rows)
 		return t.advance(j, t.probes(j), nil)
 	case t.holdsUp(true):
 		return t.fork(s.Place, rows)
@@ -61,6 +60,13 @@ func (t *task) move(s *station, rows *batch, bound []int, situation plan.Situati
 	}
 }
 
+func (t *task) newJob(at plan.Place, move plan.Move, rows *batch) job {
+	return job{At: at, Rows: rows, Read: &read{
+		Pattern: move.Pattern, Method: move.Method, Access: move.Access, Search: move.Search,
+		Within: t.Plan.Steps[at.Step].Join.Patterns[move.Pattern].Within(move.Access), Yield: float32(move.Yield),
+	}}
+}
+
 // patientWaves is the size of a wave at which a journey that may stop early is
 // taken to need most of its rows after all.
 const patientWaves = 4
@@ -69,7 +75,7 @@ const patientWaves = 4
 func (t *task) situation(s *station, rows *batch, bound []int) plan.Situation {
 	table := t.router.Table()
 	situation := plan.Situation{
-		Weights: t.weights(), Reach: t.reachIn(table), Bound: map[int]plan.Values{},
+		Weights: t.weights(), Reach: t.reachIn(table), Bound: map[int]plan.Values{}, Unindexed: t.Unindexed,
 		Rows: float64(rows.rows), Copies: float64(t.copies * max(1, s.batches)), Away: t.Anchor.Peer != t.endpoint.Self(),
 	}
 	if t.wave < patientWaves {

@@ -45,6 +45,8 @@ type journey struct {
 	Turn  int
 
 	Partial, Analyze bool
+	// Unindexed is set after an attempt could not use a gram index.
+	Unindexed bool
 	// IsPatient is set where the query could not start anew, so that no holder is given up in haste.
 	IsPatient bool
 	// Lost peers have failed the query. Slow ones were given up in haste, and are asked only if no other can be.
@@ -74,6 +76,9 @@ type read struct {
 	IsPart, IsRelayed bool
 	// IsCounted marks a part that a holder has dealt out to one of its cores, after it counted the whole.
 	IsCounted bool
+	// A GramSearch has the place of its search in the pattern, and a needle for each row.
+	Search  int
+	Needles []needle
 }
 
 func (r *read) isBySubject() bool { return r.Access.Index == triples.SubjectIndex }
@@ -120,7 +125,7 @@ func (c planCopy) Check() error {
 		return errors.New("the rows do not fit the plan")
 	}
 	if join, r := p.Steps[j.At.Step].Join, j.Read; r != nil &&
-		(join == nil || r.Pattern < 0 || r.Pattern >= len(join.Patterns) || j.At.Done&plan.Only(r.Pattern) != 0 || !r.Access.Valid() || !r.Within.Valid()) {
+		(join == nil || r.Pattern < 0 || r.Pattern >= len(join.Patterns) || j.At.Done&plan.Only(r.Pattern) != 0 || !r.Access.Valid() || !r.Within.Valid() || !j.canSearch(p)) {
 		return errors.New("the job does not fit the plan")
 	}
 	if c.Journey.Routing > plan.Sequential || c.Journey.Sieve != nil && len(c.Journey.Sieve.Words) == 0 ||
@@ -177,6 +182,8 @@ type failure struct {
 	Lost     *peer.ID
 	IsSlow   bool // it may still be alive
 	IsDamage bool // it is alive, and could not read a block
+	// IsOfIndex is set if another attempt may succeed without the gram indexes.
+	IsOfIndex bool
 }
 
 func failureOf(err error) *failure {

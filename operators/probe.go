@@ -25,12 +25,17 @@ type probes struct {
 
 	// order lists the rows by key. Those of a probe lie between two of the starts.
 	order, starts []int32
+	// grams is set for a search, in which a row has several probes.
+	grams *gramProbes
 }
 
 // probes takes a job whose rows all bind the same variables of its pattern.
 func (t *task) probes(j job) *probes {
 	pattern, layout, rows := j.pattern(&t.Plan), t.station(j.At).layout, j.Rows
 	p := &probes{pattern: pattern, access: j.Read.Access, constants: pattern.Constants(), batch: rows, starts: []int32{0}}
+	if p.access.Index == triples.GramIndex {
+		return p.ofNeedles(j.Read)
+	}
 	if p.access.Index == triples.PredicateIndex {
 		p.access.Prefix = min(p.access.Prefix, 1) // the object's Order comes next
 	}
@@ -97,6 +102,9 @@ func (p *probes) Len() int { return len(p.starts) - 1 }
 
 // At is part of [routing.Probes].
 func (p *probes) At(probe int) triples.Range {
+	if p.grams != nil {
+		return p.grams.ranges[probe]
+	}
 	quad := p.constants
 	p.fill(&quad, probe)
 	return p.pattern.Keys(p.access, &quad)
@@ -119,6 +127,10 @@ func (p *probes) rowsOf(share *routing.Share) []int {
 		for _, row := range p.rows(probe) {
 			rows = append(rows, int(row))
 		}
+	}
+	if p.grams != nil {
+		slices.Sort(rows)
+		rows = slices.Compact(rows)
 	}
 	return rows
 }

@@ -59,6 +59,9 @@ func (t *task) assign(j job, wanted *probes, excluded []peer.ID) (replica.View, 
 			patience.Lose()
 		}
 		err = patience.Seek(t.ctx, t.router, shards)
+		if wanted.grams != nil && errors.Is(err, routing.ErrUnavailable) {
+			return view, nil, errIndex("is out of reach")
+		}
 		if hopeless = t.Partial && errors.Is(err, routing.ErrUnavailable); err != nil && !hopeless {
 			return view, nil, err
 		}
@@ -82,7 +85,11 @@ func (d *division) part(share *routing.Share, isRelayed bool) job {
 	part := *d.Read
 	part.Within, part.IsPart, part.IsRelayed = share.Ranges, true, isRelayed
 	part.Yield *= float32(sizeOf(share)) / float32(d.size)
-	return job{At: d.At, Rows: d.Rows.pick(d.wanted.rowsOf(share)), Read: &part}
+	rows := d.wanted.rowsOf(share)
+	if part.Needles != nil {
+		part.Needles = gather(nil, part.Needles, rows)
+	}
+	return job{At: d.At, Rows: d.Rows.pick(rows), Read: &part}
 }
 
 func (t *task) course(d *division) plan.Course {

@@ -10,6 +10,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/census"
+	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
@@ -81,7 +82,7 @@ func (e *Engine) serveSurvey(ctx context.Context, _ peer.ID, asked inquiry) (fou
 		}
 		for _, shard := range shards[:min(len(shards), maxSampled)] {
 			if keys := part.Keys.Intersect(shard.Range); e.answersFor(shard) {
-				counted, err := view.Census(keys)
+				counted, err := censusOf(view, keys)
 				if err != nil {
 					return found, err
 				}
@@ -93,8 +94,16 @@ func (e *Engine) serveSurvey(ctx context.Context, _ peer.ID, asked inquiry) (fou
 	return found, nil
 }
 
-// surveyAll puts in the cache what the holders of some ranges say. What it cannot learn stays unknown.
-func (e *Engine) surveyAll(ctx context.Context, ranges []triples.Range) {
+// censusOf counts a gram by whole blocks, since decoding them would cost more than the search that it is for.
+func censusOf(view replica.View, keys triples.Range) (census.Census, error) {
+	if keys.Start.Index() == triples.GramIndex {
+		return census.Census{Live: view.AtMost(keys)}, nil
+	}
+	return view.Census(keys)
+}
+
+// surveyAll returns what the holders of some ranges say, and puts that in a cache. What it cannot learn stays unknown.
+func (e *Engine) surveyAll(ctx context.Context, ranges []triples.Range, cache *census.Cache) map[triples.Range][]census.Part {
 	found := map[triples.Range][]census.Part{}
 	var failed []peer.ID
 	for round := 0; round < surveyRounds && ctx.Err() == nil; round++ {
@@ -114,8 +123,9 @@ func (e *Engine) surveyAll(ctx context.Context, ranges []triples.Range) {
 		}
 	}
 	for _, whole := range ranges {
-		e.statistics.Set(whole, found[whole], time.Now())
+		cache.Set(whole, found[whole], time.Now())
 	}
+	return found
 }
 
 // inquiries asks about the shards that nothing is found for yet; in a wide range, about an even sample.

@@ -252,7 +252,7 @@ func (table *table) ask(ctx context.Context, t *task, numbers []int, reducers ma
 	if table.stage.Walk == nil || len(numbers) == 0 {
 		return table.questions.ask(ctx, t, numbers, use)
 	}
-	return t.runStage(ctx, table.questions.plan, reducers[numbers[0]].(*finisher), func(p *plan.Plan) error {
+	return t.runStage(ctx, table.questions.plan, t.Unindexed, reducers[numbers[0]].(*finisher), func(p *plan.Plan) error {
 		pass := *table.questions
 		pass.plan = p
 		return pass.ask(ctx, t, numbers, use)

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/triplemesh/triplemesh/internal/interval"
+	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/plan"
 )
 
@@ -29,15 +30,19 @@ type walker struct {
 const leastGrowth, mostGrowth = 4, 16
 
 // runStage gives a finisher the rows of its stage's body, or at least those that it may keep.
-func (e *Engine) runStage(ctx context.Context, p *plan.Plan, rows *finisher, pass func(*plan.Plan) error) error {
+func (e *Engine) runStage(ctx context.Context, p *plan.Plan, unindexed bool, rows *finisher, pass func(*plan.Plan) error) error {
 	if rows.stage.Walk == nil {
 		return pass(p)
 	}
 	w := e.newWalker(p, rows.stage.Walk)
-	if w.ctx, w.rows, w.pass = ctx, rows, pass; len(rows.stage.Skyline) > 0 {
+	switch w.ctx, w.rows, w.pass, w.situation.Unindexed = ctx, rows, pass, unindexed; {
+	case len(rows.stage.Skyline) > 0:
 		return w.frame()
+	case w.Like != nil:
+		return w.alongDistances()
+	default:
+		return w.alongValues()
 	}
-	return w.alongValues()
 }
 
 func (e *Engine) newWalker(p *plan.Plan, walk *plan.Walk) *walker {
@@ -123,6 +128,35 @@ func (w *walker) alongValues() error {
 	return nil
 }
 
+// alongDistances widens a search until it has found enough rows. What is too far for one is left to a scan.
+func (w *walker) alongDistances() error {
+	for read := -1; ; {
+		search := w.searchBeyond(read)
+		if err := w.pass(w.plan.AtDistances(w.Walk, read, search)); err != nil || search == nil {
+			return err
+		}
+		if _, held := w.rows.last(); held == w.rows.stage.Wants() {
+			return nil
+		}
+		read = search.Grams.Distance
+	}
+}
+
+// searchBeyond returns the search for the pass after some distance, or nil if there is none that pays.
+func (w *walker) searchBeyond(read int) *plan.Search {
+	search, isReady := *w.Like, false
+	search.Grams.Index, isReady = w.router.Table().Catalog().Ready(search.Grams.Predicate)
+	for most := min(qgram.MaxDistance, max(1, read+1+read/4)); most > read && isReady && !w.situation.Unindexed; most-- {
+		search.Grams.Distance = most
+		if _, isLongEnough := search.Grams.For(search.Text.Term.Value()); isLongEnough {
+			if effort, _ := w.plan.AtDistances(w.Walk, read, &search).Effort(w.Step, w.situation); 2*effort < w.direct {
+				return &search
+			}
+		}
+	}
+	return nil
+}
+
 func grown(entries, growth int) int {
 	return int(min(math.MaxInt32, int64(entries)*int64(min(max(growth, leastGrowth), mostGrowth))))
 }
@@ -135,6 +169,10 @@ func (e *Engine) foreseen(q *plan.Query) *plan.Query {
 			continue
 		}
 		w := e.newWalker(&copied.Plan, stage.Walk)
+		if w.Like != nil {
+			copied.Plan = *w.plan.AtDistances(w.Walk, -1, w.searchBeyond(-1))
+			continue
+		}
 		entries := w.entriesFor(float64(stage.Wants()))
 		if len(stage.Skyline) > 0 {
 			entries = w.entriesForFrame()

@@ -94,11 +94,14 @@ func (m *model) search(from stream, patterns Set, mayWait bool) *way {
 		slices.SortStableFunc(levels[i], func(a, b *way) int { return cmp.Compare(a.seconds, b.seconds) })
 		for _, w := range levels[i][:min(len(levels[i]), m.beamWidth(patterns.Len()))] {
 			if leader := m.leader(&w.stream); leader >= 0 {
-				offer(w, Move{Method: Ranked, Pattern: leader, Access: m.join.Patterns[leader].Access([4]bool{})}, m.ship(w.stream, leader, viaRange))
+				if !m.offerSearches(w, leader, offer) {
+					offer(w, Move{Method: Ranked, Pattern: leader, Access: m.join.Patterns[leader].Access([4]bool{})}, m.ship(w.stream, leader, viaRange))
+				}
 				continue
 			}
 			for pattern := range (goal &^ w.done).each() {
 				m.offerShipping(w, pattern, offer)
+				m.offerSearches(w, pattern, offer)
 				if mayWait {
 					m.offerWaiting(w, pattern, goal, offer)
 				}

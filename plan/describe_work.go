@@ -65,6 +65,8 @@ func reads(join *Join, e Expectation) string {
 	switch {
 	case join.Tally != nil:
 		how = "counts of blocks"
+	case e.Method == GramSearch:
+		how = "a few grams of each text"
 	case e.Method == Ranked:
 		how = "in widening passes"
 	case e.AtHand:

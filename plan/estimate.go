@@ -166,6 +166,11 @@ func (p *Plan) Patterns() (patterns []*Pattern) {
 
 // Estimated returns a copy of the plan whose patterns have new estimates.
 func (p *Plan) Estimated(estimate func(*Pattern) *Estimate) Plan {
+	return p.withPatterns(func(pattern *Pattern) { pattern.Estimate = estimate(pattern) })
+}
+
+// withPatterns returns the plan with changed copies of its patterns.
+func (p *Plan) withPatterns(change func(*Pattern)) Plan {
 	copied := Plan{Width: p.Width, Steps: slices.Clone(p.Steps)}
 	for place, step := range copied.Steps {
 		if step.Join == nil {
@@ -176,7 +181,7 @@ func (p *Plan) Estimated(estimate func(*Pattern) *Estimate) Plan {
 		step.Join.Patterns = slices.Clone(step.Join.Patterns)
 		for i, pattern := range step.Join.Patterns {
 			step.Join.Patterns[i] = new(*pattern)
-			step.Join.Patterns[i].Estimate = estimate(pattern)
+			change(step.Join.Patterns[i])
 		}
 		copied.Steps[place] = step
 	}

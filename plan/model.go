@@ -23,6 +23,8 @@ type Situation struct {
 	Wanted int
 	// HasOverflowed rules out two branches that meet here, after the first had too many rows.
 	HasOverflowed bool
+	// Unindexed rules out searches.
+	Unindexed bool
 }
 
 // Values describe one column of the rows.
@@ -35,9 +37,10 @@ type Values struct {
 // A model prices the ways through what remains of a join.
 type model struct {
 	Situation
-	join *Join
-	step *Step
-	done Set // in the situation
+	join   *Join
+	step   *Step
+	done   Set      // in the situation
+	layout []Column // of its rows
 
 	patterns   []modelPattern
 	variables  []modelVariable
@@ -76,14 +79,14 @@ type modelVariable struct {
 }
 
 type modelCondition struct {
-	waits   []Set
-	passes  float64
-	equates bool
+	waits               []Set
+	passes              float64
+	equates, joinsAlike bool
 }
 
 func (p *Plan) newModel(at Place, s Situation) *model {
 	step := p.Steps[at.Step]
-	m := &model{Situation: s, join: step.Join, step: step, done: at.Done}
+	m := &model{Situation: s, join: step.Join, step: step, done: at.Done, layout: p.Layout(at)}
 	m.subjects, m.objects = s.Reach(triples.SubjectIndex.Range()), s.Reach(triples.ObjectIndex.Range())
 	later := p.neededAt(Place{Step: at.Step, Done: step.Join.All()})
 	for i, pattern := range m.join.Patterns {
@@ -99,7 +102,7 @@ func (p *Plan) newModel(at Place, s Situation) *model {
 		}
 		m.patterns = append(m.patterns, mp)
 	}
-	for _, column := range p.Layout(at) {
+	for _, column := range m.layout {
 		if m.join.Mentioning(column.Slot) == 0 {
 			m.baggage += columnBytes(column.Text)
 		}
@@ -158,6 +161,9 @@ func (m *model) addConditions() {
 			all |= m.join.Mentioning(slot)
 		}
 		slots := c.Expr.Slots()
+		if passes, isSimilarity := m.join.similarity(c.Expr); isSimilarity {
+			mc.passes, mc.joinsAlike = passes, len(slots) > 1
+		}
 		for i, v := range m.variables {
 			if slices.Contains(slots, v.slot) {
 				m.variables[i].readWith |= all &^ v.mentions

@@ -28,10 +28,12 @@ const (
 	HashJoin
 	// Ranked is the Scan that starts one pass of a Walk.
 	Ranked
+	// GramSearch routes each row to the holders of a few grams of its text.
+	GramSearch
 )
 
 func (m Method) String() string {
-	return [...]string{"scan", "lookup", "broadcast", "semi-join", "Bloom join", "hash join", "best first", "unknown"}[min(m, Ranked+1)]
+	return [...]string{"scan", "lookup", "broadcast", "semi-join", "Bloom join", "hash join", "best first", "search", "unknown"}[min(m, GramSearch+1)]
 }
 
 // A Move is the next thing that a peer does with some rows.
@@ -42,8 +44,8 @@ type Move struct {
 	Access  Access
 	// Branches are for rows that wait. The last is the largest.
 	Branches []Set
-	// Sifted is the slot of a BloomJoin.
-	Sifted int
+	// Sifted is the slot of a BloomJoin, and Search the place of a GramSearch among those of the pattern.
+	Sifted, Search int
 	// Yield is a generous guess of the rows that these will become by the step's end.
 	Yield float64
 }
@@ -136,18 +138,24 @@ func (m *model) ship(s stream, pattern int, by via) stream {
 	} else if sends == 0 {
 		next.atHand = s.atHand
 	}
-	cost := Cost{Hops: min(1, sends), Messages: 2 * sends, Bytes: sends*copyBytes + sent*m.width(&s), Work: reads + pairs*rowWork + m.Weights.decoding(decoded)}
+	cost := calls(&s, sends).plus(Cost{Bytes: sent * m.width(&s), Work: reads + pairs*rowWork + m.Weights.decoding(decoded)})
 	if holders > MaxFanOut {
 		cost.Hops++
-	}
-	if s.away {
-		cost.Messages *= 2 // the results need a call of their own
 	}
 	if sends > 0 {
 		next.moved, next.away, next.copies = true, true, max(1, sends+s.copies*min(1, keys*reach.Local))
 	}
 	next.cost = s.cost.plus(cost)
 	return next
+}
+
+// calls returns the cost of sending copies of the plan, without their rows.
+func calls(s *stream, sends float64) Cost {
+	cost := Cost{Hops: min(1, sends), Messages: 2 * sends, Bytes: sends * copyBytes}
+	if s.away {
+		cost.Messages *= 2 // the results need a call of their own
+	}
+	return cost
 }
 
 // isKeyed reports whether the rows bind a pattern's subject or object.
@@ -235,7 +243,7 @@ func (c Cost) times(n float64) Cost { return Cost{c.Hops, n * c.Messages, n * c.
 func (m *model) joinHere(s stream, patterns Set, branches Cost, fetched, rows float64) stream {
 	pairs := rows
 	if passes, equates := m.passing(s.done, s.done|patterns); !equates {
-		pairs /= max(passes, passesEqual)
+		pairs /= min(max(passes, passesEqual), m.likeness(s.done, s.done|patterns))
 	}
 	// A peer has only so many batches under way, and each waits for its answers.
 	branches.Hops *= math.Ceil(max(1, s.batches()/s.copies/BatchesAtOnce))

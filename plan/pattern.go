@@ -2,6 +2,7 @@ package plan
 
 import (
 	"math"
+	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/interval"
 	"github.com/triplemesh/triplemesh/triples"
@@ -36,11 +37,18 @@ type Pattern struct {
 	// Distinct says that rows which repeat each other need not all be made.
 	Distinct bool
 
+	// Searches are those of the possible ones that the initiator knows an index for.
+	Searches []Search
+	possible []Search
+
 	Number   int
 	Estimate *Estimate // nil if there are no statistics
 }
 
-func (p *Plan) canRead(pattern *Pattern) bool { return pattern != nil && pattern.Orders.Valid() }
+func (p *Plan) canRead(pattern *Pattern) bool {
+	return pattern != nil && pattern.Orders.Valid() && len(pattern.Searches) <= maxSearches &&
+		!slices.ContainsFunc(pattern.Searches, func(s Search) bool { return !s.Grams.Valid() })
+}
 
 const allOrders = math.MaxUint64
 

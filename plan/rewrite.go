@@ -64,6 +64,37 @@ func (n *join) bindNamed(p *pipeline) {
 			arms.lay(p)
 		}
 	}
+	n.listPredicates(p)
+}
+
+// listPredicates starts a join that has no other clue than the spelling of a predicate
+// with the list of all predicates. The counts of blocks give that, and the filter leaves few.
+func (n *join) listPredicates(p *pipeline) {
+	if !p.single || slices.ContainsFunc(n.operands, func(operand node) bool {
+		m, isMatch := operand.(*match)
+		return !isMatch || p.bound.knows(m.pattern.subject()) || p.bound.knows(m.pattern.Terms[triples.Object])
+	}) {
+		return
+	}
+	for _, operand := range n.operands {
+		pattern := &operand.(*match).pattern
+		predicate, object := pattern.Terms[triples.Predicate], pattern.Terms[triples.Object]
+		spelled := Pattern{Terms: [4]Operand{pattern.subject(), object, predicate}}
+		if !p.bound.knows(predicate) && !pattern.Merged && !pattern.Terms[triples.Graph].IsVariable && n.searches(&spelled) && !n.searches(pattern) {
+			all := &match{pattern: *pattern, graph: operand.(*match).graph}
+			all.pattern.Terms[triples.Subject], all.pattern.Terms[triples.Object] = p.anything(), p.anything()
+			distinct(all, predicate.Slot, all.graph).lay(p)
+			return
+		}
+	}
+}
+
+// searches reports whether a filter compares the object of a pattern with a constant text.
+func (n *join) searches(pattern *Pattern) bool {
+	return slices.ContainsFunc(n.filters, func(f *filter) bool {
+		_, ok := pattern.searchFor(f.Expr)
+		return ok && len(f.slots) == 1
+	})
 }
 
 // named returns the IRIs that alone can make a filter on one variable true, or nil.

@@ -40,7 +40,7 @@ func TestRoute(t *testing.T) {
 
 // A trace from another peer may have any number.
 func TestChoicesBeyondTheKnownOnesSaySo(t *testing.T) {
-	for _, got := range []string{(HashJoin + 1).String(), Method(255).String(), (Local + 1).String(), Routing(255).String(), (fewMayDo + 1).String(), Reason(255).String()} {
+	for _, got := range []string{(GramSearch + 1).String(), Method(255).String(), (Local + 1).String(), Routing(255).String(), (fewMayDo + 1).String(), Reason(255).String()} {
 		if got != "unknown" {
 			t.Errorf("got %q", got)
 		}

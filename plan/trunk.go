@@ -36,9 +36,9 @@ func (q *Query) binders() []int {
 }
 
 // meanings see through BIND. They give the value of slots at some step, in terms
-// of those that were certain at an earlier one.
+// of those that were settled at an earlier one.
 type meanings struct {
-	certain slotSet
+	settled slotSet
 	binders []int
 	bySlot  map[int]expr.Expr
 }
@@ -55,7 +55,7 @@ func (m *meanings) pass(step *Step) {
 	}
 }
 
-// of returns an expression that has the value of e, and reads only the certain slots.
+// of returns an expression that has the value of e, and reads only the settled slots.
 func (m *meanings) of(e expr.Expr) (_ expr.Expr, ok bool) {
 	room := maxMeaning
 	e = m.substitute(e, &room)
@@ -63,7 +63,7 @@ func (m *meanings) of(e expr.Expr) (_ expr.Expr, ok bool) {
 }
 
 func (m *meanings) substitute(e expr.Expr, room *int) expr.Expr {
-	if *room--; *room < 0 || e.Op == expr.Variable && m.certain.has(e.Slot) {
+	if *room--; *room < 0 || e.Op == expr.Variable && m.settled.has(e.Slot) {
 		return e
 	}
 	if e.Op == expr.Variable {

@@ -22,6 +22,9 @@ type Walk struct {
 	Axes []Axis
 	// Centre is set if the key is the distance from a number.
 	Centre *float64
+	// Like is set if the key is the edit distance from a text.
+	Like     *Search
+	distance expr.Expr
 }
 
 // An Axis is a pattern whose object makes a key.
@@ -58,7 +61,9 @@ func (c *compiler) findWalk(stage *Stage, binders []int) *Walk {
 			return nil
 		}
 		if len(stage.Skyline) == 0 && !key.Descending {
-			e, walk.Centre = centred(e)
+			if e, walk.Centre = centred(e); walk.Centre == nil && e.IsDistance() {
+				return walk.byDistance(join, e)
+			}
 		}
 		axis := slices.IndexFunc(join.Patterns, func(pattern *Pattern) bool {
 			return e.Op == expr.Variable && pattern.Terms[triples.Object] == variableAt(e.Slot) && pattern.Access([4]bool{}).Index == triples.PredicateIndex
@@ -69,6 +74,17 @@ func (c *compiler) findWalk(stage *Stage, binders []int) *Walk {
 		walk.Axes = append(walk.Axes, Axis{axis, key.Descending})
 	}
 	return walk
+}
+
+// byDistance returns nil unless the distance is that of an object from a constant.
+func (w *Walk) byDistance(join *Join, distance expr.Expr) *Walk {
+	for i, pattern := range join.Patterns {
+		if search, ok := pattern.searchNear(distance); ok && search.Text.Op == expr.Constant && search.Text.Term.Kind() > triples.KindBlank {
+			w.Axes, w.Like, w.distance = []Axis{{Pattern: i}}, &search, distance
+			return w
+		}
+	}
+	return nil
 }
 
 // centred takes ABS(x - c) apart, and leaves any other expression as it is.
