@@ -32,6 +32,8 @@ type trial struct {
 	config simulate.Config
 	random oracle.Random
 	data   oracle.Dataset
+	// indexed has the predicates that have an index.
+	indexed []string
 }
 
 func start(t *testing.T, config simulate.Config) *trial {

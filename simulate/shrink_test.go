@@ -31,6 +31,7 @@ func (t *trial) fail(found fault, judge func(*trial, oracle.Request) error) {
 	t.Errorf("with -seed %d -scale %d: %v", *seed, *scale, found)
 
 	fresh, deadline, smallest := start(t.T, t.config), time.Now().Add(shrinkTime), found
+	fresh.addIndexes(t.indexed...)
 	var loaded []triples.Quad // as the overlay has it, with its own labels
 	fails := func(data []triples.Quad, request oracle.Request) bool {
 		if time.Now().After(deadline) {
