@@ -93,6 +93,9 @@ func (q *Query) Analyze(ctx context.Context, visit func(row []triples.Term)) (*E
 			peers[p] = true
 		}
 	}
+	if q.reasoner != nil {
+		q.reasoner.latest.addTo(a, peers)
+	}
 	for _, calls := range counted.Trace.Edges {
 		edge := Edge{From: calls.From.String(), To: calls.To.String(), Step: places[calls.Operator] + 1, Kind: "plan", Rows: calls.Rows}
 		if calls.IsReply {

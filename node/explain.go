@@ -12,7 +12,9 @@ type Explanation struct {
 	// Routing is what the query asked for. Each step has what was chosen.
 	Routing   Routing `json:"routing"`
 	*Analysis         // nil unless the query was run
-	Plan      []Step  `json:"plan"`
+	// Schema is nil without reasoning.
+	Schema *Schema `json:"schema,omitempty"`
+	Plan   []Step  `json:"plan"`
 }
 
 // A Step is one operator of a plan. The patterns of a join are listed in the
@@ -21,12 +23,15 @@ type Step struct {
 	Number int `json:"step"` // from 1
 	// Depth counts the bodies, as of OPTIONAL, that the step lies within.
 	Depth int `json:"depth"`
-	// Operator is match, compute, optional, exists, path, table or return.
+	// Operator is match, compute, optional, exists, path, table or return; or for
+	// reasoning, expand, aliases or representative.
 	Operator string `json:"operator"`
 	// Pattern is what the step matches, computes or asks.
-	Pattern string   `json:"pattern,omitempty"`
-	Access  string   `json:"access,omitempty"`
-	Filters []string `json:"filters,omitempty"`
+	Pattern string `json:"pattern,omitempty"`
+	// Expansions are what an expand step reads in the place of its pattern, each after the name of its rule.
+	Expansions []string `json:"expansions,omitempty"`
+	Access     string   `json:"access,omitempty"`
+	Filters    []string `json:"filters,omitempty"`
 	// Reduces says what each peer returns in the place of all its rows.
 	Reduces string `json:"reduces,omitempty"`
 	// Carries lists the variables that rows take along; "#" marks one that
@@ -74,6 +79,11 @@ func (q *Query) Explain(ctx context.Context) (*Explanation, error) {
 		return nil, err
 	}
 	defer done()
+	if q.reasoner != nil {
+		if err := q.expand(ctx); err != nil {
+			return nil, err
+		}
+	}
 	forecast, err := q.node.engine.Forecast(ctx, &q.run)
 	if err != nil {
 		return nil, err
@@ -85,10 +95,13 @@ func (q *Query) Explain(ctx context.Context) (*Explanation, error) {
 // describe also returns the place in the explanation of each operator, by its number.
 func (q *Query) describe(forecast [][]plan.Expectation) (_ *Explanation, places map[int]int) {
 	e, places := &Explanation{Routing: Routing(q.run.Routing.String()), Plan: []Step{}}, map[int]int{}
+	if q.reasoner != nil {
+		e.Schema = new(q.reasoner.latest.Schema)
+	}
 	for i, step := range q.run.Query.Describe(forecast) {
 		places[step.Number] = i
 		e.Plan = append(e.Plan, Step{
-			Number: i + 1, Depth: step.Depth, Operator: step.Operator, Pattern: step.Subject, Access: step.Reads,
+			Number: i + 1, Depth: step.Depth, Operator: step.Operator, Pattern: step.Subject, Expansions: step.Expansions, Access: step.Reads,
 			Filters: step.Filters, Reduces: step.Reduces, Carries: append([]string{}, step.Carries...), Next: step.Next,
 			Estimate: estimateOf(step.Expectation),
 		})

@@ -73,7 +73,7 @@ func (n *Node) quadsOf(which graphs, routing Routing) (*Query, error) {
 		where = group(&sparql.Union{Alternatives: []*sparql.Group{where, named}})
 	}
 	projection := []sparql.Projection{{Var: s.Var}, {Var: p.Var}, {Var: o.Var}, {Var: g.Var}}
-	q, err := n.plan(&sparql.Query{Projection: projection, Where: where, Limit: sparql.NoLimit}, routing, plan.Options{})
+	q, err := n.plan(&sparql.Query{Projection: projection, Where: where, Limit: sparql.NoLimit}, QueryOptions{Routing: routing}, plan.Options{})
 	if err == nil {
 		q.form = sparql.Describe // whose rows are quads as they are
 		q.run.Untimed = true     // it takes as long as the data is large
@@ -103,7 +103,7 @@ func (n *Node) hasGraph(ctx context.Context, name triples.Term) (bool, error) {
 	q, err := n.plan(&sparql.Query{
 		Form: sparql.Ask, Limit: sparql.NoLimit,
 		Where: &sparql.Group{Elements: []sparql.Element{&sparql.Graph{Name: sparql.Node{Term: name}, Group: new(sparql.Group)}}},
-	}, Auto, plan.Options{})
+	}, QueryOptions{}, plan.Options{})
 	if err != nil {
 		return false, err
 	}

@@ -8,6 +8,7 @@ import (
 	"maps"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/entail"
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/template"
@@ -41,6 +42,8 @@ type QueryOptions struct {
 	DefaultGraphs, NamedGraphs []string
 	// UnionDefaultGraph makes the default graph the merge of all graphs, unless a dataset is given.
 	UnionDefaultGraph bool
+	// Reasoning adds the answers that mappings in the data entail. Each run reads those anew.
+	Reasoning Reasoning
 	// Partial accepts an answer from the shards that can be reached; see [Query.Completeness]. An update refuses it.
 	Partial bool
 }
@@ -49,6 +52,9 @@ type QueryOptions struct {
 func (o QueryOptions) check() (dataset sparql.Dataset, err error) {
 	if _, known := routings[o.Routing]; !known {
 		return dataset, invalid{fmt.Errorf("routing is auto, parallel or sequential, not %q", o.Routing)}
+	}
+	if _, err := entail.ParseRules(string(o.Reasoning)); err != nil {
+		return dataset, invalid{err}
 	}
 	if o.Base != "" && !iri.IsValid(o.Base) {
 		return dataset, invalid{fmt.Errorf("the base %q is not an absolute IRI", o.Base)}
@@ -65,6 +71,7 @@ type Query struct {
 	run      operators.Run
 	form     sparql.Form
 	prefixes map[string]string
+	reasoner *reasoner // nil without reasoning
 }
 
 // Query parses and plans a query. [Query.Rows] or [Query.Quads] runs it.
@@ -85,7 +92,7 @@ func (n *Node) Query(text string, options QueryOptions) (*Query, error) {
 	if !dataset.IsZero() {
 		parsed.Dataset = dataset
 	}
-	q, err := n.plan(parsed, options.Routing, plan.Options{Now: time.Now(), UnionDefaultGraph: options.UnionDefaultGraph})
+	q, err := n.plan(parsed, options, plan.Options{Now: time.Now()})
 	if err != nil {
 		return nil, err
 	}
@@ -99,12 +106,21 @@ func (n *Node) Query(text string, options QueryOptions) (*Query, error) {
 	return q, nil
 }
 
-func (n *Node) plan(parsed *sparql.Query, routing Routing, options plan.Options) (*Query, error) {
+func (n *Node) plan(parsed *sparql.Query, given QueryOptions, options plan.Options) (*Query, error) {
+	q := &Query{node: n, form: parsed.Form, prefixes: parsed.Prefixes}
+	options.UnionDefaultGraph = given.UnionDefaultGraph
+	if rules, _ := entail.ParseRules(string(given.Reasoning)); rules != (entail.Rules{}) {
+		options.Reasoning = entail.NewDataset(rules)
+		q.reasoner = &reasoner{rules: rules, parsed: parsed, options: options}
+	}
 	planned, err := plan.Compile(parsed, options)
 	if err != nil {
 		return nil, err
 	}
-	return &Query{node: n, run: operators.Run{Query: planned, Routing: routings[routing]}, form: parsed.Form, prefixes: parsed.Prefixes}, nil
+	if q.run = (operators.Run{Query: planned, Routing: routings[given.Routing]}); q.reasoner != nil {
+		q.reasoner.isWhollyNeeded = planned.Plan.HasNegation()
+	}
+	return q, nil
 }
 
 // Variables returns the names of the columns, without their question marks.
@@ -165,7 +181,11 @@ func (q *Query) solutions(ctx context.Context) iter.Seq2[[]triples.Term, error] 
 			return
 		}
 		defer done()
-		q.node.engine.Rows(ctx, &q.run)(yield)
+		if q.reasoner != nil {
+			q.entailedRows(ctx)(yield)
+		} else {
+			q.node.engine.Rows(ctx, &q.run)(yield)
+		}
 	}
 }
 

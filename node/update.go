@@ -174,7 +174,7 @@ func (r request) modify(o *sparql.Modify) (operation, error) {
 	for _, quad := range slices.Concat(o.Delete, o.Insert) {
 		where.Template = append(where.Template, quad.Triple, sparql.Triple{Subject: quad.Graph})
 	}
-	q, err := r.node.plan(where, r.options.Routing, plan.Options{Now: r.now, DefaultGraph: o.With, UnionDefaultGraph: r.options.UnionDefaultGraph})
+	q, err := r.node.plan(where, r.options, plan.Options{Now: r.now, DefaultGraph: o.With})
 	if err != nil {
 		return operation{}, err
 	}

@@ -162,8 +162,12 @@ func (t *task) enter(at plan.Place, rows *batch) error {
 		run = t.exists
 	case plan.Closure:
 		run = t.closure
+	case plan.Expand:
+		run = t.expand
+	case plan.Aliases, plan.Representative:
+		run = t.aliases
 	}
-	if step.Kind != plan.Compute && t.holdsUp(step.Kind == plan.Optional) {
+	if step.Kind != plan.Compute && t.holdsUp(step.Kind == plan.Optional || step.Kind == plan.Expand) {
 		return t.fork(at, rows)
 	}
 	o, err := t.operator(at, wholeStep)

@@ -119,6 +119,17 @@ func (c *compiler) stepNeeds(place int, needed needs) {
 		written, returned := c.writtenBy(step.Body).without(certain), maps.Clone(needed)
 		maps.DeleteFunc(returned, func(slot int, _ bool) bool { return !written.has(slot) })
 		needed.addColumns(c.bodyColumns(step.Body, returned, false))
+	case Expand:
+		returned := needs{} // answers are told apart by all their variables, wanted or not
+		for _, slot := range step.expansion.answers {
+			returned[slot] = needed[slot]
+		}
+		needed.addColumns(c.bodyColumns(step.Body, returned, true))
+	case Aliases, Representative:
+		// The text tells a literal, which has no other name, and names a group that is too large.
+		needed.addColumns(c.bodyColumns(step.Body, needs{step.Path.Reached: true}, true))
+		needed.add(false, step.Path.To.Slot)
+		needed.add(true, step.Path.From.Slot)
 	case Exists:
 		needed.addColumns(c.bodyColumns(step.Body, needs{}, true))
 	case Closure:

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/entail"
 	"github.com/triplemesh/triplemesh/internal/expr"
 	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/sparql"
@@ -28,6 +29,18 @@ type Options struct {
 	// UnionDefaultGraph puts the merge of all graphs there. A dataset overrules both.
 	DefaultGraph      triples.Term
 	UnionDefaultGraph bool
+	// Reasoning, if set, has the schemas that patterns are expanded with. Until those
+	// are read it takes note of the patterns, and the plan is that without reasoning.
+	Reasoning *entail.Dataset
+}
+
+func (o Options) defaultGraph(dataset sparql.Dataset) *activeGraph {
+	graph := defaultGraph(dataset, o.UnionDefaultGraph)
+	if dataset.IsZero() && !o.DefaultGraph.IsZero() {
+		graph = &activeGraph{name: Operand{Term: o.DefaultGraph}}
+	}
+	graph.reasoning = o.Reasoning
+	return graph
 }
 
 // A compiler holds what all parts of one query share.
@@ -50,16 +63,8 @@ type compiler struct {
 // The result of CONSTRUCT has the variables of its template, and that of
 // DESCRIBE a subject, a predicate and an object.
 func Compile(parsed *sparql.Query, options Options) (*Query, error) {
-	q := &Query{Tables: map[int]*Stage{}}
-	c := &compiler{
-		query: q, dataset: parsed.Dataset, now: expr.Now(options.Now),
-		uses: map[string]int{}, usages: map[sparql.Element]*usage{}, groupings: map[*sparql.Query]bool{},
-	}
-	in := setting{graph: defaultGraph(parsed.Dataset, options.UnionDefaultGraph)}
-	if parsed.Dataset.IsZero() && !options.DefaultGraph.IsZero() {
-		in.graph = &activeGraph{name: Operand{Term: options.DefaultGraph}}
-	}
-
+	c := newCompiler(parsed.Dataset, options)
+	q, in := c.query, setting{graph: options.defaultGraph(parsed.Dataset)}
 	selected := asSelect(parsed)
 	result := c.selection(selected, in)
 	for _, projection := range selected.Projection {
@@ -68,6 +73,19 @@ func Compile(parsed *sparql.Query, options Options) (*Query, error) {
 	if parsed.Form == sparql.Describe {
 		result, q.Variables = c.description(parsed.Described, result, in.graph), []string{"subject", "predicate", "object"}
 	}
+	return c.complete(result)
+}
+
+func newCompiler(dataset sparql.Dataset, options Options) *compiler {
+	return &compiler{
+		query: &Query{Tables: map[int]*Stage{}}, dataset: dataset, now: expr.Now(options.Now),
+		uses: map[string]int{}, usages: map[sparql.Element]*usage{}, groupings: map[*sparql.Query]bool{},
+	}
+}
+
+// complete lays out the query that has a table as its result.
+func (c *compiler) complete(result *table) (*Query, error) {
+	q := c.query
 	if c.err == nil {
 		q.Result = &result.stage
 		q.Result.Body = c.newPipeline().body(result.body)

@@ -16,6 +16,8 @@ type Description struct {
 	Operator string
 	// Subject is what the operator matches, computes or asks.
 	Subject string
+	// Expansions are the patterns that reasoning reads in the place of the subject.
+	Expansions []string
 	// Reads is the index of a pattern, and how it is read.
 	Reads   string
 	Filters []string
@@ -29,6 +31,7 @@ type Description struct {
 
 var operatorNames = [...]string{
 	Match: "match", Compute: "compute", Optional: "optional", Exists: "exists", Closure: "path", Table: "table", Return: "return",
+	Expand: "expand", Aliases: "aliases", Representative: "representative",
 }
 
 // Describe returns the operators of a forecast in words.
@@ -59,6 +62,9 @@ func (q *Query) describe(place int, expected Expectation) Description {
 		filters, d.Subject, d.Reads = step.Due(expected.Before, expected.After), q.pattern(expected.Pattern), reads(step.Join, expected)
 	} else {
 		d.Subject = q.subject(place)
+	}
+	if step.Kind == Expand {
+		d.Expansions = each(step.expansion.lookups, q.lookup)
 	}
 	var carried []Column
 	for _, next := range q.Plan.After(Place{Step: place, Done: expected.After}) {
@@ -96,6 +102,11 @@ func (q *Query) subject(place int) string {
 		p := step.Path
 		links := map[[2]bool]string{{true, true}: "*", {true, false}: "?", {false, true}: "+"}[[2]bool{p.Zero, p.Many}]
 		return fmt.Sprintf("%s (%s to %s by %v)%s %s", q.operand(p.From), q.variable(p.Node), q.variable(p.Reached), q.steps(step.Body), links, q.operand(p.To))
+	case Expand:
+		return q.pattern(&step.expansion.pattern) + " = " + q.steps(step.Body)
+	case Aliases, Representative:
+		p := step.Path
+		return fmt.Sprintf("%s of %s (%s to %s by %v)", q.operand(p.To), q.operand(p.From), q.variable(p.Node), q.variable(p.Reached), q.steps(step.Body))
 	case Table:
 		stage := q.Tables[place]
 		if stage.Body == nil {
@@ -124,6 +135,27 @@ func (q *Query) pattern(p *Pattern) string {
 	default:
 		return text
 	}
+}
+
+// lookup names the rule, and the first few of each list of terms.
+func (q *Query) lookup(l *lookup) string {
+	const named = 5
+	return l.rule + ": " + list(l.places[:], func(at place) string {
+		switch {
+		case at.pairs != nil:
+			return fmt.Sprintf("(%d pairs to %s)", len(at.pairs), q.variable(at.mappedTo))
+		case at.terms == nil && at.isIdle:
+			return "[]"
+		case at.terms == nil:
+			return q.variable(at.slot)
+		case len(at.terms) == 1:
+			return at.terms[0].String()
+		case len(at.terms) > named:
+			return fmt.Sprintf("(%s and %d more)", list(at.terms[:named], triples.Term.String), len(at.terms)-named)
+		default:
+			return "(" + list(at.terms, triples.Term.String) + ")"
+		}
+	})
 }
 
 func (q *Query) column(c Column) string {

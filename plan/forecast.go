@@ -73,7 +73,9 @@ func (f *forecaster) body(body *Body, questions flow, wanted int) float64 {
 			f.steps[place], at = f.match(&f.Plan, place, at, wanted)
 		case Optional:
 			at.rows = max(at.rows, f.body(step.Body, at, 0))
-		case Exists:
+		case Expand:
+			at.rows = f.body(step.Body, at, 0)
+		case Exists, Aliases, Representative: // most terms have one name
 			f.body(step.Body, at, 0)
 		case Closure:
 			at.rows += guessedLinks * f.body(step.Body, at, 0)

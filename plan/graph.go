@@ -4,6 +4,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/entail"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -15,6 +16,8 @@ type activeGraph struct {
 	merged bool
 	graphs []triples.Term
 	empty  bool
+	// reasoning is nil if only stated triples match.
+	reasoning *entail.Dataset
 }
 
 // defaultGraph returns the default graph of a dataset.
@@ -39,19 +42,31 @@ func unique(terms []triples.Term) []triples.Term {
 }
 
 func (a *activeGraph) match(subject, predicate, object Operand) node {
-	m := &match{graph: a, pattern: Pattern{
-		Terms: [4]Operand{subject, predicate, object, a.name}, Merged: a.merged, Graphs: a.graphs, High: allOrders,
-	}}
+	if a.reasoning != nil && !a.empty {
+		return a.entailed(subject, predicate, object)
+	}
+	return a.stated(subject, predicate, object)
+}
+
+// stated is match without reasoning.
+func (a *activeGraph) stated(subject, predicate, object Operand) node {
+	m := a.pattern(subject, predicate, object)
 	if a.empty {
 		return joinOf(nothing(), m)
 	}
 	return m
 }
 
+func (a *activeGraph) pattern(subject, predicate, object Operand) *match {
+	return &match{graph: a, pattern: Pattern{
+		Terms: [4]Operand{subject, predicate, object, a.name}, Merged: a.merged, Graphs: a.graphs, High: allOrders,
+	}}
+}
+
 // inGraph translates GRAPH. Its variable is not in scope within the block, but
 // the patterns there bind it, so the named graphs are listed only where none does.
 func (g *grouper) inGraph(block *sparql.Graph) node {
-	graph, outer := &activeGraph{name: g.operand(block.Name)}, g.own
+	graph, outer := &activeGraph{name: g.operand(block.Name), reasoning: g.graph.reasoning}, g.own
 	if name := block.Name.Var; g.usageOf(block.Group).inScope[name] {
 		outer = maps.Clone(outer)
 		outer[name] = variable{slot: graph.name.Slot, contested: true}
@@ -79,7 +94,7 @@ func (c *compiler) namedGraphs(graph *activeGraph) *table {
 		}
 		return listed
 	}
-	found := &table{stage: Stage{Distinct: true, Limit: 1}, body: graph.match(c.anything(), c.anything(), c.anything())}
+	found := &table{stage: Stage{Distinct: true, Limit: 1}, body: graph.stated(c.anything(), c.anything(), c.anything())}
 	if graph.name.IsVariable {
 		found = distinct(found.body, graph.name.Slot, nil)
 		found.parameters = found.stage.Into
@@ -87,11 +102,11 @@ func (c *compiler) namedGraphs(graph *activeGraph) *table {
 	return found
 }
 
-// nodes binds a slot to the subjects and objects of a graph, each once or more.
+// nodes binds a slot to the subjects and objects of a graph, each once or more. No rule adds any.
 func (c *compiler) nodes(slot int, graph *activeGraph) node {
 	return union{
-		graph.match(variableAt(slot), c.anything(), c.anything()),
-		graph.match(c.anything(), c.anything(), variableAt(slot)),
+		graph.stated(variableAt(slot), c.anything(), c.anything()),
+		graph.stated(c.anything(), c.anything(), variableAt(slot)),
 	}
 }
 

@@ -157,17 +157,21 @@ func (n *match) lay(p *pipeline) {
 	}
 	pattern := n.narrow(filters)
 	pattern.Number, join.Patterns = p.operators-1, append(join.Patterns, &pattern)
-	subject, object := pattern.subject(), pattern.Terms[triples.Object]
-	if p.atHand = nil; p.bound.knows(subject) {
-		p.atHand = &subject
+	if p.atHand = nil; p.bound.knows(pattern.subject()) {
+		p.atHand = new(pattern.subject())
 	}
+	n.noteNodes(p)
+	p.bind(true, pattern.slots()...)
+}
+
+// noteNodes notes that the pattern's subject and object are in its graph.
+func (n *match) noteNodes(p *pipeline) {
 	p.facts[inGraph{anyNode, n.graph}] = true
-	for _, operand := range []Operand{subject, object} {
+	for _, operand := range []Operand{n.pattern.subject(), n.pattern.Terms[triples.Object]} {
 		if operand.IsVariable {
 			p.facts[inGraph{operand.Slot, n.graph}] = true
 		}
 	}
-	p.bind(true, pattern.slots()...)
 }
 
 func (n sequence) lay(p *pipeline) {

@@ -4,7 +4,8 @@
 // The way is: give each variable a slot and each operand a form that rows can
 // be pushed into (variables.go, group.go and its neighbours), lay that algebra
 // out as steps (pipeline.go, order.go), and work out the columns that each step
-// needs (columns.go).
+// needs (columns.go). Under reasoning, a pattern that a rule affects is laid out
+// as the ways in which it may be entailed (entailed.go, derivation.go, lookup.go).
 //
 // Within a Match nothing is fixed. A peer that has rows there calls [Plan.Choose]
 // for the next pattern, index and join, and [Route] for the way to the holders.
@@ -47,7 +48,18 @@ const (
 	Table
 	// Return hands the row to the peer that started the pipeline.
 	Return
+	// Expand joins the row with the distinct answers of Body, which has the ways
+	// in which one pattern may be entailed. The row waits, as for Optional.
+	Expand
+	// Aliases binds the To of a Path to each name of its From: the group that the
+	// links of Body connect it with. Representative binds it to one, the same for the whole group.
+	Aliases
+	Representative
 )
+
+func (k Kind) hasPath() bool { return k == Closure || k == Aliases || k == Representative }
+
+func (k Kind) hasBody() bool { return k == Optional || k == Exists || k == Expand || k.hasPath() }
 
 // A Step is one operator, or for a Match, one for each pattern.
 type Step struct {
@@ -67,6 +79,8 @@ type Step struct {
 
 	// Number names the step in a trace. Each pattern has one too, and a Match shares that of its first.
 	Number int `cbor:"11,keyasint,omitempty"`
+
+	expansion *expansion // of an Expand, on the initiator
 }
 
 // An Assignment joins a row with the value of an expression: it binds Slot, or

@@ -21,6 +21,10 @@ func printExplanation(to io.Writer, e *node.Explanation) {
 			fmt.Fprintf(to, "%s%*s  %s\n", margin, width, "", printable(line))
 		}
 	}
+	if s := e.Schema; s != nil {
+		fmt.Fprintf(to, "Reasoning: %s. Read %s first, in %.1f ms: %s, %s, %s, %s.\n", s.Reasoning, count(s.Mappings, "mapping"), s.Milliseconds,
+			count(s.Queries, "query"), count(s.Messages, "message"), count(s.Hops, "hop"), count(s.Bytes, "byte"))
+	}
 	fmt.Fprintf(to, "Routing: %s", e.Routing)
 	if e.Analysis != nil {
 		fmt.Fprintf(to, ". %s in %.1f ms: %s, %s, %s, %s", count(e.Rows, "row"), e.Milliseconds,
@@ -35,6 +39,7 @@ func printExplanation(to io.Writer, e *node.Explanation) {
 }
 
 func details(step node.Step, whole *node.Analysis) (lines []string) {
+	lines = slices.Clone(step.Expansions)
 	for _, filter := range step.Filters {
 		lines = append(lines, "filter "+filter)
 	}

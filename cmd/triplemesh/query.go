@@ -19,6 +19,7 @@ import (
 
 const (
 	routingHelp   = "auto, parallel or sequential; never changes the answer"
+	reasoningHelp = "add the answers that these `rules` entail: rdfs, sameas or rdfs,sameas"
 	formatChoices = "table, json, xml, csv or tsv for SELECT and ASK; ttl, nt, nq, trig, xml or json for CONSTRUCT and DESCRIBE"
 )
 
@@ -39,6 +40,7 @@ type requestOptions struct{ *pflag.FlagSet }
 func newRequestOptions() requestOptions {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
 	flags.String("routing", string(node.Auto), routingHelp)
+	flags.String("reasoning", "", reasoningHelp)
 	flags.String("timeout", "", "stop after this many `seconds`")
 	flags.String("base", "", "the `IRI` for resolving relative ones (default: the file's URL, else the endpoint's)")
 	flags.Bool("union-default-graph", false, "make the default graph the merge of all graphs")

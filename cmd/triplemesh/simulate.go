@@ -30,6 +30,7 @@ type simulateFlags struct {
 	churning
 	config               simulate.Config
 	query, file, routing string
+	reasoning            string
 	base                 string // of the query
 	web                  webFlags
 	generate             int
@@ -66,6 +67,7 @@ while, and counts how many fail or are answered wrongly.`,
 	flags.StringVar(&f.query, "query", "", "the query to ask")
 	flags.StringVarP(&f.file, "file", "f", "", "read the query from a `file`")
 	flags.StringVar(&f.routing, "routing", string(node.Auto), routingHelp)
+	flags.StringVar(&f.reasoning, "reasoning", "", reasoningHelp)
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
 	f.web.addFlags(command, "stay up, and serve the first peer at `HOST:PORT`")
 	addAllowFetchFlag(command, &f.config.AllowFetch)
@@ -172,6 +174,9 @@ func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err err
 	if err := f.prepareComparing(command); err != nil {
 		return err
 	}
+	if f.reasoning != "" && (f.query == "" || f.compare || command.Flags().Changed("churn")) {
+		return errors.New("--reasoning is for one --query or --file, without --compare or --churn; over HTTP, each request gives its own")
+	}
 	return f.prepareChurning(command)
 }
 
@@ -179,7 +184,8 @@ func (f *simulateFlags) ask(command *cobra.Command, overlay *simulate.Overlay, s
 	ctx := command.Context()
 	var query *node.Query
 	if f.query != "" { // a mistake in it shows before the load
-		if query, err = overlay.Peer(f.config.Peers-1).Query(f.query, node.QueryOptions{Routing: node.Routing(f.routing), Base: f.base}); err != nil {
+		options := node.QueryOptions{Routing: node.Routing(f.routing), Reasoning: node.Reasoning(f.reasoning), Base: f.base}
+		if query, err = overlay.Peer(f.config.Peers-1).Query(f.query, options); err != nil {
 			return outcome, err
 		}
 	}

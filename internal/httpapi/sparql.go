@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"net/http"
+	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/rdfout"
 	"github.com/triplemesh/triplemesh/internal/results"
@@ -12,7 +13,7 @@ import (
 )
 
 // unsupportedOptions would change the answer, so they cannot be ignored.
-var unsupportedOptions = []string{"reasoning", "source", "traverse"}
+var unsupportedOptions = []string{"source", "traverse"}
 
 // datasetParameters name the default and the named graphs of an operation.
 type datasetParameters struct{ defaults, named string }
@@ -68,6 +69,7 @@ func queryOptions(r *http.Request, given parameters, own, other datasetParameter
 	partial, partialErr := given.flag("partial")
 	return node.QueryOptions{
 		Routing:           node.Routing(given.Get("routing")),
+		Reasoning:         node.Reasoning(strings.Join(given.list("reasoning"), ",")),
 		Base:              cmp.Or(given.Get("base"), ownURL(r)),
 		DefaultGraphs:     given.list(own.defaults),
 		NamedGraphs:       given.list(own.named),

@@ -87,6 +87,26 @@ const (
 	SpillSpace = 32 << 30
 )
 
+// Reasoning.
+const (
+	// SameAsGroup bounds the names of one thing. Real groups have a handful, and
+	// one of thousands comes of a wrong link. A triple between two groups of this
+	// size entails a million.
+	SameAsGroup = 1000
+
+	// Mappings bounds the schema that one query reads and holds on its initiator.
+	// That of schema.org has under 5,000.
+	Mappings = 500_000
+
+	// EntailedMappings bounds the pairs that a pattern with a variable class or
+	// property is expanded with, such as each class with each of its superclasses.
+	EntailedMappings = 1_000_000
+
+	// SchemaGraphs bounds the named graphs with mappings that GRAPH with a variable
+	// ranges over. Each has a schema to be read, and steps of its own in the plan.
+	SchemaGraphs = 256
+)
+
 // Terms and documents.
 const (
 	// TermBytes bounds one IRI, name or literal in a document, and a computed

@@ -1,5 +1,5 @@
-// Package vocabulary names the terms that the syntaxes abbreviate, and the
-// namespaces that people often forget to declare.
+// Package vocabulary names the terms that the syntaxes abbreviate or that
+// reasoning gives a meaning, and the namespaces that people often forget to declare.
 package vocabulary
 
 import "github.com/triplemesh/triplemesh/triples"
@@ -13,4 +13,26 @@ var (
 	First = triples.IRI(RDF + "first")
 	Rest  = triples.IRI(RDF + "rest")
 	Nil   = triples.IRI(RDF + "nil")
+)
+
+const (
+	rdfs = "http://www.w3.org/2000/01/rdf-schema#"
+	owl  = "http://www.w3.org/2002/07/owl#"
+)
+
+// The predicates of mappings.
+var (
+	SubClassOf         = triples.IRI(rdfs + "subClassOf")
+	SubPropertyOf      = triples.IRI(rdfs + "subPropertyOf")
+	Domain             = triples.IRI(rdfs + "domain")
+	Range              = triples.IRI(rdfs + "range")
+	EquivalentClass    = triples.IRI(owl + "equivalentClass")
+	EquivalentProperty = triples.IRI(owl + "equivalentProperty")
+	SameAs             = triples.IRI(owl + "sameAs")
+)
+
+// The types that declare a class, and a property.
+var (
+	ClassKinds    = []triples.Term{triples.IRI(rdfs + "Class"), triples.IRI(owl + "Class")}
+	PropertyKinds = []triples.Term{triples.IRI(RDF + "Property"), triples.IRI(owl + "ObjectProperty"), triples.IRI(owl + "DatatypeProperty")}
 )

@@ -1,0 +1,151 @@
+package plan
+
+import (
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/entail"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// An entailed is a triple pattern that a rule affects. It has each match once.
+type entailed struct {
+	*match // the pattern as written
+	// schemas are by graph. If that is a variable, all other graphs entail nothing.
+	graphs  []triples.Term
+	schemas []*entail.Schema
+}
+
+// An expansion is what the initiator keeps of an Expand step.
+type expansion struct {
+	pattern Pattern
+	answers []int // the slots that tell them apart
+	lookups []*lookup
+}
+
+// entailed leaves a pattern that no rule affects as it is, so that it joins the others of its Match.
+func (a *activeGraph) entailed(subject, predicate, object Operand) node {
+	n, dataset := &entailed{match: a.pattern(subject, predicate, object)}, a.reasoning
+	graphs := []triples.Term{a.name.Term}
+	switch constants := [3]triples.Term{subject.Term, predicate.Term, object.Term}; {
+	case !dataset.IsRead() && a.name.IsVariable:
+		dataset.NoteInAny(constants)
+		return n.match
+	case !dataset.IsRead():
+		dataset.Note(a.name.Term, constants)
+		return n.match
+	case a.name.IsVariable:
+		graphs = dataset.Mapped()
+	}
+	for _, graph := range graphs {
+		if schema := dataset.Schema(graph); schema.Affects(subject.Term, predicate.Term, object.Term) {
+			n.graphs, n.schemas = append(n.graphs, graph), append(n.schemas, schema)
+		}
+	}
+	if n.graphs == nil {
+		return n.match
+	}
+	return n
+}
+
+func (n *entailed) lay(p *pipeline) {
+	(&join{operands: []node{n.match}, filters: p.pending}).bindNamed(p)
+	if name := n.graph.name; name.IsVariable {
+		arms := union{sequence{n.match, test{among("NOT IN", name.Slot, n.graphs).Expr}}}
+		for i, graph := range n.graphs {
+			in := &activeGraph{name: Operand{Term: graph}}
+			one := &expanded{in.pattern(n.pattern.Terms[0], n.pattern.Terms[1], n.pattern.Terms[2]), n.schemas[i]}
+			arms = append(arms, sequence{compute{{Slot: name.Slot, Expr: constant(graph)}}, one})
+		}
+		arms.lay(p)
+	} else {
+		(&expanded{n.match, n.schemas[0]}).lay(p)
+	}
+	n.noteNodes(p)
+}
+
+// An expanded is an entailed pattern in one graph.
+type expanded struct {
+	*match
+	schema *entail.Schema
+}
+
+// lay reads the pattern under every name of the terms that the rows bind, and
+// gives every name of those that it finds. Constants come with their names.
+func (n *expanded) lay(p *pipeline) {
+	d := &derivation{compiler: p.compiler, schema: n.schema, graph: n.graph}
+	terms, slots := n.pattern.Terms, n.pattern.slots()
+	subject, predicate, object := terms[triples.Subject], terms[triples.Predicate], terms[triples.Object]
+	hasLinks := n.schema.HasLinks()
+	for _, end := range []Operand{subject, object} {
+		if hasLinks && p.bound.binds(end) && !p.certain.binds(end) {
+			union{sequence{presence{end.Slot, true}, n}, sequence{presence{end.Slot, false}, n}}.lay(p)
+			return
+		}
+	}
+
+	var places [3]place
+	var before, after, finally sequence
+	answers := slotsOf(slots...).without(p.certain)
+	for i := range places {
+		switch term := terms[i]; {
+		case !term.IsVariable:
+			places[i] = anyAmong(n.schema.Names(term.Term)...)
+		case !hasLinks:
+			places[i].slot = term.Slot
+		case p.certain.has(term.Slot):
+			places[i].slot = p.newSlot("")
+			before = append(before, aliases{d, Aliases, term.Slot, places[i].slot})
+		case i == int(triples.Subject) && answers.binds(object) && subject != object && subject != predicate:
+			// Were both ends spelled out here, each link within a group would yield the square of its size.
+			one := p.newSlot("")
+			places[i].slot, answers = p.newSlot(""), answers.without(slotsOf(term.Slot)).with(one)
+			after, finally = append(after, aliases{d, Representative, places[i].slot, one}), sequence{aliases{d, Aliases, one, term.Slot}}
+		default:
+			places[i].slot = p.newSlot("")
+			after = append(after, aliases{d, Aliases, places[i].slot, term.Slot})
+		}
+	}
+	arms := d.triples(places[0], places[1], places[2], triples.Term{})
+	if predicate.IsVariable && (hasLinks || n.schema.HasBlankProperty()) {
+		after = append(after, test{call("ISIRI", read(predicate.Slot))})
+	}
+
+	step := &Step{Kind: Expand, expansion: &expansion{pattern: n.pattern, answers: answers.list(), lookups: d.lookups}}
+	p.add(step)
+	inner := p.nested()
+	inner.pending, p.pending = split(p.pending, slotsOf(slots...).intersection(answers.union(p.certain)))
+	step.Body = inner.body(sequence{before, arms, after})
+	p.bind(true, answers.list()...)
+	finally.lay(p)
+}
+
+// split divides filters into those that read only some slots, and the rest.
+func split(filters []*filter, slots slotSet) (within, rest []*filter) {
+	for _, f := range filters {
+		if slices.ContainsFunc(f.slots, func(slot int) bool { return !slots.has(slot) }) {
+			rest = append(rest, f)
+		} else {
+			within = append(within, f)
+		}
+	}
+	return within, rest
+}
+
+// aliases is a step of the kind Aliases or Representative. Its rows all bind from.
+type aliases struct {
+	*derivation
+	kind     Kind
+	from, to int
+}
+
+func (n aliases) lay(p *pipeline) {
+	path := &Path{From: variableAt(n.from), To: variableAt(n.to), Node: p.newSlot(""), Reached: p.newSlot("")}
+	step := &Step{Kind: n.kind, Path: path}
+	p.add(step)
+	inner := p.nested()
+	inner.bind(true, path.Node)
+	step.Body = inner.body(n.links(path.Node, path.Reached))
+	p.bind(true, n.to)
+}
+
+func (aliases) rank(*pipeline) rank { return noData } // it is never an operand of a join
