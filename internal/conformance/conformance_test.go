@@ -38,7 +38,7 @@ var suites = []suite{
 	{name: "Service Description", manifest: "sparql/sparql11/service-description/manifest.ttl"},
 	{name: "Federated Query, syntax", manifest: "sparql/sparql11/syntax-fed/manifest.ttl"},
 	{name: "Federated Query, evaluation", manifest: "sparql/sparql11/service/manifest.ttl", notRun: true},
-	{name: "Entailment Regimes", manifest: "sparql/sparql11/entailment/manifest.ttl", notRun: true},
+	{name: "Entailment Regimes", manifest: "sparql/sparql11/entailment/manifest.ttl"},
 	{name: "N-Triples", manifest: "rdf/rdf11/rdf-n-triples/manifest.ttl"},
 	{name: "N-Quads", manifest: "rdf/rdf11/rdf-n-quads/manifest.ttl"},
 	{name: "Turtle", manifest: "rdf/rdf11/rdf-turtle/manifest.ttl"},
@@ -104,6 +104,20 @@ func TestW3C(t *testing.T) {
 	}
 	rows = append(rows, runJSONLD(t, filepath.Join(root, "json-ld")))
 	t.Cleanup(func() { checkReport(t, rows) }) // after the parallel subtests
+}
+
+func TestNoCaseOfTheRDFSRegimeIsSkipped(t *testing.T) {
+	cases := slices.DeleteFunc(readCases(t, filepath.Join(testenv.Shared(t, "w3c"), "sparql/sparql11/entailment/manifest.ttl")), func(c testCase) bool {
+		return !slices.Contains(c.Regimes, "http://www.w3.org/ns/entailment/RDFS")
+	})
+	if len(cases) != 36 {
+		t.Errorf("the regime has %d cases, and docs/conformance.md says 36", len(cases))
+	}
+	for _, c := range cases {
+		if reason, listed := skips[c.id]; listed {
+			t.Errorf("%s is skipped, as it %s", c.id, reason)
+		}
+	}
 }
 
 // readCases returns those of a manifest and of all that it includes.

@@ -1,9 +1,43 @@
 package conformance
 
+const (
+	needsExpressions = "needs OWL's class expressions, such as restrictions and intersections"
+	needsThing       = "needs OWL's axioms for `owl:Thing` and `owl:Nothing`"
+	needsRIF         = "needs rules in RIF"
+)
+
 // skips are the cases that a later standard contradicts, or that need an
-// optional feature. They are run all the same, and must fail.
+// optional feature or another entailment regime. They are run all the same, and must fail.
 var skips = map[string]string{
 	"sparql11/graph-store-protocol/post_get_new_graph": "needs `mf:POSTGraphCreation`, an optional feature; a `POST` that names no graph adds to the dataset",
+
+	"sparql11/entailment/paper-sparqldl-Q2": needsExpressions,
+	"sparql11/entailment/paper-sparqldl-Q3": needsExpressions,
+	"sparql11/entailment/parent3":           needsExpressions,
+	"sparql11/entailment/parent4":           needsExpressions,
+	"sparql11/entailment/parent5":           needsExpressions,
+	"sparql11/entailment/parent6":           needsExpressions,
+	"sparql11/entailment/parent7":           needsExpressions,
+	"sparql11/entailment/parent8":           needsExpressions,
+	"sparql11/entailment/parent9":           needsExpressions,
+	"sparql11/entailment/parent10":          needsExpressions,
+	"sparql11/entailment/simple1":           needsExpressions,
+	"sparql11/entailment/simple2":           needsExpressions,
+	"sparql11/entailment/simple3":           needsExpressions,
+	"sparql11/entailment/simple4":           needsExpressions,
+	"sparql11/entailment/simple5":           needsExpressions,
+	"sparql11/entailment/simple6":           needsExpressions,
+	"sparql11/entailment/simple7":           needsExpressions,
+	"sparql11/entailment/simple8":           needsExpressions,
+	"sparql11/entailment/paper-sparqldl-Q1": needsThing,
+	"sparql11/entailment/sparqldl-11":       needsThing,
+	"sparql11/entailment/sparqldl-12":       needsThing,
+	"sparql11/entailment/rif01":             needsRIF,
+	"sparql11/entailment/rif03":             needsRIF,
+	"sparql11/entailment/rif04":             needsRIF,
+	"sparql11/entailment/rif06":             needsRIF,
+	"sparql11/entailment/rdf01":             "needs the rule of the RDF regime that every predicate is an `rdf:Property`",
+	"sparql11/entailment/sparqldl-10":       "needs the rule of OWL that every term is `owl:sameAs` itself",
 }
 
 // numbersByValue names the columns in which a suite spells a number in a way

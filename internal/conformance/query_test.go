@@ -55,6 +55,9 @@ func (c testCase) evaluateQuery(o *overlay) error {
 	for i, routing := range routings {
 		r := operation("query", text)
 		r.peer, r.target = 1+i, r.target+"?routing="+routing
+		if c.Regimes != nil {
+			r.target += "&reasoning=rdfs,sameas"
+		}
 		if query.Form == sparql.Construct || query.Form == sparql.Describe {
 			err = c.checkGraph(o, r, inTurn(o, i, graphFormats))
 		} else {

@@ -15,6 +15,7 @@ const (
 	rdfs = "http://www.w3.org/2000/01/rdf-schema#"
 	mf   = "http://www.w3.org/2001/sw/DataAccess/tests/test-manifest#"
 	qt   = "http://www.w3.org/2001/sw/DataAccess/tests/test-query#"
+	sd   = "http://www.w3.org/ns/sparql-service-description#"
 	ut   = "http://www.w3.org/2009/sparql/tests/test-update#"
 )
 
@@ -39,6 +40,8 @@ type Test struct {
 	Before, After []GraphFile
 	// Lax allows an answer to have a row less often than the expected one, though once at least.
 	Lax bool
+	// Regimes are the IRIs of the entailment regimes under which the result is expected.
+	Regimes []string
 	// Exchanges are the steps of a test of a protocol.
 	Exchanges []Exchange
 }
@@ -91,8 +94,23 @@ func (g *graph) test(entry triples.Term) Test {
 		Before:    append(g.dataset(action), g.dataset(entry)...), // tests of protocols have theirs on the entry
 		After:     g.dataset(result),
 		Lax:       g.one(entry, mf+"resultCardinality") == triples.IRI(mf+"LaxCardinality"),
+		Regimes:   g.regimes(action),
 		Exchanges: g.exchanges(action),
 	}
+}
+
+// regimes reads one, or a list.
+func (g *graph) regimes(action triples.Term) (iris []string) {
+	for _, given := range g.all(action, sd+"entailmentRegime") {
+		regimes := []triples.Term{given}
+		if given.Kind() == triples.KindBlank {
+			regimes = g.list(given)
+		}
+		for _, regime := range regimes {
+			iris = append(iris, regime.Value())
+		}
+	}
+	return iris
 }
 
 func (g *graph) dataset(subject triples.Term) (files []GraphFile) {
