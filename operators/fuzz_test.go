@@ -21,6 +21,7 @@ import (
 	"github.com/triplemesh/triplemesh/dht"
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/memnet"
+	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/sparql"
@@ -43,6 +44,10 @@ var fuzzQueries = []string{
 	"SELECT ?p (COUNT(*) AS ?c) { ?s ?p ?o } GROUP BY ?p",
 	"SELECT DISTINCT ?g { GRAPH ?g { ?s ?p ?o } }",
 	"SELECT * { ?a :p ?b { SELECT ?b (COUNT(?n) AS ?c) { ?b :n ?n } GROUP BY ?b } VALUES ?a { :s1 :s2 :s3 } ?b :p ?d }",
+	"SELECT * { ?a :n ?n } ORDER BY ABS(?n - 3) LIMIT 1",
+	"SELECT * { ?a :n ?n ; :p ?b } SKYLINE OF ?n MAX, ?b MIN",
+	"SELECT * { ?a :n ?n . ?b :p ?c FILTER(edist(?c, ?a) <= 1) }",
+	"SELECT * { ?a ?p ?b FILTER(CONTAINS(STR(?b), ':s1')) }",
 	"SELECT * FROM :g0 FROM :g1 { ?a :q ?b . ?b :q ?c }",
 }
 
@@ -72,14 +77,23 @@ func startRig(t testing.TB) *rig {
 		seed := [32]byte{byte(len(r.engines))}
 		r.startEngine(t, network, 6, 1<<20).Misinform(seed) // so that every kind of join is made
 	}
-	var sorter block.Sorter
+	var sorter, grams block.Sorter
 	name := func(kind string, i int) triples.Term { return triples.IRI(fmt.Sprint("e:", kind, i)) }
+	index := qgram.Index{Generation: 1}
 	for i := range 8 {
-		sorter.Add(triples.Quad{Subject: name("s", i), Predicate: triples.IRI("e:p"), Object: name("s", (3*i+1)%7)}, block.Tick)
+		link := triples.Quad{Subject: name("s", i), Predicate: triples.IRI("e:p"), Object: name("s", (3*i+1)%7)}
+		for entry := range index.Entries(link) {
+			grams.Add(entry, block.Tick)
+		}
+		sorter.Add(link, block.Tick)
 		sorter.Add(triples.Quad{Subject: name("s", i), Predicate: triples.IRI("e:n"), Object: triples.Typed(fmt.Sprint(i), "http://www.w3.org/2001/XMLSchema#integer")}, block.Tick)
 		sorter.Add(triples.Quad{Subject: name("s", i), Predicate: triples.IRI("e:q"), Object: name("s", i/2), Graph: name("g", i%2)}, block.Tick)
 	}
+	noError(t, r.engines[0].keeper.Deliver(t.Context(), func(yield func(*block.Block, error) bool) {
+		yield(block.Join(grams.Sorted(triples.GramIndex)), nil)
+	}, func(int) {}))
 	r.load(t, &sorter)
+	noError(t, r.engines[0].keeper.Publish(t.Context(), qgram.Catalog("").With(index, qgram.Ready), routing.CatalogRanges()...))
 	return r
 }
 

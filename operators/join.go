@@ -66,7 +66,10 @@ func (t *task) join(view replica.View, j job, wanted *probes, share *routing.Sha
 		return err
 	}
 	return t.operate(o, func(work *Work) error {
-		if work.Shards = len(shards); wanted.grams != nil {
+		for i := 0; i < len(shards) && t.Analyze; i++ {
+			work.Visited = append(work.Visited, nameOf(shards[i]))
+		}
+		if wanted.grams != nil {
 			return t.newSearcher(view, j, wanted, o, work).read(share)
 		}
 		joiner := &joiner{task: t, matcher: newMatcher(wanted, t.Sieve), probes: wanted, step: o, view: view, rows: j.Rows, work: work}

@@ -27,6 +27,9 @@ type gramProbe struct {
 	keys triples.Range
 }
 
+// gramProbeSize is in bytes, with its keys and its share of the needle.
+const gramProbeSize = 256
+
 // ofNeedles completes the probes of a search.
 func (p *probes) ofNeedles(r *read) *probes {
 	search := &p.pattern.Searches[r.Search].Grams
@@ -83,6 +86,11 @@ func (t *task) newSearcher(view replica.View, j job, wanted *probes, o *operator
 
 func (s *searcher) read(share *routing.Share) error {
 	ranges, p := share.Ranges.Joined(), s.probes
+	size := len(p.grams.asked) * gramProbeSize
+	defer s.memory.Free(size)
+	if err := s.memory.Need(size); err != nil {
+		return err
+	}
 	for _, probe := range share.Probes {
 		whole, asked := p.At(probe), p.grams.asked[p.starts[probe]:p.starts[probe+1]]
 		for _, keys := range ranges.Overlapping(whole) {

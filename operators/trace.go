@@ -55,7 +55,8 @@ type Edge struct {
 type Work struct {
 	_       struct{}  `cbor:",toarray"`
 	Peers   []peer.ID // sorted
-	Shards  int       // each time that one was visited
+	Shards  int       // different ones
+	Visited []uint64  // their names, hashed and sorted
 	Entries int       // read
 	Rows    int       // produced
 	// Time is summed over peers. It includes waiting for the operator's own answers, and leaves out later operators.
@@ -84,7 +85,8 @@ func (t *Trace) addWork(operator int, other Work) {
 	}
 	w := t.Operators[operator]
 	w.Peers = slices.Compact(slices.Sorted(slices.Values(append(w.Peers, other.Peers...))))
-	w.Shards, w.Entries, w.Rows, w.Time = w.Shards+other.Shards, w.Entries+other.Entries, w.Rows+other.Rows, w.Time+other.Time
+	w.Visited = slices.Compact(slices.Sorted(slices.Values(append(w.Visited, other.Visited...))))
+	w.Shards, w.Entries, w.Rows, w.Time = len(w.Visited), w.Entries+other.Entries, w.Rows+other.Rows, w.Time+other.Time
 	for _, choice := range other.Choices {
 		same := slices.IndexFunc(w.Choices, func(c Choice) bool {
 			c.Times, c.Rows = choice.Times, choice.Rows

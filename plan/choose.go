@@ -53,6 +53,9 @@ func (m *model) choose() (Move, stream) {
 	}
 	first := best.first()
 	passes, _ := m.passing(m.done, m.join.All())
+	if first.move.Method == GramSearch {
+		passes = 1 // there are few matches, however many objects
+	}
 	first.move.Yield = max(best.rows/max(passes, passesEqual), first.rows) / m.Copies
 	return first.move, first.stream
 }

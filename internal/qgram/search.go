@@ -5,6 +5,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/triplemesh/triplemesh/internal/edit"
 	"github.com/triplemesh/triplemesh/triples"
@@ -56,17 +57,16 @@ type Needle struct {
 
 // For returns the needle for a text, and whether that is long enough. One that is not needs a scan.
 func (s *Search) For(text string) (_ Needle, ok bool) {
-	n := Needle{Search: s, Text: text, runes: padded(nil, text), lead: s.Index.lead(s.Predicate)}
-	n.length = len(n.runes) - 2*(q-1)
+	n := Needle{Search: s, Text: text, length: utf8.RuneCountInString(text), lead: s.Index.lead(s.Predicate)}
+	if n.length-s.Distance > MaxSplit {
+		return n, true
+	}
+	n.runes = padded(nil, text)
 	if s.IsPart && !s.AtEnd {
 		n.runes = n.runes[:len(n.runes)-(q-1)]
 	}
 	if s.IsPart && !s.AtStart {
 		n.runes = n.runes[q-1:]
-	}
-	if n.length-s.Distance > MaxSplit {
-		n.runes = nil
-		return n, true
 	}
 	return n, n.length > 0 && len(n.runes) >= q*(s.Distance+1)
 }
