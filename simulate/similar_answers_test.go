@@ -88,6 +88,10 @@ func namedQuads(random oracle.Random, from, to int) (quads []triples.Quad) {
 const papersQuery = `SELECT ?v1 ?s1 ?s2 ?c WHERE { ?s1 ?A ?v1 . ?s2 ?B ?v2 ; <urn:created> ?c .
 	FILTER( edist( ?v1 , 'Marcel' ) < 2 ) . FILTER( edist( ?A , ?B ) < 3 ) . FILTER( ?v1 = ?v2 ) }`
 
+// papersQueryForTheOracle means the same, and spares the oracle the product of all triples.
+const papersQueryForTheOracle = `SELECT ?v1 ?s1 ?s2 ?c { { ?s2 <urn:created> ?c ; ?B ?v2 } { ?s1 ?A ?v1 FILTER(edist(?v1, 'Marcel') < 2) }
+	FILTER(?v1 = ?v2) FILTER(edist(?A, ?B) < 3) }`
+
 func similarityGrammar(random oracle.Random) grammar {
 	g := grammar{
 		"query": {
@@ -169,7 +173,11 @@ const namedThings = 120
 func (t *trial) checkSimilarity(stage string, queries int) {
 	t.part(stage, func(t *trial) {
 		t.checkGrammar(similarityGrammar(t.random), queries)
-		t.checkQuery(t.anyPeer(), oracle.Request{Text: papersQuery, UnionDefaultGraph: true})
+		want, err := t.data.Answer(oracle.Request{Text: papersQueryForTheOracle, UnionDefaultGraph: true})
+		t.must(err)
+		if err := t.judgeAgainst(want, t.anyPeer(), oracle.Request{Text: papersQuery, UnionDefaultGraph: true}); err != nil || want.Len() == 0 {
+			t.Errorf("the paper's query, with %d rows: %v", want.Len(), err)
+		}
 	})
 }
 
