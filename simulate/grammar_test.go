@@ -31,27 +31,35 @@ func (g grammar) expand(random oracle.Random, text string, fixed map[string]stri
 	})
 }
 
-// checkGrammar holds queries against the oracle. It also fails if they were too empty or too open to show anything.
-func (t *trial) checkGrammar(g grammar, count int) {
+func (g grammar) draw(random oracle.Random) oracle.Request {
+	return oracle.Request{Text: "PREFIX : <urn:> " + g.expand(random, "%query", map[string]string{}), UnionDefaultGraph: random.IntN(4) == 0}
+}
+
+// checkGrammar holds queries against the oracle, and counts those for which a peer chose
+// a way to join. It also fails if they were too empty or too open to show anything.
+func (t *trial) checkGrammar(g grammar, count int, join string) (chosen int) {
 	t.Helper()
 	count, answered := count**scale, 0
 	for range count {
-		text := "PREFIX : <urn:> " + g.expand(t.random, "%query", map[string]string{})
-		query := oracle.Request{Text: text, UnionDefaultGraph: t.random.IntN(4) == 0}
+		query := g.draw(t.random)
 		want, err := t.data.Answer(query)
 		if errors.Is(err, oracle.ErrDeclined) {
 			continue
 		} else if err != nil {
-			t.Fatalf("%s: %v", text, err)
+			t.Fatalf("%s: %v", query.Text, err)
 		}
 		if err := t.judgeAgainst(want, t.anyPeer(), query); err != nil {
 			t.failQuery(query, err)
 		}
 		answered += min(1, want.Len())
+		if chose(t.analyzeOnce(t.anyPeer(), query.Text, optionsOf(query, node.Auto)), join) {
+			chosen++
+		}
 	}
-	if t.Logf("%d of %d queries had rows", answered, count); answered < count/3 {
+	if t.Logf("%d of %d queries had rows, and %d chose %s", answered, count, chosen, join); answered < count/3 {
 		t.Error("too few of the queries were judged and had rows")
 	}
+	return chosen
 }
 
 // eachSetting runs a property on one peer and on many, with true statistics and with random ones.

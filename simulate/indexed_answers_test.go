@@ -26,13 +26,19 @@ func (t *trial) dropIndex(predicate string) {
 // indexedShardSize is larger than others, since each name makes an entry for each of its characters.
 const indexedShardSize = 64
 
+func (t *trial) checkIndexed() {
+	searched := t.checkSimilarity("indexed", 30)
+	t.exchangeNames()
+	if searched += t.checkSimilarity("changed", 20); searched == 0 {
+		t.Error("no query searched an index")
+	}
+}
+
 func TestSimilarAnswersAreTheOraclesWithIndexesMadeBeforeTheLoad(t *testing.T) {
 	eachSetting(t, indexedShardSize, func(t *trial) {
 		t.addIndexes("urn:name", "urn:label")
 		t.replace(namedQuads(t.random, 0, namedThings))
-		t.checkSimilarity("loaded", 30)
-		t.exchangeNames()
-		t.checkSimilarity("changed", 20)
+		t.checkIndexed()
 		t.dropIndex("urn:name")
 		t.exchangeNames()
 		t.checkSimilarity("dropped", 5)
@@ -46,9 +52,7 @@ func TestSimilarAnswersAreTheOraclesWithAnIndexOfAllMadeAfterTheLoad(t *testing.
 	eachSetting(t, indexedShardSize, func(t *trial) {
 		t.replace(namedQuads(t.random, 0, namedThings))
 		t.addIndexes(allPredicates)
-		t.checkSimilarity("built", 30)
-		t.exchangeNames()
-		t.checkSimilarity("changed", 20)
+		t.checkIndexed()
 		t.dropIndex(allPredicates)
 		t.checkSimilarity("dropped", 5)
 	})

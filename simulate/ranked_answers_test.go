@@ -62,13 +62,16 @@ func rankingGrammar(own grammar) grammar {
 		},
 		"body": {"%first %second", "%first %second", "%first %second %filter", "?s %value ?w . %first"},
 		"where": {
-			"%body", "%body", "%body", "%body", "%body", "%body", "GRAPH ?h { %first OPTIONAL { ?s %value ?w } }", "GRAPH :g0 { %first } %second",
+			"%body", "%body", "%body", "%body", "%body", "%body", "%body", "%body", "%body", "%body",
+			"GRAPH ?h { %first OPTIONAL { ?s %value ?w } }", "GRAPH :g0 { %first } %second",
 			"{ %body } UNION { ?s %value ?v }", "?s %value ?w OPTIONAL { %first }", "{ %first } UNION { ?s :rare ?w }",
 			"%first VALUES ( ?s ?w ) { ( :item1 1 ) ( :item2 2 ) ( :item30 UNDEF ) }", "?s :rare ?w ; ?p ?v .",
 		},
 		"from":   {"", "", "", "", "", "", "", "FROM :g0 FROM :g1"},
 		"select": {"*", "*", "?s ?v", "?v", "?s", "DISTINCT ?v", "DISTINCT ?s", "DISTINCT ?w ?v"},
-		"limit":  {"LIMIT 1", "LIMIT 3", "LIMIT 10", "LIMIT 10", "LIMIT 45", "LIMIT 5 OFFSET 4", "LIMIT 10 OFFSET 70", "LIMIT 200", "LIMIT 3 OFFSET 260"},
+		"limit":  {"%few", "%few", "%few", "%few", "%few", "%few", "%many"},
+		"few":    {"LIMIT 1", "LIMIT 2", "LIMIT 3", "LIMIT 10", "LIMIT 2 OFFSET 1", "LIMIT 5 OFFSET 4"},
+		"many":   {"LIMIT 45", "LIMIT 10 OFFSET 70", "LIMIT 200", "LIMIT 3 OFFSET 260"},
 	}
 	maps.Copy(g, own)
 	return g
@@ -107,16 +110,17 @@ var nearestGrammar = rankingGrammar(grammar{
 	// A distance that is an error sorts first, and would fill most answers.
 	"rows":     {"%first", "%first %filter", "%where", "%first %numbers", "%where %numbers"},
 	"numbers":  {"FILTER( ISNUMERIC( ?v ) )"},
-	"distance": {"ABS( ?v - %centre )", "ABS( ?v - %centre )", "ABS( %centre - ?v )", "ABS( ?v )"},
+	"distance": {"ABS( ?v - %centre )", "ABS( ?v - %centre )", "ABS( %centre - ?v )", "ABS( ?v + %centre )", "ABS( ?v )"},
 	"then":     {"", "", "?s", "DESC( ?v )"},
 })
 
 // checkRanking asks before and after a change, which takes away the ends where walks start.
 func (t *trial) checkRanking(items, queries int, grammars ...grammar) {
+	walks := 0
 	check := func(stage string) {
 		t.part(stage, func(t *trial) {
 			for _, g := range grammars {
-				t.checkGrammar(g, queries)
+				walks += t.checkGrammar(g, queries, "best first")
 			}
 		})
 	}
@@ -126,7 +130,9 @@ func (t *trial) checkRanking(items, queries int, grammars ...grammar) {
 		order := quad.Object.Order()
 		return t.random.IntN(10) == 0 || order > integer(-9).Order() && order < integer(9).Order() || quad.Predicate == iri("x") && order > integer(170).Order()
 	}, rankedQuads(t.random, items-items/10, items+items/10))
-	check("changed")
+	if check("changed"); walks == 0 {
+		t.Error("no query read its best rows first")
+	}
 }
 
 // checkRankingEverywhere ends with so many values that a walk takes many rounds.

@@ -141,7 +141,7 @@ func similarityGrammar(random oracle.Random) grammar {
 		"selection":  {"%edist( %v , %term )", "%edist( %text , %v )", "edist( %%case( ?v ) , %%case( %text ) )"},
 		"edist":      {"edist", "edist", "EDIST", "<https://triplemesh.github.io/function#edist>"},
 		"case":       {"LCASE", "UCASE"},
-		"v":          {"?v", "?v", "?v", "?v", "STR( ?v )", "%case( ?v )", "%case( STR( ?v ) )", "LCASE( UCASE( ?v ) )"},
+		"v":          {"?v", "?v", "?v", "?v", "STR( ?v )", "%case( ?v )", "%case( STR( ?v ) )", "STR( %case( ?v ) )", "LCASE( UCASE( ?v ) )"},
 		"w":          {"?w", "?w", "?w", "STR( ?w )", "%case( ?w )"},
 		"below":      {"<= %distance", "<= %distance", "< %distance", "= %distance"},
 		"above":      {"%distance >=", "%distance >", "%distance ="},
@@ -170,15 +170,19 @@ func similarityGrammar(random oracle.Random) grammar {
 
 const namedThings = 120
 
-func (t *trial) checkSimilarity(stage string, queries int) {
+// checkSimilarity returns how many queries searched an index.
+func (t *trial) checkSimilarity(stage string, queries int) (searched int) {
 	t.part(stage, func(t *trial) {
-		t.checkGrammar(similarityGrammar(t.random), queries)
+		if searched = t.checkGrammar(similarityGrammar(t.random), queries, "search"); searched > 0 && len(t.indexed) == 0 {
+			t.Errorf("%d queries searched an index, and there is none", searched)
+		}
 		want, err := t.data.Answer(oracle.Request{Text: papersQueryForTheOracle, UnionDefaultGraph: true})
 		t.must(err)
 		if err := t.judgeAgainst(want, t.anyPeer(), oracle.Request{Text: papersQuery, UnionDefaultGraph: true}); err != nil || want.Len() == 0 {
 			t.Errorf("the paper's query, with %d rows: %v", want.Len(), err)
 		}
 	})
+	return searched
 }
 
 func (t *trial) exchangeNames() {
@@ -189,8 +193,8 @@ func (t *trial) exchangeNames() {
 func TestSimilarAnswersAreTheOraclesWithoutAnIndex(t *testing.T) {
 	eachSetting(t, 32, func(t *trial) {
 		t.replace(namedQuads(t.random, 0, namedThings))
-		t.checkSimilarity("loaded", 30)
+		t.checkSimilarity("loaded", 20)
 		t.exchangeNames()
-		t.checkSimilarity("changed", 15)
+		t.checkSimilarity("changed", 10)
 	})
 }

@@ -3,12 +3,20 @@ package simulate_test
 import "testing"
 
 var skylineGrammar = rankingGrammar(grammar{
-	"query": {
+	"query": {"%framed", "%any"},
+	// All dimensions are objects of one join, so a frame may prune their ranges.
+	"framed": {
+		"SELECT * { ?s :x ?v ; %partner ?w } SKYLINE OF ?v %best , ?w %best",
+		"SELECT * { ?s %value ?v ; %value ?w } SKYLINE OF ?v %best , ?w %best",
+		"SELECT %select { %first %filter } SKYLINE OF ?v %best",
+		"SELECT %select %from { %first ?s %value ?w %filter } SKYLINE OF ?v %best , ?w %best %after",
+		"SELECT * { %first ?s :next ?t . ?t %value ?w } SKYLINE OF ?w %best , ?v %best",
+		"SELECT * { ?s %value ?v ; %value ?w ; %value ?y } SKYLINE OF ?v %best , ?w %best , ?y %best",
+	},
+	"any": {
 		"SELECT %select %from { %where } SKYLINE OF %two %after",
 		"SELECT %select %from { %where } SKYLINE OF %two %after",
 		"SELECT %select %from { %where } SKYLINE OF ?v %best %after",
-		"SELECT * { ?s :x ?v ; %partner ?w } SKYLINE OF ?v %best , ?w %best",
-		"SELECT * { ?s %value ?v ; %value ?w } SKYLINE OF ?v %best , ?w %best",
 		"SELECT * { %where ?s %value ?y } SKYLINE OF %two , ?y %best %after",
 		"SELECT ?s { ?s %value ?v ; %value ?w ; %value ?y OPTIONAL { ?s %value ?z } } SKYLINE OF ?z %best , %two , ?y %best",
 		"SELECT ?s ( ABS( ?v - %centre ) AS ?d ) { %where } SKYLINE OF ?d %best , ?w %best",
