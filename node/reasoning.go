@@ -119,6 +119,8 @@ type schemaReading struct {
 	peers        map[string]bool
 	isStale      bool
 	completeness float64
+	// hopsBefore are those of the rounds before the present one.
+	round, hopsBefore int
 }
 
 func (s *schemaReading) Hold(bytes int) error { return s.memory.Need(bytes) }
@@ -135,16 +137,12 @@ func (s *schemaReading) Ask(ctx context.Context, question entail.Question) solut
 		if s.isCounted {
 			run.Analysis = new(operators.Analysis)
 		}
-		s.mu.Lock()
-		before := s.Hops
-		s.mu.Unlock()
 		q.node.engine.Rows(ctx, run)(yield)
-		s.note(run, before)
+		s.note(run, question.Round)
 	}
 }
 
-// note counts a query that began after some hops.
-func (s *schemaReading) note(run *operators.Run, hops int) {
+func (s *schemaReading) note(run *operators.Run, round int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.Queries++
@@ -153,7 +151,10 @@ func (s *schemaReading) note(run *operators.Run, hops int) {
 	if counted == nil {
 		return
 	}
-	s.Hops = max(s.Hops, hops+counted.Hops)
+	if round > s.round {
+		s.round, s.hopsBefore = round, s.Hops
+	}
+	s.Hops = max(s.Hops, s.hopsBefore+counted.Hops)
 	s.add(counted.Survey)
 	s.add(counted.Trace.Other)
 	for _, calls := range counted.Trace.Edges {

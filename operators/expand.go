@@ -15,6 +15,9 @@ func (t *task) expand(o *operator, rows *batch) error {
 	q := newQuestionnaire(&t.Plan, o.Body)
 	numbers := q.numberAll(t.row, o.Input, rows)
 	askers := idset.NewLists(numbers, q.count())
+	if isLast := len(o.Filters) == 0 && slices.Equal(o.Next, []int{t.End}); isLast && (t.Wanted == 1 || t.Plan.Steps[t.End].Reduction == nil) {
+		q.wanted = t.Wanted // each answer is a result
+	}
 	layout := t.Plan.Steps[o.Body.End].Input
 	values := slices.DeleteFunc(slices.Clone(layout), func(c plan.Column) bool { return c.Slot == o.Body.Tag })
 	slots := slotsIn(values)
@@ -41,7 +44,7 @@ func (t *task) expand(o *operator, rows *batch) error {
 		if answer.place, key = number, append(key[:0], answer.ids...); q.count() > 1 || len(key) == 0 {
 			key = append(key, tagOf(number))
 		}
-		isNew, err := distinct.Add(key, func() result { return answer.detached() })
+		isNew, err := distinct.Add(key, answer.detached)
 		if !isNew {
 			return err
 		}
@@ -57,7 +60,7 @@ func (t *task) expand(o *operator, rows *batch) error {
 }
 
 // detached returns a copy that keeps no batch alive.
-func (r result) detached() result {
+func (r *result) detached() result {
 	copied := result{ids: slices.Clone(r.ids), terms: slices.Clone(r.terms), place: r.place}
 	spill.Detach(copied.terms)
 	return copied

@@ -57,6 +57,8 @@ type compiler struct {
 	operators int
 	certain   []slotSet // by step: the slots that all its rows bind
 	err       error     // the first
+
+	entailedMappings int // that patterns have been expanded with
 }
 
 // Compile plans a query, or names the first thing in it that cannot be evaluated.

@@ -1,9 +1,12 @@
 package plan
 
 import (
+	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/entail"
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -32,16 +35,17 @@ func (d *derivation) idle() place { return place{slot: d.newSlot(""), isIdle: tr
 // via returns the place of the sources that a rule leads to a place from. It
 // fails if there are none. With strictly, a target is not its own source.
 func (d *derivation) via(rule entail.Rule, to place, strictly bool) (from place, ok bool) {
+	if d.err != nil {
+		return from, false
+	}
 	if !to.isVariable() {
 		if from.terms = rule.Sources(to.terms...); strictly {
 			from.terms = slices.DeleteFunc(from.terms, to.admits)
 		}
+		d.spend(len(from.terms))
 		return from, len(from.terms) > 0
 	}
-	pairs, err := rule.Pairs()
-	if err != nil {
-		d.fail(err)
-	}
+	pairs := d.collect(rule.Pairs())
 	from = place{mappedTo: to.slot, pairs: slices.DeleteFunc(pairs, func(pair entail.Pair) bool { return strictly && pair[0] == pair[1] })}
 	for _, pair := range from.pairs {
 		from.terms = append(from.terms, pair[0])
@@ -140,16 +144,30 @@ func (d *derivation) given(rule string, subject, predicate, object place, except
 		if hierarchy == except || !predicate.admits(hierarchy) {
 			continue
 		}
-		pairs, err := d.schema.Pairs(hierarchy, subject.terms, object.terms)
-		if err != nil {
-			d.fail(err)
-		}
-		if len(pairs) > 0 {
+		if pairs := d.collect(d.schema.Pairs(hierarchy, subject.terms, object.terms)); len(pairs) > 0 {
 			closed := &lookup{rule: "hierarchy", places: [3]place{subject, anyAmong(hierarchy), object}, mappings: pairs}
 			arms = append(arms, sequence{d.note(closed), predicate.is(hierarchy)})
 		}
 	}
 	return arms
+}
+
+// collect stops at the limit, since a hierarchy may entail the square of its size.
+func (d *derivation) collect(all iter.Seq[entail.Pair]) (pairs []entail.Pair) {
+	for pair := range all {
+		if d.spend(1); d.err != nil {
+			return nil
+		}
+		pairs = append(pairs, pair)
+	}
+	return pairs
+}
+
+func (d *derivation) spend(mappings int) {
+	if d.entailedMappings += mappings; d.entailedMappings > limits.EntailedMappings {
+		d.fail(fmt.Errorf("%w: the query expands to more than the limit of %d entailed mappings; put a class or property in the place of a variable",
+			ErrTooLarge, limits.EntailedMappings))
+	}
 }
 
 func (d *derivation) note(l *lookup) node {

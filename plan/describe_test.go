@@ -30,6 +30,9 @@ func outline(q *Query) string {
 	var out strings.Builder
 	for i, step := range q.Describe(forecast(q, Weights{}, 8)) {
 		fmt.Fprintln(&out, strings.TrimSpace(fmt.Sprintf("%d. %s %s", i+1, step.Operator, step.Subject)))
+		for _, expansion := range step.Expansions {
+			fmt.Fprintln(&out, "  ", expansion)
+		}
 		for _, branch := range step.Branches {
 			fmt.Fprintf(&out, "   %v with %s\n", branch.Method, span(i+1, branch.Patterns))
 		}

@@ -72,48 +72,50 @@ type expanded struct {
 // lay reads the pattern under every name of the terms that the rows bind, and
 // gives every name of those that it finds. Constants come with their names.
 func (n *expanded) lay(p *pipeline) {
-	d := &derivation{compiler: p.compiler, schema: n.schema, graph: n.graph}
-	terms, slots := n.pattern.Terms, n.pattern.slots()
+	terms, slots := n.pattern.Terms, slotsOf(n.pattern.slots()...)
 	subject, predicate, object := terms[triples.Subject], terms[triples.Predicate], terms[triples.Object]
-	hasLinks := n.schema.HasLinks()
+	hasAliases := func(term Operand) bool {
+		return term.IsVariable && n.schema.HasLinks() && !slices.ContainsFunc(p.pending, func(f *filter) bool { return demandsLiteral(f.Expr, term.Slot) })
+	}
 	for _, end := range []Operand{subject, object} {
-		if hasLinks && p.bound.binds(end) && !p.certain.binds(end) {
+		if hasAliases(end) && p.bound.binds(end) && !p.certain.binds(end) {
 			union{sequence{presence{end.Slot, true}, n}, sequence{presence{end.Slot, false}, n}}.lay(p)
 			return
 		}
 	}
 
+	d := &derivation{compiler: p.compiler, schema: n.schema, graph: n.graph}
 	var places [3]place
 	var before, after, finally sequence
-	answers := slotsOf(slots...).without(p.certain)
-	for i := range places {
-		switch term := terms[i]; {
+	answers := slots.without(p.certain)
+	for i, term := range slices.Backward(terms[:triples.Graph]) { // filters are mostly on objects, and spare subjects their turn
+		switch at := &places[i]; {
 		case !term.IsVariable:
-			places[i] = anyAmong(n.schema.Names(term.Term)...)
-		case !hasLinks:
-			places[i].slot = term.Slot
+			at.terms = n.schema.Names(term.Term)
+		case !hasAliases(term):
+			at.slot = term.Slot
 		case p.certain.has(term.Slot):
-			places[i].slot = p.newSlot("")
-			before = append(before, aliases{d, Aliases, term.Slot, places[i].slot})
-		case i == int(triples.Subject) && answers.binds(object) && subject != object && subject != predicate:
+			at.slot = p.newSlot("")
+			before = append(before, aliases{d, Aliases, term.Slot, at.slot})
+		case term != predicate && term != object && answers.binds(object) && hasAliases(object):
 			// Were both ends spelled out here, each link within a group would yield the square of its size.
 			one := p.newSlot("")
-			places[i].slot, answers = p.newSlot(""), answers.without(slotsOf(term.Slot)).with(one)
-			after, finally = append(after, aliases{d, Representative, places[i].slot, one}), sequence{aliases{d, Aliases, one, term.Slot}}
+			at.slot, answers = p.newSlot(""), answers.without(slotsOf(term.Slot)).with(one)
+			after, finally = append(after, aliases{d, Representative, at.slot, one}), sequence{aliases{d, Aliases, one, term.Slot}}
 		default:
-			places[i].slot = p.newSlot("")
-			after = append(after, aliases{d, Aliases, places[i].slot, term.Slot})
+			at.slot = p.newSlot("")
+			after = append(after, aliases{d, Aliases, at.slot, term.Slot})
 		}
 	}
 	arms := d.triples(places[0], places[1], places[2], triples.Term{})
-	if predicate.IsVariable && (hasLinks || n.schema.HasBlankProperty()) {
+	if predicate.IsVariable && (n.schema.HasLinks() || n.schema.HasBlankProperty()) {
 		after = append(after, test{call("ISIRI", read(predicate.Slot))})
 	}
 
 	step := &Step{Kind: Expand, expansion: &expansion{pattern: n.pattern, answers: answers.list(), lookups: d.lookups}}
 	p.add(step)
 	inner := p.nested()
-	inner.pending, p.pending = split(p.pending, slotsOf(slots...).intersection(answers.union(p.certain)))
+	inner.pending, p.pending = split(p.pending, slots.intersection(answers.union(p.certain)))
 	step.Body = inner.body(sequence{before, arms, after})
 	p.bind(true, answers.list()...)
 	finally.lay(p)

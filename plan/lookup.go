@@ -107,7 +107,9 @@ func (n *lookup) lay(p *pipeline) {
 			}
 			continue
 		case len(at.terms) == 1:
-			operands[i], before = Operand{Term: at.terms[0]}, append(before, at.is(at.terms[0]))
+			if operands[i] = (Operand{Term: at.terms[0]}); at.pairs != nil {
+				after = append(after, at.is(at.terms[0]))
+			}
 			continue
 		}
 		slot := p.newSlot("")

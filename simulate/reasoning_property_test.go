@@ -38,9 +38,15 @@ func (t *trial) judgeEntailed(query oracle.Request, reasoning node.Reasoning) (r
 // checkEntailed reports whether the query was judged, and reasoning changed its number of rows.
 func (t *trial) checkEntailed(query oracle.Request, reasoning node.Reasoning) (differs bool) {
 	t.Helper()
+	_, differs = t.checkUnlessDeclined(query, reasoning)
+	return differs
+}
+
+func (t *trial) checkUnlessDeclined(query oracle.Request, reasoning node.Reasoning) (isJudged, differs bool) {
+	t.Helper()
 	rows, err := t.judgeEntailed(query, reasoning)
 	if errors.Is(err, oracle.ErrDeclined) {
-		return false
+		return false, false
 	}
 	if err != nil {
 		t.fail(fault{t.data.Quads, query, err}, func(t *trial, query oracle.Request) error {
@@ -49,7 +55,7 @@ func (t *trial) checkEntailed(query oracle.Request, reasoning node.Reasoning) (d
 		})
 	}
 	stated, err := t.data.EntailedAnswer(query, "")
-	return err == nil && stated.Len() != rows
+	return true, err == nil && stated.Len() != rows
 }
 
 // deleteSome leaves out the quads with blank nodes, which DELETE DATA cannot name.
@@ -71,7 +77,7 @@ func TestEntailedAnswersAreThoseOfTheClosure(t *testing.T) {
 		"misinformed": {Peers: 5, Replicas: 2, ShardSize: 8, Misinformed: true},
 	} {
 		t.Run(name, func(tt *testing.T) {
-			t, asked, differing := start(tt, config), 0, 0
+			t, asked, declined, differing := start(tt, config), 0, 0, 0
 			for range max(2, 6/config.Peers) * *scale {
 				t.replace(t.random.MappedQuads(25 + t.random.IntN(25)))
 				for range 2 {
@@ -82,7 +88,10 @@ func TestEntailedAnswersAreThoseOfTheClosure(t *testing.T) {
 							queries = append(queries, t.random.Pattern(closure), t.random.Pattern(closure), t.random.MappedQuery(closure))
 						}
 						for _, query := range queries {
-							if asked++; t.checkEntailed(query, reasoning) {
+							asked++
+							if isJudged, differs := t.checkUnlessDeclined(query, reasoning); !isJudged {
+								declined++
+							} else if differs {
 								differing++
 							}
 						}
@@ -90,8 +99,8 @@ func TestEntailedAnswersAreThoseOfTheClosure(t *testing.T) {
 					t.deleteSome(8)
 				}
 			}
-			if t.Logf("reasoning changed %d of %d answers", differing, asked); differing < asked/5 {
-				t.Error("that is too few to show anything")
+			if t.Logf("reasoning changed %d of %d answers, and the oracle declined %d", differing, asked, declined); differing < asked/5 || declined > asked/20 {
+				t.Error("that shows too little")
 			}
 		})
 	}

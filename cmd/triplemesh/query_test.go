@@ -43,6 +43,29 @@ func TestQueryFormatsAndOptions(t *testing.T) {
 	refused(t, "UTF-8", "query", "-f", writeFile(t, "a.rq", "ASK { ?s ?p 'Zo\xeb' }"), "--endpoint", peer.endpoint)
 }
 
+func TestReasoningIsAFlagThatExplainShows(t *testing.T) {
+	peer := serve(t, writeFile(t, "a.ttl", `<e:a> a <e:Cat> . <e:Cat> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <e:Animal> .`))
+	const animals = "SELECT * { ?x a <e:Animal> }"
+	for flags, want := range map[string]string{
+		"--format csv":                     "x\r\ne:a\r\n",
+		"--explain plan":                   `"operator": "expand"`,
+		"--explain analyze":                `"mappings": 1`,
+		"--explain plan --format table":    "\n   subclass: ?x <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> (<e:Animal> <e:Cat>)\n",
+		"--explain analyze --format table": "\nReasoning: rdfs,sameas. Read 1 mapping first",
+	} {
+		if got := peer.run(append([]string{"query", animals, "--reasoning", "sameas,rdfs"}, strings.Fields(flags)...)...); !strings.Contains(got, want) {
+			t.Errorf("%s: no %q in %q", flags, want, got)
+		}
+	}
+	refused(t, `reasoning is rdfs, sameas or rdfs,sameas, not "owl"`, "query", animals, "--reasoning", "owl", "--endpoint", peer.endpoint)
+	refused(t, "--reasoning is for one --query", "simulate", "--reasoning", "rdfs", "--compare")
+
+	peer.run("update", "INSERT { ?x a <e:Animal> } WHERE { ?x a <e:Animal> }", "--reasoning", "rdfs")
+	if got := peer.rows(animals); got != 1 {
+		t.Errorf("the update stored %d entailed triples, want 1", got)
+	}
+}
+
 func TestATerminalIsSparedControlCharactersHoweverTheyAreCut(t *testing.T) {
 	const text, want = "a\tZoë\x1b[2J\r\n\u009b\u202e\rb\x9b\n", "a\tZoë\\x1b[2J\n\\u009b\\u202e\\rb\ufffd\n"
 	for cut := range len(text) {

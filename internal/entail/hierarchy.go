@@ -2,6 +2,7 @@ package entail
 
 import (
 	"cmp"
+	"iter"
 	"maps"
 	"slices"
 
@@ -76,31 +77,29 @@ func (h hierarchy) place(lower, upper triples.Term) {
 func (h hierarchy) below(terms ...triples.Term) []triples.Term { return h.down.reach(terms) }
 func (h hierarchy) above(terms ...triples.Term) []triples.Term { return h.up.reach(terms) }
 
-// pairs returns the members with what lies above them. A nil list admits any term.
-func (h hierarchy) pairs(lower, upper []triples.Term) (pairs []Pair, _ error) {
+// pairs yields the members with what lies above them. A nil list admits any term.
+func (h hierarchy) pairs(lower, upper []triples.Term) iter.Seq[Pair] {
 	if lower == nil && upper != nil {
-		return pairsTo(upper, func(terms ...triples.Term) []triples.Term {
-			return slices.DeleteFunc(h.below(terms...), func(term triples.Term) bool { return !h.members[term] })
-		})
+		membersBelow := func(terms ...triples.Term) []triples.Term { return h.membersAmong(h.below(terms...)) }
+		return Rule{membersBelow, func() []triples.Term { return upper }}.Pairs()
 	}
 	if lower == nil {
 		lower = h.members.sorted()
 	}
 	admitted := setOf(upper)
-	for _, member := range lower {
-		if !h.members[member] {
-			continue
-		}
-		for _, above := range h.above(member) {
-			if upper == nil || admitted[above] {
-				pairs = append(pairs, Pair{member, above})
+	return func(yield func(Pair) bool) {
+		for _, member := range h.membersAmong(lower) {
+			for _, above := range h.above(member) {
+				if (upper == nil || admitted[above]) && !yield(Pair{member, above}) {
+					return
+				}
 			}
 		}
-		if err := checkPairs(pairs); err != nil {
-			return nil, err
-		}
 	}
-	return pairs, nil
+}
+
+func (h hierarchy) membersAmong(terms []triples.Term) []triples.Term {
+	return slices.DeleteFunc(slices.Clone(terms), func(term triples.Term) bool { return !h.members[term] })
 }
 
 // A partition leads from a term towards the one that stands for its part.

@@ -41,6 +41,8 @@ type Question struct {
 	Graph triples.Term
 	// ForGraphs asks instead for the named graphs in which there is an answer.
 	ForGraphs bool
+	// Round is the same for questions that are asked at once, and counts from 0.
+	Round int
 }
 
 // A Source answers questions, several at once.
@@ -139,6 +141,8 @@ const (
 // A reading is the state of one Read.
 type reading struct {
 	Source
+	rounds int
+
 	mu   sync.Mutex
 	held map[heldFact]bool
 }
@@ -194,7 +198,9 @@ func (r *reading) askAll(ctx context.Context, questions []Question) ([][]Pair, e
 	answers := make([][]Pair, len(questions))
 	asking, ctx := errgroup.WithContext(ctx)
 	asking.SetLimit(atOnce)
+	defer func() { r.rounds++ }()
 	for i, question := range questions {
+		question.Round = r.rounds
 		asking.Go(func() (err error) {
 			answers[i], err = r.ask(ctx, question)
 			return err

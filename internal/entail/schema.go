@@ -1,11 +1,10 @@
 package entail
 
 import (
-	"fmt"
+	"iter"
 	"maps"
 	"slices"
 
-	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -89,9 +88,9 @@ func (s *Schema) Names(term triples.Term) []triples.Term {
 	return []triples.Term{term}
 }
 
-// Pairs returns the entailed triples of one of the Hierarchies, up to other
+// Pairs yields the entailed triples of one of the Hierarchies, up to other
 // names. It leaves out the subjects and objects that a list lacks, unless that is nil.
-func (s *Schema) Pairs(predicate triples.Term, subjects, objects []triples.Term) ([]Pair, error) {
+func (s *Schema) Pairs(predicate triples.Term, subjects, objects []triples.Term) iter.Seq[Pair] {
 	return s.hierarchyOf(predicate).pairs(subjects, objects)
 }
 
@@ -112,27 +111,17 @@ type Rule struct {
 	targets func() []triples.Term
 }
 
-// Pairs returns each source with each of its targets, up to other names of those.
-func (r Rule) Pairs() ([]Pair, error) { return pairsTo(r.targets(), r.Sources) }
-
-func pairsTo(targets []triples.Term, sources func(...triples.Term) []triples.Term) (pairs []Pair, _ error) {
-	for _, target := range targets {
-		for _, source := range sources(target) {
-			pairs = append(pairs, Pair{source, target})
-		}
-		if err := checkPairs(pairs); err != nil {
-			return nil, err
+// Pairs yields each source with each of its targets, up to other names of those.
+func (r Rule) Pairs() iter.Seq[Pair] {
+	return func(yield func(Pair) bool) {
+		for _, target := range r.targets() {
+			for _, source := range r.Sources(target) {
+				if !yield(Pair{source, target}) {
+					return
+				}
+			}
 		}
 	}
-	return pairs, nil
-}
-
-func checkPairs(pairs []Pair) error {
-	if len(pairs) > limits.EntailedMappings {
-		return fmt.Errorf("%w: the schema entails more than the limit of %d pairs of classes or properties for one pattern; name the class or property in it",
-			limits.ErrTooLarge, limits.EntailedMappings)
-	}
-	return nil
 }
 
 // Subproperty leads from a property to itself and those above it.

@@ -98,8 +98,8 @@ const (
 	// That of schema.org has under 5,000.
 	Mappings = 500_000
 
-	// EntailedMappings bounds the pairs that a pattern with a variable class or
-	// property is expanded with, such as each class with each of its superclasses.
+	// EntailedMappings bounds those that the patterns of a query are expanded with.
+	// For a variable class, that is each class with each of its superclasses.
 	EntailedMappings = 1_000_000
 
 	// SchemaGraphs bounds the named graphs with mappings that GRAPH with a variable

@@ -67,20 +67,23 @@ func (r Random) MappedQuads(count int) (quads []triples.Quad) {
 // which must not be empty. Each position is a constant, a variable, or a variable that some rows bind.
 func (r Random) Pattern(data *Dataset) Request {
 	quad := pick(r, data.Quads...)
+	if r.chance(3) {
+		quad.Subject = r.denseLiteral()
+	}
 	var values, pattern string
 	for i, term := range []triples.Term{quad.Subject, quad.Predicate, quad.Object} {
 		other := pick(r, data.Quads...)
 		others := []triples.Term{other.Subject, other.Predicate, other.Object}
 		if r.chance(8) {
-			term = pick(r, others[1:2+(i+1)%2]...) // seldom a match; a predicate stays an IRI
+			term = others[i]
 		}
-		variable := pick(r, "?v0", fmt.Sprint("?v", i))
-		if r.chance(85) {
-			variable = fmt.Sprint("?v", i)
+		variable := fmt.Sprint("?v", i)
+		if r.chance(8) {
+			variable = "?v0"
 		}
-		switch n := r.IntN(100); {
-		case term.Kind() == triples.KindBlank || n < 45-20*(i%2):
-		case n < 65-20*(i%2):
+		switch n, open := r.IntN(100), []int{45, 25, 45}[i]; {
+		case term.Kind() == triples.KindBlank || n < open:
+		case n < open+20:
 			listed := keep([]triples.Term{term, pick(r, others...)}, func(t triples.Term) bool { return t.Kind() != triples.KindBlank })
 			values += fmt.Sprintf("VALUES %s { %s %s } ", variable, strings.Join(each(listed, triples.Term.String), " "), pick(r, "", "", "UNDEF"))
 		default:
@@ -91,8 +94,11 @@ func (r Random) Pattern(data *Dataset) Request {
 	if !quad.Graph.IsZero() {
 		pattern = fmt.Sprintf("GRAPH %s { %s }", pick(r, "?g", quad.Graph.String()), pattern)
 	}
-	head := pick(r, "*", "*", "*", "?v0", "?v2", "DISTINCT ?v2", "(COUNT(*) AS ?n)")
-	return Request{Text: "SELECT " + head + " { " + values + pattern + " }", UnionDefaultGraph: r.chance(20)}
+	filter := r.maybe(15, func() string {
+		return " FILTER( " + pick(r, "?v2 < 2", "?v2 != 1", "isIRI(?v2)", "?v0 = <urn:r1>", "?v0 != ?v2") + " )"
+	})
+	head, limit := pick(r, "*", "*", "*", "?v0", "?v2", "DISTINCT ?v2", "(COUNT(*) AS ?n)"), r.maybe(15, func() string { return " LIMIT 3" })
+	return Request{Text: "SELECT " + head + " { " + values + pattern + filter + " }" + limit, UnionDefaultGraph: r.chance(20)}
 }
 
 // MappedQuery is like Query for the closure of MappedQuads. Two of its predicates may be any of those.
