@@ -237,3 +237,20 @@ func TestSwitchingIndexesSaysWhatIsWrong(t *testing.T) {
 		}
 	})
 }
+
+func TestPeersWithoutAShardOfTheCatalogAskForIt(t *testing.T) {
+	tryIndexes(t, simulate.Config{Peers: 8, Seed: 1, Replicas: 1}, func(t *indexTrial) {
+		for _, want := range []qgram.State{qgram.Ready, qgram.Dropped} {
+			change := t.Peer(0).AddIndex
+			if want == qgram.Dropped {
+				change = t.Peer(0).DropIndex
+			}
+			t.do(errors.Join(change(t.Context(), ""), t.Peer(0).AwaitIndexes(t.Context())))
+			for i, peer := range t.Running() {
+				if catalog, err := peer.Catalog(t.Context()); err != nil || catalog.Of(triples.Term{}).State != want {
+					t.Errorf("peer %d has %v, want %v; the error is %v", i, catalog.Of(triples.Term{}), want, err)
+				}
+			}
+		}
+	})
+}

@@ -17,14 +17,22 @@ import (
 // maxCatalogCalls allows for holders that are silent, or have handed their shard over.
 const maxCatalogCalls = 4
 
-// CatalogRanges returns the keys of the shards that have the catalog.
+// CatalogRanges returns the keys of the shards that keep the catalog.
 func CatalogRanges() Ranges { return Ranges{triples.PredicateIndex.Range(), triples.GramIndex.Range()} }
+
+func (r *Record) keepsCatalog() bool {
+	index := r.Range.Start.Index()
+	return index == triples.PredicateIndex || index == triples.GramIndex
+}
 
 // Catalog returns what all records together say of the indexes.
 func (t *Table) Catalog() qgram.Catalog { return t.catalog }
 
-// WithCatalog returns the record with a catalog merged in.
+// WithCatalog returns the record with a catalog merged in, if it is of a shard that keeps one.
 func (r *Record) WithCatalog(catalog qgram.Catalog) *Record {
+	if !r.keepsCatalog() {
+		return r
+	}
 	return r.mergePast(Past{Catalog: catalog})
 }
 
@@ -32,8 +40,7 @@ func (r *Record) WithCatalog(catalog qgram.Catalog) *Record {
 // has it is told of changes, and any other peer asks such a holder at random.
 func (r *Router) RefreshCatalog(ctx context.Context) error {
 	if slices.ContainsFunc(r.Own(), func(shard *Record) bool {
-		index := shard.Range.Start.Index()
-		return (index == triples.PredicateIndex || index == triples.GramIndex) && shard.Holder(r.overlay.Self()).State.Active()
+		return shard.keepsCatalog() && shard.Holder(r.overlay.Self()).State.Active()
 	}) {
 		return nil
 	}

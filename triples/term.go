@@ -87,7 +87,8 @@ func Tagged(text, language string) Term {
 // Keyed returns a term that brings its own ID, for an index whose keys are not
 // made of RDF terms alone. It is of no kind, and its Value is the note.
 func Keyed(note string, id ID) Term {
-	return Term{string(id.Append(append([]byte{tagKeyed}, note...)))}
+	var room [IDSize]byte
+	return Term{string(tagKeyed) + note + string(id.Append(room[:0]))}
 }
 
 func commonTag(datatype string) (byte, bool) {

@@ -80,7 +80,7 @@ Every flag can also be set in the environment: --shard-size is ` + environmentPr
 	})
 	root.AddCommand(
 		newServeCommand(), newInviteCommand(), newTokenCommand(),
-		newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(),
+		newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(), newIndexCommand(),
 		newStatusCommand(), newHealthCommand(), newCheckCommand(), newLeaveCommand(), newForgetCommand(),
 		newSimulateCommand())
 	return root

@@ -3,6 +3,7 @@ package main
 import (
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"time"
 
@@ -55,6 +56,9 @@ func printStatus(to io.Writer, s node.Status) {
 		line("Held here:", count(s.Entries, "entry")+" in "+count(s.Shards, "complete shard"))
 		line("Data:", safety(s))
 	}
+	for _, index := range s.Indexes {
+		line("Index:", describeIndex(index))
+	}
 	for i, silent := range s.SilentPeers {
 		fate := "overdue"
 		if left := s.RepairAfterSeconds - s.SilentSeconds[i]; left > 0 {
@@ -83,6 +87,8 @@ func printStatus(to io.Writer, s node.Status) {
 		line("State:", "leaving, with "+count(s.HandOvers, "hand-over")+" to go")
 	case s.Settled:
 		line("State:", "settled")
+	case s.Writes+s.HandOvers+len(s.SilentPeers) == 0 && slices.ContainsFunc(s.Indexes, func(index node.Index) bool { return !index.IsReady() }):
+		line("State:", "not settled: an index is being built or dropped")
 	default:
 		line("State:", fmt.Sprintf("not settled: %s, %s, %s",
 			count(s.Writes, "write"), count(s.HandOvers, "hand-over"), count(len(s.SilentPeers), "silent co-holder")))

@@ -40,7 +40,7 @@ func randomFacts(random *rand.Rand, count int) []fact {
 
 func (f fact) key(index triples.Index) triples.Key {
 	q := f.quad
-	return triples.Key(index.AppendKey(nil, &[4]triples.ID{q.Subject.ID(), q.Predicate.ID(), q.Object.ID(), q.Graph.ID()}, q.Object.Order(), 4))
+	return triples.Key(index.AppendKey(nil, &[4]triples.ID{q.Subject.ID(), q.Predicate.ID(), q.Object.ID(), q.Graph.ID()}, index.Order(q.Object), 4))
 }
 
 // model is what an index must hold: each quad with its greatest stamp, by key.
@@ -90,7 +90,7 @@ func wantFacts(t *testing.T, entries []Entry, want []fact) {
 }
 
 func forEachIndex(t *testing.T, test func(*testing.T, triples.Index, *rand.Rand)) {
-	for _, index := range triples.Indexes() {
+	for _, index := range triples.AllIndexes() {
 		t.Run(index.String(), func(t *testing.T) { test(t, index, rand.New(rand.NewPCG(1, uint64(index)))) })
 	}
 }

@@ -10,7 +10,7 @@ import (
 
 func seedBlocks() (blocks []*Block) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, index := range triples.Indexes() {
+	for _, index := range triples.AllIndexes() {
 		blocks = append(blocks, Pack(sorted(index, randomFacts(random, 8)))...)
 	}
 	return blocks

@@ -71,6 +71,9 @@ func simulate(t *testing.T, seed uint64) (counts map[string]int) {
 		running.Go(func() { c.run(ctx) })
 	}
 	running.Go(func() { w.watchJournals(ctx) })
+	if w.hasIndexes() {
+		running.Go(func() { newClient(w, seed).switchIndexes(ctx) })
+	}
 	n := nemesis{w, dice}
 	for range strikes {
 		n.strike()
@@ -84,6 +87,9 @@ func simulate(t *testing.T, seed uint64) (counts map[string]int) {
 	w.chores.Wait()
 
 	if w.heal() {
+		if w.hasIndexes() {
+			w.finishIndexes()
+		}
 		w.compareCopies()
 		w.writeThroughAll()
 		w.readAll()
@@ -109,7 +115,7 @@ func (w *world) found(dice *rand.Rand) {
 		w.open(w.add(dice, true), founder.peer)
 	}
 	newClient(w, 0).write(founder, ring(), nil)
-	if !w.settle(healingLimit) || w.counts["write acknowledged"] != 1 {
+	if !w.settle() || w.counts["write acknowledged"] != 1 {
 		w.t.Fatal("the overlay does not settle before any fault")
 	}
 }
@@ -133,7 +139,7 @@ func (w *world) noteFinished() {
 // heal waits for the overlay to come to rest. It plays the operator only where a lost disk stands in the way.
 func (w *world) heal() bool {
 	w.note("healing")
-	isSettled := w.settle(healingLimit)
+	isSettled := w.settle()
 	if !isSettled && len(w.lost) > 0 {
 		w.count("seeds that needed forget")
 		w.noteStatuses()
@@ -144,7 +150,7 @@ func (w *world) heal() bool {
 			}
 			w.note("forgetting %d: %+v, %v", m.number, forgotten, err)
 		}
-		isSettled = w.settle(healingLimit)
+		isSettled = w.settle()
 	}
 	if !isSettled {
 		w.noteStatuses()

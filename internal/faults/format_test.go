@@ -115,9 +115,7 @@ func (s story) archive(path string) {
 	unfinished := quadOf(iri("n", 0), 0)
 	want := append(s.export(0), unfinished.String())
 	s.chores.Go(func() { _ = s.insert(0, 0) }) // it ends in the crash
-	for len(must(filepath.Glob(filepath.Join(s.machines[0].dir, "journal", "*.journal")))) == 0 {
-		time.Sleep(time.Millisecond)
-	}
+	s.awaitJournal(s.machines[0])
 	s.isolate(0)
 	s.close(s.machines[0], true)
 	s.close(s.machines[1], true)

@@ -206,8 +206,8 @@ func (w *world) isSettled() bool {
 }
 
 // settle waits for two looks in a row, since work could hide from one.
-func (w *world) settle(limit time.Duration) bool {
-	for end, looks := w.now()+limit, 0; w.now() < end; time.Sleep(500 * time.Millisecond) {
+func (w *world) settle() bool {
+	for end, looks := w.now()+healingLimit, 0; w.now() < end; time.Sleep(500 * time.Millisecond) {
 		if looks++; !w.isSettled() {
 			looks = 0
 		} else if looks == 2 {

@@ -58,6 +58,9 @@ func NewServer(token string, options ...Option) *Server {
 		{"GET", "/store /store/", getGraph},
 		{"PUT POST", "/store /store/", s.writing(writeGraph)},
 		{"DELETE", "/store /store/", s.writing(deleteGraph)},
+		{"GET", "/indexes", listIndexes},
+		{"PUT", "/indexes", s.writing(switchIndex((*node.Node).AddIndex))},
+		{"DELETE", "/indexes", s.writing(switchIndex((*node.Node).DropIndex))},
 		{"GET", "/status", status},
 		{"POST", "/check", s.administering(s.check)},
 		{"POST", "/leave", s.administering(leave)},
@@ -153,6 +156,7 @@ func index(w http.ResponseWriter, _ *http.Request, _ *node.Node) error {
 
 /sparql   SPARQL queries and updates
 /store    graphs, by the Graph Store Protocol
+/indexes  the q-gram indexes, as JSON
 /status   this peer's state, as JSON
 /healthz  200 once the peer is ready
 /metrics  figures for Prometheus

@@ -21,13 +21,15 @@ func (x *Indexer) work(life context.Context) {
 		case <-x.keeper.Rounds():
 		}
 		for x.isDue() && x.keeper.Stewards(x.home()) {
-			if err := x.step(life); err == nil {
+			err := x.step(life)
+			if err == nil {
 				wait = firstRetry
-			} else if x.complain(life, err); pause(life, wait) != nil {
-				return
-			} else {
-				wait = min(2*wait, lastRetry)
+				continue
 			}
+			if x.complain(life, err); pause(life, wait) != nil {
+				return
+			}
+			wait = min(2*wait, lastRetry)
 		}
 		x.note(func(p *Progress) { *p = Progress{} })
 		if len(x.Catalog().Where(qgram.State.IsPassing)) > 0 {
@@ -56,7 +58,8 @@ func (x *Indexer) isDue() bool {
 
 // IsSettled is false while this peer builds an index, or holds the home and its steward has work.
 func (x *Indexer) IsSettled() bool {
-	return x.Progress().Index.Generation == 0 && !(x.home().Holder(x.endpoint.Self()).State.IsComplete() && x.isDue())
+	isBuilding, holdsHome := x.Progress().Index != qgram.Index{}, x.home().Holder(x.endpoint.Self()).State.IsComplete()
+	return !isBuilding && (!holdsHome || !x.isDue())
 }
 
 // step finishes the drops, and builds one index.

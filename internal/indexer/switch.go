@@ -23,7 +23,7 @@ func (x *Indexer) Add(ctx context.Context, predicate triples.Term) error {
 	if catalog, err = catalog.WithNew(predicate); err != nil {
 		return fmt.Errorf("%w: %w", replica.ErrRefused, err)
 	}
-	return x.keeper.Publish(ctx, catalog, homeKey)
+	return x.record(ctx, catalog)
 }
 
 func isWanted(l qgram.Listing) bool { return l.State == qgram.Building || l.State == qgram.Ready }
@@ -35,9 +35,17 @@ func (x *Indexer) Drop(ctx context.Context, predicate triples.Term) error {
 	case err != nil:
 		return err
 	case isWanted(own):
-		return x.keeper.Publish(ctx, catalog.With(own.Index, qgram.Closing), homeKey)
+		return x.record(ctx, catalog.With(own.Index, qgram.Closing))
 	case isWanted(catalog.Of(triples.Term{})):
 		return fmt.Errorf("%w: %v has no index of its own, but is in that of all predicates: drop that one, and add those that you need", replica.ErrRefused, predicate)
+	}
+	return nil
+}
+
+// record leaves an operator's word with the home. This peer keeps it even if that fails.
+func (x *Indexer) record(ctx context.Context, catalog qgram.Catalog) error {
+	if err := x.keeper.Publish(ctx, catalog, homeKey); err != nil {
+		return fmt.Errorf("%w; the change may still take effect, so repeat it, or see 'triplemesh index list'", err)
 	}
 	return nil
 }

@@ -51,7 +51,7 @@ func (k *Keeper) Forget(ctx context.Context, p peer.ID, force bool) (shards, orp
 		}
 		held = append(held, record)
 		if record = record.With(p, routing.Replaced); len(record.Complete()) == 0 {
-			record = record.WithLoss()
+			record = record.WithLoss().WithCatalog(k.router.Table().Catalog()) // its own latest record may be lost too
 			orphans++
 		}
 		without = append(without, record)

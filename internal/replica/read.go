@@ -28,8 +28,7 @@ func (k *Keeper) Read(ctx context.Context, ranges routing.Ranges) iter.Seq2[*blo
 		var patience routing.Patience
 		for len(rest) > 0 {
 			shard, err := k.router.Table().Overlapping(rest[0])[0], errRefused
-			holders := shard.Complete()
-			for _, holder := range slices.Concat(k.router.Reachable(shard), where(holders, k.endpoint.Silent)) {
+			for _, holder := range slices.Concat(k.router.Reachable(shard), where(shard.Complete(), k.endpoint.Silent)) {
 				e := enquiry{Records: routing.Records{shard}, Ranges: rest.Before(shard.Range.End), MustBeFresh: true}
 				if err = k.fetch(ctx, holder, e, pass); errors.Is(err, errEnough) {
 					return

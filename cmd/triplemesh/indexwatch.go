@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/triplemesh/triplemesh/internal/client"
+	"github.com/triplemesh/triplemesh/node"
+)
+
+const (
+	// The peer is asked at growing intervals.
+	firstIndexPoll, lastIndexPoll = 10 * time.Millisecond, 500 * time.Millisecond
+	// progressLineInterval spaces the lines that stand in for a bar where there is no terminal.
+	progressLineInterval = 10 * time.Second
+)
+
+// An indexWatch follows the overlay's work on indexes.
+type indexWatch struct {
+	command *cobra.Command
+	peer    *client.Client
+	waits   bool
+}
+
+func (w indexWatch) tell(predicate, text string) {
+	fmt.Fprintln(w.command.OutOrStdout(), printable(indexName(predicate)+": "+text))
+}
+
+// follow returns the index of the first of the predicates that has one, once it is ready or gone.
+func (w indexWatch) follow(ctx context.Context, predicates ...string) (index node.Index, isListed bool, _ error) {
+	show, end := w.display(predicates[0])
+	defer end()
+	for wait := firstIndexPoll; ; wait = min(2*wait, lastIndexPoll) {
+		indexes, err := w.peer.Indexes(ctx)
+		if index, isListed = indexOf(indexes, predicates...); err == nil && (!isListed || index.IsReady() || !w.waits) {
+			return index, isListed, nil
+		}
+		if err == nil {
+			show(index)
+			select {
+			case <-time.After(wait):
+				continue
+			case <-ctx.Done():
+			}
+		}
+		reason := "interrupted"
+		if ctx.Err() == nil {
+			reason = err.Error()
+		}
+		return index, false, fmt.Errorf("%s; the overlay goes on with the work, and 'triplemesh index list' shows it", reason)
+	}
+}
+
+// display shows progress on standard error: as a bar on a terminal, and else now and then as a line.
+func (w indexWatch) display(predicate string) (show func(node.Index), end func()) {
+	stderr, shown, obstacle := w.command.ErrOrStderr(), time.Now(), ""
+	line := func(index node.Index) {
+		fmt.Fprintln(stderr, printable(describeIndex(index)))
+		shown, obstacle = time.Now(), index.Obstacle
+	}
+	if terminalWidth(stderr) == 0 || !w.waits {
+		return func(index node.Index) {
+			if index.Obstacle != obstacle || time.Since(shown) >= progressLineInterval {
+				line(index)
+			}
+		}, func() {}
+	}
+	bar := newBar(stderr, indexName(predicate))
+	return func(index node.Index) {
+		if index.Obstacle != obstacle {
+			_ = bar.Clear()
+			line(index)
+		}
+		if index.Entries == 0 {
+			bar.Describe(count(index.QuadsRead, "triple") + " read")
+			return
+		}
+		bar.Describe("storing " + count(index.Entries, "entry"))
+		_ = bar.Set(min(int(float64(index.EntriesStored)/float64(index.Entries)*barSteps), barSteps-1))
+	}, func() { _ = bar.Clear() } // a terminal that is gone needs no clearing
+}
+
+func describeIndex(index node.Index) string {
+	return indexName(index.Predicate) + ": " + stateOf(index)
+}
+
+func indexName(predicate string) string {
+	if predicate == "" {
+		return "all predicates"
+	}
+	return "<" + predicate + ">"
+}
+
+func stateOf(index node.Index) string {
+	text := index.State
+	if index.Entries > 0 {
+		text += fmt.Sprintf(", %s of %s stored", number(index.EntriesStored), count(index.Entries, "entry"))
+	} else if index.QuadsRead > 0 {
+		text += ", " + count(index.QuadsRead, "triple") + " read"
+	}
+	if index.Obstacle != "" {
+		text += "; held up: " + index.Obstacle
+	}
+	return text
+}
+
+// indexOf returns the index of the first of the predicates that has one.
+func indexOf(indexes []node.Index, predicates ...string) (_ node.Index, isListed bool) {
+	for _, predicate := range predicates {
+		if place := slices.IndexFunc(indexes, func(index node.Index) bool { return index.Predicate == predicate }); place >= 0 {
+			return indexes[place], true
+		}
+	}
+	return node.Index{}, false
+}
