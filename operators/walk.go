@@ -52,7 +52,7 @@ func (e *Engine) newWalker(p *plan.Plan, walk *plan.Walk) *walker {
 		e.liar.distort(&w.situation)
 	}
 	var rows float64
-	w.direct, rows = p.Effort(w.Step, w.situation)
+	w.direct, rows = w.Effort(p, w.situation)
 	w.share = min(1, max(1, rows)/max(1, w.axis(0).Matches()))
 	return w
 }
@@ -67,12 +67,16 @@ func (w *walker) entriesFor(rows float64) int { return int(min(math.MaxInt32, 2*
 // pays reports whether a pass over some entries of each axis is cheaper than one over all.
 // That is not so if they are many, or if another pattern is a better start.
 func (w *walker) pays(entries int) bool {
-	first := w.axis(0)
-	if first.Estimate == nil && len(w.plan.Steps[w.Step].Join.Patterns) == 1 {
+	if w.axis(0).Estimate == nil && len(w.plan.Steps[w.Step].Join.Patterns) == 1 {
 		return entries < math.MaxInt32
 	}
-	effort, _ := w.plan.Confined(w.Step, w.Axes[0].Pattern, interval.Of(first.Low, first.Low), entries).Effort(w.Step, w.situation)
+	effort, _ := w.Effort(w.withFirst(entries), w.situation)
 	return entries < math.MaxInt32 && effort*float64(len(w.Axes)) < w.direct
+}
+
+// withFirst returns a plan like that of a pass over some entries, before it is known where those lie.
+func (w *walker) withFirst(entries int) *plan.Plan {
+	return w.plan.Confined(w.Step, w.Axes[0].Pattern, interval.Of(w.axis(0).Low, w.axis(0).Low), entries)
 }
 
 // passOver reads some objects of the first axis, which have about so many entries, or an unknown number for 0.
@@ -149,7 +153,7 @@ func (w *walker) searchBeyond(read int) *plan.Search {
 	for most := min(qgram.MaxDistance, max(1, read+1+read/4)); most > read && isReady && !w.situation.Unindexed; most-- {
 		search.Grams.Distance = most
 		if _, isLongEnough := search.Grams.For(search.Text.Term.Value()); isLongEnough {
-			if effort, _ := w.plan.AtDistances(w.Walk, read, &search).Effort(w.Step, w.situation); 2*effort < w.direct {
+			if effort, _ := w.Effort(w.plan.AtDistances(w.Walk, read, &search), w.situation); 2*effort < w.direct {
 				return &search
 			}
 		}
@@ -177,8 +181,8 @@ func (e *Engine) foreseen(q *plan.Query) *plan.Query {
 		if len(stage.Skyline) > 0 {
 			entries = w.entriesForFrame()
 		}
-		if first := w.axis(0); w.pays(entries) {
-			copied.Plan = *w.plan.Confined(w.Step, w.Axes[0].Pattern, interval.Of(first.Low, first.Low), entries)
+		if w.pays(entries) {
+			copied.Plan = *w.withFirst(entries)
 		}
 	}
 	return &copied

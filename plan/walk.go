@@ -16,8 +16,9 @@ import (
 // runs in passes, each with some patterns confined to other objects, until those
 // that are left could make no better row.
 type Walk struct {
-	// Step is the body's first Match.
+	// Step is the body's first Match, which so many rows enter.
 	Step int
+	rows float64
 	// Axes are the first key of the order, or all keys of the skyline.
 	Axes []Axis
 	// Centre is set if the key is the distance from a number.
@@ -45,12 +46,13 @@ func (c *compiler) findWalk(stage *Stage, binders []int) *Walk {
 	if len(keys) == 0 || stage.Body == nil || c.volatile || len(p.Steps[stage.Body.Start].Input) > 0 {
 		return nil
 	}
-	trunk := p.trunk(stage.Body.Start)
-	first := slices.IndexFunc(trunk, func(place int) bool { return p.Steps[place].Kind != Compute || len(p.Steps[place].Next) > 1 })
-	walk, join := &Walk{Step: trunk[first]}, p.Steps[trunk[first]].Join
-	if join == nil {
+	walk, trunk := c.firstMatch(stage.Body.Start), p.trunk(stage.Body.Start)
+	first := slices.Index(trunk, walk.Step)
+	if first < 0 {
 		return nil
 	}
+	join := p.Steps[walk.Step].Join
+	isOpen := func(pattern *Pattern) bool { return !c.query.bound[walk.Step].knows(pattern.subject()) }
 	known := meanings{slotsOf(p.Steps[walk.Step].written()...).without(c.query.bound[walk.Step]), binders, map[int]expr.Expr{}}
 	for _, place := range trunk[first:] {
 		known.pass(p.Steps[place])
@@ -62,11 +64,12 @@ func (c *compiler) findWalk(stage *Stage, binders []int) *Walk {
 		}
 		if len(stage.Skyline) == 0 && !key.Descending {
 			if e, walk.Centre = centred(e); walk.Centre == nil && e.IsDistance() {
-				return walk.byDistance(join, e)
+				return walk.byDistance(join, e, isOpen)
 			}
 		}
 		axis := slices.IndexFunc(join.Patterns, func(pattern *Pattern) bool {
-			return e.Op == expr.Variable && pattern.Terms[triples.Object] == variableAt(e.Slot) && pattern.Access([4]bool{}).Index == triples.PredicateIndex
+			return e.Op == expr.Variable && pattern.Terms[triples.Object] == variableAt(e.Slot) &&
+				!pattern.Terms[triples.Predicate].IsVariable && isOpen(pattern)
 		})
 		if axis < 0 {
 			return nil
@@ -76,10 +79,30 @@ func (c *compiler) findWalk(stage *Stage, binders []int) *Walk {
 	return walk
 }
 
+// firstMatch returns a walk without axes. Its step is -1 unless only constants come before, since each pass repeats that.
+func (c *compiler) firstMatch(start int) *Walk {
+	rows := map[int]float64{start: 1}
+	for _, place := range c.query.Plan.pipeline(start) {
+		step, made := c.query.Plan.Steps[place], rows[place]
+		switch values := c.query.Tables[place]; {
+		case step.Kind == Match:
+			return &Walk{Step: place, rows: made}
+		case values != nil && values.Body == nil:
+			made *= float64(len(values.Rows))
+		case step.Kind != Compute:
+			return &Walk{Step: -1}
+		}
+		for _, next := range step.Next {
+			rows[next] = min(rows[next]+made, WindowRows)
+		}
+	}
+	return &Walk{Step: -1}
+}
+
 // byDistance returns nil unless the distance is that of an object from a constant.
-func (w *Walk) byDistance(join *Join, distance expr.Expr) *Walk {
+func (w *Walk) byDistance(join *Join, distance expr.Expr, isOpen func(*Pattern) bool) *Walk {
 	for i, pattern := range join.Patterns {
-		if search, ok := pattern.searchNear(distance); ok && search.Text.Op == expr.Constant && search.Text.Term.Kind() > triples.KindBlank {
+		if search, ok := pattern.searchNear(distance); ok && isOpen(pattern) && search.Text.Op == expr.Constant && search.Text.Term.Kind() > triples.KindBlank {
 			w.Axes, w.Like, w.distance = []Axis{{Pattern: i}}, &search, distance
 			return w
 		}
@@ -183,10 +206,13 @@ func (p *Plan) changed(step, pattern int, change func(*Join, *Pattern)) *Plan {
 	return copied
 }
 
-// Effort returns what a Match that starts a body costs apart from its hops, in seconds, and the rows that it makes.
-func (p *Plan) Effort(step int, s Situation) (seconds, rows float64) {
-	s.Rows, s.Copies = 1, 1
-	m := p.newModel(Place{Step: step}, s)
+// Effort returns what the walk's Match costs in a plan apart from its hops, in seconds, and the rows that it makes.
+func (w *Walk) Effort(p *Plan, s Situation) (seconds, rows float64) {
+	s.Rows, s.Copies, s.Bound = max(1, w.rows), 1, map[int]Values{}
+	for _, column := range p.Steps[w.Step].Input {
+		s.Bound[column.Slot] = Values{Distinct: s.Rows, AsSubject: s.Reach(triples.SubjectIndex.Range()).Local, AsObject: s.Reach(triples.ObjectIndex.Range()).Local}
+	}
+	m := p.newModel(Place{Step: w.Step}, s)
 	best := m.search(m.start(), m.join.All(), true)
 	cost := m.total(&best.stream)
 	cost.Hops = 0
