@@ -14,7 +14,7 @@ import (
 
 // stems are what the data and the queries misspell. Some change their length, or have several variants, in another case.
 var stems = []string{
-	"", "a", "Io", "Rhea", "Marcel", "Marcel", "Ganymede", "aaaaaa", "aaaaaaaaaaaa", "abababababab", "Christiaan Huygens", "Giovanni Domenico Cassini",
+	"", "a", "Io", "Rhea", "Marcel", "Marcel", "Ganymede", "aaaaaa", "aaaaaaaaaaaa", "abababababab", "William Herschel", "Giovanni Domenico Cassini",
 	"Gauß Straße", "GAUSS STRASSE", "Maße", "İstanbul ırmak", "istanbul IRMAK", "Waſſerſtraſſe", "273 \u212Aelvin", "ΟΔΥΣΣΕΥΣ ΣΟΦΟΣ", "Οδυσσευς σοφος", "ﬁne oﬃce ﬂoor", "FINE OFFICE FLOOR",
 	"Dvor\u030Ca\u0301k Antoni\u0301n", "Dvořák Antonín", "ǅemal ŉ ΐ ǰ", "木星の衛星ガニメデ", "𐐀𐐨😀😁𝔸 𐐁𐐩 moon", "urn:thing12", "1610", "12345678.5",
 }
