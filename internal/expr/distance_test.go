@@ -12,10 +12,10 @@ import (
 func TestABoundNeverChangesAComparison(t *testing.T) {
 	limits := terms("-1 0 1 2 3 7 2.0 1.5 -0.5 2e0 2^^float 1.99999999999999999999 2.00000000000000000001 1e30 INF^^double -INF^^double NaN^^double '2' :a")
 	for _, op := range []Op{"<", "<=", "=", "!=", ">", ">="} {
-		for _, limit := range limits {
-			for _, other := range terms("'Titan' 'Titans' 'Triton'@en 'Tritons' 'Io' '' :Titan 12 _:a error") {
+		for i, limit := range limits {
+			for j, other := range terms("'Titan' 'Titans' 'Triton'@en 'Tritons' 'Io' '' :Titan 12 _:a error") {
 				row := []triples.Term{term("'Titan'"), other}
-				bounded := parse("(EDIST ?0 ?1)")
+				bounded := parse([]string{"(EDIST ?0 ?1)", "(EDIST (COALESCE ?1) 'Titan')", "(EDIST ?1 (STR ?0))"}[(i+j)%3])
 				whole := call("COALESCE", bounded)
 				for _, pair := range [][2]Expr{
 					{call(op, bounded, constant(limit)), call(op, whole, constant(limit))},

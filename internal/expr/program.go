@@ -66,30 +66,36 @@ func compile(ctx context.Context, e Expr, width, depth, waiting int) (evaluator,
 	if !ok {
 		return nil, fmt.Errorf("unsupported operator %.40q", e.Op)
 	}
-	return compileCall(ctx, op, e, width, depth, waiting)
-}
-
-func compileCall(ctx context.Context, op operator, e Expr, width, depth, waiting int) (evaluator, error) {
 	if len(e.Args) < op.minArgs || len(e.Args) > op.maxArgs {
 		return nil, fmt.Errorf("wrong number of arguments for %s: %d", e.Op, len(e.Args))
 	}
+	if test, ok := distanceTestOf(e, op); ok {
+		args, err := compileArgs(ctx, test.distance, width, depth+1, waiting)
+		if err != nil {
+			return nil, err
+		}
+		return test.build(ctx, args), nil
+	}
+	args, err := compileArgs(ctx, e, width, depth, waiting)
+	if err != nil {
+		return nil, err
+	}
+	return op.build(args), checkPattern(e)
+}
+
+func compileArgs(ctx context.Context, e Expr, width, depth, waiting int) ([]evaluator, error) {
 	args := make([]evaluator, len(e.Args))
 	within, last := waiting, lastAwaited(e)
 	for i, arg := range e.Args {
 		var err error
-		if most, isBounded := distanceBound(e, i); isBounded {
-			args[i], err = compileCall(ctx, distance(ctx, most), arg, width, depth+1, within)
-		} else {
-			args[i], err = compile(ctx, arg, width, depth+1, within)
-		}
-		if err != nil {
+		if args[i], err = compile(ctx, arg, width, depth+1, within); err != nil {
 			return nil, err
 		}
 		if i < last && arg.isComputed() {
 			args[i], within = whileWaiting(args[i], waiting), waiting+1
 		}
 	}
-	return op.build(args), checkPattern(e)
+	return args, nil
 }
 
 func compileLeaf(e Expr, width int) (evaluator, error) {

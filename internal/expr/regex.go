@@ -3,7 +3,6 @@ package expr
 import (
 	"context"
 	"errors"
-	"math"
 	"sync/atomic"
 
 	"github.com/triplemesh/triplemesh/internal/limits"
@@ -71,7 +70,7 @@ func builtIn(ctx context.Context, name Op) (operator, bool) {
 	case "REPLACE":
 		return optional(operator{4, 4, func(args []evaluator) evaluator { return replace(ctx, args) }}, emptyString), true
 	case "EDIST":
-		return distance(ctx, math.MaxInt), true
+		return distance(ctx), true
 	}
 	op, ok := operators[name]
 	return op, ok

@@ -15,7 +15,7 @@ const rdfLangString = vocabulary.RDF + "langString"
 
 func str(a value) value {
 	switch a.kind {
-	case kindBlank:
+	case kindFailure, kindBlank:
 		return failure
 	case kindBoolean, kindNumber:
 		return stringValue(a.asTerm().Value())
