@@ -155,11 +155,20 @@ func (c client) ask(m *machine, query string) (rows [][]triples.Term, isStale, i
 	return rows, q.Stale(), true
 }
 
-// look reads through one of the four indexes.
+// look reads through one of the indexes.
 func (c client) look(m *machine) {
 	n := c.dice.IntN(contested)
+	if c.hasIndexes() && c.dice.IntN(2) == 0 {
+		c.read(m, searchFor(n))
+		return
+	}
 	c.read(m, pick(c.dice, triples.Quad{}, triples.Quad{Subject: iri("s", n%16)}, triples.Quad{Predicate: iri("p", n%predicates)},
 		triples.Quad{Object: iri("o", n%objects)}, triples.Quad{Graph: iri("g", 0)}))
+}
+
+// searchFor returns a pattern that is read by the text of its object, and so through a q-gram index if one is ready.
+func searchFor(n int) triples.Quad {
+	return triples.Quad{Predicate: iri("p", n%predicates), Object: iri("o", n%objects)}
 }
 
 // read records the quads that have the terms of a pattern, and reports whether it got a fresh answer.
@@ -172,6 +181,9 @@ func (c client) read(m *machine, pattern triples.Quad) bool {
 		}
 	}
 	triple := strings.Join(places[:3], " ")
+	if !pattern.Predicate.IsZero() && !pattern.Object.IsZero() {
+		triple = fmt.Sprintf("?s %v ?o FILTER(edist(?o, %q) <= 0)", pattern.Predicate, pattern.Object.Value())
+	}
 	where := "{ GRAPH " + places[3] + " { " + triple + " } }"
 	if pattern.Graph.IsZero() {
 		where += " UNION { " + triple + " }"

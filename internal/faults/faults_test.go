@@ -203,7 +203,7 @@ func (w *world) writeThroughAll() {
 func everyIndex() []triples.Quad {
 	patterns := []triples.Quad{{}, {Graph: iri("g", 0)}}
 	for n := range objects {
-		patterns = append(patterns, triples.Quad{Predicate: iri("p", n%predicates)}, triples.Quad{Object: iri("o", n)})
+		patterns = append(patterns, triples.Quad{Predicate: iri("p", n%predicates)}, triples.Quad{Object: iri("o", n)}, searchFor(n))
 	}
 	return patterns
 }
