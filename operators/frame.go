@@ -16,7 +16,7 @@ import (
 // entriesForFrame makes the passes about equal, if the dimensions are independent:
 // the best of m rows in the other dimensions leaves m of each.
 func (w *walker) entriesForFrame() int {
-	rows := max(1, w.axis(0).Matches()*w.share)
+	rows := max(1, w.first().Matches()*w.share)
 	return w.entriesFor(math.Pow(rows, 1-1/float64(len(w.Axes))))
 }
 

@@ -53,12 +53,13 @@ func (e *Engine) newWalker(p *plan.Plan, walk *plan.Walk) *walker {
 	}
 	var rows float64
 	w.direct, rows = w.Effort(p, w.situation)
-	w.share = min(1, max(1, rows)/max(1, w.axis(0).Matches()))
+	w.share = min(1, max(1, rows)/max(1, w.first().Matches()))
 	return w
 }
 
-func (w *walker) axis(i int) *plan.Pattern {
-	return w.plan.Steps[w.Step].Join.Patterns[w.Axes[i].Pattern]
+// first returns the pattern of the first axis.
+func (w *walker) first() *plan.Pattern {
+	return w.plan.Steps[w.Step].Join.Patterns[w.Axes[0].Pattern]
 }
 
 // entriesFor returns how many it should take to make some rows.
@@ -67,7 +68,7 @@ func (w *walker) entriesFor(rows float64) int { return int(min(math.MaxInt32, 2*
 // pays reports whether a pass over some entries of each axis is cheaper than one over all.
 // That is not so if they are many, or if another pattern is a better start.
 func (w *walker) pays(entries int) bool {
-	if w.axis(0).Estimate == nil && len(w.plan.Steps[w.Step].Join.Patterns) == 1 {
+	if w.first().Estimate == nil && len(w.plan.Steps[w.Step].Join.Patterns) == 1 {
 		return entries < math.MaxInt32
 	}
 	effort, _ := w.Effort(w.withFirst(entries), w.situation)
@@ -76,12 +77,12 @@ func (w *walker) pays(entries int) bool {
 
 // withFirst returns a plan like that of a pass over some entries, before it is known where those lie.
 func (w *walker) withFirst(entries int) *plan.Plan {
-	return w.plan.Confined(w.Step, w.Axes[0].Pattern, interval.Of(w.axis(0).Low, w.axis(0).Low), entries)
+	return w.plan.Confined(w.Step, w.Axes[0].Pattern, interval.Of(w.first().Low, w.first().Low), entries)
 }
 
 // passOver reads some objects of the first axis, which have about so many entries, or an unknown number for 0.
 func (w *walker) passOver(orders interval.Set, entries int) error {
-	switch first := w.axis(0); {
+	switch first := w.first(); {
 	case len(orders.And(interval.Of(first.Low, first.High))) == 0:
 		return nil
 	case len(orders.Others()) == 0:
@@ -93,7 +94,7 @@ func (w *walker) passOver(orders interval.Set, entries int) error {
 
 func (w *walker) trails() (trails []*trail) {
 	for _, leg := range w.Legs() {
-		trails = append(trails, w.newTrail(w.axis(0), leg))
+		trails = append(trails, w.newTrail(w.first(), leg))
 	}
 	return trails
 }
@@ -148,8 +149,9 @@ func (w *walker) alongDistances() error {
 
 // searchBeyond returns the search for the pass after some distance, or nil if there is none that pays.
 func (w *walker) searchBeyond(read int) *plan.Search {
-	search, isReady := *w.Like, false
-	search.Grams.Index, isReady = w.router.Table().Catalog().Ready(search.Grams.Predicate)
+	search := *w.Like
+	index, isReady := w.router.Table().Catalog().Ready(search.Grams.Predicate)
+	search.Grams.Index = index
 	for most := min(qgram.MaxDistance, max(1, read+1+read/4)); most > read && isReady && !w.situation.Unindexed; most-- {
 		search.Grams.Distance = most
 		if _, isLongEnough := search.Grams.For(search.Text.Term.Value()); isLongEnough {
