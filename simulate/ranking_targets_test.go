@@ -1,6 +1,7 @@
 package simulate_test
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/simulate"
@@ -13,7 +14,11 @@ func TestRankingReadsAndMovesLittle(t *testing.T) {
 			t.Fatalf("all prices lie in %d shards", shards)
 		}
 		o.eachTop(func(name string, top reading) {
-			if shards := top.shardsOf(iri("price")); shards < 1 || shards > mostShardsOfATop {
+			most := mostShardsOfATop
+			if strings.HasPrefix(name, "nearest") {
+				most = 2 + 2 // on both sides of a cut, and the two ends: what is no number lies there, and sorts first
+			}
+			if shards := top.shardsOf(iri("price")); shards < 1 || shards > most {
 				t.Errorf("the top-10, %s, touched %d shards of the prices", name, shards)
 			}
 		})
