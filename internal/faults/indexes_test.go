@@ -70,7 +70,7 @@ func (s story) builder() *machine {
 
 func (s story) awaitJournal(m *machine) {
 	s.Helper()
-	for end := s.now() + healingLimit; len(must(filepath.Glob(filepath.Join(m.dir, "journal", "*.journal")))) == 0; time.Sleep(time.Millisecond) {
+	for end := s.now() + healingLimit; len(s.journals(m.number)) == 0; time.Sleep(time.Millisecond) {
 		if s.now() > end {
 			s.Fatal("no write is accepted")
 		}
@@ -242,6 +242,38 @@ func TestASwitchIsRefusedWhereItCouldNotBeRecorded(t *testing.T) {
 		s.rest()
 		if got := must(s.peer(0).Indexes(s.Context())); len(got) > 0 {
 			s.Errorf("the indexes are %+v", got)
+		}
+	})
+}
+
+// With one copy of each shard, a write that needs a peer which is cut off cannot succeed, alone or in a group.
+func TestAMemberOfAStalledGroupIsNotAcknowledgedWithoutItsGrams(t *testing.T) {
+	tellWith(t, 5, node.Config{Replicas: 1, RepairAfter: time.Hour, ShardSize: 16}, func(s story) {
+		s.do(s.peer(0).AddIndex(s.Context(), ""))
+		s.rest()
+		pendingForGrams := 0
+		for away := 1; away < len(s.machines); away++ {
+			s.expectSound(0, allQuads+min(away-1, 1)*crowd) // after which the writer knows all shards
+			outcomes := s.insertAtOnce(func() {
+				time.Sleep(22 * time.Millisecond) // between the group's survey and its delivery
+				s.isolate(away)
+			})
+			var premature []int
+			for n, err := range outcomes {
+				if err != nil && strings.Contains(err.Error(), "shard gram") && errors.Is(err, node.ErrPending) {
+					pendingForGrams++
+				} else if err == nil && s.insert(0, n) != nil {
+					premature = append(premature, n)
+				}
+			}
+			if len(premature) > 1 { // the first to come has gone alone, before the cut
+				s.Errorf("the writes %v are acknowledged in the crowd, and fail alone", premature)
+			}
+			s.reconnect()
+			s.rest()
+		}
+		if pendingForGrams == 0 {
+			s.Error("the story needs a write that waits for a gram shard")
 		}
 	})
 }
