@@ -11,6 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/triplemesh/triplemesh/internal/limits"
+	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -217,6 +218,7 @@ func (r *reading) ask(ctx context.Context, question Question) (answers []Pair, _
 		}
 		var answer Pair
 		copy(answer[:], row)
+		spill.Detach(answer[:])
 		// A group comes once for each member that was asked about, and is kept once.
 		if question.Kind == Groups && !found.join(answer[0], answer[1]) {
 			continue
