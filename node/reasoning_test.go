@@ -114,11 +114,14 @@ func TestAHugeGroupOfNamesFailsOnlyTheQueriesThatMeetIt(t *testing.T) {
 func TestTheLinksWithinAGroupDoNotMultiplyItsPairs(t *testing.T) {
 	const names = 200
 	peer := openLimited(t, 0, node.Config{})[0]
-	peer.loadLines(names-1, ":name%d owl:sameAs :name .")
-	e := must(must(peer.Query(withMappings+"SELECT * { ?a owl:sameAs ?b }", reasoned)).Analyze(t.Context(), func([]triples.Term) {}))
-	for _, step := range e.Plan {
-		if e.Rows != names*names || step.Rows > e.Rows {
-			t.Fatalf("step %d makes %d rows, for an answer of %d", step.Number, step.Rows, e.Rows)
+	peer.loadLines(names-1, ":name%d owl:sameAs :name . :ann :name%[1]d :name%[1]d .")
+	for _, where := range []string{"?a owl:sameAs ?b", ":ann ?p ?o"} {
+		options := node.QueryOptions{Reasoning: node.SameAs}
+		e := must(must(peer.Query(withMappings+"SELECT * { "+where+" }", options)).Analyze(t.Context(), func([]triples.Term) {}))
+		for _, step := range e.Plan {
+			if e.Rows != names*names || step.Rows > e.Rows {
+				t.Fatalf("%s: step %d makes %d rows, for an answer of %d", where, step.Number, step.Rows, e.Rows)
+			}
 		}
 	}
 }

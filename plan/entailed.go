@@ -88,7 +88,7 @@ func (n *expanded) lay(p *pipeline) {
 	var places [3]place
 	var before, after, finally sequence
 	answers := slots.without(p.certain)
-	for i, term := range slices.Backward(terms[:triples.Graph]) { // filters are mostly on objects, and spare subjects their turn
+	for i, term := range slices.Backward(terms[:triples.Graph]) {
 		switch at := &places[i]; {
 		case !term.IsVariable:
 			at.terms = n.schema.Names(term.Term)
@@ -97,19 +97,25 @@ func (n *expanded) lay(p *pipeline) {
 		case p.certain.has(term.Slot):
 			at.slot = p.newSlot("")
 			before = append(before, aliases{d, Aliases, term.Slot, at.slot})
-		case term != predicate && term != object && answers.binds(object) && hasAliases(object):
-			// Were both ends spelled out here, each link within a group would yield the square of its size.
+		case len(after) > 0 && !slices.Contains(terms[i+1:], term) && !slices.Contains(terms[:i], term):
+			// Were two positions spelled out before repeats are dropped, each link within a group would yield the square of its size.
 			one := p.newSlot("")
 			at.slot, answers = p.newSlot(""), answers.without(slotsOf(term.Slot)).with(one)
-			after, finally = append(after, aliases{d, Representative, at.slot, one}), sequence{aliases{d, Aliases, one, term.Slot}}
+			after, finally = append(after, aliases{d, Representative, at.slot, one}), append(finally, aliases{d, Aliases, one, term.Slot})
 		default:
 			at.slot = p.newSlot("")
 			after = append(after, aliases{d, Aliases, at.slot, term.Slot})
 		}
 	}
+	// The object comes first, for a filter on it spares the rest their turn. But under a variable predicate,
+	// where each rule yields rows, the step that multiplies them comes last.
+	if predicate.IsVariable {
+		slices.Reverse(after)
+	}
 	arms := d.triples(places[0], places[1], places[2], triples.Term{})
 	if predicate.IsVariable && (n.schema.HasLinks() || n.schema.HasBlankProperty()) {
-		after = append(after, test{call("ISIRI", read(predicate.Slot))})
+		p.pending = append(slices.Clip(p.pending), newFilter(call("ISIRI", read(predicate.Slot))))
+		p.testPending(p.isReady)
 	}
 
 	step := &Step{Kind: Expand, expansion: &expansion{pattern: n.pattern, answers: answers.list(), lookups: d.lookups}}
