@@ -53,6 +53,7 @@ type Engine struct {
 	statistics   census.Cache
 	stretches    stretches
 	gramCounts   census.Cache
+	indexFailed  atomic.Pointer[indexFailure]
 	catalogAsked atomic.Pointer[time.Time]
 	indexReach   indexReach
 	liar         *liar // nil outside simulations

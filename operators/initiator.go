@@ -7,6 +7,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/plan"
@@ -103,6 +104,7 @@ type initiation struct {
 	*tables
 	journey journey
 	budget  *spill.Budget
+	catalog qgram.Catalog // that the searches go by
 	survey  *rpc.Meter
 	// tasks are those of the attempts, and tracer sums them up.
 	tasks sync.WaitGroup
@@ -117,6 +119,8 @@ func (e *Engine) answer(ctx context.Context, run *Run, name uint64, budget *spil
 		Query: name, Initiator: e.overlay.Contact(e.overlay.Self()),
 		Routing: run.Routing, Wanted: q.Result.Wanted(), Partial: run.Partial, Analyze: run.Analysis != nil, IsPatient: q.Volatile,
 	}}
+	in.catalog = e.router.Table().Catalog()
+	in.journey.Unindexed = e.avoidsIndexes(in.catalog)
 	defer register(e, e.queries, name, in.tables)()
 	var err error
 	if q.Result.Limit != 0 {
@@ -176,7 +180,8 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 		}
 		loss := failureOf(err)
 		if loss.IsOfIndex {
-			in.refreshCatalog(ctx) // for later queries
+			in.indexFailed.Store(&indexFailure{in.catalog, time.Now()})
+			in.refreshCatalog(ctx)
 		} else if loss.Lost == nil {
 			return withDamage(err, losses)
 		}

@@ -3,6 +3,7 @@ package operators
 import (
 	"context"
 	"maps"
+	"math"
 	"slices"
 	"time"
 
@@ -19,12 +20,14 @@ type needle struct {
 }
 
 const (
-	// maxNeedles bounds the memory for the probes of one job.
-	maxNeedles = 4096
+	// maxProbes bounds the memory of one job.
+	maxProbes = 1 << 14
 	// maxCounted grams are asked about for one job: those that its texts have most often.
 	maxCounted = 1024
 	// catalogAge is how long a query may miss an index that has become complete.
 	catalogAge = time.Second
+	// indexPause is how long a peer scans after an index has failed it, unless the catalog changes.
+	indexPause = 30 * time.Second
 )
 
 func errIndex(why string) error {
@@ -49,6 +52,18 @@ func (e *Engine) indexed(ctx context.Context, q *plan.Query) *plan.Query {
 	return &indexed
 }
 
+// An indexFailure is that of a query which began with some catalog.
+type indexFailure struct {
+	catalog qgram.Catalog
+	at      time.Time
+}
+
+// avoidsIndexes spares a query the wait for an index that has just failed another. One that could not start anew would fail too.
+func (e *Engine) avoidsIndexes(catalog qgram.Catalog) bool {
+	failed := e.indexFailed.Load()
+	return failed != nil && failed.catalog == catalog && time.Since(failed.at) < indexPause
+}
+
 func (e *Engine) refreshCatalog(ctx context.Context) {
 	ctx, cancel := e.withSurveyPatience(ctx)
 	defer cancel()
@@ -58,14 +73,43 @@ func (e *Engine) refreshCatalog(ctx context.Context) {
 
 func (j job) canSearch(p *plan.Plan) bool {
 	if r := j.Read; r.Access.Index == triples.GramIndex {
-		return r.Search >= 0 && r.Search < len(j.pattern(p).Searches) && len(r.Needles) == j.Rows.rows && j.Rows.rows <= maxNeedles
+		return r.Search >= 0 && r.Search < len(j.pattern(p).Searches) && len(r.Needles) == j.Rows.rows &&
+			j.Rows.rows <= needlesAtOnce(&j.pattern(p).Searches[r.Search])
 	}
 	return j.Read.Needles == nil
 }
 
+func needlesAtOnce(search *plan.Search) int { return maxProbes / search.Grams.MostProbes() }
+
+// rarest returns the search to make in place of one that the cost model has chosen. That takes all parts of strings to be equally rare.
+func (t *task) rarest(searches []plan.Search, chosen int) int {
+	var places []int
+	var needles []qgram.Needle
+	for i := range searches {
+		if searches[i].IsConstantPart() {
+			n, _ := searches[i].Grams.For(searches[i].Text.Term.Value())
+			places, needles = append(places, i), append(needles, n)
+		}
+	}
+	if len(places) < 2 || !searches[chosen].IsConstantPart() {
+		return chosen
+	}
+	counts, least := t.countGrams(needles), math.MaxInt
+	for i, n := range needles {
+		for keys := range n.Grams() {
+			if counts[keys] < least {
+				chosen, least = places[i], counts[keys]
+			}
+		}
+	}
+	return chosen
+}
+
 // search sends rows to the holders of their grams. Those whose text is too short for that get another move.
 func (t *task) search(s *station, move plan.Move, rows *batch, bound []int) error {
-	search := &t.Plan.Steps[s.Step].Join.Patterns[move.Pattern].Searches[move.Search]
+	searches := t.Plan.Steps[s.Step].Join.Patterns[move.Pattern].Searches
+	move.Search = t.rarest(searches, move.Search)
+	search := &searches[move.Search]
 	text, err := newFormula(t.ctx, search.Text, t.Plan.Width)
 	if err != nil {
 		return err
@@ -88,8 +132,9 @@ func (t *task) search(s *station, move plan.Move, rows *batch, bound []int) erro
 		}
 	}
 
-	t.unfinished += (len(places)+maxNeedles-1)/maxNeedles + min(1, len(short))
-	for some := range slices.Chunk(places, maxNeedles) {
+	jobs := slices.Collect(slices.Chunk(places, needlesAtOnce(search)))
+	t.unfinished += len(jobs) + min(1, len(short))
+	for _, some := range jobs {
 		t.unfinished--
 		j := t.newJob(s.Place, move, rows.pick(some))
 		j.Read.Needles, needles = t.sample(needles[:len(some)]), needles[len(some):]

@@ -72,7 +72,7 @@ func (n *join) bindNamed(p *pipeline) {
 func (n *join) listPredicates(p *pipeline) {
 	if !p.single || slices.ContainsFunc(n.operands, func(operand node) bool {
 		m, isMatch := operand.(*match)
-		return !isMatch || p.bound.knows(m.pattern.subject()) || p.bound.knows(m.pattern.Terms[triples.Object])
+		return !isMatch || slices.ContainsFunc(m.pattern.Terms[:triples.Graph], p.bound.knows)
 	}) {
 		return
 	}
@@ -80,7 +80,7 @@ func (n *join) listPredicates(p *pipeline) {
 		pattern := &operand.(*match).pattern
 		predicate, object := pattern.Terms[triples.Predicate], pattern.Terms[triples.Object]
 		spelled := Pattern{Terms: [4]Operand{pattern.subject(), object, predicate}}
-		if !p.bound.knows(predicate) && !pattern.Merged && !pattern.Terms[triples.Graph].IsVariable && n.searches(&spelled) && !n.searches(pattern) {
+		if !pattern.Merged && !pattern.Terms[triples.Graph].IsVariable && n.searches(&spelled) && !n.searches(pattern) {
 			all := &match{pattern: *pattern, graph: operand.(*match).graph}
 			all.pattern.Terms[triples.Subject], all.pattern.Terms[triples.Object] = p.anything(), p.anything()
 			distinct(all, predicate.Slot, all.graph).lay(p)
@@ -92,8 +92,7 @@ func (n *join) listPredicates(p *pipeline) {
 // searches reports whether a filter compares the object of a pattern with a constant text.
 func (n *join) searches(pattern *Pattern) bool {
 	return slices.ContainsFunc(n.filters, func(f *filter) bool {
-		_, ok := pattern.searchFor(f.Expr)
-		return ok && len(f.slots) == 1
+		return len(f.slots) == 1 && len(pattern.searchesFor(f.Expr)) > 0
 	})
 }
 

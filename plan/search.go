@@ -28,16 +28,18 @@ const (
 	maxLifted = 16
 )
 
+// IsConstantPart reports whether objects have to contain a text that is the same for all rows.
+func (s *Search) IsConstantPart() bool { return s.Grams.IsPart && s.Text.Op == expr.Constant }
+
 // findSearches notes those that the patterns of a Match would allow, given an index.
 func (c *compiler) findSearches(place int, binders []int) {
 	step := c.query.Plan.Steps[place]
 	c.liftFilters(place, binders)
 	for _, pattern := range step.Join.Patterns {
 		for _, condition := range step.Join.Conditions {
-			if search, ok := pattern.searchFor(condition.Expr); ok && len(pattern.possible) < maxSearches {
-				pattern.possible = append(pattern.possible, search)
-			}
+			pattern.possible = append(pattern.possible, pattern.searchesFor(condition.Expr)...)
 		}
+		pattern.possible = pattern.possible[:min(len(pattern.possible), maxSearches)]
 	}
 }
 
@@ -56,8 +58,7 @@ func (c *compiler) liftFilters(place int, binders []int) {
 		for _, filter := range later.Filters {
 			e, ok := known.of(filter)
 			if ok && slices.ContainsFunc(step.Join.Patterns, func(p *Pattern) bool {
-				_, allows := p.searchFor(e)
-				return allows && written.binds(p.Terms[triples.Object])
+				return written.binds(p.Terms[triples.Object]) && len(p.searchesFor(e)) > 0
 			}) {
 				waits := slices.DeleteFunc(e.Slots(), func(slot int) bool { return !written.has(slot) })
 				step.Join.Conditions = append(step.Join.Conditions, Condition{Expr: e, Waits: waits})
@@ -69,25 +70,37 @@ func (c *compiler) liftFilters(place int, binders []int) {
 	}
 }
 
-// searchFor returns the search that finds all objects which can pass a filter.
-func (p *Pattern) searchFor(e expr.Expr) (s Search, ok bool) {
+// searchesFor returns searches of which each finds all objects that can pass a filter.
+func (p *Pattern) searchesFor(e expr.Expr) (searches []Search) {
 	if distance, most, isBounded := boundedDistance(e); isBounded {
-		s, ok = p.searchNear(distance)
-		s.Grams.Distance = most
-		return s, ok && s.isFeasible()
+		s, ok := p.searchNear(distance)
+		if s.Grams.Distance = most; ok && s.isFeasible() {
+			searches = append(searches, s)
+		}
+		return searches
 	}
-	switch e.Op {
-	case "CONTAINS", "STRSTARTS", "STRENDS":
-		s, ok = p.searchIn(e.Args[0], e.Args[1])
-		s.Grams.AtStart, s.Grams.AtEnd = e.Op == "STRSTARTS", e.Op == "STRENDS"
-	case "REGEX":
-		if literal, found := longestLiteral(e.Args[1:]); found {
-			s, ok = p.searchIn(e.Args[0], constant(triples.String(literal.Text)))
-			s.Grams.AtStart, s.Grams.AtEnd = literal.AtStart, literal.AtEnd
+	addPart := func(operand, text expr.Expr, atStart, atEnd bool) {
+		s, ok := p.searchIn(operand, text)
+		if s.Grams.IsPart, s.Grams.AtStart, s.Grams.AtEnd = true, atStart, atEnd; ok && s.isFeasible() {
+			searches = append(searches, s)
 		}
 	}
-	s.Grams.IsPart = true
-	return s, ok && s.isFeasible()
+	switch op := e.Op.BuiltIn(); {
+	case len(e.Args) < 2:
+	case op == "CONTAINS" || op == "STRSTARTS" || op == "STRENDS":
+		addPart(e.Args[0], e.Args[1], op == "STRSTARTS", op == "STRENDS")
+	case op == "REGEX":
+		for _, literal := range literalsOf(e.Args[1:]) {
+			addPart(e.Args[0], constant(triples.String(literal.Text)), literal.AtStart, literal.AtEnd)
+		}
+	case op == "=":
+		for side, operand := range e.Args {
+			if text := e.Args[1-side]; operand.Op != expr.Variable && text.Op == expr.Constant { // a bare variable has its range of values
+				addPart(operand, text, true, true)
+			}
+		}
+	}
+	return searches
 }
 
 func (s *Search) isFeasible() bool {
@@ -121,25 +134,18 @@ func boundedDistance(e expr.Expr) (distance expr.Expr, most int, ok bool) {
 	return distance, 0, false
 }
 
-// longestLiteral is given the pattern and flags of a REGEX. An anchor is as good as two characters.
-func longestLiteral(args []expr.Expr) (longest xregex.Literal, found bool) {
+// literalsOf is given the pattern and flags of a REGEX, and returns the longest first.
+func literalsOf(args []expr.Expr) []xregex.Literal {
 	if slices.ContainsFunc(args, func(arg expr.Expr) bool { return arg.Op != expr.Constant }) {
-		return longest, false
+		return nil
 	}
-	flags, most := "", 0
+	flags := ""
 	if len(args) > 1 {
 		flags = args[1].Term.Value()
 	}
-	for _, literal := range xregex.Literals(args[0].Term.Value(), flags) {
-		length := len([]rune(literal.Text))
-		if literal.AtStart || literal.AtEnd {
-			length += 2
-		}
-		if length > most {
-			longest, most = literal, length
-		}
-	}
-	return longest, most > 0
+	literals := xregex.Literals(args[0].Term.Value(), flags)
+	slices.SortStableFunc(literals, func(a, b xregex.Literal) int { return len(b.Text) - len(a.Text) })
+	return literals[:min(len(literals), maxSearches)]
 }
 
 // searchNear starts the search for an edit distance from the pattern's object.
@@ -155,8 +161,8 @@ func (p *Pattern) searchNear(distance expr.Expr) (s Search, ok bool) {
 func (p *Pattern) searchIn(operand, text expr.Expr) (s Search, ok bool) {
 	s = Search{Grams: qgram.Search{Predicate: p.Terms[triples.Predicate].Term, OnlyStrings: true}, Text: text}
 	for ; operand.Op != expr.Variable; operand = operand.Args[0] {
-		casing := map[expr.Op]qgram.Casing{"UCASE": qgram.Upper, "LCASE": qgram.Lower}[operand.Op]
-		if operand.Op != "STR" && (casing == qgram.AsWritten || s.Grams.Casing != qgram.AsWritten) {
+		casing := map[expr.Op]qgram.Casing{"UCASE": qgram.Upper, "LCASE": qgram.Lower}[operand.Op.BuiltIn()]
+		if len(operand.Args) != 1 || operand.Op != "STR" && (casing == qgram.AsWritten || s.Grams.Casing != qgram.AsWritten) {
 			return s, false
 		}
 		s.Grams.Casing, s.Grams.OnlyStrings = max(s.Grams.Casing, casing), operand.Op != "STR"

@@ -21,11 +21,11 @@ const (
 func (j *Join) similarity(e expr.Expr) (passes float64, ok bool) {
 	passes = 1
 	for _, p := range j.Patterns {
-		search, allows := p.searchFor(e)
+		searches := p.searchesFor(e)
 		isPass := p.Leads && e.Op == "<=" && e.Args[0].Op == "COALESCE" // see AtDistances
-		if isPass || allows && !search.Grams.IsPart {
+		if isPass || len(searches) > 0 && !searches[0].Grams.IsPart {
 			passes, ok = min(passes, alikeObjects/max(1, p.Matches()), passesFilter), true
-		} else if allows && len(p.Searches) > 0 {
+		} else if len(searches) > 0 && len(p.Searches) > 0 {
 			passes, ok = containingShare, true
 		}
 	}

@@ -3,6 +3,7 @@ package simulate_test
 import (
 	"fmt"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/memnet"
@@ -89,6 +90,10 @@ func TestASearchGoesOnWithoutAnIndexThatIsOutOfReach(tt *testing.T) {
 		tt.Errorf("got %+v, want the whole answer from a scan", e.Analysis)
 	}
 	t.checkQuery(asker, oracle.Request{Text: search})
+	// One that makes new values cannot start anew once it has rows.
+	if e := t.analyzeOnce(asker, strings.Replace(search, "*", "(STRUUID() AS ?id)", 1), node.QueryOptions{}); e.Rows == 0 || chose(e, "search") {
+		tt.Errorf("%d rows, by %+v", e.Rows, e.Plan)
+	}
 }
 
 func TestAPeerThatMissedADropLearnsOfItAndLosesNoRow(tt *testing.T) {
@@ -111,5 +116,20 @@ func TestAPeerThatMissedADropLearnsOfItAndLosesNoRow(tt *testing.T) {
 	}
 	if next := t.analyzeOnce(light, search, node.QueryOptions{}); chose(next, "search") {
 		tt.Error("the peer still tries the index")
+	}
+}
+
+func TestTheRarestOfSeveralPartsIsSearchedFor(tt *testing.T) {
+	t := start(tt, simulate.Config{Peers: 1})
+	quads := []triples.Quad{triple(iri("rare"), "name", triples.String("Asteroid Vesta"))}
+	for i := range 3000 {
+		quads = append(quads, triple(iri("common", i), "name", triples.String(fmt.Sprint("Asteroid ", i))))
+	}
+	t.fill(quads)
+	t.addIndexes("urn:name")
+	for _, filter := range []string{`CONTAINS(?n, "Asteroid") && CONTAINS(?n, "Vesta")`, `REGEX(?n, "Asteroid.*Vesta")`, `LCASE(?n) = "asteroid vesta"`} {
+		if e := t.analyze("SELECT * { ?s <urn:name> ?n FILTER("+filter+") }", node.Auto); e.Rows != 1 || e.Plan[0].Entries != 1 {
+			tt.Errorf("%s: %d rows from %d entries", filter, e.Rows, e.Plan[0].Entries)
+		}
 	}
 }

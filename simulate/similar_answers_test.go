@@ -148,7 +148,7 @@ func similarityGrammar(random oracle.Random) grammar {
 		"otherwise":  {"> %distance", ">= %distance", "!= %distance", "IN ( 1 , 2 )", "< -1"},
 		"distance":   {"0", "1", "1", "2", "2", "2", "3", "3", "4", "1.5", "2e0"},
 		"search": {
-			"%finds( %v , %part )", "%finds( %v , %part )", "%finds( %%case( ?v ) , %%case( %part ) )", "CONTAINS( %text , %v )", "CONTAINS( %v , %part@en )",
+			"%finds( %v , %part )", "%finds( %v , %part )", "%finds( %%case( ?v ) , %%case( %part ) )", "CONTAINS( %text , %v )", "( %v = %term )", "( %%case( %text ) = %%case( ?v ) )", "CONTAINS( %v , %part@en )",
 			"REGEX( %v , %pattern )", `REGEX( %v , %pattern , "i" )`, `REGEX( %v , %pattern , "i" )`, `REGEX( %v , %part , %quoting )`,
 		},
 		"finds":         {"CONTAINS", "CONTAINS", "STRSTARTS", "STRENDS"},

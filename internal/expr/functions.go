@@ -43,6 +43,15 @@ func onDoubles(f func(x, y float64) float64) operator {
 		func(_, _ value) value { return failure })
 }
 
+// BuiltIn returns the built-in that a function of XPath stands for, and any other op as it is.
+func (op Op) BuiltIn() Op {
+	name, isXPath := strings.CutPrefix(string(op), xpathFunctions)
+	if builtIn, found := xpathNames[name]; isXPath && found {
+		return builtIn
+	}
+	return op
+}
+
 // function returns the one that an IRI names.
 func function(ctx context.Context, iri string) (op operator, ok bool) {
 	if name, found := strings.CutPrefix(iri, xpathFunctions); found {

@@ -45,6 +45,15 @@ func (s *Search) Valid() bool {
 	return s.Distance >= 0 && s.Distance <= MaxDistance && s.Casing <= Lower
 }
 
+// MostProbes is about the most that one text makes.
+func (s *Search) MostProbes() int {
+	const lists = 4
+	if s.IsPart && !s.OnlyStrings {
+		return int(lastUnsplit-unsplit) + lists
+	}
+	return (s.Distance+1)*(s.Distance+3) + lists
+}
+
 // A Needle is a search for one text.
 type Needle struct {
 	*Search

@@ -186,6 +186,27 @@ func TestSortedRowsLeaveTheTreeShallow(t *testing.T) {
 	}
 }
 
+// visits counts the nodes that a search for p enters.
+func (n *node[Row]) visits(p position) int {
+	if n == nil || !mayCover(n.low, n.high, p, p) {
+		return 0
+	}
+	return 1 + n.before.visits(p) + n.after.visits(p)
+}
+
+func TestASearchAmongManyIRIsEntersFewNodes(t *testing.T) {
+	const rows = 5000
+	random, frontier := rand.New(rand.NewPCG(1, 1)), New[int](make([]bool, 3))
+	for i := range rows {
+		frontier.Add([]triples.Term{typed(random.IntN(rows), "integer"), triples.IRI(fmt.Sprint("e:", random.Uint64())), typed(random.IntN(rows), "integer")}, func() int { return i })
+	}
+	worst := make(position, 3)
+	worst.set([]triples.Term{typed(rows, "integer"), triples.IRI("e:5"), typed(rows, "integer")}, frontier.maximize)
+	if visits := frontier.root.visits(worst); frontier.Len() != rows || visits > frontier.root.depth() {
+		t.Errorf("%d rows, and a search enters %d nodes", frontier.Len(), visits)
+	}
+}
+
 func BenchmarkAdd(b *testing.B) {
 	const rows = 200_000
 	random := rand.New(rand.NewPCG(1, 1))

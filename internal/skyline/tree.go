@@ -25,7 +25,8 @@ func build[Row any](sites []*site[Row], axis int) *node[Row] {
 	if len(sites) <= leafSites {
 		n.sites = slices.Clone(sites)
 	} else {
-		slices.SortFunc(sites, func(a, b *site[Row]) int { return a.compareFrom(axis, b.position) })
+		n.axis = dividing(sites, axis)
+		slices.SortFunc(sites, func(a, b *site[Row]) int { return a.compareFrom(n.axis, b.position) })
 		half := len(sites) / 2
 		n.pivot = sites[half].position
 		next := (axis + 1) % len(n.pivot)
@@ -33,6 +34,24 @@ func build[Row any](sites []*site[Row], axis int) *node[Row] {
 	}
 	n.measure()
 	return n
+}
+
+// dividing returns an axis on which sites have different terms without an order, since
+// a search needs only one side of that. Without any, it returns the one whose turn it is.
+func dividing[Row any](sites []*site[Row], turn int) int {
+	for axis := range sites[0].position {
+		var first *coordinate
+		for _, at := range sites {
+			switch c := &at.position[axis]; {
+			case c.ordered || c.rank == unbound:
+			case first == nil:
+				first = c
+			case c.compare(first) != 0:
+				return axis
+			}
+		}
+	}
+	return turn
 }
 
 func (n *node[Row]) isLeaf() bool { return n.pivot == nil }
