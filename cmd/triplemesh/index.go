@@ -35,8 +35,10 @@ The overlay builds the indexes, and goes on if this command is interrupted.`,
 }
 
 func addIndexes(ctx context.Context, w indexWatch, predicates []string) error {
-	for _, predicate := range predicates {
-		if err := w.peer.AddIndex(ctx, predicate); err != nil {
+	for i, predicate := range predicates {
+		if err := w.peer.AddIndex(ctx, predicate); err != nil && i > 0 {
+			return fmt.Errorf("%w; only the predicates before it were added", err)
+		} else if err != nil {
 			return err
 		}
 	}

@@ -43,6 +43,7 @@ func TestIndexesAreAddedListedAndDroppedThroughAnyPeer(t *testing.T) {
 	for want, args := range map[string][]string{
 		"either the IRIs of predicates, or --all": {"add"},
 		"give either":                          {"drop", name, "--all"},
+		"only the predicates before it":        {"add", name, "label"},
 		"is empty":                             {"add", "<>"},
 		"prefixed name":                        {"add", "rdfs:label"},
 		"not an absolute IRI":                  {"add", "label"},

@@ -232,6 +232,40 @@ func TestALostGramShardRefusesWritesUntilItIsForgottenAndIsThenMadeAnew(t *testi
 	})
 }
 
+func TestAWriterThatMissedADropNeedsNoGramShard(t *testing.T) {
+	tellOfNames(t, 6, 1, func(s story) {
+		s.addIndex(0)
+		s.rest()
+		holder, name := s.soleHolderOfGrams()
+		s.reconnect()
+		s.rest()
+		light, write := s.addLightPeer(), "INSERT DATA "+oracle.QuadData(name)
+		s.do(s.update(light, write))
+		s.do(s.peer(0).DropIndex(s.Context(), namePredicate))
+		s.do(s.peer(0).AwaitIndexes(s.Context()))
+		s.close(holder, true)
+		s.do(s.update(light, write))
+	})
+}
+
+func TestAnIndexWhoseDropIsHeldUpIsNotAddedAgain(t *testing.T) {
+	tellOfNames(t, 6, 1, func(s story) {
+		s.addIndex(0)
+		s.rest()
+		for _, m := range s.machines[1:] {
+			s.isolate(m.number)
+			if s.peer(0).DropIndex(s.Context(), namePredicate) == nil {
+				if err := s.peer(0).AddIndex(s.Context(), namePredicate); errors.Is(err, node.ErrRefused) {
+					return
+				}
+			}
+			s.reconnect()
+			s.addIndex(0)
+		}
+		s.Error("no peer holds a drop up")
+	})
+}
+
 func TestASwitchIsRefusedWhereItCouldNotBeRecorded(t *testing.T) {
 	tellOfNames(t, 3, 3, func(s story) {
 		s.isolate(0)

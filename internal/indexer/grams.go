@@ -64,8 +64,10 @@ func (g *Grams) add(quad block.Entry) (err error) {
 	return nil
 }
 
-// AreCurrent reports whether no index has become known since they were made.
-func (g Grams) AreCurrent() bool { return len(g.x.beyond(g.indexes)) == 0 }
+// AreCurrent reports whether no index has become known, or been dropped, since they were made.
+func (g Grams) AreCurrent() bool {
+	return slices.Equal(g.indexes, g.x.Catalog().Where(qgram.State.IsKeptUp))
+}
 
 // beyond returns the other indexes that are kept up.
 func (x *Indexer) beyond(indexes []qgram.Index) []qgram.Index {

@@ -13,10 +13,19 @@ import (
 // The home is asked at growing intervals while an index is being built or dropped.
 const firstPoll, lastPoll = 5 * time.Millisecond, 500 * time.Millisecond
 
+// dropPatience is how long an index that is added again waits for its drop to end.
+const dropPatience = 10 * time.Second
+
 // Add has an index built for a predicate, or for the zero Term for all, unless one covers it already.
 func (x *Indexer) Add(ctx context.Context, predicate triples.Term) error {
 	// The next generation would tell writers to give up one that holders may still be reading.
-	catalog, err := x.await(ctx, func(c qgram.Catalog) bool { return c.Of(predicate).State != qgram.Closing })
+	start := time.Now()
+	catalog, err := x.await(ctx, func(c qgram.Catalog) bool {
+		return c.Of(predicate).State != qgram.Closing || time.Since(start) > dropPatience
+	})
+	if err == nil && catalog.Of(predicate).State == qgram.Closing {
+		return fmt.Errorf("%w: that index is still being dropped; 'triplemesh index list' says what holds it up", replica.ErrRefused)
+	}
 	if err != nil || isWanted(catalog.Of(predicate)) || isWanted(catalog.Of(triples.Term{})) {
 		return err
 	}

@@ -222,8 +222,8 @@ func (in *Ingester) accept(ctx context.Context, draft *journal.Draft) (grams ind
 		}
 	}()
 	var latest block.Stamp
-	// A survey may tell of an index, whose shards must then be within reach too.
-	for isSurveyed := false; !isSurveyed; isSurveyed = grams.AreCurrent() {
+	// A survey may tell of an index, whose shards must then be within reach too; or of its drop, after which they need not be.
+	for isSurveyed := false; !isSurveyed; isSurveyed = err == nil && grams.AreCurrent() {
 		grams.Discard()
 		if grams, err = in.indexer.Derive(draft.Unsorted(triples.PredicateIndex)); err != nil {
 			return grams, err
@@ -234,7 +234,7 @@ func (in *Ingester) accept(ctx context.Context, draft *journal.Draft) (grams ind
 			}
 			return draft.Unsorted(index)
 		})
-		if err != nil {
+		if err != nil && grams.AreCurrent() {
 			return grams, err
 		}
 	}

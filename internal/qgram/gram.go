@@ -18,6 +18,8 @@ const (
 	// MaxSplit bounds the characters of a string that gets grams. Each entry has the
 	// whole string, so the cost grows with the square of the length.
 	MaxSplit = 128
+	// maxBulk bounds, likewise, the bytes of the rest of its quad.
+	maxBulk = 2 << 10
 	// padding stands q-1 times before and after a string, so that short ones have enough grams.
 	padding rune = unicode.MaxRune + 1
 )
@@ -35,6 +37,8 @@ const (
 	// These have the strings whose length UCASE or LCASE changes, as for ß. They have grams too.
 	growInUpper code = 34
 	growInLower code = 35
+	// inBulk has the strings of quads that are long otherwise.
+	inBulk code = 36
 
 	firstGram code = 64
 )
@@ -49,22 +53,28 @@ func isString(object triples.Term) bool {
 	return object.Language() != "" || ok && value.Kind == xsd.KindString
 }
 
+func isBulky(quad triples.Quad) bool {
+	return len(quad.Subject.Encoded())+len(quad.Predicate.Encoded())+len(quad.Graph.Encoded())+len(quad.Object.Language()) > maxBulk
+}
+
 // listOf returns the one list that an object is in, unless it is split into grams.
-func listOf(object triples.Term) (_ code, isListed bool) {
+func listOf(object triples.Term, isInBulk bool) (_ code, isListed bool) {
 	switch length := Length(object); {
 	case object.Kind() == triples.KindBlank:
 		return blanks, true
 	case !isString(object):
 		return unsplitOf(length), true
+	case isInBulk:
+		return inBulk, true
 	default:
 		return longStrings, length > MaxSplit
 	}
 }
 
 // codesOf yields the grams of an object with their positions, and its lists.
-func codesOf(object triples.Term) iter.Seq2[int, code] {
+func codesOf(object triples.Term, isInBulk bool) iter.Seq2[int, code] {
 	return func(yield func(int, code) bool) {
-		if list, isListed := listOf(object); isListed {
+		if list, isListed := listOf(object, isInBulk); isListed {
 			yield(0, list)
 			return
 		}

@@ -67,7 +67,7 @@ func (x Index) Entries(quad triples.Quad) iter.Seq[triples.Quad] {
 			return
 		}
 		l, entry := x.lead(quad.Predicate), quad
-		for position, c := range codesOf(quad.Object) {
+		for position, c := range codesOf(quad.Object, isBulky(quad)) {
 			id := l.with(c, position)
 			if entry.Predicate = triples.Keyed(quad.Predicate.Value(), triples.ReadID(id[:])); !yield(entry) {
 				return

@@ -47,7 +47,7 @@ func (s *Search) Valid() bool {
 
 // MostProbes is about the most that one text makes.
 func (s *Search) MostProbes() int {
-	const lists = 4
+	const lists = 5
 	if s.IsPart && !s.OnlyStrings {
 		return int(lastUnsplit-unsplit) + lists
 	}
@@ -179,7 +179,7 @@ func (n Needle) appendLists(probes []Probe, shortest, longest int) []Probe {
 		shortest /= mostGrowth
 		add(map[Casing]code{Upper: growInUpper, Lower: growInLower}[n.Casing])
 	}
-	if longest > MaxSplit {
+	if add(inBulk); longest > MaxSplit {
 		add(longStrings)
 	}
 	for list := unsplitOf(shortest); list <= unsplitOf(longest) && !n.OnlyStrings; list++ {
@@ -229,7 +229,7 @@ func (n Needle) Takes(object triples.Term, h Hit, probes []Probe) bool {
 	if isChecked && !edit.Within(n.Text, object.Value(), n.Distance) {
 		return false
 	}
-	for position, c := range codesOf(object) {
+	for position, c := range codesOf(object, h.code == inBulk) {
 		if other := (Hit{c, position, h.length}); slices.ContainsFunc(probes, func(p Probe) bool { return p.Asks(other) }) {
 			return other == h
 		}

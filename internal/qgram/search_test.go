@@ -15,12 +15,12 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-var label = triples.IRI("http://e/label")
+var label, bulky = triples.IRI("http://e/label"), triples.IRI("urn:" + strings.Repeat("x", maxBulk))
 
 // taken counts the entries of an object that a search reads and takes.
-func taken(n Needle, sample Sample, object triples.Term) (count int) {
+func taken(n Needle, sample Sample, subject, object triples.Term) (count int) {
 	probes := n.Probes(sample)
-	for entry := range n.Index.Entries(triples.Quad{Subject: label, Predicate: label, Object: object}) {
+	for entry := range n.Index.Entries(triples.Quad{Subject: subject, Predicate: label, Object: object}) {
 		length := uint64(Length(object))
 		key := binary.BigEndian.AppendUint64(entry.Predicate.ID().Append([]byte{byte(triples.GramIndex)}), length)
 		hit := HitOf(entry.Predicate.ID(), length)
@@ -61,8 +61,9 @@ func TestEachMatchIsFoundOnce(t *testing.T) {
 			return
 		}
 		sample := n.Sample(func(triples.Range) int { return rapid.IntRange(0, 9).Draw(t, "entries") })
+		subject := rapid.SampledFrom([]triples.Term{label, label, label, bulky}).Draw(t, "subject")
 		for _, object := range []triples.Term{triples.String(written), triples.Tagged(written, "de"), triples.IRI(written)} {
-			if got := taken(n, sample, object); got != 1 {
+			if got := taken(n, sample, subject, object); got != 1 {
 				t.Fatalf("%v is taken %d times for %q (distance %d), sample %v", object, got, string(text), edit.Distance(seen, string(text)), sample)
 			}
 			found++
@@ -70,6 +71,21 @@ func TestEachMatchIsFoundOnce(t *testing.T) {
 	})
 	if found == 0 {
 		t.Error("no text was long enough")
+	}
+}
+
+func TestALongQuadIsStoredOnce(t *testing.T) {
+	name := triples.String("Ganymede")
+	for quad, want := range map[triples.Quad]int{
+		{Subject: label, Predicate: label, Object: name}:                                            10,
+		{Subject: bulky, Predicate: label, Object: name}:                                            1,
+		{Subject: label, Predicate: bulky, Object: name}:                                            1,
+		{Subject: label, Predicate: label, Object: name, Graph: bulky}:                              1,
+		{Subject: label, Predicate: label, Object: triples.String(strings.Repeat("a", MaxSplit+1))}: 1,
+	} {
+		if got := len(slices.Collect(Index{}.Entries(quad))); got != want {
+			t.Errorf("%.80v has %d entries, want %d", quad, got, want)
+		}
 	}
 }
 
