@@ -55,7 +55,7 @@ type Edge struct {
 // StepWork counts the work of one step.
 type StepWork struct {
 	Peers   []string `json:"peers"`   // that ran it
-	Shards  int      `json:"shards"`  // visits to shards
+	Shards  int      `json:"shards"`  // different ones that it read
 	Entries int      `json:"entries"` // read
 	Rows    int      `json:"rows"`    // produced
 	Traffic

@@ -26,7 +26,7 @@ var (
 	ErrPending = ingest.ErrPending
 	// ErrDiskFull marks a write for which this peer, or too many holders, have no room.
 	ErrDiskFull = store.ErrFull
-	// ErrRefused marks a Leave or Forget that would lose data, or makes no sense.
+	// ErrRefused marks a Leave or Forget that would lose data or makes no sense, and a change of an index that cannot be made.
 	ErrRefused = replica.ErrRefused
 	// ErrNoGraph marks a COPY or MOVE from a named graph that has no triples.
 	ErrNoGraph = errors.New("there is no such graph")

@@ -53,12 +53,12 @@ func (n *entailed) lay(p *pipeline) {
 		arms := union{sequence{n.match, test{among("NOT IN", name.Slot, n.graphs).Expr}}}
 		for i, graph := range n.graphs {
 			in := &activeGraph{name: Operand{Term: graph}}
-			one := &expanded{in.pattern(n.pattern.Terms[0], n.pattern.Terms[1], n.pattern.Terms[2]), n.schemas[i]}
+			one := &expanded{match: in.pattern(n.pattern.Terms[0], n.pattern.Terms[1], n.pattern.Terms[2]), schema: n.schemas[i]}
 			arms = append(arms, sequence{compute{{Slot: name.Slot, Expr: constant(graph)}}, one})
 		}
 		arms.lay(p)
 	} else {
-		(&expanded{n.match, n.schemas[0]}).lay(p)
+		(&expanded{match: n.match, schema: n.schemas[0]}).lay(p)
 	}
 	n.noteNodes(p)
 }
@@ -67,6 +67,8 @@ func (n *entailed) lay(p *pipeline) {
 type expanded struct {
 	*match
 	schema *entail.Schema
+	// onlyResources leaves out the literals among the objects.
+	onlyResources bool
 }
 
 // lay reads the pattern under every name of the terms that the rows bind, and
@@ -82,6 +84,12 @@ func (n *expanded) lay(p *pipeline) {
 			union{sequence{presence{end.Slot, true}, n}, sequence{presence{end.Slot, false}, n}}.lay(p)
 			return
 		}
+	}
+	// Literals have no other names, so a filter can pick them out at the pattern.
+	if hasAliases(object) && !n.onlyResources && !p.bound.binds(object) && !p.bound.knows(subject) && subject != object && p.pickedBy(n.match) != nil {
+		literals := &join{operands: []node{n}, filters: []*filter{newFilter(call("ISLITERAL", read(object.Slot)))}}
+		union{literals, &expanded{n.match, n.schema, true}}.lay(p)
+		return
 	}
 
 	d := &derivation{compiler: p.compiler, schema: n.schema, graph: n.graph}
@@ -112,7 +120,10 @@ func (n *expanded) lay(p *pipeline) {
 	if predicate.IsVariable {
 		slices.Reverse(after)
 	}
-	arms := d.triples(places[0], places[1], places[2], triples.Term{})
+	var arms node = d.triples(places[0], places[1], places[2], triples.Term{})
+	if n.onlyResources {
+		arms = &join{operands: []node{arms}, filters: []*filter{newFilter(call("!", call("ISLITERAL", read(places[triples.Object].slot))))}}
+	}
 	if predicate.IsVariable && (n.schema.HasLinks() || n.schema.HasBlankProperty()) {
 		p.pending = append(slices.Clip(p.pending), newFilter(call("ISIRI", read(predicate.Slot))))
 		p.testPending(p.isReady)
@@ -121,7 +132,11 @@ func (n *expanded) lay(p *pipeline) {
 	step := &Step{Kind: Expand, expansion: &expansion{pattern: n.pattern, answers: answers.list(), lookups: d.lookups}}
 	p.add(step)
 	inner := p.nested()
-	inner.pending, p.pending = split(p.pending, slots.intersection(answers.union(p.certain)))
+	within := slots.intersection(answers.union(p.certain))
+	if picker := p.pickedBy(n.match); picker != nil {
+		within = within.union(slotsOf(picker.slots...).intersection(p.certain)) // so that the body joins, and makes no product
+	}
+	inner.pending, p.pending = split(p.pending, within)
 	step.Body = inner.body(sequence{before, arms, after})
 	p.bind(true, answers.list()...)
 	finally.lay(p)

@@ -81,6 +81,23 @@ func (n *match) narrow(filters []*filter) Pattern {
 	return pattern
 }
 
+// pickedBy returns a pending filter that finds the objects of a pattern by their value or text, given what the rows have; or nil.
+func (p *pipeline) pickedBy(n *match) *filter {
+	object := n.pattern.Terms[triples.Object]
+	if p.bound.knows(object) {
+		return nil
+	}
+	for _, f := range p.pending {
+		if !slices.Contains(f.slots, object.Slot) || slices.ContainsFunc(f.slots, func(slot int) bool { return slot != object.Slot && !p.certain.has(slot) }) {
+			continue
+		}
+		if a, b, equates := Equated(f.Expr); equates && a != b || len(n.pattern.searchesFor(f.Expr)) > 0 {
+			return f
+		}
+	}
+	return nil
+}
+
 func (n *match) rank(p *pipeline) rank {
 	if n.ranked == nil {
 		n.ranked = new(n.narrow(p.pending))
@@ -90,7 +107,7 @@ func (n *match) rank(p *pipeline) rank {
 	subject, predicate, object := pattern.Terms[triples.Subject], pattern.Terms[triples.Predicate], pattern.Terms[triples.Object]
 	known := p.bound.knows
 	isTest, atHand := known(predicate) && known(object), p.atHand != nil && *p.atHand == subject
-	r := everything
+	r, picker := everything, p.pickedBy(n)
 	switch {
 	case atHand && isTest:
 		return starTest
@@ -102,11 +119,13 @@ func (n *match) rank(p *pipeline) rank {
 		return subjectTest
 	case known(subject):
 		return subjectLookup
+	case picker != nil && len(picker.slots) > 1:
+		return joinedObject
 	case p.bound.binds(object):
 		r = joinedObject
 	case known(object) && predicate.Term == vocabulary.Type:
 		r = classMembers
-	case known(object):
+	case known(object) || picker != nil:
 		r = constantObject
 	case known(predicate) && pattern.narrowed():
 		r = valueRange

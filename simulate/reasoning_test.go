@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -115,11 +116,12 @@ func TestAnEntailedAnswerWithoutSomeShardsNeverLooksWhole(tt *testing.T) {
 	t.must(t.Stop(1 + slices.IndexFunc(t.checkCopies()[1:], func(s node.Status) bool { return slices.Contains(mappings, s.ID) })))
 
 	var asking errgroup.Group // at once, since each waits a moment for the lost holder
+	var found atomic.Int64    // by all of them, since that holder may have all that one needs
 	for text, whole := range wholes {
 		asking.Go(func() error {
 			rows, completeness, err := t.askEntailed(text, true)
 			isAlien := func(row string) bool { return !slices.Contains(whole, row) }
-			if err != nil || completeness == 1 || len(rows) == 0 || slices.ContainsFunc(rows, isAlien) || len(slices.Compact(slices.Clone(rows))) < len(rows) {
+			if found.Add(int64(len(rows))); err != nil || completeness == 1 || slices.ContainsFunc(rows, isAlien) || len(slices.Compact(slices.Clone(rows))) < len(rows) {
 				return errors.Join(err, fmt.Errorf("%s: the completeness is %v, with the rows\n%s", text, completeness, strings.Join(rows, "\n")))
 			}
 			return nil
@@ -133,7 +135,9 @@ func TestAnEntailedAnswerWithoutSomeShardsNeverLooksWhole(tt *testing.T) {
 			return nil
 		})
 	}
-	t.must(asking.Wait())
+	if t.must(asking.Wait()); found.Load() == 0 {
+		t.Error("no partial answer has a row")
+	}
 }
 
 func TestASchemaThatMayBeStaleMarksTheAnswer(tt *testing.T) {

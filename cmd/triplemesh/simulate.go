@@ -6,6 +6,7 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -34,6 +35,7 @@ type simulateFlags struct {
 	base                 string // of the query
 	web                  webFlags
 	generate             int
+	indexes              []string
 	asJSON               bool
 }
 
@@ -64,6 +66,7 @@ while, and counts how many fail or are answered wrongly.`,
 	flags.DurationVar(&f.config.Latency, "latency", 0, "the time that a message takes one way, such as 20ms")
 	flags.Uint64Var(&f.config.Seed, "seed", 1, "determines the peers' identities, and so where the shards lie, and the generated data")
 	flags.IntVar(&f.generate, "generate", 0, "load so many generated `triples` about a library, which comes with queries for --compare")
+	flags.StringArrayVar(&f.indexes, "index", nil, "give the `PREDICATE` with this IRI, or all, a q-gram index; repeatable")
 	flags.StringVar(&f.query, "query", "", "the query to ask")
 	flags.StringVarP(&f.file, "file", "f", "", "read the query from a `file`")
 	flags.StringVar(&f.routing, "routing", string(node.Auto), routingHelp)
@@ -198,6 +201,14 @@ func (f *simulateFlags) ask(command *cobra.Command, overlay *simulate.Overlay, s
 
 // fill loads the data, and waits until all of it is in its place.
 func (f *simulateFlags) fill(command *cobra.Command, overlay *simulate.Overlay, sources []source) (peers []peerReport, err error) {
+	for _, predicate := range f.indexes {
+		if predicate = strings.Trim(predicate, "<>"); predicate == "all" {
+			predicate = ""
+		}
+		if err := overlay.Peer(0).AddIndex(command.Context(), predicate); err != nil {
+			return nil, err
+		}
+	}
 	if _, err := overlay.Settle(command.Context()); err != nil {
 		return nil, err
 	}

@@ -63,6 +63,20 @@ func TestSimulateAnswersEveryForm(t *testing.T) {
 	}
 }
 
+func TestSimulateBuildsTheIndexesThatItIsGiven(t *testing.T) {
+	file := writeFile(t, "a.ttl", `<urn:a> <urn:name> "Ganymede" .`)
+	for _, index := range []string{"urn:name", "all"} {
+		e := decode[simulated](t, run(t, "simulate", "--json", "--peers", "3", file, "--index", index, "--query", `ASK { ?s <urn:name> ?n FILTER(edist(?n, "Ganimede") < 2) }`)).Explain
+		if e.Rows != 1 || e.Plan[0].Choices[0].Join != "search" {
+			t.Errorf("--index %s: %+v", index, e.Plan)
+		}
+	}
+	output, err := command(t, "simulate", "--peers", "1", file, "--index", "rdfs:label", "--query", "ASK {}").CombinedOutput()
+	if err == nil || !strings.Contains(string(output), "prefixed name") || strings.Contains(string(output), "Loaded") {
+		t.Errorf("a bad predicate should be refused before the load: %v\n%s", err, output)
+	}
+}
+
 func TestNoAnswerIsWrongUnderChurnAndLoss(t *testing.T) {
 	got := decode[struct{ Churn churnReport }](t, run(t, "simulate", "--json", "--churn", "25%", "--loss", "0.001", "--repair-after", "1s", "--duration", "2s")).Churn
 	if got.Crashes == 0 || got.Asked == got.Failed || got.Wrong > 0 {

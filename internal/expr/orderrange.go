@@ -55,6 +55,8 @@ func filterSpan(e Expr, slot int) span {
 			s = s.hull(relationSpan("=", candidate))
 		}
 		return s
+	case e.tests("ISIRI", slot) || e.tests("ISBLANK", slot) || e.Op == "!" && len(e.Args) == 1 && e.Args[0].tests("ISLITERAL", slot):
+		return span{triples.IRI("").Order(), triples.IRI("").Order()}
 	case len(e.Args) == 2 && e.Args[0].isVariable(slot):
 		return relationSpan(e.Op, e.Args[1])
 	case len(e.Args) == 2 && e.Args[1].isVariable(slot):
@@ -65,6 +67,8 @@ func filterSpan(e Expr, slot int) span {
 }
 
 func (e Expr) isVariable(slot int) bool { return e.Op == Variable && e.Slot == slot }
+
+func (e Expr) tests(op Op, slot int) bool { return e.Op == op && len(e.Args) == 1 && e.Args[0].isVariable(slot) }
 
 // mirrored gives the op that says the same with its arguments swapped.
 var mirrored = map[Op]Op{"<": ">", ">": "<", "<=": ">=", ">=": "<=", "=": "=", "SAMETERM": "SAMETERM"}

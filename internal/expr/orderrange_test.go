@@ -65,6 +65,8 @@ func TestOrderRangeNarrows(t *testing.T) {
 		{"(SAMETERM 0.1 ?0)", "0.1", "0.1^^float"},
 		{"(&& (>= ?0 1) (< ?0 2) (< ?1 0))", "1 1.5", "0.99 2.01"},
 		{"(|| (= ?0 1) (= ?0 3) (&& (> ?0 9) (< ?0 8)))", "1 3", "0 4"},
+		{"(ISIRI ?0)", ":a", "'a' 1"},
+		{"(! (ISLITERAL ?0))", ":a", "'a' -INF^^double"},
 		{"(IN ?0 3 1 2)", "1 3", "0 4"},
 		{"(< ?0 2020-01-01^^date)", "-5000-01-01^^date", "2020-01-02^^date INF^^double"},
 		{"(> ?0 2020-01-01T00:00:00^^dateTime)", "2020-01-01T00:00:01Z^^dateTime", "2019-12-31T23:59:59Z^^dateTime ''"},
@@ -98,7 +100,7 @@ func TestOrderRangeOfAnImpossibleFilterIsEmpty(t *testing.T) {
 func TestOrderRangeAdmitsIgnorance(t *testing.T) {
 	for _, filter := range []string{
 		"(< ?1 1)", "(< ?0 ?1)", "(!= ?0 1)", "(! (< ?0 1))", "(|| (< ?0 1) (< ?1 1))", "(IN ?0 1 ?1)",
-		"(STRSTARTS 'a' ?0)", "(STRSTARTS (STR ?0) 'a')", "(< ?0)", "(IN)",
+		"(STRSTARTS 'a' ?0)", "(STRSTARTS (STR ?0) 'a')", "(< ?0)", "(IN)", "(! (ISIRI ?0))", "(ISLITERAL ?0)", "(ISBLANK ?1)",
 	} {
 		if low, high, ok := OrderRange(parse(filter), 0); ok {
 			t.Errorf("%s: got %#x..%#x", filter, low, high)
