@@ -72,7 +72,10 @@ func (w *walker) pays(entries int) bool {
 		return entries < math.MaxInt32
 	}
 	effort, _ := w.Effort(w.withFirst(entries), w.situation)
-	return entries < math.MaxInt32 && effort*float64(len(w.Axes)) < w.direct
+	if len(w.Axes) > 1 {
+		effort *= 2 * float64(len(w.Axes)) // a frame always takes several round trips, so it has to save half
+	}
+	return entries < math.MaxInt32 && effort < w.direct
 }
 
 // withFirst returns a plan like that of a pass over some entries, before it is known where those lie.

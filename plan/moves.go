@@ -285,6 +285,8 @@ func (m *model) total(s *stream) Cost {
 	case m.end == nil:
 	case m.end.Keep > 0:
 		returned = min(returned, s.copies*float64(m.end.Keep))
+	case len(m.end.Skyline) > 0: // as for independent dimensions
+		returned = min(returned, s.copies*math.Pow(1+math.Log1p(s.rows/s.copies), float64(len(m.end.Skyline)-1)))
 	case m.end.Grouped:
 		returned = min(returned, s.copies*m.groups(s))
 	}

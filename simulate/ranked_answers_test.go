@@ -136,14 +136,16 @@ func (t *trial) checkRanking(items, queries int, grammars ...grammar) {
 }
 
 // checkRankingEverywhere ends with so many values that a walk takes many rounds.
-func checkRankingEverywhere(t *testing.T, grammars ...grammar) {
+func checkRankingEverywhere(t *testing.T, peersOfLarge int, grammars ...grammar) {
 	eachSetting(t, 16, func(t *trial) { t.checkRanking(250, 25, grammars...) })
 	t.Run("large", func(t *testing.T) {
 		if testing.Short() {
 			t.Skip("the oracle's joins take long")
 		}
-		start(t, simulate.Config{Peers: 4, Replicas: 1, ShardSize: 100}).checkRanking(1200, 5, grammars...)
+		start(t, simulate.Config{Peers: peersOfLarge, Replicas: 1, ShardSize: 100}).checkRanking(1200, 5, grammars...)
 	})
 }
 
-func TestTopAnswersAreTheOracles(t *testing.T) { checkRankingEverywhere(t, topGrammar, nearestGrammar) }
+func TestTopAnswersAreTheOracles(t *testing.T) {
+	checkRankingEverywhere(t, 4, topGrammar, nearestGrammar)
+}

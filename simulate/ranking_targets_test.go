@@ -22,7 +22,11 @@ func TestRankingReadsAndMovesLittle(t *testing.T) {
 				t.Errorf("the top-10, %s, touched %d shards of the prices", name, shards)
 			}
 		})
-		if skyline, all := o.skyline(), g.readWarm(allOffers); share(skyline.Bytes, all.Bytes) >= mostBytesOfASkyline {
+		skyline, all := o.skyline(), g.readWarm(allOffers)
+		if skyline.entries() > all.entries()/10 {
+			t.Errorf("the skyline read %d entries of %d, so it had no frame", skyline.entries(), all.entries())
+		}
+		if share(skyline.Bytes, all.Bytes) >= mostBytesOfASkyline {
 			t.Errorf("the skyline moved %d bytes, and all rows take %d", skyline.Bytes, all.Bytes)
 		}
 	})

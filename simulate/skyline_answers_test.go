@@ -39,4 +39,5 @@ var skylineGrammar = rankingGrammar(grammar{
 	"aggregate": {"MIN", "MAX", "SUM"},
 })
 
-func TestSkylineAnswersAreTheOracles(t *testing.T) { checkRankingEverywhere(t, skylineGrammar) }
+// Between peers, a frame seldom pays for as few rows as the oracle can take.
+func TestSkylineAnswersAreTheOracles(t *testing.T) { checkRankingEverywhere(t, 1, skylineGrammar) }
