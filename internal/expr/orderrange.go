@@ -68,7 +68,9 @@ func filterSpan(e Expr, slot int) span {
 
 func (e Expr) isVariable(slot int) bool { return e.Op == Variable && e.Slot == slot }
 
-func (e Expr) tests(op Op, slot int) bool { return e.Op == op && len(e.Args) == 1 && e.Args[0].isVariable(slot) }
+func (e Expr) tests(op Op, slot int) bool {
+	return e.Op == op && len(e.Args) == 1 && e.Args[0].isVariable(slot)
+}
 
 // mirrored gives the op that says the same with its arguments swapped.
 var mirrored = map[Op]Op{"<": ">", ">": "<", "<=": ">=", ">=": "<=", "=": "=", "SAMETERM": "SAMETERM"}
