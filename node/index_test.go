@@ -161,6 +161,9 @@ func (t *indexTrial) expectGrams(predicates ...string) {
 func TestTheGramsAreThoseOfTheQuadsWhileWritesRaceWithSwitches(t *testing.T) {
 	for seed, peers := range []int{1, 5, 9} {
 		t.Run(fmt.Sprint(peers, " peers"), func(t *testing.T) {
+			if testing.Short() && peers != 5 {
+				t.Skip("one overlay will do")
+			}
 			tryIndexes(t, simulate.Config{Peers: peers, Seed: uint64(seed), ShardSize: 64, Latency: 3 * time.Millisecond}, func(t *indexTrial) {
 				t.write(t.anyPeer(), nil, t.randomQuads(60))
 				isOn := map[string]bool{}

@@ -77,6 +77,9 @@ func TestEntailedAnswersAreThoseOfTheClosure(t *testing.T) {
 		"misinformed": {Peers: 5, Replicas: 2, ShardSize: 8, Misinformed: true},
 	} {
 		t.Run(name, func(tt *testing.T) {
+			if testing.Short() && !config.Misinformed {
+				tt.Skip("one overlay will do")
+			}
 			t, asked, declined, differing := start(tt, config), 0, 0, 0
 			for range max(2, 6/config.Peers) * *scale {
 				t.replace(t.random.MappedQuads(25 + t.random.IntN(25)))

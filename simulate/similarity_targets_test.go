@@ -8,6 +8,9 @@ import (
 )
 
 func TestAnIndexSparesASearchMostEntries(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the index takes long to build")
+	}
 	const names, sampled = 10_000, 20
 	withGauge(t, simulate.Config{Peers: 6, Replicas: 1, ShardSize: 4000}, func(g gauge) {
 		r := generatedRegister(names)
