@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -129,5 +130,14 @@ func TestAForecastEndsWithItsContext(t *testing.T) {
 	})
 	if !errors.Is(err, context.Canceled) || steps[1] != nil {
 		t.Errorf("got %v, and %d patterns of the second step", err, len(steps[1]))
+	}
+}
+
+// Under load the latency rises, and copies that saved a hop at each link would raise it further.
+func TestALongChainWithoutRepeatsIsNotSwayedByLatency(t *testing.T) {
+	q := mustCompile(t, "SELECT DISTINCT ?x { :start "+strings.Repeat(":k/", 23)+":k ?x }")
+	q.Plan = q.Plan.Estimated(func(*Pattern) *Estimate { return &Estimate{Matches: 64, Subjects: 8, Objects: 8} })
+	if near, far := course(q, Weights{Latency: time.Millisecond}, 4), course(q, Weights{Latency: time.Second}, 4); near != far {
+		t.Errorf("at 1 ms:\n%sat 1 s:\n%s", near, far)
 	}
 }

@@ -1,8 +1,10 @@
 package plan
 
 import (
+	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -84,8 +86,15 @@ type modelCondition struct {
 	equates, joinsAlike bool
 }
 
+// longChainLatency is the most that a hop counts in a long join without repeats.
+const longChainLatency = 100 * time.Microsecond
+
 func (p *Plan) newModel(at Place, s Situation) *model {
 	step := p.Steps[at.Step]
+	if patterns := step.Join.Patterns; len(patterns) > maxBushy && patterns[0].Distinct {
+		// Along a long chain, copies that save a hop multiply. That load raises the latency, which would call for more of them.
+		s.Weights.Latency = min(cmp.Or(s.Weights.Latency, assumedLatency), longChainLatency)
+	}
 	m := &model{Situation: s, join: step.Join, step: step, done: at.Done, layout: p.Layout(at)}
 	m.subjects, m.objects = s.Reach(triples.SubjectIndex.Range()), s.Reach(triples.ObjectIndex.Range())
 	later := p.neededAt(Place{Step: at.Step, Done: step.Join.All()})
