@@ -5,7 +5,7 @@ ENV CGO_ENABLED=0
 WORKDIR /out/data
 WORKDIR /source
 COPY . .
-RUN ["go", "build", "-trimpath", "-ldflags=-s -w", "-o", "/out/triplemesh", "./cmd/triplemesh"]
+RUN ["go", "build", "-trimpath", "-gcflags=all=-dwarf=false", "-ldflags=-s -w", "-o", "/out/triplemesh", "./cmd/triplemesh"]
 
 FROM scratch
 COPY --from=build /out/triplemesh /usr/bin/triplemesh

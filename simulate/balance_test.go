@@ -90,6 +90,9 @@ func balances(t *testing.T, peers int, s skew, run int) (ratios, shards series) 
 }
 
 func TestAPredicateOrObjectInHalfOfTheTriplesOverloadsNoPeer(t *testing.T) {
+	if testing.Short() {
+		t.Skip("it works out forty overlays")
+	}
 	for _, s := range []skew{onePredicate, oneObject} {
 		if ratios, shards := balances(t, 16, s, 1); shards.mean() < 30 || ratios.median() > 2 {
 			t.Errorf("%s: with %.0f shards a peer, the fullest has %.2f times the mean", s.name, shards.mean(), ratios.median())

@@ -11,6 +11,9 @@ import (
 func TestWritesOutlastJoinsAndRestartsInAnyOrder(t *testing.T) {
 	for _, replicas := range []int{1, 2, 3} {
 		t.Run(fmt.Sprint("replicas=", replicas), func(tt *testing.T) {
+			if testing.Short() && replicas != 2 {
+				tt.Skip("one overlay will do")
+			}
 			t := startWithData(tt, simulate.Config{Peers: 3, Replicas: replicas})
 			for range 16 {
 				if peers := len(t.Running()); t.random.IntN(3) == 0 {
