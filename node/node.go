@@ -33,6 +33,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/ingest"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/operators"
 	"github.com/triplemesh/triplemesh/routing"
@@ -147,12 +148,7 @@ func (n *Node) open(ctx context.Context, config Config) error {
 }
 
 func (n *Node) restWhenIdle(entries *store.Store) {
-	for {
-		select {
-		case <-n.life.Done():
-			return
-		case <-time.After(restInterval):
-		}
+	for sleep.For(n.life, restInterval) == nil {
 		if err := entries.Rest(); err != nil {
 			log.Debugw("giving the store's memory back", "error", err) // a write that meets the cause reports it
 		}

@@ -6,6 +6,8 @@ import (
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/peer"
+
+	"github.com/triplemesh/triplemesh/internal/sleep"
 )
 
 const (
@@ -53,12 +55,7 @@ func (p *Patience) Seek(ctx context.Context, r *Router, shards Records) error {
 	}
 	pause := min(max(p.Waited, firstPause), longestPause)
 	p.Waited += pause
-	select {
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	case <-time.After(pause):
-		return nil
-	}
+	return sleep.For(ctx, pause)
 }
 
 func (r *Router) answers(p peer.ID) bool { return !r.endpoint.Silent(p) }

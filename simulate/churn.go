@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/node"
 )
 
@@ -44,12 +45,7 @@ func (o *Overlay) Churn(ctx context.Context, share float64, spared ...int) (cras
 }
 
 func waitUntil(ctx context.Context, moment time.Time) bool {
-	select {
-	case <-ctx.Done():
-		return false
-	case <-time.After(time.Until(moment)):
-		return ctx.Err() == nil
-	}
+	return sleep.For(ctx, time.Until(moment)) == nil && ctx.Err() == nil
 }
 
 // crashAny leaves at least one peer running, and returns nil if that is all.

@@ -20,6 +20,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/triplemesh/triplemesh/internal/memnet"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/node"
 )
 
@@ -209,10 +210,8 @@ func (o *Overlay) Settle(ctx context.Context) ([]node.Status, error) {
 		before = statuses
 		// Asking many peers must leave them the time to settle.
 		pause := max(settlePoll, time.Duration(len(statuses))*settlePollPerPeer, time.Since(start))
-		select {
-		case <-ctx.Done():
-			return statuses, fmt.Errorf("waiting for the peers to settle: %w", context.Cause(ctx))
-		case <-time.After(pause):
+		if err := sleep.For(ctx, pause); err != nil {
+			return statuses, fmt.Errorf("waiting for the peers to settle: %w", err)
 		}
 	}
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/triplemesh/triplemesh/internal/client"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/node"
 )
 
@@ -41,10 +42,8 @@ func (w indexWatch) follow(ctx context.Context, predicates ...string) (index nod
 		}
 		if err == nil {
 			show(index)
-			select {
-			case <-time.After(wait):
+			if sleep.For(ctx, wait) == nil {
 				continue
-			case <-ctx.Done():
 			}
 		}
 		reason := "interrupted"

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/triplemesh/triplemesh/internal/sleep"
 )
 
 // command leaves out the user's settings, which could make a peer join a real overlay.
@@ -138,18 +140,9 @@ func await(ctx context.Context, patience time.Duration, what string, done func()
 		if isDone, err := done(); isDone || err != nil {
 			return err
 		}
-		if err := pause(ctx, 50*time.Millisecond); err != nil {
+		if err := sleep.For(ctx, 50*time.Millisecond); err != nil {
 			return err
 		}
 	}
 	return fmt.Errorf("waited %v in vain for %s", patience, what)
-}
-
-func pause(ctx context.Context, length time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return ctx.Err()
-	case <-time.After(length):
-		return nil
-	}
 }

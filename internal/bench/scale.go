@@ -4,6 +4,8 @@ import (
 	"context"
 	"io"
 	"log"
+
+	"github.com/triplemesh/triplemesh/internal/sleep"
 )
 
 // A scaleResult holds one peer with a data set against one with a tenth of it.
@@ -39,7 +41,7 @@ func (b *bench) loadBesideTenth(ctx context.Context, set, tenth *dataset, r *set
 
 	// Subjects from all over the data, since one alone would be in a cache at any size.
 	engines, sets := []*overlay{small, large}, []*dataset{tenth, set}
-	if err := pause(ctx, idleAfter); err != nil {
+	if err := sleep.For(ctx, idleAfter); err != nil {
 		return nil, err
 	}
 	for _, ratio := range []*float64{&r.scale.firstLookup, &r.scale.lookup} {

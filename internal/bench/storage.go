@@ -5,6 +5,8 @@ import (
 	"log"
 	"math"
 	"time"
+
+	"github.com/triplemesh/triplemesh/internal/sleep"
 )
 
 // idleAfter lets a peer finish what it does at a start.
@@ -38,7 +40,7 @@ func (b *bench) measureAtRest(ctx context.Context, v *virtuoso, one *overlay, r 
 		return err
 	}
 	defer one.discard()
-	if err := pause(ctx, idleAfter); err != nil {
+	if err := sleep.For(ctx, idleAfter); err != nil {
 		return err
 	}
 	r.idle, err = one.peers[0].memory("VmRSS")

@@ -9,6 +9,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -44,7 +45,7 @@ func (x *Indexer) build(ctx context.Context, index qgram.Index, published qgram.
 		if !errors.Is(err, routing.ErrUnavailable) || !x.keeper.Stewards(x.home()) {
 			return err
 		}
-		if x.complain(ctx, err); pause(ctx, wait) != nil {
+		if x.complain(ctx, err); sleep.For(ctx, wait) != nil {
 			return err
 		}
 	}

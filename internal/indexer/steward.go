@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/qgram"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -26,7 +27,7 @@ func (x *Indexer) work(life context.Context) {
 				wait = firstRetry
 				continue
 			}
-			if x.complain(life, err); pause(life, wait) != nil {
+			if x.complain(life, err); sleep.For(life, wait) != nil {
 				return
 			}
 			wait = min(2*wait, lastRetry)

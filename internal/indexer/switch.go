@@ -7,6 +7,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -74,17 +75,8 @@ func (x *Indexer) await(ctx context.Context, test func(qgram.Catalog) bool) (qgr
 		if catalog := x.home().Catalog; test(catalog) {
 			return catalog, nil
 		}
-		if err := pause(ctx, wait); err != nil {
+		if err := sleep.For(ctx, wait); err != nil {
 			return "", err
 		}
-	}
-}
-
-func pause(ctx context.Context, length time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	case <-time.After(length):
-		return nil
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
@@ -22,11 +23,9 @@ func (in *Ingester) Drain(ctx context.Context) (resume func(), _ error) {
 		fmt.Errorf("%w: this peer has writes that it must finish first; 'triplemesh status' counts them", routing.ErrUnavailable))
 	defer cancel()
 	for in.Unfinished() > 0 {
-		select {
-		case <-ctx.Done():
+		if err := sleep.For(ctx, drainPoll); err != nil {
 			resume()
-			return nil, context.Cause(ctx)
-		case <-time.After(drainPoll):
+			return nil, err
 		}
 	}
 	return resume, nil

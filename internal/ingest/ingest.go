@@ -18,6 +18,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/journal"
 	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -281,11 +282,9 @@ func (in *Ingester) finish(j *journal.Journal, grams indexer.Grams) *tally {
 			if before, _ := in.obstacles.Swap(j, err); before == nil && in.life.Err() == nil {
 				log.Warnw("a write is not finished", "error", err)
 			}
-			select {
-			case <-in.life.Done():
+			if sleep.For(in.life, wait) != nil {
 				j.Close()
 				return
-			case <-time.After(wait):
 			}
 			err = in.deliver(j, indexer.Grams{}, done)
 		}

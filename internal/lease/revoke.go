@@ -10,6 +10,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
@@ -33,12 +34,10 @@ func (o *Office) Revoke(ctx context.Context, p peer.ID, shards routing.Records) 
 	if err != nil {
 		return nil, err
 	}
-	select {
-	case <-ctx.Done():
-		return nil, context.Cause(ctx)
-	case <-time.After(wait):
-		return panel, nil
+	if err := sleep.For(ctx, wait); err != nil {
+		return nil, err
 	}
+	return panel, nil
 }
 
 // notifyPanel follows a peer's changes of panel, until most witnesses of one know of no later.

@@ -8,6 +8,7 @@ import (
 	"sort"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -187,7 +188,7 @@ func (k *Keeper) awaitHandOvers(ctx context.Context, ranges []triples.Range) err
 		if len(moving) == 0 || time.Since(progress) > k.overlay.Stretch(handOverPatience) {
 			return nil
 		}
-		if err := pause(ctx, wait); err != nil {
+		if err := sleep.For(ctx, wait); err != nil {
 			return err
 		}
 		wait = min(2*wait, k.overlay.Stretch(handOverPatience/8))

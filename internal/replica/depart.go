@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/routing"
 )
 
@@ -51,7 +52,7 @@ func (k *Keeper) Depart(ctx context.Context) (err error) {
 		case isStalled:
 			return fmt.Errorf("%w: %d shards have found no other holder, so the peer stays: start the silent peers that 'triplemesh status' names, or forget them", routing.ErrUnavailable, len(held))
 		}
-		if err := pause(ctx, departurePoll); err != nil {
+		if err := sleep.For(ctx, departurePoll); err != nil {
 			return err
 		}
 	}

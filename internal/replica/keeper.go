@@ -32,6 +32,7 @@ import (
 	"github.com/triplemesh/triplemesh/dht"
 	"github.com/triplemesh/triplemesh/internal/lease"
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
@@ -185,7 +186,7 @@ func (k *Keeper) Wait() { k.running.Wait() }
 
 func every(ctx context.Context, interval time.Duration, what string, do func(context.Context) error) {
 	trouble := complaint{what: what}
-	for pause(ctx, interval) == nil {
+	for sleep.For(ctx, interval) == nil {
 		trouble.make(ctx, do(ctx))
 	}
 }
@@ -210,15 +211,6 @@ func unlessPassing(err error) error {
 		return nil
 	}
 	return err
-}
-
-func pause(ctx context.Context, length time.Duration) error {
-	select {
-	case <-ctx.Done():
-		return context.Cause(ctx)
-	case <-time.After(length):
-		return nil
-	}
 }
 
 func signal(to chan<- struct{}) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/internal/store"
 	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
@@ -78,7 +79,7 @@ func (k *Keeper) digestOf(view View, r triples.Range) (uint64, error) {
 }
 
 func (k *Keeper) reconcileGently(ctx context.Context) error {
-	return k.reconcile(ctx, func(worked time.Duration) error { return pause(ctx, min(restPerWork*worked, sweepInterval)) })
+	return k.reconcile(ctx, func(worked time.Duration) error { return sleep.For(ctx, min(restPerWork*worked, sweepInterval)) })
 }
 
 // reconcile compares this peer's copies with those of each co-holder, and may rest after each piece of work.
