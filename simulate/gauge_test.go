@@ -80,9 +80,14 @@ type reading struct {
 	rows [][]triples.Term
 }
 
-func (g gauge) read(text string) (r reading) {
+func (g gauge) read(text string) reading {
 	g.Helper()
-	query, err := g.Peer(g.peers-1).Query(text, node.QueryOptions{})
+	return g.readWith(text, node.QueryOptions{})
+}
+
+func (g gauge) readWith(text string, options node.QueryOptions) (r reading) {
+	g.Helper()
+	query, err := g.Peer(g.peers-1).Query(text, options)
 	g.must(err)
 	r.Explanation, err = query.Analyze(g.Context(), func(row []triples.Term) { r.rows = append(r.rows, slices.Clone(row)) })
 	g.must(err)
