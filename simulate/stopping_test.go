@@ -89,10 +89,11 @@ func TestTheEndOfAQueryStopsTheWorkOnEveryPeer(tt *testing.T) {
 }
 
 func TestAnAnalysisHaltsCopiesThatFindNothingAndKeepsTheirCounts(tt *testing.T) {
-	t := startWithBooks(tt, 600, simulate.Config{Peers: 4, Replicas: 1, ShardSize: 64})
+	const books = 600
+	t := startWithBooks(tt, books, simulate.Config{Peers: 4, Replicas: 1, ShardSize: 64})
 	counted := false
-	for book := range 8 {
-		// Where another peer holds the book, the second arm is under way when that answers.
+	// The book's holder often answers before the second arm has left, so this goes on until one has been halted.
+	for book := 0; book < 8 || !counted && book < books; book++ {
 		e := t.analyzeOnce(t.Peer(0), fmt.Sprintf("ASK { { <urn:book%d> <urn:blurb> ?text } UNION { %s } }", book, silent), node.QueryOptions{Routing: node.Parallel})
 		if t.awaitBusy(isIdle); e.Rows != 1 {
 			t.Errorf("got %d rows", e.Rows)
