@@ -1,6 +1,8 @@
 package simulate_test
 
 import (
+	"maps"
+	"slices"
 	"testing"
 	"time"
 
@@ -14,14 +16,21 @@ import (
 // chooses anything, and copies of one plan go different ways.
 func TestWrongStatisticsChangeNoAnswer(tt *testing.T) {
 	t := start(tt, simulate.Config{Peers: 6, Replicas: 2, ShardSize: 8, Misinformed: true})
-	chosen, split := map[string]bool{}, false
+	const split = "another order than a copy of the same plan"
+	unseen := map[string]bool{}
+	for _, choice := range []string{"scan", "lookup", "broadcast", "semi-join", "Bloom join", "hash join", "local", "parallel", "sequential", "pipelined", "waves", split} {
+		unseen[choice] = true
+	}
 	try := func(request oracle.Request) {
 		t.checkQuery(t.anyPeer(), request)
 		e := t.analyzeOnce(t.anyPeer(), request.Text, optionsOf(request, allRoutings[t.random.IntN(len(allRoutings))]))
 		for _, step := range e.Plan {
 			for _, choice := range step.Choices {
-				chosen[choice.Join], chosen[choice.Routing] = true, true
-				split = split || choice.Turn != step.Choices[0].Turn
+				delete(unseen, choice.Join)
+				delete(unseen, choice.Routing)
+				if choice.Turn != step.Choices[0].Turn {
+					delete(unseen, split)
+				}
 			}
 		}
 	}
@@ -35,13 +44,13 @@ func TestWrongStatisticsChangeNoAnswer(tt *testing.T) {
 			try(t.random.Query(&t.data))
 		}
 	}
-	for _, want := range []string{"scan", "lookup", "broadcast", "semi-join", "Bloom join", "hash join", "local", "parallel", "sequential", "pipelined", "waves"} {
-		if !chosen[want] {
-			t.Errorf("no peer chose %s", want)
+	// The figures are drawn in the order in which copies run, so a rare choice has no fixed turn.
+	t.replace(t.random.Quads(300))
+	for tried := 0; len(unseen) > 0; tried++ {
+		if tried == 3000 {
+			t.Fatalf("no peer chose %q", slices.Sorted(maps.Keys(unseen)))
 		}
-	}
-	if !split {
-		t.Error("copies of one plan always took the patterns in the same order")
+		try(t.random.Join(&t.data))
 	}
 }
 
