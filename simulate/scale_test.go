@@ -2,6 +2,7 @@ package simulate_test
 
 import (
 	"fmt"
+	"runtime"
 	"slices"
 	"testing"
 	"testing/synctest"
@@ -21,8 +22,14 @@ const (
 	slowWay = 10 * time.Millisecond
 )
 
+var detectsRaces bool
+
 // inVirtualTime gives an overlay as much of the processors as it needs, so its counts do not depend on the machine.
 func inVirtualTime(t *testing.T, config simulate.Config, use func(*trial)) {
+	if detectsRaces {
+		// The detector can crash where two threads fire the timers of one bubble.
+		defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
+	}
 	synctest.Test(t, func(t *testing.T) {
 		config.ShardSize, config.Latency = tinyShard, time.Millisecond
 		overlay, err := simulate.Start(t.Context(), config.InVirtualTime())

@@ -1,0 +1,5 @@
+//go:build race
+
+package simulate_test
+
+func init() { detectsRaces = true }
