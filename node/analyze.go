@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/triplemesh/triplemesh/operators"
-	"github.com/triplemesh/triplemesh/plan"
+	"github.com/triplemesh/triplemesh/internal/operators"
+	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
 

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 // Findings say how the copies and the indexes of the whole overlay compare.
@@ -69,7 +69,7 @@ func (n *Node) Repair(ctx context.Context) (Findings, error) {
 	if len(before.Unreachable) == 0 {
 		lacking := n.keeper.Lacking()
 		if len(n.indexer.Catalog().In(qgram.Building)) > 0 { // which is not compared yet
-			lacking = slices.DeleteFunc(lacking, func(shard *routing.Record) bool { return shard.Range.Start.Index() == triples.GramIndex })
+			lacking = slices.DeleteFunc(lacking, func(shard *routing.Record) bool { return shard.Range.Start.Index() == keyspace.GramIndex })
 		}
 		if _, err := n.auditor.Compare(ctx, true); err != nil {
 			return Findings{}, err

@@ -4,10 +4,10 @@ import (
 	"errors"
 
 	"github.com/triplemesh/triplemesh/internal/ingest"
+	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/plan"
-	"github.com/triplemesh/triplemesh/routing"
 )
 
 // The kinds of error, to be told apart with [errors.Is].

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/triplemesh/triplemesh/plan"
+	"github.com/triplemesh/triplemesh/internal/plan"
 )
 
 // An Explanation is a query's plan, and what running it took.

@@ -3,8 +3,9 @@ package node
 import (
 	"context"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
-	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -17,7 +18,7 @@ func (n *Node) Catalog(ctx context.Context) (qgram.Catalog, error) {
 // LiveGrams reads the whole gram index of the overlay.
 func (n *Node) LiveGrams(ctx context.Context) (map[triples.Quad]bool, error) {
 	live := map[triples.Quad]bool{}
-	for b, err := range n.keeper.Read(ctx, routing.Ranges{triples.GramIndex.Range()}) {
+	for b, err := range n.keeper.Read(ctx, routing.Ranges{keyspace.GramIndex.Range()}) {
 		if err != nil {
 			return nil, err
 		}

@@ -6,8 +6,8 @@ import (
 	"fmt"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
+	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/sparql"
-	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
 

@@ -6,7 +6,7 @@ import (
 	"slices"
 	"syscall"
 
-	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/folder"
 )
 

@@ -13,12 +13,12 @@ import (
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/folder"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // A membership is what all peers of an overlay have in common.
@@ -53,10 +53,10 @@ func (m membership) check() error {
 }
 
 func (n *Node) serveWelcome(ctx context.Context, _ peer.ID, joiner dht.Contact) (greeting, error) {
-	var roots []triples.Range
-	for _, index := range triples.AllIndexes() {
+	var roots []keyspace.Range
+	for _, index := range keyspace.AllIndexes() {
 		first := index.Range().Start
-		roots = append(roots, triples.Range{Start: first, End: first + "\x00"})
+		roots = append(roots, keyspace.Range{Start: first, End: first + "\x00"})
 	}
 	return greeting{n.membership, n.router.About(roots), len(joiner.Addresses) > 0 && n.overlay.CanDial(ctx, joiner)}, nil
 }

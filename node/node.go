@@ -25,18 +25,18 @@ import (
 
 	logging "github.com/ipfs/go-log/v2"
 
-	"github.com/triplemesh/triplemesh/dht"
 	"github.com/triplemesh/triplemesh/internal/audit"
+	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/folder"
 	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/ingest"
+	"github.com/triplemesh/triplemesh/internal/operators"
 	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/operators"
-	"github.com/triplemesh/triplemesh/routing"
 )
 
 // restInterval is how long the store has to be idle before it gives memory back.

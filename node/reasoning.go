@@ -7,10 +7,10 @@ import (
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/entail"
+	"github.com/triplemesh/triplemesh/internal/operators"
+	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/spill"
-	"github.com/triplemesh/triplemesh/operators"
-	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
 

@@ -8,10 +8,11 @@ import (
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/triplemesh/triplemesh/dht"
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/dht"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/node"
-	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/simulate"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -40,8 +41,8 @@ func foresee(t *testing.T, config simulate.Config, quads []triples.Quad) balance
 		sorter.Add(quad, 0)
 	}
 	b, pairs := balance{make(series, len(ids)), make(series, len(ids)), make(series, len(ids))}, map[[2]peer.ID]bool{}
-	for _, index := range triples.Indexes() {
-		var keys []triples.Key
+	for _, index := range keyspace.Indexes() {
+		var keys []keyspace.Key
 		for _, entry := range sorter.Sorted(index) {
 			keys = append(keys, entry.Key())
 		}

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
 	"github.com/triplemesh/triplemesh/triples"
@@ -126,7 +127,7 @@ func (g gauge) sameRows(query string, got, want [][]triples.Term) {
 	g.Helper()
 	sorted := func(rows [][]triples.Term) [][]triples.Term {
 		return slices.SortedFunc(slices.Values(rows), func(a, b []triples.Term) int {
-			return slices.CompareFunc(a, b, func(a, b triples.Term) int { return strings.Compare(a.Encoded(), b.Encoded()) })
+			return slices.CompareFunc(a, b, func(a, b triples.Term) int { return strings.Compare(keyspace.Encoded(a), keyspace.Encoded(b)) })
 		})
 	}
 	if !slices.EqualFunc(sorted(got), sorted(want), slices.Equal) {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/oracle"
 	"github.com/triplemesh/triplemesh/simulate"
 	"github.com/triplemesh/triplemesh/triples"
@@ -127,8 +128,8 @@ func (t *trial) checkRanking(items, queries int, grammars ...grammar) {
 	t.replace(rankedQuads(t.random, 0, items))
 	check("loaded")
 	t.exchange(func(quad triples.Quad) bool {
-		order := quad.Object.Order()
-		return t.random.IntN(10) == 0 || order > integer(-9).Order() && order < integer(9).Order() || quad.Predicate == iri("x") && order > integer(170).Order()
+		order := keyspace.OrderOf(quad.Object)
+		return t.random.IntN(10) == 0 || order > keyspace.OrderOf(integer(-9)) && order < keyspace.OrderOf(integer(9)) || quad.Predicate == iri("x") && order > keyspace.OrderOf(integer(170))
 	}, rankedQuads(t.random, items-items/10, items+items/10))
 	if check("changed"); walks == 0 {
 		t.Error("no query read its best rows first")

@@ -4,8 +4,8 @@ import (
 	"math/bits"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/node"
-	"github.com/triplemesh/triplemesh/plan"
 	"github.com/triplemesh/triplemesh/simulate"
 	"github.com/triplemesh/triplemesh/triples"
 )

@@ -3,7 +3,11 @@ package triples
 import (
 	"strings"
 	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/termcode"
 )
+
+func xsdLiteral(lexical, name string) Term { return Typed(lexical, xsdNamespace+name) }
 
 func TestTermKeepsItsParts(t *testing.T) {
 	long := "http://example.org/" + strings.Repeat("t", 200) // its length takes two bytes
@@ -78,16 +82,16 @@ func TestQuadNamesItsGraphUnlessItIsTheDefault(t *testing.T) {
 	}
 }
 
-func TestDecodeRefusesDamagedTerms(t *testing.T) {
+func TestDamagedTermsAreRefused(t *testing.T) {
 	for name, encoded := range map[string]string{
 		"no tag":                   "\x00a",
-		"unknown tag":              string(tagEnd) + "a",
-		"no length":                string(tagTyped),
-		"unfinished length":        string(tagTyped) + "\x80",
-		"length over 64 bits":      string(tagTyped) + strings.Repeat("\xff", 11),
-		"qualifier beyond the end": string(tagLanguage) + "\x03en",
+		"unknown tag":              string(termcode.End) + "a",
+		"no length":                string(termcode.Typed),
+		"unfinished length":        string(termcode.Typed) + "\x80",
+		"length over 64 bits":      string(termcode.Typed) + strings.Repeat("\xff", 11),
+		"qualifier beyond the end": string(termcode.Language) + "\x03en",
 	} {
-		if term, err := Decode(encoded); err == nil {
+		if term := new(Term); term.UnmarshalBinary([]byte(encoded)) == nil {
 			t.Errorf("%s: decoded as %v", name, term)
 		}
 	}

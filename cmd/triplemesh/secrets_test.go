@@ -15,7 +15,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/folder"
 )
 

@@ -18,10 +18,11 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/indexer"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
-	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -107,13 +108,13 @@ func (a *Auditor) compare(ctx context.Context, repair bool) (report Report, _ er
 func (a *Auditor) askAll(ctx context.Context, method rpc.Method[question, answer], q question, use func(answer) error) error {
 	table := a.router.Table()
 	var all routing.Ranges
-	for _, index := range triples.Indexes() {
+	for _, index := range keyspace.Indexes() {
 		all = append(all, index.Range())
 	}
 	for _, index := range q.Indexes {
 		all = append(all, index.Range())
 	}
-	slices.SortFunc(all, func(a, b triples.Range) int { return cmp.Compare(a.Start, b.Start) })
+	slices.SortFunc(all, func(a, b keyspace.Range) int { return cmp.Compare(a.Start, b.Start) })
 	var mu sync.Mutex
 	calls, ctx := errgroup.WithContext(ctx)
 	for _, share := range table.Assign(all, all, routing.Choice{Self: a.endpoint.Self(), Silent: a.endpoint.Silent}) {
@@ -152,20 +153,20 @@ type sighting struct {
 }
 
 // newSighting lets go of a block of grams, since there are many times as many of those.
-func newSighting(index triples.Index, entry block.Entry) *sighting {
+func newSighting(index keyspace.Index, entry block.Entry) *sighting {
 	quad := entry.Quad()
-	if index == triples.GramIndex {
-		clone := func(t triples.Term) triples.Term { return triples.Unchecked(strings.Clone(t.Encoded())) }
+	if index == keyspace.GramIndex {
+		clone := func(t triples.Term) triples.Term { return keyspace.Unchecked(strings.Clone(keyspace.Encoded(t))) }
 		quad = triples.Quad{Subject: clone(quad.Subject), Predicate: qgram.Predicate(quad.Predicate), Object: clone(quad.Object), Graph: clone(quad.Graph)}
 	}
 	return &sighting{quad: quad}
 }
 
-func (s *sighting) add(index triples.Index, id quadID, entry block.Entry) {
+func (s *sighting) add(index keyspace.Index, id quadID, entry block.Entry) {
 	switch s.latest = max(s.latest, entry.Stamp()); {
 	case entry.Stamp().Deleted():
-	case index == triples.GramIndex:
-		s.grams.add(weighGram(id.hash(), entry.ID(triples.Predicate)))
+	case index == keyspace.GramIndex:
+		s.grams.add(weighGram(id.hash(), entry.ID(keyspace.Predicate)))
 	default:
 		s.isLive[columnOf[index]] = true
 	}
@@ -239,13 +240,13 @@ func (a *Auditor) mend(ctx context.Context, mismatches []*sighting) error {
 	if err := a.keeper.SetAside(aside); err != nil {
 		return err
 	}
-	if err := a.keeper.Restore(ctx, blocksOf(&sorter, triples.Indexes()...)); err != nil {
+	if err := a.keeper.Restore(ctx, blocksOf(&sorter, keyspace.Indexes()...)); err != nil {
 		return err
 	}
-	return a.indexer.Restore(ctx, blocksOf(&sorter, triples.PredicateIndex))
+	return a.indexer.Restore(ctx, blocksOf(&sorter, keyspace.PredicateIndex))
 }
 
-func blocksOf(sorter *block.Sorter, indexes ...triples.Index) indexer.Blocks {
+func blocksOf(sorter *block.Sorter, indexes ...keyspace.Index) indexer.Blocks {
 	return func(yield func(*block.Block, error) bool) {
 		for _, index := range indexes {
 			for _, b := range block.Pack(sorter.Sorted(index)) {

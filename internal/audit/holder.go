@@ -10,9 +10,10 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
-	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -40,9 +41,9 @@ const (
 	columns
 )
 
-var columnOf = map[triples.Index]int{
-	triples.SubjectIndex: subjects, triples.PredicateIndex: predicates, triples.ObjectIndex: objects, triples.GraphIndex: graphs,
-	triples.GramIndex: grams,
+var columnOf = map[keyspace.Index]int{
+	keyspace.SubjectIndex: subjects, keyspace.PredicateIndex: predicates, keyspace.ObjectIndex: objects, keyspace.GraphIndex: graphs,
+	keyspace.GramIndex: grams,
 }
 
 // A ledger sums up live quads by a hash that is the same in every index.
@@ -55,28 +56,28 @@ type weight struct {
 
 func (w *weight) add(other weight) { w.Count, w.Sum = w.Count+other.Count, w.Sum+other.Sum }
 
-type quadID [4]triples.ID
+type quadID [4]keyspace.ID
 
 // A namer tells the quads that entries stand for. It hashes the predicate of a gram only where that changes.
 type namer struct {
 	iri string
-	id  triples.ID
+	id  keyspace.ID
 }
 
-func (n *namer) idOf(index triples.Index, e block.Entry) quadID {
+func (n *namer) idOf(index keyspace.Index, e block.Entry) quadID {
 	id := quadID{e.ID(0), e.ID(1), e.ID(2), e.ID(3)}
-	if index == triples.GramIndex {
-		if gram := e.Term(triples.Predicate); gram.Value() != n.iri {
-			n.iri, n.id = gram.Value(), qgram.Predicate(gram).ID()
+	if index == keyspace.GramIndex {
+		if gram := e.Term(keyspace.Predicate); gram.Value() != n.iri {
+			n.iri, n.id = gram.Value(), keyspace.IDOf(qgram.Predicate(gram))
 		}
-		id[triples.Predicate] = n.id
+		id[keyspace.Predicate] = n.id
 	}
 	return id
 }
 
 // weighGram is for an entry of the quad with a hash.
-func weighGram(hash uint64, gram triples.ID) weight {
-	var buffer [triples.IDSize + 8]byte
+func weighGram(hash uint64, gram keyspace.ID) weight {
+	var buffer [keyspace.IDSize + 8]byte
 	return weight{Count: 1, Sum: xxhash.Sum64(binary.BigEndian.AppendUint64(gram.Append(buffer[:0]), hash))}
 }
 
@@ -84,14 +85,14 @@ func weighGram(hash uint64, gram triples.ID) weight {
 func weighDueGrams(indexes []qgram.Index, quad triples.Quad, hash uint64) (sum weight) {
 	for _, index := range indexes {
 		for entry := range index.Entries(quad) {
-			sum.add(weighGram(hash, entry.Predicate.ID()))
+			sum.add(weighGram(hash, keyspace.IDOf(entry.Predicate)))
 		}
 	}
 	return sum
 }
 
 func (q quadID) hash() uint64 {
-	var buffer [4 * triples.IDSize]byte
+	var buffer [4 * keyspace.IDSize]byte
 	return xxhash.Sum64(q[3].Append(q[2].Append(q[1].Append(q[0].Append(buffer[:0])))))
 }
 
@@ -117,7 +118,7 @@ type answer struct {
 
 	Ledger *ledger
 	Blocks [][]byte
-	Next   triples.Key // empty after the last block
+	Next   keyspace.Key // empty after the last block
 }
 
 func (a answer) Check() error { return a.News.Check() }
@@ -129,7 +130,7 @@ func (a *Auditor) read(ctx context.Context, q question, response *answer, visit 
 		return err
 	}
 	defer view.Release()
-	if slices.ContainsFunc(q.Ranges, func(r triples.Range) bool { return !view.Answers(r) }) ||
+	if slices.ContainsFunc(q.Ranges, func(r keyspace.Range) bool { return !view.Answers(r) }) ||
 		slices.ContainsFunc(q.Indexes, func(index qgram.Index) bool { return !view.Table.Catalog().Serves(index) }) {
 		*response = answer{Refused: true, News: a.router.About(q.Ranges)}
 		return nil
@@ -155,12 +156,12 @@ func (a *Auditor) serveWeigh(ctx context.Context, _ peer.ID, q question) (answer
 			hash := names.idOf(b.Index(), entry).hash()
 			bucket, w := &sums[hash%buckets], weight{Count: 1, Sum: hash}
 			switch {
-			case column == subjects && !entry.Term(triples.Graph).IsZero():
+			case column == subjects && !entry.Term(keyspace.Graph).IsZero():
 				bucket[namedSubjects].add(w)
 			case column == predicates && len(q.Indexes) > 0:
 				bucket[dueGrams].add(weighDueGrams(q.Indexes, entry.Quad(), hash))
 			case column == grams:
-				w = weighGram(hash, entry.ID(triples.Predicate))
+				w = weighGram(hash, entry.ID(keyspace.Predicate))
 			}
 			bucket[column].add(w)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/xsd"
@@ -42,7 +43,7 @@ func newRow(terms []triples.Term) row {
 		case term.Kind() == triples.KindBlank:
 			shape.WriteString("blank")
 		default:
-			shape.WriteString(term.Encoded())
+			shape.WriteString(keyspace.Encoded(term))
 		}
 		shape.WriteByte(0)
 	}

@@ -12,6 +12,7 @@ import (
 	"sort"
 	"unsafe"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -31,7 +32,7 @@ const (
 // Its slices hold no pointers, so the garbage collector has little to do for a
 // full cache.
 type Block struct {
-	index triples.Index
+	index keyspace.Index
 	rows  []row
 	// stamps has one for each row, or one for all. Then stampMask is 0, and else -1.
 	stamps        []Stamp
@@ -41,19 +42,19 @@ type Block struct {
 	// By term number. A term's text lies from its offset up to the next.
 	text    string
 	offsets []uint32
-	ids     []triples.ID
+	ids     []keyspace.ID
 	orders  []uint64 // of the terms used as objects; only where keys have them
 
 	// A block on its way to the store has these worked out once. Else they are zero.
 	encoded []byte
-	keys    triples.Range
+	keys    keyspace.Range
 }
 
 // A row has the numbers of a quad's terms, by triples.Position.
 type row [4]uint16
 
 // Index returns the index that the entries belong to.
-func (b *Block) Index() triples.Index { return b.index }
+func (b *Block) Index() keyspace.Index { return b.index }
 
 // Len returns the number of entries, tombstones included.
 func (b *Block) Len() int { return len(b.rows) }
@@ -81,18 +82,18 @@ func (b *Block) setStamps(stamps []Stamp) {
 }
 
 // Range returns the smallest range that holds all the entries.
-func (b *Block) Range() triples.Range {
+func (b *Block) Range() keyspace.Range {
 	if b.encoded != nil {
 		return b.keys
 	}
-	var buffer [2*triples.MaxKeySize + 1]byte
-	both := triples.Key(append(b.At(b.Len()-1).appendKey(b.At(0).appendKey(buffer[:0])), 0))
-	return triples.Range{Start: both[:len(both)/2], End: both[len(both)/2:]}
+	var buffer [2*keyspace.MaxKeySize + 1]byte
+	both := keyspace.Key(append(b.At(b.Len()-1).appendKey(b.At(0).appendKey(buffer[:0])), 0))
+	return keyspace.Range{Start: both[:len(both)/2], End: both[len(both)/2:]}
 }
 
 // Search returns the number of entries that sort before key.
-func (b *Block) Search(key triples.Key) int {
-	var buffer [triples.MaxKeySize]byte
+func (b *Block) Search(key keyspace.Key) int {
+	var buffer [keyspace.MaxKeySize]byte
 	return sort.Search(b.Len(), func(i int) bool {
 		return string(b.At(i).appendKey(buffer[:0])) >= string(key)
 	})
@@ -109,7 +110,7 @@ func (b *Block) Slice(i, j int) *Block {
 }
 
 // Clip returns the entries that lie in r, or nil if there are none.
-func (b *Block) Clip(r triples.Range) *Block {
+func (b *Block) Clip(r keyspace.Range) *Block {
 	i, j := b.Search(r.Start), b.Search(r.End)
 	if i >= j {
 		return nil
@@ -129,7 +130,7 @@ func (b *Block) Entries() []Entry {
 // Size returns the memory that b keeps alive, in bytes. A slice leaves out the other rows of its whole.
 func (b *Block) Size() int {
 	return int(unsafe.Sizeof(*b)) + len(b.text) + cap(b.encoded) +
-		8*(cap(b.rows)+cap(b.stamps)+cap(b.orders)) + 4*cap(b.offsets) + triples.IDSize*cap(b.ids)
+		8*(cap(b.rows)+cap(b.stamps)+cap(b.orders)) + 4*cap(b.offsets) + keyspace.IDSize*cap(b.ids)
 }
 
 // An Entry is a quad in one index, with the stamp of its last change.
@@ -139,25 +140,25 @@ type Entry struct {
 }
 
 // Term returns the term at a position of the quad. It keeps the text of the whole block alive.
-func (e Entry) Term(at triples.Position) triples.Term {
-	return triples.Unchecked(e.block.term(e.block.rows[e.at][at]))
+func (e Entry) Term(at keyspace.Position) triples.Term {
+	return keyspace.Unchecked(e.block.term(e.block.rows[e.at][at]))
 }
 
 // Quad returns the entry's terms.
 func (e Entry) Quad() triples.Quad {
-	return triples.Quad{Subject: e.Term(triples.Subject), Predicate: e.Term(triples.Predicate), Object: e.Term(triples.Object), Graph: e.Term(triples.Graph)}
+	return triples.Quad{Subject: e.Term(keyspace.Subject), Predicate: e.Term(keyspace.Predicate), Object: e.Term(keyspace.Object), Graph: e.Term(keyspace.Graph)}
 }
 
 // ID returns the ID of the term at a position of the quad.
-func (e Entry) ID(at triples.Position) triples.ID { return e.block.ids[e.block.rows[e.at][at]] }
+func (e Entry) ID(at keyspace.Position) keyspace.ID { return e.block.ids[e.block.rows[e.at][at]] }
 
 // Stamp says when the quad was last inserted or deleted, and which of the two.
 func (e Entry) Stamp() Stamp { return e.block.stamps[e.at&e.block.stampMask] }
 
 // Key returns the entry's key.
-func (e Entry) Key() triples.Key {
-	var buffer [triples.MaxKeySize]byte
-	return triples.Key(e.appendKey(buffer[:0]))
+func (e Entry) Key() keyspace.Key {
+	var buffer [keyspace.MaxKeySize]byte
+	return keyspace.Key(e.appendKey(buffer[:0]))
 }
 
 // Hash mixes the entry's key and stamp into a number, for digests.
@@ -183,16 +184,16 @@ func fold(x, y uint64) uint64 {
 }
 
 func (e Entry) appendKey(to []byte) []byte {
-	quad := [4]triples.ID{e.ID(0), e.ID(1), e.ID(2), e.ID(3)}
+	quad := [4]keyspace.ID{e.ID(0), e.ID(1), e.ID(2), e.ID(3)}
 	return e.block.index.AppendKey(to, &quad, e.Order(), len(quad))
 }
 
-// Order returns the [triples.Index.Order] in the entry's key, or 0 if that has none.
+// Order returns the [keyspace.Index.Order] in the entry's key, or 0 if that has none.
 func (e Entry) Order() uint64 {
 	if !e.block.index.HasOrder() {
 		return 0
 	}
-	return e.block.orders[e.block.rows[e.at][triples.Object]]
+	return e.block.orders[e.block.rows[e.at][keyspace.Object]]
 }
 
 // Compare orders two entries of one index by key.
@@ -202,7 +203,7 @@ func (e Entry) Compare(other Entry) int {
 		if mine == theirs {
 			continue
 		}
-		if position == triples.Object && e.Order() != other.Order() {
+		if position == keyspace.Object && e.Order() != other.Order() {
 			return cmp.Compare(e.Order(), other.Order())
 		}
 		return mine.Compare(theirs)

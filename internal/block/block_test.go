@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -38,16 +39,16 @@ func randomFacts(random *rand.Rand, count int) []fact {
 	return facts
 }
 
-func (f fact) key(index triples.Index) triples.Key {
+func (f fact) key(index keyspace.Index) keyspace.Key {
 	q := f.quad
-	return triples.Key(index.AppendKey(nil, &[4]triples.ID{q.Subject.ID(), q.Predicate.ID(), q.Object.ID(), q.Graph.ID()}, index.Order(q.Object), 4))
+	return keyspace.Key(index.AppendKey(nil, &[4]keyspace.ID{keyspace.IDOf(q.Subject), keyspace.IDOf(q.Predicate), keyspace.IDOf(q.Object), keyspace.IDOf(q.Graph)}, index.Order(q.Object), 4))
 }
 
 // model is what an index must hold: each quad with its greatest stamp, by key.
-func model(index triples.Index, facts []fact) []fact {
-	latest := map[triples.Key]fact{}
+func model(index keyspace.Index, facts []fact) []fact {
+	latest := map[keyspace.Key]fact{}
 	for _, f := range facts {
-		if key := f.key(index); f.stamp >= latest[key].stamp && (index != triples.GraphIndex || !f.quad.Graph.IsZero()) {
+		if key := f.key(index); f.stamp >= latest[key].stamp && (index != keyspace.GraphIndex || !f.quad.Graph.IsZero()) {
 			latest[key] = f
 		}
 	}
@@ -58,7 +59,7 @@ func model(index triples.Index, facts []fact) []fact {
 	return ordered
 }
 
-func sorted(index triples.Index, facts []fact) []Entry {
+func sorted(index keyspace.Index, facts []fact) []Entry {
 	var sorter Sorter
 	for _, f := range facts {
 		sorter.Add(f.quad, f.stamp)
@@ -89,14 +90,14 @@ func wantFacts(t *testing.T, entries []Entry, want []fact) {
 	}
 }
 
-func forEachIndex(t *testing.T, test func(*testing.T, triples.Index, *rand.Rand)) {
-	for _, index := range triples.AllIndexes() {
+func forEachIndex(t *testing.T, test func(*testing.T, keyspace.Index, *rand.Rand)) {
+	for _, index := range keyspace.AllIndexes() {
 		t.Run(index.String(), func(t *testing.T) { test(t, index, rand.New(rand.NewPCG(1, uint64(index)))) })
 	}
 }
 
 func TestEntriesCompareAsTheirKeys(t *testing.T) {
-	forEachIndex(t, func(t *testing.T, index triples.Index, random *rand.Rand) {
+	forEachIndex(t, func(t *testing.T, index keyspace.Index, random *rand.Rand) {
 		ours, theirs := sorted(index, randomFacts(random, 100)), sorted(index, randomFacts(random, 100))
 		for _, a := range ours {
 			for _, b := range theirs {
@@ -109,16 +110,16 @@ func TestEntriesCompareAsTheirKeys(t *testing.T) {
 }
 
 func TestClipKeepsExactlyTheEntriesInARange(t *testing.T) {
-	forEachIndex(t, func(t *testing.T, index triples.Index, random *rand.Rand) {
+	forEachIndex(t, func(t *testing.T, index keyspace.Index, random *rand.Rand) {
 		facts := model(index, randomFacts(random, 60))
 		b := Pack(sorted(index, facts))[0]
 		wantFacts(t, entriesOf(b.Clip(b.Range())), facts)
-		bound := func() triples.Key {
+		bound := func() keyspace.Key {
 			key := facts[random.IntN(len(facts))].key(index) + "\x00"
 			return key[:len(key)-random.IntN(2)*random.IntN(len(key))]
 		}
 		for range 100 {
-			r := triples.Range{Start: bound(), End: bound()}
+			r := keyspace.Range{Start: bound(), End: bound()}
 			want := slices.DeleteFunc(slices.Clone(facts), func(f fact) bool { return !r.Contains(f.key(index)) })
 			if len(want) == 0 && b.Clip(r) != nil {
 				t.Fatal("an empty block")
@@ -129,11 +130,11 @@ func TestClipKeepsExactlyTheEntriesInARange(t *testing.T) {
 }
 
 func TestHashDependsOnKeyAndStampAlone(t *testing.T) {
-	facts := model(triples.PredicateIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 50))
+	facts := model(keyspace.PredicateIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 50))
 	seen := map[uint64]bool{}
-	for i, inBlock := range sorted(triples.PredicateIndex, facts) {
-		alone := sorted(triples.PredicateIndex, facts[i:i+1])[0]
-		later := sorted(triples.PredicateIndex, []fact{{facts[i].quad, facts[i].stamp + 1}})[0]
+	for i, inBlock := range sorted(keyspace.PredicateIndex, facts) {
+		alone := sorted(keyspace.PredicateIndex, facts[i:i+1])[0]
+		later := sorted(keyspace.PredicateIndex, []fact{{facts[i].quad, facts[i].stamp + 1}})[0]
 		if alone.Hash() != inBlock.Hash() {
 			t.Errorf("%v: the hash depends on the block", facts[i].quad)
 		}
@@ -145,11 +146,11 @@ func TestHashDependsOnKeyAndStampAlone(t *testing.T) {
 }
 
 func TestNumbersStandForTerms(t *testing.T) {
-	packed := Pack(sorted(triples.ObjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 300)))[0]
+	packed := Pack(sorted(keyspace.ObjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 300)))[0]
 	for _, b := range []*Block{packed, mustDecode(t, packed.Encode()), packed.Slice(7, 90)} {
 		terms, numbers := map[int]triples.Term{}, map[triples.Term]int{}
 		for _, e := range b.Entries() {
-			for at := range triples.Graph + 1 {
+			for at := range keyspace.Graph + 1 {
 				if term, known := terms[e.number(at)]; known && term != e.Term(at) || e.number(at) >= b.Terms() {
 					t.Fatalf("%v has number %d of %d, as has %v", e.Term(at), e.number(at), b.Terms(), term)
 				}
@@ -163,12 +164,12 @@ func TestNumbersStandForTerms(t *testing.T) {
 }
 
 func TestBlockKnowsOfItsTombstones(t *testing.T) {
-	facts := model(triples.SubjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 20))[:3]
+	facts := model(keyspace.SubjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 20))[:3]
 	for _, stamps := range [][3]Stamp{{2, 2, 2}, {2, 4, 4}, {3, 3, 3}, {2, 2, 3}, {3, 2, 2}} {
 		for i := range facts {
 			facts[i].stamp = stamps[i]
 		}
-		packed := Pack(sorted(triples.SubjectIndex, facts))[0]
+		packed := Pack(sorted(keyspace.SubjectIndex, facts))[0]
 		for _, b := range []*Block{packed, mustDecode(t, packed.Encode())} {
 			wantFacts(t, b.Slice(1, 3).Entries(), facts[1:])
 			if b.HasTombstones() != slices.ContainsFunc(stamps[:], Stamp.Deleted) {
@@ -179,4 +180,4 @@ func TestBlockKnowsOfItsTombstones(t *testing.T) {
 }
 
 // number is that which the term at a position has within the block.
-func (e Entry) number(at triples.Position) int { return int(e.block.rows[e.at][at]) }
+func (e Entry) number(at keyspace.Position) int { return int(e.block.rows[e.at][at]) }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -22,7 +23,7 @@ func mustDecode(t *testing.T, encoded []byte) *Block {
 }
 
 func TestBlocksAndTheirSlicesSurviveEncoding(t *testing.T) {
-	forEachIndex(t, func(t *testing.T, index triples.Index, random *rand.Rand) {
+	forEachIndex(t, func(t *testing.T, index keyspace.Index, random *rand.Rand) {
 		for range 20 {
 			facts := model(index, randomFacts(random, 1+random.IntN(MaxEntries)))
 			b := mustDecode(t, Pack(sorted(index, facts))[0].Encode())
@@ -39,8 +40,8 @@ func TestBlocksAndTheirSlicesSurviveEncoding(t *testing.T) {
 func TestHugeLiteralSurvivesEncoding(t *testing.T) {
 	facts := randomFacts(rand.New(rand.NewPCG(1, 2)), 1)
 	facts[0].quad.Object = triples.String(strings.Repeat("long ", 1<<20))
-	encoded := Pack(sorted(triples.SubjectIndex, facts))[0].Encode()
-	if got := mustDecode(t, encoded).At(0).Term(triples.Object); got != facts[0].quad.Object {
+	encoded := Pack(sorted(keyspace.SubjectIndex, facts))[0].Encode()
+	if got := mustDecode(t, encoded).At(0).Term(keyspace.Object); got != facts[0].quad.Object {
 		t.Errorf("it came back as another of %d bytes", len(got.Value()))
 	}
 	if _, err := Decode(encoded[:len(encoded)-1]); !errors.Is(err, ErrDamaged) {
@@ -50,16 +51,16 @@ func TestHugeLiteralSurvivesEncoding(t *testing.T) {
 
 func TestDecodedBlockOwnsItsMemory(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	facts := model(triples.SubjectIndex, randomFacts(random, 50))
-	encoded := Pack(sorted(triples.SubjectIndex, facts))[0].Encode()
+	facts := model(keyspace.SubjectIndex, randomFacts(random, 50))
+	encoded := Pack(sorted(keyspace.SubjectIndex, facts))[0].Encode()
 	b := mustDecode(t, encoded)
 	clear(encoded)
-	mustDecode(t, Pack(sorted(triples.SubjectIndex, randomFacts(random, 50)))[0].Encode())
+	mustDecode(t, Pack(sorted(keyspace.SubjectIndex, randomFacts(random, 50)))[0].Encode())
 	wantFacts(t, b.Entries(), facts)
 }
 
 func TestKeptBytesAreNotEncodedAgain(t *testing.T) {
-	encoded := Pack(sorted(triples.SubjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 5)))[0].Encode()
+	encoded := Pack(sorted(keyspace.SubjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 5)))[0].Encode()
 	b, err := DecodeAndKeep(encoded)
 	if err != nil || &b.Encode()[0] != &encoded[0] {
 		t.Errorf("the bytes are new ones, error %v", err)
@@ -67,7 +68,7 @@ func TestKeptBytesAreNotEncodedAgain(t *testing.T) {
 }
 
 func TestEveryTruncationIsRefused(t *testing.T) {
-	encoded := Pack(sorted(triples.PredicateIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 200)))[0].Encode()
+	encoded := Pack(sorted(keyspace.PredicateIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 200)))[0].Encode()
 	for length := range encoded {
 		if _, err := Decode(encoded[:length]); !errors.Is(err, ErrDamaged) {
 			t.Fatalf("%d of %d bytes: %v", length, len(encoded), err)
@@ -77,8 +78,8 @@ func TestEveryTruncationIsRefused(t *testing.T) {
 
 // A few bits of a zstd frame mean nothing, so not every flip is an error.
 func TestFlippedBitIsRefusedOrHarmless(t *testing.T) {
-	facts := model(triples.PredicateIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 100))
-	encoded := Pack(sorted(triples.PredicateIndex, facts))[0].Encode()
+	facts := model(keyspace.PredicateIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 100))
+	encoded := Pack(sorted(keyspace.PredicateIndex, facts))[0].Encode()
 	for bit := range 8 * len(encoded) {
 		damaged := bytes.Clone(encoded)
 		damaged[bit/8] ^= 1 << (bit % 8)
@@ -101,7 +102,7 @@ func allocatedBy(do func()) uint64 {
 func TestDamagedHeaderCostsLittleMemory(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, count := range []int{1, 30, 100, 300, 500} {
-		encoded := Pack(sorted(triples.SubjectIndex, randomFacts(random, count)))[0].Encode()
+		encoded := Pack(sorted(keyspace.SubjectIndex, randomFacts(random, count)))[0].Encode()
 		// The byte after the magic number says how to read the sizes that follow it.
 		for value := range 256 {
 			damaged := slices.Concat(encoded[:4], []byte{byte(value)}, encoded[5:])

@@ -5,12 +5,12 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 func seedBlocks() (blocks []*Block) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, index := range triples.AllIndexes() {
+	for _, index := range keyspace.AllIndexes() {
 		blocks = append(blocks, Pack(sorted(index, randomFacts(random, 8)))...)
 	}
 	return blocks

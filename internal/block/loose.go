@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // The loose form of a block is for sorted runs, which are written and read once.
@@ -64,13 +64,13 @@ func DecodeLoose(loose []byte, shift Stamp) (*Block, error) {
 		p.rest, body = p.rest[length:], &parser{rest: plain}
 	}
 	b := body.block()
-	if b == nil || len(p.rest) < b.Terms()*triples.IDSize {
+	if b == nil || len(p.rest) < b.Terms()*keyspace.IDSize {
 		return nil, ErrDamaged
 	}
 	for i := range b.ids {
-		b.ids[i] = triples.ReadID(p.rest[i*triples.IDSize:])
+		b.ids[i] = keyspace.ReadID(p.rest[i*keyspace.IDSize:])
 	}
-	p.rest = p.rest[b.Terms()*triples.IDSize:]
+	p.rest = p.rest[b.Terms()*keyspace.IDSize:]
 	if b.index.HasOrder() {
 		b.orders = make([]uint64, b.Terms())
 		for i := range b.orders {

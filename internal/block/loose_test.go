@@ -6,11 +6,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
 func TestLooseFormShiftsEveryStamp(t *testing.T) {
-	forEachIndex(t, func(t *testing.T, index triples.Index, random *rand.Rand) {
+	forEachIndex(t, func(t *testing.T, index keyspace.Index, random *rand.Rand) {
 		for _, length := range []int{1, fullText / 2} {
 			facts := randomFacts(random, 200)
 			facts[0].quad.Object, facts[0].quad.Graph = triples.String(strings.Repeat("x", length)), triples.IRI("urn:g")

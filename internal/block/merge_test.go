@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -20,7 +21,7 @@ func TestLaterStampWins(t *testing.T) {
 		"a write that repeats changes nothing": {early, early, early},
 	} {
 		t.Run(name, func(t *testing.T) {
-			merged, changed := Union(sorted(triples.SubjectIndex, []fact{{quad, c.old}}), sorted(triples.SubjectIndex, []fact{{quad, c.added}}))
+			merged, changed := Union(sorted(keyspace.SubjectIndex, []fact{{quad, c.old}}), sorted(keyspace.SubjectIndex, []fact{{quad, c.added}}))
 			wantFacts(t, merged, []fact{{quad, c.want}})
 			if changed != (c.want != c.old) {
 				t.Errorf("changed is %v", changed)
@@ -30,7 +31,7 @@ func TestLaterStampWins(t *testing.T) {
 }
 
 func TestUnionAgreesWithAMap(t *testing.T) {
-	forEachIndex(t, func(t *testing.T, index triples.Index, random *rand.Rand) {
+	forEachIndex(t, func(t *testing.T, index keyspace.Index, random *rand.Rand) {
 		pool := randomFacts(random, 8)
 		some := func() (facts []fact) {
 			for range random.IntN(12) {
@@ -62,7 +63,7 @@ func runOf(blocks []*Block, end error) Run {
 }
 
 func TestMergeAgreesWithAMap(t *testing.T) {
-	forEachIndex(t, func(t *testing.T, index triples.Index, random *rand.Rand) {
+	forEachIndex(t, func(t *testing.T, index keyspace.Index, random *rand.Rand) {
 		var all []fact
 		var runs []Run
 		for _, count := range []int{1500, 0, 1, 700, 40} {
@@ -81,7 +82,7 @@ func TestMergeAgreesWithAMap(t *testing.T) {
 }
 
 func TestMergeEndsWithTheErrorOfARun(t *testing.T) {
-	blocks := Pack(sorted(triples.SubjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 600)))
+	blocks := Pack(sorted(keyspace.SubjectIndex, randomFacts(rand.New(rand.NewPCG(1, 2)), 600)))
 	broken := errors.New("broken")
 	for good := range len(blocks) + 1 {
 		var last error

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // A Packer collects entries, given in key order, into blocks.
@@ -37,12 +37,12 @@ func (p *Packer) Flush() *Block {
 
 // A draft is a block in the making. Its memory is used again, and the block gets just what it needs.
 type draft struct {
-	index   triples.Index
+	index   keyspace.Index
 	rows    []row
 	stamps  []Stamp
 	text    []byte
 	offsets []uint32
-	ids     []triples.ID
+	ids     []keyspace.ID
 	orders  [4 * MaxJoined]uint64
 	// numbers is a hash table by ID, of term numbers plus one.
 	numbers [1 << draftTableBits]uint16
@@ -53,7 +53,7 @@ const draftTableBits = 13
 
 var drafts = sync.Pool{New: func() any { return new(draft) }}
 
-func newDraft(index triples.Index) *draft {
+func newDraft(index keyspace.Index) *draft {
 	d := drafts.Get().(*draft)
 	d.index, d.rows, d.stamps, d.text, d.offsets, d.ids = index, d.rows[:0], d.stamps[:0], d.text[:0], append(d.offsets[:0], 0), d.ids[:0]
 	clear(d.numbers[:])
@@ -77,11 +77,11 @@ func (d *draft) append(e Entry) {
 }
 
 func (d *draft) addRow(added row, stamp Stamp, order uint64) {
-	d.rows, d.stamps, d.orders[added[triples.Object]] = append(d.rows, added), append(d.stamps, stamp), order
+	d.rows, d.stamps, d.orders[added[keyspace.Object]] = append(d.rows, added), append(d.stamps, stamp), order
 }
 
 // number adds a term if it is new.
-func (d *draft) number(id triples.ID, text string) uint16 {
+func (d *draft) number(id keyspace.ID, text string) uint16 {
 	high, low := id.Halves()
 	place := (high ^ low) * 0x9e3779b97f4a7c15 >> (64 - draftTableBits)
 	for ; d.numbers[place] != 0; place = (place + 1) % uint64(len(d.numbers)) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -54,11 +55,11 @@ func parse(plain []byte) (*Block, bool) {
 		return nil, false
 	}
 	for number := range b.ids {
-		if _, err := triples.Decode(b.term(uint16(number))); err != nil {
+		if _, err := keyspace.Decode(b.term(uint16(number))); err != nil {
 			return nil, false
 		}
 	}
-	triples.FillIDs(b.ids, func(number int) triples.Term { return triples.Unchecked(b.term(uint16(number))) })
+	keyspace.FillIDs(b.ids, func(number int) triples.Term { return keyspace.Unchecked(b.term(uint16(number))) })
 	if b.index.HasOrder() {
 		b.computeOrders()
 	}
@@ -67,9 +68,9 @@ func parse(plain []byte) (*Block, bool) {
 
 // block reads all but IDs and orders. It returns nil for bytes that are no block.
 func (p *parser) block() *Block {
-	b := &Block{index: triples.Index(p.count(math.MaxInt8))}
+	b := &Block{index: keyspace.Index(p.count(math.MaxInt8))}
 	b.rows = make([]row, p.count(MaxJoined))
-	b.ids = make([]triples.ID, p.count(4*len(b.rows)))
+	b.ids = make([]keyspace.ID, p.count(4*len(b.rows)))
 	if !b.index.Valid() || len(b.rows) == 0 || !p.stamps(b) || !p.references(b) || !p.terms(b) {
 		return nil
 	}
@@ -157,12 +158,12 @@ func (p *parser) terms(b *Block) bool {
 func (b *Block) computeOrders() {
 	last := uint16(0)
 	for _, row := range b.rows {
-		last = max(last, row[triples.Object])
+		last = max(last, row[keyspace.Object])
 	}
 	b.orders = make([]uint64, last+1)
 	for i, row := range b.rows {
-		if object := row[triples.Object]; b.orders[object] == 0 {
-			b.orders[object] = b.index.Order(b.At(i).Term(triples.Object))
+		if object := row[keyspace.Object]; b.orders[object] == 0 {
+			b.orders[object] = b.index.Order(b.At(i).Term(keyspace.Object))
 		}
 	}
 }
@@ -176,7 +177,7 @@ func (b *Block) isSorted() bool {
 			part++
 		}
 		x, y := above[layout[part]], row[layout[part]]
-		if b.orders != nil && layout[part] == triples.Object && b.orders[x] != b.orders[y] {
+		if b.orders != nil && layout[part] == keyspace.Object && b.orders[x] != b.orders[y] {
 			if b.orders[x] > b.orders[y] {
 				return false
 			}

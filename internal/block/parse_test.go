@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -68,7 +69,7 @@ func TestParseRefusesMalformedBlocks(t *testing.T) {
 
 // The checksum does not help against a peer with a bug, so this goes past it.
 func TestWhateverParsesIsAValidBlock(t *testing.T) {
-	forEachIndex(t, func(t *testing.T, index triples.Index, random *rand.Rand) {
+	forEachIndex(t, func(t *testing.T, index keyspace.Index, random *rand.Rand) {
 		plain, err := decompressor.DecodeAll(Pack(sorted(index, randomFacts(random, 12)))[0].Encode(), nil)
 		if err != nil {
 			t.Fatal(err)

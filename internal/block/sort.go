@@ -5,6 +5,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -20,8 +21,8 @@ type Sorter struct {
 
 	// While isSorted, quads are distinct and in the order of the subject index.
 	isSorted bool
-	ids      []triples.ID // by term number
-	byID     []uint32     // each term's rank
+	ids      []keyspace.ID // by term number
+	byID     []uint32      // each term's rank
 	spare    [2][]numbered
 	keys     []termKey
 	counts   []uint32
@@ -41,10 +42,10 @@ type termKey struct {
 func (s *Sorter) Add(quad triples.Quad, stamp Stamp) {
 	added := numbered{stamp: stamp}
 	for position, term := range [4]triples.Term{quad.Subject, quad.Predicate, quad.Object, quad.Graph} {
-		if n := len(s.quads); n > 0 && s.terms.term(s.quads[n-1].terms[position]) == term.Encoded() {
+		if n := len(s.quads); n > 0 && s.terms.term(s.quads[n-1].terms[position]) == keyspace.Encoded(term) {
 			added.terms[position] = s.quads[n-1].terms[position]
 		} else {
-			added.terms[position] = s.terms.number(term.Encoded())
+			added.terms[position] = s.terms.number(keyspace.Encoded(term))
 		}
 	}
 	s.quads, s.named, s.isSorted = append(doubled(s.quads, 1), added), s.named || !quad.Graph.IsZero(), false
@@ -64,7 +65,7 @@ func (s *Sorter) Size() int {
 
 // Blocks yields the entries of one index in key order. A quad that was added
 // more than once keeps its greatest stamp.
-func (s *Sorter) Blocks(index triples.Index) iter.Seq[*Block] {
+func (s *Sorter) Blocks(index keyspace.Index) iter.Seq[*Block] {
 	return func(yield func(*Block) bool) {
 		quads, orders := s.inOrderOf(index)
 		for len(quads) > 0 {
@@ -77,7 +78,7 @@ func (s *Sorter) Blocks(index triples.Index) iter.Seq[*Block] {
 }
 
 // Sorted lists the entries that Blocks yields.
-func (s *Sorter) Sorted(index triples.Index) []Entry {
+func (s *Sorter) Sorted(index keyspace.Index) []Entry {
 	var entries []Entry
 	for b := range s.Blocks(index) {
 		entries = append(entries, b.Entries()...)
@@ -86,7 +87,7 @@ func (s *Sorter) Sorted(index triples.Index) []Entry {
 }
 
 // pack makes a block of the first quads.
-func (s *Sorter) pack(index triples.Index, quads []numbered, orders []uint64) *Block {
+func (s *Sorter) pack(index keyspace.Index, quads []numbered, orders []uint64) *Block {
 	d := newDraft(index)
 	var added row
 	for i := 0; i < len(quads) && !d.isFull(MaxEntries); i++ {
@@ -97,7 +98,7 @@ func (s *Sorter) pack(index triples.Index, quads []numbered, orders []uint64) *B
 		}
 		var order uint64
 		if orders != nil {
-			order = orders[quads[i].terms[triples.Object]]
+			order = orders[quads[i].terms[keyspace.Object]]
 		}
 		d.addRow(added, quads[i].stamp, order)
 	}
@@ -105,22 +106,22 @@ func (s *Sorter) pack(index triples.Index, quads []numbered, orders []uint64) *B
 }
 
 // inOrderOf also returns the orders of the objects, by term number, if the index has them.
-func (s *Sorter) inOrderOf(index triples.Index) (_ []numbered, orders []uint64) {
-	if len(s.quads) == 0 || index == triples.GraphIndex && !s.named {
+func (s *Sorter) inOrderOf(index keyspace.Index) (_ []numbered, orders []uint64) {
+	if len(s.quads) == 0 || index == keyspace.GraphIndex && !s.named {
 		return nil, nil
 	}
 	if !s.isSorted {
 		s.sortBySubject()
 	}
 	switch index {
-	case triples.PredicateIndex, triples.GramIndex:
+	case keyspace.PredicateIndex, keyspace.GramIndex:
 		orders, byValue := s.rankObjects(index)
-		return s.pass(1, s.pass(0, s.quads, triples.Object, byValue), triples.Predicate, s.byID), orders
-	case triples.ObjectIndex:
-		return s.pass(1, s.pass(0, s.quads, triples.Predicate, s.byID), triples.Object, s.byID), nil
-	case triples.GraphIndex:
-		quads := s.pass(0, s.quads, triples.Graph, s.byID)
-		return quads[slices.IndexFunc(quads, func(q numbered) bool { return !s.ids[q.terms[triples.Graph]].IsZero() }):], nil
+		return s.pass(1, s.pass(0, s.quads, keyspace.Object, byValue), keyspace.Predicate, s.byID), orders
+	case keyspace.ObjectIndex:
+		return s.pass(1, s.pass(0, s.quads, keyspace.Predicate, s.byID), keyspace.Object, s.byID), nil
+	case keyspace.GraphIndex:
+		quads := s.pass(0, s.quads, keyspace.Graph, s.byID)
+		return quads[slices.IndexFunc(quads, func(q numbered) bool { return !s.ids[q.terms[keyspace.Graph]].IsZero() }):], nil
 	default:
 		return s.quads, nil
 	}
@@ -128,7 +129,7 @@ func (s *Sorter) inOrderOf(index triples.Index) (_ []numbered, orders []uint64) 
 
 func (s *Sorter) sortBySubject() {
 	s.ids, s.keys = slices.Grow(s.ids[:0], s.terms.len())[:s.terms.len()], slices.Grow(s.keys[:0], s.terms.len())
-	triples.FillIDs(s.ids, func(number int) triples.Term { return triples.Unchecked(s.terms.term(uint32(number))) })
+	keyspace.FillIDs(s.ids, func(number int) triples.Term { return keyspace.Unchecked(s.terms.term(uint32(number))) })
 	for number, id := range s.ids {
 		high, low := id.Halves()
 		s.keys = append(s.keys, termKey{high, low, uint32(number)})
@@ -137,9 +138,9 @@ func (s *Sorter) sortBySubject() {
 
 	quads := s.quads
 	if s.named {
-		quads = s.pass(1, quads, triples.Graph, s.byID)
+		quads = s.pass(1, quads, keyspace.Graph, s.byID)
 	}
-	quads = s.pass(0, s.pass(1, s.pass(0, quads, triples.Object, s.byID), triples.Predicate, s.byID), triples.Subject, s.byID)
+	quads = s.pass(0, s.pass(1, s.pass(0, quads, keyspace.Object, s.byID), keyspace.Predicate, s.byID), keyspace.Subject, s.byID)
 	s.quads, s.isSorted = s.quads[:0], true
 	for _, quad := range quads {
 		if last := len(s.quads) - 1; last >= 0 && s.quads[last].terms == quad.terms {
@@ -151,15 +152,15 @@ func (s *Sorter) sortBySubject() {
 }
 
 // rankObjects returns the order and the rank in an index of each term that is an object.
-func (s *Sorter) rankObjects(index triples.Index) (orders []uint64, ranks []uint32) {
+func (s *Sorter) rankObjects(index keyspace.Index) (orders []uint64, ranks []uint32) {
 	orders, isObject := make([]uint64, s.terms.len()), make([]bool, s.terms.len())
 	for _, quad := range s.quads {
-		isObject[quad.terms[triples.Object]] = true
+		isObject[quad.terms[keyspace.Object]] = true
 	}
 	s.keys = s.keys[:0]
 	for number := range uint32(s.terms.len()) {
 		if isObject[number] {
-			orders[number] = index.Order(triples.Unchecked(s.terms.term(number)))
+			orders[number] = index.Order(keyspace.Unchecked(s.terms.term(number)))
 			s.keys = append(s.keys, termKey{orders[number], uint64(s.byID[number]), number})
 		}
 	}
@@ -182,7 +183,7 @@ func (s *Sorter) rankKeys() []uint32 {
 }
 
 // pass sorts quads stably by the rank of one term, into a spare buffer.
-func (s *Sorter) pass(spare int, quads []numbered, by triples.Position, ranks []uint32) []numbered {
+func (s *Sorter) pass(spare int, quads []numbered, by keyspace.Position, ranks []uint32) []numbered {
 	sorted, starts := slices.Grow(s.spare[spare][:0], len(quads))[:len(quads)], slices.Grow(s.counts[:0], len(ranks))[:len(ranks)]
 	s.spare[spare], s.counts = sorted, starts
 	clear(starts)

@@ -4,7 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 func TestSorterGivesEachQuadOnceInEveryIndex(t *testing.T) {
@@ -15,8 +15,8 @@ func TestSorterGivesEachQuadOnceInEveryIndex(t *testing.T) {
 		for _, f := range facts {
 			sorter.Add(f.quad, f.stamp)
 		}
-		byIndex := map[triples.Index][]Entry{}
-		for _, index := range triples.Indexes() {
+		byIndex := map[keyspace.Index][]Entry{}
+		for _, index := range keyspace.Indexes() {
 			byIndex[index] = sorter.Sorted(index)
 		}
 		for index, entries := range byIndex {

@@ -7,13 +7,13 @@ import (
 	"sync"
 	"time"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // A Part is the census of some of the keys of a range, as one holder took it.
 type Part struct {
 	_        struct{} `cbor:",toarray"`
-	Of, Keys triples.Range
+	Of, Keys keyspace.Range
 	Census   Census
 }
 
@@ -55,7 +55,7 @@ func (s Summary) Times(factor float64) Summary {
 	return s
 }
 
-func summarize(whole triples.Range, parts []Part) Summary {
+func summarize(whole keyspace.Range, parts []Part) Summary {
 	var sum Census
 	covered, share := whole.Start, 0.0
 	for _, part := range parts {
@@ -69,7 +69,7 @@ func summarize(whole triples.Range, parts []Part) Summary {
 }
 
 // hashShare returns the share of all hashed IDs that sort before a key's leading term. Their first bit is set.
-func hashShare(key triples.Key, whole triples.Range) float64 {
+func hashShare(key keyspace.Key, whole keyspace.Range) float64 {
 	if key.Index() != whole.Start.Index() {
 		return 1
 	}
@@ -89,7 +89,7 @@ const (
 // A Cache keeps what a peer has heard of ranges. The zero value is empty, and it is safe for concurrent use.
 type Cache struct {
 	mu      sync.Mutex
-	ranges  map[triples.Range]*entry
+	ranges  map[keyspace.Range]*entry
 	written int // quads, by this peer
 }
 
@@ -101,7 +101,7 @@ type entry struct {
 }
 
 // find forgets a range that this peer's own writes may have doubled.
-func (c *Cache) find(whole triples.Range) *entry {
+func (c *Cache) find(whole keyspace.Range) *entry {
 	e := c.ranges[whole]
 	if e != nil && c.written-e.written > max(minChange, e.summary.Live) {
 		delete(c.ranges, whole)
@@ -111,14 +111,14 @@ func (c *Cache) find(whole triples.Range) *entry {
 }
 
 // Has reports whether a range has been surveyed, be it in vain.
-func (c *Cache) Has(whole triples.Range) bool {
+func (c *Cache) Has(whole keyspace.Range) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	return c.find(whole) != nil
 }
 
 // Get returns what is known of a range.
-func (c *Cache) Get(whole triples.Range) (_ Summary, known bool) {
+func (c *Cache) Get(whole keyspace.Range) (_ Summary, known bool) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	if e := c.find(whole); e != nil {
@@ -128,7 +128,7 @@ func (c *Cache) Get(whole triples.Range) (_ Summary, known bool) {
 }
 
 // ClaimIfOld reports, to one caller, that a range is due for a survey.
-func (c *Cache) ClaimIfOld(whole triples.Range, now time.Time) bool {
+func (c *Cache) ClaimIfOld(whole keyspace.Range, now time.Time) bool {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	e := c.find(whole)
@@ -140,15 +140,15 @@ func (c *Cache) ClaimIfOld(whole triples.Range, now time.Time) bool {
 }
 
 // Set takes the outcome of a survey.
-func (c *Cache) Set(whole triples.Range, parts []Part, now time.Time) {
+func (c *Cache) Set(whole keyspace.Range, parts []Part, now time.Time) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.set(whole, parts, now)
 }
 
-func (c *Cache) set(whole triples.Range, parts []Part, now time.Time) *entry {
+func (c *Cache) set(whole keyspace.Range, parts []Part, now time.Time) *entry {
 	if c.ranges == nil {
-		c.ranges = map[triples.Range]*entry{}
+		c.ranges = map[keyspace.Range]*entry{}
 	}
 	for other := range c.ranges {
 		if len(c.ranges) < maxRanges {

@@ -5,13 +5,13 @@ import (
 	"testing"
 	"time"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 var (
-	whole      = triples.SubjectIndex.Range()
+	whole      = keyspace.SubjectIndex.Range()
 	middle     = whole.Start + "\xc0"
-	low, high  = triples.Range{Start: whole.Start, End: middle}, triples.Range{Start: middle, End: whole.End}
+	low, high  = keyspace.Range{Start: whole.Start, End: middle}, keyspace.Range{Start: middle, End: whole.End}
 	surveyTime = time.Unix(1e9, 0)
 )
 
@@ -25,7 +25,7 @@ func surveyed() *Cache {
 	return c
 }
 
-func counted(keys triples.Range, live int) []Part {
+func counted(keys keyspace.Range, live int) []Part {
 	return []Part{{Of: whole, Keys: keys, Census: Census{Live: live}}}
 }
 
@@ -33,7 +33,7 @@ func TestPartsAddUpAndSayHowMuchTheyCover(t *testing.T) {
 	if s, known := surveyed().Get(whole); !known || s.Live != 2000 || s.Named != 7 || int(s.Subjects+0.5) != 5 || !s.IsWhole || s.Share != 1 {
 		t.Errorf("both halves: %+v", s)
 	}
-	for _, half := range []triples.Range{low, high} {
+	for _, half := range []keyspace.Range{low, high} {
 		var c Cache
 		c.Correct(counted(half, 10), surveyTime)
 		if s, known := c.Get(whole); !known || s.Live != 10 || s.IsWhole || s.Share != 0.5 {
@@ -69,7 +69,7 @@ func TestCountsThatRideOnAnswersCorrectTheCache(t *testing.T) {
 
 func TestCountsThatMakeNoSenseAreIgnored(t *testing.T) {
 	c := surveyed()
-	c.Correct(append(counted(low, -1), counted(triples.ObjectIndex.Range(), 5)...), surveyTime)
+	c.Correct(append(counted(low, -1), counted(keyspace.ObjectIndex.Range(), 5)...), surveyTime)
 	if s, _ := c.Get(whole); s.Live != 2000 {
 		t.Errorf("got %+v", s)
 	}
@@ -88,7 +88,7 @@ func TestARangeIsForgottenOnceOwnWritesMayHaveDoubledIt(t *testing.T) {
 func TestTheCacheIsBounded(t *testing.T) {
 	var c Cache
 	for i := range 2 * maxRanges {
-		keys := triples.Range{Start: whole.Start + triples.Key(fmt.Sprint(i)), End: whole.End}
+		keys := keyspace.Range{Start: whole.Start + keyspace.Key(fmt.Sprint(i)), End: whole.End}
 		if c.Set(keys, nil, surveyTime); !c.Has(keys) || len(c.ranges) > maxRanges {
 			t.Fatalf("range %d: the cache has %d, and this one: %v", i, len(c.ranges), c.Has(keys))
 		}

@@ -9,7 +9,7 @@ import (
 	"github.com/axiomhq/hyperloglog"
 	"github.com/cespare/xxhash/v2"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 const (
@@ -32,7 +32,7 @@ const (
 type Sketch struct{ ranks *[registers]byte }
 
 // SketchOf returns the sketch of some IDs.
-func SketchOf(ids ...triples.ID) Sketch {
+func SketchOf(ids ...keyspace.ID) Sketch {
 	var b Builder
 	for _, id := range ids {
 		b.Add(id)
@@ -107,9 +107,9 @@ func (s *Sketch) UnmarshalBinary(data []byte) error {
 type Builder struct{ ranks *[registers]byte }
 
 // Add takes in an ID.
-func (b *Builder) Add(id triples.ID) {
+func (b *Builder) Add(id keyspace.ID) {
 	// The ID of a number is its digits, and no hash.
-	var encoded [triples.IDSize]byte
+	var encoded [keyspace.IDSize]byte
 	hash := xxhash.Sum64(id.Append(encoded[:0]))
 	rank := &b.started()[hash>>(64-precision)]
 	*rank = max(*rank, byte(min(bits.LeadingZeros64(hash<<precision)+1, maxRegister)))

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -14,7 +15,7 @@ import (
 func numbers(from, to int) Sketch {
 	var b Builder
 	for n := from; n < to; n++ {
-		b.Add(triples.Typed(strconv.Itoa(n), "http://www.w3.org/2001/XMLSchema#integer").ID())
+		b.Add(keyspace.IDOf(triples.Typed(strconv.Itoa(n), "http://www.w3.org/2001/XMLSchema#integer")))
 	}
 	return b.Sketch()
 }
@@ -60,7 +61,7 @@ func TestMergeIsTheUnionAndChangesNeither(t *testing.T) {
 
 func TestBuilderLetsGoOfItsSketch(t *testing.T) {
 	var b Builder
-	b.Add(triples.IRI("urn:a").ID())
+	b.Add(keyspace.IDOf(triples.IRI("urn:a")))
 	first := b.Sketch()
 	if !b.Sketch().IsZero() {
 		t.Error("the builder is not empty")

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -54,6 +55,6 @@ func (a agreement) compareRows(x, y []triples.Term) int {
 		if a.byValue {
 			return expr.NewSortKey(s).Compare(expr.NewSortKey(t))
 		}
-		return strings.Compare(s.Encoded(), t.Encoded())
+		return strings.Compare(keyspace.Encoded(s), keyspace.Encoded(t))
 	})
 }

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -25,7 +26,7 @@ func setOf(terms []triples.Term) set {
 // sorted makes plans the same from one run to the next.
 func (s set) sorted() []triples.Term { return slices.SortedFunc(maps.Keys(s), compare) }
 
-func compare(a, b triples.Term) int { return cmp.Compare(a.Encoded(), b.Encoded()) }
+func compare(a, b triples.Term) int { return cmp.Compare(keyspace.Encoded(a), keyspace.Encoded(b)) }
 
 // edges lead from terms to terms.
 type edges map[triples.Term][]triples.Term

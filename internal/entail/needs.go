@@ -3,6 +3,7 @@ package entail
 import (
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -17,7 +18,7 @@ type wishes struct {
 func newWishes() *wishes { return &wishes{predicates: set{}, constants: set{}} }
 
 func (w *wishes) add(pattern [3]triples.Term) {
-	if predicate := pattern[triples.Predicate]; predicate.IsZero() {
+	if predicate := pattern[keyspace.Predicate]; predicate.IsZero() {
 		w.anyPredicate = true
 	} else {
 		w.predicates[predicate] = true

@@ -10,6 +10,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
@@ -245,7 +246,7 @@ func (r *reading) hold(f heldFact) error {
 		return fmt.Errorf("%w: the schema has more than the limit of %d mappings for one query, the last of them a %v; pick graphs with FROM, or follow the hierarchy with a path",
 			limits.ErrTooLarge, limits.Mappings, f.predicate)
 	}
-	return r.Hold(mappingSize + len(f.Pair[0].Encoded()) + len(f.Pair[1].Encoded()))
+	return r.Hold(mappingSize + len(keyspace.Encoded(f.Pair[0])) + len(keyspace.Encoded(f.Pair[1])))
 }
 
 // A reader remembers what has been asked of one graph.

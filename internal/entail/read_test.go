@@ -10,6 +10,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
@@ -48,7 +49,7 @@ func read(t *testing.T, reasoning string, predicate triples.Term, source Source)
 		t.Fatal(err)
 	}
 	dataset := NewDataset(rules)
-	dataset.Note(triples.Term{}, [3]triples.Term{triples.Predicate: predicate})
+	dataset.Note(triples.Term{}, [3]triples.Term{keyspace.Predicate: predicate})
 	_, err = dataset.Read(t.Context(), source)
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
@@ -81,7 +82,7 @@ type summation struct {
 func (s *summation) Size() int { return accumulatorSize + s.longest }
 
 func (s *summation) Add(t triples.Term) {
-	s.longest = max(s.longest, len(t.Encoded()))
+	s.longest = max(s.longest, len(keyspace.Encoded(t)))
 	if v := valueOf(t); v.kind != kindNumber {
 		s.failed = true
 	} else if !s.sum.Add(v.number) {
@@ -125,7 +126,7 @@ func (s *summation) State() triples.Term {
 }
 
 func (s *summation) Merge(state triples.Term) error {
-	s.longest = max(s.longest, len(state.Encoded()))
+	s.longest = max(s.longest, len(keyspace.Encoded(state)))
 	switch {
 	case state.IsZero():
 	case state == failedState:
@@ -149,13 +150,13 @@ func (e *extreme) Add(t triples.Term) {
 	}
 	key := NewSortKey(t)
 	// The term settles a tie, as between 1 and 1.0.
-	order := cmp.Or(key.Compare(e.best), strings.Compare(t.Encoded(), e.best.term.Encoded()))
+	order := cmp.Or(key.Compare(e.best), strings.Compare(keyspace.Encoded(t), keyspace.Encoded(e.best.term)))
 	if e.best.term.IsZero() || order == e.direction {
 		e.best = key
 	}
 }
 
-func (e *extreme) Size() int { return accumulatorSize + len(e.best.term.Encoded()) }
+func (e *extreme) Size() int { return accumulatorSize + len(keyspace.Encoded(e.best.term)) }
 
 func (e *extreme) Result() triples.Term { return e.best.term }
 

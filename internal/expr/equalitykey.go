@@ -4,6 +4,7 @@ import (
 	"math"
 	"strconv"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -26,7 +27,7 @@ func EqualityKey(t triples.Term) string {
 	case v.kind == kindDuration:
 		return "d" + v.duration().Format(xsd.AnyDuration)
 	default:
-		return t.Encoded()
+		return keyspace.Encoded(t)
 	}
 }
 

@@ -3,11 +3,12 @@ package expr
 import (
 	"math"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// OrderRange returns inclusive bounds on the [triples.Term.Order] of every term
+// OrderRange returns inclusive bounds on the [keyspace.OrderOf] of every term
 // that, in the given slot, can make the filter e true. If no term can, low may
 // exceed high. It reports false if it knows no bounds.
 //
@@ -56,7 +57,7 @@ func filterSpan(e Expr, slot int) span {
 		}
 		return s
 	case e.tests("ISIRI", slot) || e.tests("ISBLANK", slot) || e.Op == "!" && len(e.Args) == 1 && e.Args[0].tests("ISLITERAL", slot):
-		return span{triples.IRI("").Order(), triples.IRI("").Order()}
+		return span{keyspace.OrderOf(triples.IRI("")), keyspace.OrderOf(triples.IRI(""))}
 	case len(e.Args) == 2 && e.Args[0].isVariable(slot):
 		return relationSpan(e.Op, e.Args[1])
 	case len(e.Args) == 2 && e.Args[1].isVariable(slot):
@@ -135,7 +136,9 @@ func classSpan(v value) span {
 	}
 }
 
-func termSpan(low, high triples.Term) span { return span{low.Order(), high.Order()} }
+func termSpan(low, high triples.Term) span {
+	return span{keyspace.OrderOf(low), keyspace.OrderOf(high)}
+}
 
 func numberSpan(low, high float64) span {
 	return termSpan(numberValue(xsd.Double(low)).asTerm(), numberValue(xsd.Double(high)).asTerm())

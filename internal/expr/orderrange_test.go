@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -20,7 +21,7 @@ func TestOrderRangeLosesNoAnswer(t *testing.T) {
 		}
 		program, row := mustCompile(t, filter), []triples.Term{{}, pick(random, pool...)}
 		for _, row[0] = range pool {
-			if order := row[0].Order(); (order < low || order > high) && passes(t, program, row) {
+			if order := keyspace.OrderOf(row[0]); (order < low || order > high) && passes(t, program, row) {
 				t.Fatalf("%v passes %v, but %#x is outside %#x..%#x", row, filter, order, low, high)
 			}
 		}
@@ -78,7 +79,7 @@ func TestOrderRangeNarrows(t *testing.T) {
 		low, high, ok := OrderRange(parse(c.filter), 0)
 		for want, list := range map[bool]string{true: c.inside, false: c.outside} {
 			for _, v := range terms(list) {
-				if got := low <= v.Order() && v.Order() <= high; !ok || got != want {
+				if got := low <= keyspace.OrderOf(v) && keyspace.OrderOf(v) <= high; !ok || got != want {
 					t.Errorf("%s: known %v, has %v: %v", c.filter, ok, v, got)
 				}
 			}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -12,7 +13,7 @@ import (
 // A SortKey is a term's place in the order of ORDER BY. The zero SortKey is that
 // of an unbound variable.
 //
-// The order refines [triples.Term.Order], so a scan of the predicate index meets
+// The order refines [keyspace.OrderOf], so a scan of the predicate index meets
 // terms in sort order except where their Order is the same.
 type SortKey struct {
 	order uint64
@@ -20,7 +21,7 @@ type SortKey struct {
 }
 
 // NewSortKey returns the key of t.
-func NewSortKey(t triples.Term) SortKey { return SortKey{t.Order(), t} }
+func NewSortKey(t triples.Term) SortKey { return SortKey{keyspace.OrderOf(t), t} }
 
 // Term returns the one that the key was made of.
 func (a SortKey) Term() triples.Term { return a.term }

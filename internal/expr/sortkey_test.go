@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -51,7 +52,7 @@ func TestSortKeysAreATotalPreorderThatAgreesWithLessThan(t *testing.T) {
 				if got != cmp.Compare(ranks[i], ranks[j]) {
 					t.Fatalf("seed %d: %v against %v gives %d, against their ranks", seed, a, b, got)
 				}
-				if passes(t, less, []triples.Term{a, b}) && (got >= 0 || a.Order() > b.Order()) {
+				if passes(t, less, []triples.Term{a, b}) && (got >= 0 || keyspace.OrderOf(a) > keyspace.OrderOf(b)) {
 					t.Fatalf("seed %d: %v < %v, but it does not sort first", seed, a, b)
 				}
 			}

@@ -15,8 +15,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/multiformats/go-multiaddr"
 
-	"github.com/triplemesh/triplemesh/dht"
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/lease"
 	"github.com/triplemesh/triplemesh/internal/memnet"
 	"github.com/triplemesh/triplemesh/internal/oracle"

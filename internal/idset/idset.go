@@ -7,14 +7,14 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // The ID of a number is its digits. Without secret seeds, data could be made to collide.
 var highSeed, lowSeed = rand.Uint64(), rand.Uint64()
 
 // Mix adds an ID to the hash of a tuple, which starts at 0.
-func Mix(hash uint64, id triples.ID) uint64 {
+func Mix(hash uint64, id keyspace.ID) uint64 {
 	const golden = 0x9e3779b97f4a7c15
 	high, low := id.Halves()
 	high, low = bits.Mul64(high^highSeed, low^lowSeed^hash)
@@ -24,7 +24,7 @@ func Mix(hash uint64, id triples.ID) uint64 {
 // A Set numbers distinct keys from 0, in the order of their arrival. All keys
 // of one set have the same length. The zero Set is empty.
 type Set struct {
-	keys []triples.ID
+	keys []keyspace.ID
 	// A cell is 0, or the top half of a key's hash and then its number plus 1. It
 	// lies at or after the place that the top bits name, so growing reads no key.
 	cells        []uint64
@@ -39,16 +39,16 @@ const (
 )
 
 // KeySize is about the most bytes that a Set takes for each key of a length.
-func KeySize(length int) int { return 32 + 2*length*triples.IDSize }
+func KeySize(length int) int { return 32 + 2*length*keyspace.IDSize }
 
 // Len returns the number of keys.
 func (s *Set) Len() int { return s.count }
 
 // Size returns the bytes that s holds.
-func (s *Set) Size() int { return 8*cap(s.cells) + triples.IDSize*cap(s.keys) }
+func (s *Set) Size() int { return 8*cap(s.cells) + keyspace.IDSize*cap(s.keys) }
 
 // Key returns the key that has a number. The caller must not change it.
-func (s *Set) Key(number int) []triples.ID { return slices.Clip(s.keys[number*s.width:][:s.width]) }
+func (s *Set) Key(number int) []keyspace.ID { return slices.Clip(s.keys[number*s.width:][:s.width]) }
 
 // Clear forgets the keys, and keeps the memory.
 func (s *Set) Clear() {
@@ -70,10 +70,10 @@ func (s *Set) Reserve(keys, length int) {
 
 // FindAll is Find for many keys of one ID each. It appends their numbers, or -1.
 // In a large set each step misses the processor's cache, so all keys take it before any takes the next.
-func (s *Set) FindAll(numbers []int32, keys []triples.ID) []int32 {
+func (s *Set) FindAll(numbers []int32, keys []keyspace.ID) []int32 {
 	const atOnce = 64
 	var cells [atOnce]uint64
-	var found [atOnce]triples.ID
+	var found [atOnce]keyspace.ID
 	for some := range slices.Chunk(keys, atOnce) {
 		for i := 0; i < len(some) && s.count > 0; i++ {
 			cells[i] = s.cells[Mix(0, some[i])>>(s.shift&63)]
@@ -93,7 +93,7 @@ func (s *Set) FindAll(numbers []int32, keys []triples.ID) []int32 {
 }
 
 // Find returns the number of a key, if it has one.
-func (s *Set) Find(key ...triples.ID) (number int, found bool) {
+func (s *Set) Find(key ...keyspace.ID) (number int, found bool) {
 	if s.count == 0 {
 		return 0, false
 	}
@@ -102,7 +102,7 @@ func (s *Set) Find(key ...triples.ID) (number int, found bool) {
 }
 
 // Add returns the number of a key, which may be a new one.
-func (s *Set) Add(key ...triples.ID) (number int, isNew bool) {
+func (s *Set) Add(key ...keyspace.ID) (number int, isNew bool) {
 	if 2*s.count >= len(s.cells) {
 		s.resize(max(firstCells, 2*len(s.cells)))
 	}
@@ -119,7 +119,7 @@ func (s *Set) Add(key ...triples.ID) (number int, isNew bool) {
 }
 
 // search returns the number of a key, or -1 and the cell that it would take.
-func (s *Set) search(key []triples.ID) (place, mark uint64, number int) {
+func (s *Set) search(key []keyspace.ID) (place, mark uint64, number int) {
 	for _, id := range key {
 		mark = Mix(mark, id)
 	}

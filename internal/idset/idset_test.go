@@ -6,18 +6,19 @@ import (
 	"strconv"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
 // randomID is as often that of a number, which is no hash, and now and then zero.
-func randomID(random *rand.Rand, values int) triples.ID {
+func randomID(random *rand.Rand, values int) keyspace.ID {
 	switch n := random.IntN(values); {
 	case n == 0:
-		return triples.ID{}
+		return keyspace.ID{}
 	case n%2 == 0:
-		return triples.Typed(strconv.Itoa(n), "http://www.w3.org/2001/XMLSchema#integer").ID()
+		return keyspace.IDOf(triples.Typed(strconv.Itoa(n), "http://www.w3.org/2001/XMLSchema#integer"))
 	default:
-		return triples.IRI("urn:" + strconv.Itoa(n)).ID()
+		return keyspace.IDOf(triples.IRI("urn:" + strconv.Itoa(n)))
 	}
 }
 
@@ -28,9 +29,9 @@ func TestASetNumbersKeysAsAMapWould(t *testing.T) {
 		for _, adds := range []int{6000, 3, 500} {
 			s.Clear()
 			s.Reserve(random.IntN(100), length)
-			want := map[[3]triples.ID]int{}
+			want := map[[3]keyspace.ID]int{}
 			for range adds {
-				var key [3]triples.ID
+				var key [3]keyspace.ID
 				for i := range length {
 					key[i] = randomID(random, values)
 				}
@@ -56,7 +57,7 @@ func TestFindAllAgreesWithFind(t *testing.T) {
 		for range size {
 			s.Add(randomID(random, 4000))
 		}
-		keys := make([]triples.ID, 1000)
+		keys := make([]keyspace.ID, 1000)
 		for i := range keys {
 			keys[i] = randomID(random, 2+size)
 		}
@@ -72,7 +73,7 @@ func TestFindAllAgreesWithFind(t *testing.T) {
 func TestKeySizeBoundsTheMemoryOfALargeSet(t *testing.T) {
 	var s Set
 	for n := 1; n < 20_000; n++ {
-		id := triples.String(strconv.Itoa(n)).ID()
+		id := keyspace.IDOf(triples.String(strconv.Itoa(n)))
 		if s.Add(id, id); n > 100 && s.Size() > n*KeySize(2)*5/4 {
 			t.Fatalf("%d keys take %d bytes", n, s.Size())
 		}

@@ -7,11 +7,11 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/sleep"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 var (
@@ -54,9 +54,9 @@ func (x *Indexer) build(ctx context.Context, index qgram.Index, published qgram.
 // quads yields the entries of the predicate index that the index covers. Their
 // tombstones count too, since they must stop writes that are still on their way.
 func (b *build) quads(ctx context.Context) Blocks {
-	keys := triples.PredicateIndex.Range()
+	keys := keyspace.PredicateIndex.Range()
 	if !b.index.Predicate.IsZero() {
-		keys = triples.Prefix(b.index.Predicate.ID().Append([]byte(keys.Start)))
+		keys = keyspace.Prefix(keyspace.IDOf(b.index.Predicate).Append([]byte(keys.Start)))
 	}
 	mayLack := func() bool { return slices.ContainsFunc(b.router.Table().Overlapping(keys), (*routing.Record).MayLack) }
 	return func(yield func(*block.Block, error) bool) {

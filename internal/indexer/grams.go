@@ -7,8 +7,8 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/journal"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // Grams are the entries that some indexes have for some quads, sorted on disk. The zero value has none.
@@ -52,7 +52,7 @@ func (g *Grams) add(quad block.Entry) (err error) {
 	for _, index := range g.indexes {
 		for entry := range index.Entries(quad.Quad()) {
 			if g.sorted == nil {
-				if g.sorted, err = journal.BeginSort(g.x.dir, triples.GramIndex, g.x.options); err != nil {
+				if g.sorted, err = journal.BeginSort(g.x.dir, keyspace.GramIndex, g.x.options); err != nil {
 					return err
 				}
 			}
@@ -99,12 +99,12 @@ func (g Grams) CutAhead(ctx context.Context) error {
 
 // Unsorted yields the entries in no order.
 func (g Grams) Unsorted() Blocks {
-	return g.read(func() Blocks { return g.sorted.Unsorted(triples.GramIndex) })
+	return g.read(func() Blocks { return g.sorted.Unsorted(keyspace.GramIndex) })
 }
 
 // Sorted yields the entries in key order, in blocks that end where shards do.
 func (g Grams) Sorted() Blocks {
-	return g.read(func() Blocks { return g.sorted.Sorted(triples.GramIndex, g.x.keeper.ShardStart) })
+	return g.read(func() Blocks { return g.sorted.Sorted(keyspace.GramIndex, g.x.keeper.ShardStart) })
 }
 
 // errUnreadable is no [journal.ErrDamaged], since the entries can be made again.

@@ -25,11 +25,11 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/journal"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/replica"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 var log = logging.Logger("indexer")
@@ -67,6 +67,6 @@ func (x *Indexer) Wait() { x.running.Wait() }
 func (x *Indexer) Catalog() qgram.Catalog { return x.router.Table().Catalog() }
 
 // homeKey lies in the catalog's home.
-var homeKey = triples.Range{Start: triples.GramIndex.Range().Start, End: triples.GramIndex.Range().Start + "\x00"}
+var homeKey = keyspace.Range{Start: keyspace.GramIndex.Range().Start, End: keyspace.GramIndex.Range().Start + "\x00"}
 
 func (x *Indexer) home() *routing.Record { return x.router.Table().Overlapping(homeKey)[0] }

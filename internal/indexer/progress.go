@@ -7,10 +7,10 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // askProgress brings the caller's record of the home, which may have an operator's word that was never acknowledged.
@@ -50,7 +50,7 @@ func (x *Indexer) note(change func(*Progress)) {
 
 func (x *Indexer) serveProgress(_ context.Context, _ peer.ID, theirs routing.News) (report, error) {
 	err := x.router.Hear(theirs)
-	return report{Home: x.router.About([]triples.Range{homeKey}), Progress: x.Progress()}, err
+	return report{Home: x.router.About([]keyspace.Range{homeKey}), Progress: x.Progress()}, err
 }
 
 // List asks the holders of the home for the catalog, and for the progress of the one that is at work.

@@ -5,9 +5,9 @@ import (
 	"errors"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/sleep"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // Work that fails is tried again at growing intervals.
@@ -98,8 +98,8 @@ func (x *Indexer) finishDrops(ctx context.Context) (qgram.Catalog, error) {
 
 // publish brings a catalog to all holders that keep one, and to those of the home last.
 func (x *Indexer) publish(ctx context.Context, catalog qgram.Catalog) error {
-	home, grams := x.home().Range, triples.GramIndex.Range()
-	if err := x.keeper.Publish(ctx, catalog, triples.PredicateIndex.Range(), triples.Range{Start: home.End, End: grams.End}); err != nil {
+	home, grams := x.home().Range, keyspace.GramIndex.Range()
+	if err := x.keeper.Publish(ctx, catalog, keyspace.PredicateIndex.Range(), keyspace.Range{Start: home.End, End: grams.End}); err != nil {
 		return err
 	}
 	return x.keeper.Publish(ctx, catalog, home)

@@ -9,7 +9,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/replica"
-	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 // Follow completes a write whose delivery has had an outcome, and returns that of the whole.

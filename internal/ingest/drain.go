@@ -5,8 +5,8 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/sleep"
-	"github.com/triplemesh/triplemesh/routing"
 )
 
 const drainPatience, drainPoll = time.Minute, 20 * time.Millisecond

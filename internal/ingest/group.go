@@ -8,6 +8,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/journal"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -30,7 +31,7 @@ const (
 func sizeOf(change journal.Change) int {
 	const overhead = 64
 	q := change.Quad
-	return overhead + len(q.Subject.Encoded()) + len(q.Predicate.Encoded()) + len(q.Object.Encoded()) + len(q.Graph.Encoded())
+	return overhead + len(keyspace.Encoded(q.Subject)) + len(keyspace.Encoded(q.Predicate)) + len(keyspace.Encoded(q.Object)) + len(keyspace.Encoded(q.Graph))
 }
 
 type group struct {
@@ -100,8 +101,8 @@ func (in *Ingester) writeSmall(ctx context.Context, changes []journal.Change, pr
 	case <-ctx.Done():
 		return outcome(0, context.Cause(ctx))
 	}
-	err := in.keeper.Deliver(ctx, blocksOf(own, g.stamp, triples.Indexes()...), func(int) {})
-	err = in.indexer.Follow(ctx, blocksOf(own, g.stamp, triples.PredicateIndex), indexer.Grams{}, err)
+	err := in.keeper.Deliver(ctx, blocksOf(own, g.stamp, keyspace.Indexes()...), func(int) {})
+	err = in.indexer.Follow(ctx, blocksOf(own, g.stamp, keyspace.PredicateIndex), indexer.Grams{}, err)
 	if err != nil && groupErr != nil && isOver(groupErr) {
 		err = groupErr // no journal is left to finish it
 	}
@@ -145,7 +146,7 @@ func inserted(changes []journal.Change) (count int) {
 	return count
 }
 
-func blocksOf(changes []journal.Change, stamp block.Stamp, indexes ...triples.Index) iter.Seq2[*block.Block, error] {
+func blocksOf(changes []journal.Change, stamp block.Stamp, indexes ...keyspace.Index) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
 		var sorter block.Sorter
 		for _, change := range changes {

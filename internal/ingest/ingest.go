@@ -17,9 +17,9 @@ import (
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/journal"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/sleep"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 var log = logging.Logger("ingest")
@@ -194,7 +194,7 @@ func (t *tally) advance(entries int) {
 func (t *tally) counting(blocks iter.Seq2[*block.Block, error]) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
 		for b, err := range blocks {
-			if err == nil && b.Index() == triples.SubjectIndex {
+			if err == nil && b.Index() == keyspace.SubjectIndex {
 				t.inserted.Add(int64(live(b)))
 			}
 			if !yield(b, err) {
@@ -226,11 +226,11 @@ func (in *Ingester) accept(ctx context.Context, draft *journal.Draft) (grams ind
 	// A survey may tell of an index, whose shards must then be within reach too; or of its drop, after which they need not be.
 	for isSurveyed := false; !isSurveyed; isSurveyed = err == nil && grams.AreCurrent() {
 		grams.Discard()
-		if grams, err = in.indexer.Derive(draft.Unsorted(triples.PredicateIndex)); err != nil {
+		if grams, err = in.indexer.Derive(draft.Unsorted(keyspace.PredicateIndex)); err != nil {
 			return grams, err
 		}
-		latest, err = in.keeper.Survey(ctx, func(index triples.Index) indexer.Blocks {
-			if index == triples.GramIndex {
+		latest, err = in.keeper.Survey(ctx, func(index keyspace.Index) indexer.Blocks {
+			if index == keyspace.GramIndex {
 				return grams.Unsorted()
 			}
 			return draft.Unsorted(index)
@@ -300,16 +300,16 @@ func isOver(delivery error) bool {
 
 func (in *Ingester) deliver(j *journal.Journal, grams indexer.Grams, done *tally) error {
 	defer in.keeper.HoldHorizon(j.Stamp())()
-	return in.indexer.Follow(in.life, j.Unsorted(triples.PredicateIndex), grams, in.send(j, grams, done))
+	return in.indexer.Follow(in.life, j.Unsorted(keyspace.PredicateIndex), grams, in.send(j, grams, done))
 }
 
 // send lets each index get as far as it can, so that little is left to a journal that might be lost.
 func (in *Ingester) send(j *journal.Journal, grams indexer.Grams, done *tally) error {
-	sorted := func(indexes ...triples.Index) iter.Seq2[*block.Block, error] {
+	sorted := func(indexes ...keyspace.Index) iter.Seq2[*block.Block, error] {
 		return done.counting(func(yield func(*block.Block, error) bool) {
 			for _, index := range indexes {
 				blocks := j.Sorted(index, in.keeper.ShardStart)
-				if index == triples.GramIndex {
+				if index == keyspace.GramIndex {
 					blocks = grams.Sorted()
 				}
 				for b, err := range blocks {
@@ -321,11 +321,11 @@ func (in *Ingester) send(j *journal.Journal, grams indexer.Grams, done *tally) e
 		})
 	}
 	if j.Size() <= smallJournal {
-		return in.keeper.Deliver(in.life, sorted(triples.AllIndexes()...), done.advance)
+		return in.keeper.Deliver(in.life, sorted(keyspace.AllIndexes()...), done.advance)
 	}
 	var indexes errgroup.Group
 	var isLate atomic.Bool
-	for _, index := range triples.AllIndexes() {
+	for _, index := range keyspace.AllIndexes() {
 		indexes.Go(func() error {
 			err := in.keeper.Deliver(in.life, sorted(index), done.advance)
 			if errors.Is(err, replica.ErrLate) {

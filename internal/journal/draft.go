@@ -13,6 +13,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/disk"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -44,14 +45,14 @@ type Options struct {
 type Draft struct {
 	*Journal
 	// Samples are every Stride-th key of each run, sorted and distinct.
-	Samples []triples.Key
+	Samples []keyspace.Key
 	// Entries counts those of all indexes. One that is in several runs counts each time.
 	Entries int
 	// Span is the greatest stamp, counting from zero.
 	Span block.Stamp
 
 	options Options
-	indexes []triples.Index
+	indexes []keyspace.Index
 	// isScratch spares the syncs of a draft that is never committed.
 	isScratch bool
 	// One sorter fills while the other's run is written, and the run before that is synced.
@@ -75,18 +76,18 @@ func Begin(dir string, options Options) (*Draft, error) {
 		return nil, fmt.Errorf("starting a journal: %w", disk.Explain(dir, err))
 	}
 	d := &Draft{
-		Journal: &Journal{file: file, path: file.Name(), manifest: manifest{Runs: map[triples.Index][]run{}}},
-		options: options, indexes: triples.Indexes(), filling: new(block.Sorter), other: new(block.Sorter),
+		Journal: &Journal{file: file, path: file.Name(), manifest: manifest{Runs: map[keyspace.Index][]run{}}},
+		options: options, indexes: keyspace.Indexes(), filling: new(block.Sorter), other: new(block.Sorter),
 	}
 	d.syncing.SetLimit(1)
 	return d, nil
 }
 
 // BeginSort starts a draft that only sorts the entries of one index. It is read after End, and never committed.
-func BeginSort(dir string, index triples.Index, options Options) (*Draft, error) {
+func BeginSort(dir string, index keyspace.Index, options Options) (*Draft, error) {
 	d, err := Begin(dir, options)
 	if err == nil {
-		d.indexes, d.isScratch = []triples.Index{index}, true
+		d.indexes, d.isScratch = []keyspace.Index{index}, true
 	}
 	return d, err
 }

@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -75,12 +76,12 @@ func TestDraftIsForgottenAfterACrash(t *testing.T) {
 
 func TestDraftDescribesItsEntriesBeforeItIsCommitted(t *testing.T) {
 	draft := draftOf(t, t.TempDir(), randomChanges(3000), manyRuns)
-	runs := len(draft.manifest.Runs[triples.SubjectIndex])
+	runs := len(draft.manifest.Runs[keyspace.SubjectIndex])
 	if runs < 3 {
 		t.Fatalf("%d runs: the memory was not bounded", runs)
 	}
-	entries, keys := 0, map[triples.Key]bool{}
-	for _, index := range triples.Indexes() {
+	entries, keys := 0, map[keyspace.Key]bool{}
+	for _, index := range keyspace.Indexes() {
 		for b, err := range draft.Unsorted(index) {
 			must(t, err)
 			for _, entry := range b.Entries() {
@@ -93,7 +94,7 @@ func TestDraftDescribesItsEntriesBeforeItIsCommitted(t *testing.T) {
 		t.Errorf("%d of %d entries, span %d", draft.Entries, entries, draft.Span)
 	}
 	if !slices.IsSorted(draft.Samples) || len(slices.Compact(slices.Clone(draft.Samples))) != len(draft.Samples) ||
-		slices.ContainsFunc(draft.Samples, func(key triples.Key) bool { return !keys[key] }) {
+		slices.ContainsFunc(draft.Samples, func(key keyspace.Key) bool { return !keys[key] }) {
 		t.Error("the samples are not sorted, distinct keys of the draft")
 	}
 }
@@ -101,7 +102,7 @@ func TestDraftDescribesItsEntriesBeforeItIsCommitted(t *testing.T) {
 func TestSampleStandsForAStrideOfEntries(t *testing.T) {
 	draft := draftOf(t, t.TempDir(), randomChanges(3000), oneRun)
 	// Each index rounds by half a stride at most.
-	if off := len(draft.Samples)*oneRun.Stride - draft.Entries; max(off, -off) > len(triples.Indexes())*oneRun.Stride/2 {
+	if off := len(draft.Samples)*oneRun.Stride - draft.Entries; max(off, -off) > len(keyspace.Indexes())*oneRun.Stride/2 {
 		t.Errorf("%d samples for %d entries", len(draft.Samples), draft.Entries)
 	}
 }

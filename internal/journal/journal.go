@@ -21,7 +21,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/disk"
 	"github.com/triplemesh/triplemesh/internal/durable"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 const (
@@ -44,7 +44,7 @@ var ErrDamaged = errors.New("a journal is damaged")
 type manifest struct {
 	// Stamp is added to the stamps in the blocks, which count from zero.
 	Stamp block.Stamp
-	Runs  map[triples.Index][]run
+	Runs  map[keyspace.Index][]run
 }
 
 type run struct{ Start, End int64 }

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -29,14 +30,14 @@ func outcome(changes []Change) map[triples.Quad]block.Stamp {
 }
 
 // shardStart divides an index by the first byte of its leading term.
-func shardStart(key triples.Key) triples.Key { return key[:2] }
+func shardStart(key keyspace.Key) keyspace.Key { return key[:2] }
 
 // replay returns the first error in reading j. Without one, each index must hold the changes.
 func replay(t *testing.T, j *Journal, changes []Change) error {
 	t.Helper()
-	for _, index := range triples.Indexes() {
+	for _, index := range keyspace.Indexes() {
 		got := map[triples.Quad]block.Stamp{}
-		var before triples.Key
+		var before keyspace.Key
 		for b, err := range j.Sorted(index, shardStart) {
 			if err != nil {
 				return err
@@ -152,9 +153,9 @@ func TestJournalThatIsSetAsideIsListedAndNotRecovered(t *testing.T) {
 
 func TestFullBlocksEndWhereAShardStarts(t *testing.T) {
 	draft := draftOf(t, t.TempDir(), randomChanges(9000), manyRuns)
-	var last triples.Key
+	var last keyspace.Key
 	blocks := 0
-	for b, err := range draft.Sorted(triples.SubjectIndex, shardStart) {
+	for b, err := range draft.Sorted(keyspace.SubjectIndex, shardStart) {
 		must(t, err)
 		if blocks++; last != "" && shardStart(last) == shardStart(b.At(0).Key()) {
 			t.Errorf("block %d starts within a shard that would fit it", blocks)

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // Stamp returns the one given to Commit. No entry has a lower one.
@@ -24,7 +24,7 @@ func (j *Journal) Size() (size int64) {
 }
 
 // Unsorted yields the blocks of one index as they lie in the file.
-func (j *Journal) Unsorted(index triples.Index) iter.Seq2[*block.Block, error] {
+func (j *Journal) Unsorted(index keyspace.Index) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
 		for _, next := range j.runs(index) {
 			for b, err := next(); b != nil || err != nil; b, err = next() {
@@ -40,7 +40,7 @@ func (j *Journal) Unsorted(index triples.Index) iter.Seq2[*block.Block, error] {
 //
 // A full block ends where the shard of its last key starts, which shardStart
 // tells. So a large shard gets whole blocks, and its holders store them as they are.
-func (j *Journal) Sorted(index triples.Index, shardStart func(triples.Key) triples.Key) iter.Seq2[*block.Block, error] {
+func (j *Journal) Sorted(index keyspace.Index, shardStart func(keyspace.Key) keyspace.Key) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
 		var packer block.Packer
 		for entry, err := range block.Merge(j.runs(index)) {
@@ -68,7 +68,7 @@ func (j *Journal) Sorted(index triples.Index, shardStart func(triples.Key) tripl
 }
 
 // runs share a buffer, so they are for one goroutine.
-func (j *Journal) runs(index triples.Index) []block.Run {
+func (j *Journal) runs(index keyspace.Index) []block.Run {
 	if j.unread != nil {
 		return []block.Run{func() (*block.Block, error) { return nil, j.damaged(j.unread) }}
 	}

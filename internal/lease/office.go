@@ -12,9 +12,9 @@ import (
 	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/dht"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
-	"github.com/triplemesh/triplemesh/routing"
 )
 
 var log = logging.Logger("replica")

@@ -8,6 +8,7 @@ import (
 	"iter"
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -59,10 +60,10 @@ type Catalog string
 func catalogOf(listings ...Listing) Catalog {
 	var encoded []byte
 	for _, l := range listings {
-		for _, number := range [...]uint64{uint64(len(l.Predicate.Encoded())), uint64(l.Generation), uint64(l.State)} {
+		for _, number := range [...]uint64{uint64(len(keyspace.Encoded(l.Predicate))), uint64(l.Generation), uint64(l.State)} {
 			encoded = binary.AppendUvarint(encoded, number)
 		}
-		encoded = append(encoded, l.Predicate.Encoded()...)
+		encoded = append(encoded, keyspace.Encoded(l.Predicate)...)
 	}
 	return Catalog(encoded)
 }
@@ -77,7 +78,7 @@ func (c Catalog) All() iter.Seq[Listing] {
 				numbers[i], rest = number, rest[max(0, width):]
 			}
 			length := min(numbers[0], uint64(len(rest)))
-			l := Listing{Index{Predicate: triples.Unchecked(rest[:length]), Generation: uint32(numbers[1])}, State(numbers[2])}
+			l := Listing{Index{Predicate: keyspace.Unchecked(rest[:length]), Generation: uint32(numbers[1])}, State(numbers[2])}
 			if rest = rest[length:]; l.State == Unlisted || !yield(l) {
 				return
 			}
@@ -99,7 +100,9 @@ func (c Catalog) Check() error {
 	return nil
 }
 
-func byPredicate(a, b Listing) int { return cmp.Compare(a.Predicate.Encoded(), b.Predicate.Encoded()) }
+func byPredicate(a, b Listing) int {
+	return cmp.Compare(keyspace.Encoded(a.Predicate), keyspace.Encoded(b.Predicate))
+}
 
 // Merge returns a catalog with the later generation and state of each predicate.
 func (c Catalog) Merge(other Catalog) Catalog {
@@ -178,8 +181,8 @@ func (c Catalog) Serves(index Index) bool {
 }
 
 // Ranges yields the keys and the state of every generation of every index.
-func (c Catalog) Ranges() iter.Seq2[triples.Range, State] {
-	return func(yield func(triples.Range, State) bool) {
+func (c Catalog) Ranges() iter.Seq2[keyspace.Range, State] {
+	return func(yield func(keyspace.Range, State) bool) {
 		for l := range c.All() {
 			for ; l.Generation > 0; l.Generation, l.State = l.Generation-1, Dropped {
 				if !yield(l.Range(), l.State) {
@@ -191,11 +194,11 @@ func (c Catalog) Ranges() iter.Seq2[triples.Range, State] {
 }
 
 // At returns the keys and the state of the index that an entry's key belongs to.
-func (c Catalog) At(key triples.Key) (triples.Range, State) {
+func (c Catalog) At(key keyspace.Key) (keyspace.Range, State) {
 	for keys, state := range c.Ranges() {
 		if keys.Contains(key) {
 			return keys, state
 		}
 	}
-	return triples.Prefix([]byte(key[:1+indexEnd])), Unlisted
+	return keyspace.Prefix([]byte(key[:1+indexEnd])), Unlisted
 }

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/text/cases"
 	"golang.org/x/text/language"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -54,7 +55,7 @@ func isString(object triples.Term) bool {
 }
 
 func isBulky(quad triples.Quad) bool {
-	return len(quad.Subject.Encoded())+len(quad.Predicate.Encoded())+len(quad.Graph.Encoded())+len(quad.Object.Language()) > maxBulk
+	return len(keyspace.Encoded(quad.Subject))+len(keyspace.Encoded(quad.Predicate))+len(keyspace.Encoded(quad.Graph))+len(quad.Object.Language()) > maxBulk
 }
 
 // listOf returns the one list that an object is in, unless it is split into grams.

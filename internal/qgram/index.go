@@ -12,6 +12,7 @@ import (
 
 	"github.com/cespare/xxhash/v2"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -28,16 +29,16 @@ type Index struct {
 const (
 	indexEnd     = 4
 	codeEnd      = indexEnd + 4
-	predicateEnd = triples.IDSize - 1 // the gram's position follows
+	predicateEnd = keyspace.IDSize - 1 // the gram's position follows
 )
 
 // A lead is such an ID.
-type lead [triples.IDSize]byte
+type lead [keyspace.IDSize]byte
 
 func (x Index) lead(predicate triples.Term) (l lead) {
-	name := binary.BigEndian.AppendUint32([]byte(x.Predicate.Encoded()), x.Generation)
+	name := binary.BigEndian.AppendUint32([]byte(keyspace.Encoded(x.Predicate)), x.Generation)
 	binary.BigEndian.PutUint32(l[:], uint32(xxhash.Sum64(name)))
-	copy(l[codeEnd:predicateEnd], predicate.ID().Append(nil)[1:])
+	copy(l[codeEnd:predicateEnd], keyspace.IDOf(predicate).Append(nil)[1:])
 	return l
 }
 
@@ -48,11 +49,13 @@ func (l lead) with(c code, position int) lead {
 }
 
 func (l lead) prefix(length int) []byte {
-	return append(append(make([]byte, 0, triples.LeadSize+8), byte(triples.GramIndex)), l[:length]...)
+	return append(append(make([]byte, 0, keyspace.LeadSize+8), byte(keyspace.GramIndex)), l[:length]...)
 }
 
 // Range returns the keys of all the index's entries.
-func (x Index) Range() triples.Range { return triples.Prefix(x.lead(triples.Term{}).prefix(indexEnd)) }
+func (x Index) Range() keyspace.Range {
+	return keyspace.Prefix(x.lead(triples.Term{}).prefix(indexEnd))
+}
 
 // Covers reports whether the index has the objects of a predicate.
 func (x Index) Covers(predicate triples.Term) bool {
@@ -69,7 +72,7 @@ func (x Index) Entries(quad triples.Quad) iter.Seq[triples.Quad] {
 		l, entry := x.lead(quad.Predicate), quad
 		for position, c := range codesOf(quad.Object, isBulky(quad)) {
 			id := l.with(c, position)
-			if entry.Predicate = triples.Keyed(quad.Predicate.Value(), triples.ReadID(id[:])); !yield(entry) {
+			if entry.Predicate = keyspace.Keyed(quad.Predicate.Value(), keyspace.ReadID(id[:])); !yield(entry) {
 				return
 			}
 		}

@@ -8,6 +8,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/triplemesh/triplemesh/internal/edit"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -83,8 +84,8 @@ func (s *Search) For(text string) (_ Needle, ok bool) {
 func (n Needle) grams() int { return max(0, len(n.runes)-q+1) }
 
 // Grams yields the entries that have each gram of the needle, at any position.
-func (n Needle) Grams() iter.Seq[triples.Range] {
-	return func(yield func(triples.Range) bool) {
+func (n Needle) Grams() iter.Seq[keyspace.Range] {
+	return func(yield func(keyspace.Range) bool) {
 		for at := range n.grams() {
 			if !yield(n.keysOf(codeAt(n.runes, at))) {
 				return
@@ -93,11 +94,11 @@ func (n Needle) Grams() iter.Seq[triples.Range] {
 	}
 }
 
-func (n Needle) keysOf(c code) triples.Range {
+func (n Needle) keysOf(c code) keyspace.Range {
 	if n.Predicate.IsZero() {
-		return triples.Prefix(n.lead.with(c, 0).prefix(codeEnd))
+		return keyspace.Prefix(n.lead.with(c, 0).prefix(codeEnd))
 	}
-	return triples.Prefix(n.lead.with(c, 0).prefix(predicateEnd))
+	return keyspace.Prefix(n.lead.with(c, 0).prefix(predicateEnd))
 }
 
 // A Sample is the places in a needle of Distance+1 grams that do not overlap.
@@ -105,7 +106,7 @@ func (n Needle) keysOf(c code) triples.Range {
 type Sample []byte
 
 // Sample returns the one with the fewest entries. It is given how many a range of Grams has.
-func (n Needle) Sample(entries func(triples.Range) int) Sample {
+func (n Needle) Sample(entries func(keyspace.Range) int) Sample {
 	if n.runes == nil {
 		return nil
 	}
@@ -195,14 +196,14 @@ func (n Needle) appendLists(probes []Probe, shortest, longest int) []Probe {
 }
 
 // Keys returns a range with all the entries that a probe asks for.
-func (n Needle) Keys(p Probe) triples.Range {
+func (n Needle) Keys(p Probe) keyspace.Range {
 	if n.Predicate.IsZero() {
 		return n.keysOf(p.code)
 	}
-	key := func(position, length int) triples.Key {
-		return triples.Key(binary.BigEndian.AppendUint64(n.lead.with(p.code, position).prefix(triples.IDSize), uint64(length)))
+	key := func(position, length int) keyspace.Key {
+		return keyspace.Key(binary.BigEndian.AppendUint64(n.lead.with(p.code, position).prefix(keyspace.IDSize), uint64(length)))
 	}
-	return triples.Range{Start: key(p.firstPosition, p.shortest), End: key(p.lastPosition, p.longest+1)}
+	return keyspace.Range{Start: key(p.firstPosition, p.shortest), End: key(p.lastPosition, p.longest+1)}
 }
 
 // A Hit is where an object was found.
@@ -212,7 +213,7 @@ type Hit struct {
 }
 
 // HitOf takes the ID of an entry's gram, and the length in its key.
-func HitOf(gram triples.ID, length uint64) Hit {
+func HitOf(gram keyspace.ID, length uint64) Hit {
 	high, low := gram.Halves()
 	return Hit{code(high), int(byte(low)), int(min(length, anyLength))}
 }

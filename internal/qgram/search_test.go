@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/triplemesh/triplemesh/internal/edit"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -22,9 +23,9 @@ func taken(n Needle, sample Sample, subject, object triples.Term) (count int) {
 	probes := n.Probes(sample)
 	for entry := range n.Index.Entries(triples.Quad{Subject: subject, Predicate: label, Object: object}) {
 		length := uint64(Length(object))
-		key := binary.BigEndian.AppendUint64(entry.Predicate.ID().Append([]byte{byte(triples.GramIndex)}), length)
-		hit := HitOf(entry.Predicate.ID(), length)
-		if slices.ContainsFunc(probes, func(p Probe) bool { return n.Keys(p).Contains(triples.Key(key)) && p.Asks(hit) }) && n.Takes(object, hit, probes) {
+		key := binary.BigEndian.AppendUint64(keyspace.IDOf(entry.Predicate).Append([]byte{byte(keyspace.GramIndex)}), length)
+		hit := HitOf(keyspace.IDOf(entry.Predicate), length)
+		if slices.ContainsFunc(probes, func(p Probe) bool { return n.Keys(p).Contains(keyspace.Key(key)) && p.Asks(hit) }) && n.Takes(object, hit, probes) {
 			count++
 		}
 	}
@@ -60,7 +61,7 @@ func TestEachMatchIsFoundOnce(t *testing.T) {
 		if !ok {
 			return
 		}
-		sample := n.Sample(func(triples.Range) int { return rapid.IntRange(0, 9).Draw(t, "entries") })
+		sample := n.Sample(func(keyspace.Range) int { return rapid.IntRange(0, 9).Draw(t, "entries") })
 		subject := rapid.SampledFrom([]triples.Term{label, label, label, bulky}).Draw(t, "subject")
 		for _, object := range []triples.Term{triples.String(written), triples.Tagged(written, "de"), triples.IRI(written)} {
 			if got := taken(n, sample, subject, object); got != 1 {
@@ -92,8 +93,8 @@ func TestALongQuadIsStoredOnce(t *testing.T) {
 func TestSamplePrefersRareGrams(t *testing.T) {
 	n, _ := (&Search{Predicate: label, Distance: 1}).For("Ganymede")
 	grams := slices.Collect(n.Grams())
-	entries := map[triples.Range]int{grams[3]: 1, grams[4]: 2, grams[7]: 5} // any, nym, ede
-	got := n.Sample(func(keys triples.Range) int {
+	entries := map[keyspace.Range]int{grams[3]: 1, grams[4]: 2, grams[7]: 5} // any, nym, ede
+	got := n.Sample(func(keys keyspace.Range) int {
 		if count, isRare := entries[keys]; isRare {
 			return count
 		}

@@ -1,6 +1,7 @@
 package rdfio
 
 import (
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
@@ -42,7 +43,7 @@ func (p *parser) predicateObjectList(subject triples.Term) error {
 		if err != nil {
 			return err
 		}
-		size := len(predicate.Encoded())
+		size := len(keyspace.Encoded(predicate))
 		if err := p.hold(size); err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package rdfout
 
 import (
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/spell"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
@@ -45,7 +46,7 @@ func (j *jsonLD) quad(last, q triples.Quad) {
 		j.startNode(last, q)
 		j.startKey(key)
 	}
-	j.text += len(q.Subject.Encoded()) + len(key) + len(q.Object.Encoded())
+	j.text += len(keyspace.Encoded(q.Subject)) + len(key) + len(keyspace.Encoded(q.Object))
 	switch {
 	case key == "@type":
 		j.identifier("", q.Object)

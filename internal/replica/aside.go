@@ -7,7 +7,8 @@ import (
 	"os"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -38,7 +39,7 @@ func (k *Keeper) SetAside(quads []triples.Quad) error {
 func (k *Keeper) expire(encoded [][]byte) error {
 	var blocks []*block.Block
 	var quads []triples.Quad
-	stamps := map[triples.Key]block.Stamp{}
+	stamps := map[keyspace.Key]block.Stamp{}
 	for _, bytes := range encoded {
 		b, err := block.Decode(bytes)
 		if err != nil {
@@ -47,7 +48,7 @@ func (k *Keeper) expire(encoded [][]byte) error {
 		blocks = append(blocks, b)
 		for _, entry := range b.Entries() {
 			if _, isRepeat := stamps[entry.Key()]; !isRepeat {
-				if stamps[entry.Key()] = entry.Stamp(); b.Index() != triples.GramIndex { // whose entries follow from the others
+				if stamps[entry.Key()] = entry.Stamp(); b.Index() != keyspace.GramIndex { // whose entries follow from the others
 					quads = append(quads, entry.Quad())
 				}
 			}

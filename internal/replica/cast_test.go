@@ -14,17 +14,18 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/multiformats/go-multiaddr"
 
-	"github.com/triplemesh/triplemesh/dht"
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/dht"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/memnet"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
 // The stories are about one shard, the whole object index.
-var shard = triples.ObjectIndex.Range()
+var shard = keyspace.ObjectIndex.Range()
 
 // An actor is a real peer whose keeper takes no step unless the story says so.
 type actor struct {
@@ -134,7 +135,7 @@ func numbered(numbers []int) []*block.Block {
 		term := triples.IRI(fmt.Sprint("urn:", n))
 		sorter.Add(triples.Quad{Subject: term, Predicate: term, Object: term}, block.Tick)
 	}
-	return block.Pack(sorter.Sorted(triples.ObjectIndex))
+	return block.Pack(sorter.Sorted(keyspace.ObjectIndex))
 }
 
 func (a *actor) writes(numbers ...int) error {

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 // The catalog in a gram shard's record says what its holders do with the entries of each index:
@@ -22,7 +22,7 @@ func (k *Keeper) RefreshCatalog(ctx context.Context) error { return k.router.Ref
 
 // Publish merges a catalog into the records of the shards in some ranges, which
 // are sorted. It returns once all their active holders have it on disk.
-func (k *Keeper) Publish(ctx context.Context, catalog qgram.Catalog, ranges ...triples.Range) error {
+func (k *Keeper) Publish(ctx context.Context, catalog qgram.Catalog, ranges ...keyspace.Range) error {
 	d := delivery{Keeper: k}
 	var records routing.Records
 	for _, record := range k.router.Table().Covering(ranges) {
@@ -35,7 +35,7 @@ func (k *Keeper) Publish(ctx context.Context, catalog qgram.Catalog, ranges ...t
 }
 
 // CheckWritable is [Keeper.Survey] for the shards in a range.
-func (k *Keeper) CheckWritable(ctx context.Context, r triples.Range) error {
+func (k *Keeper) CheckWritable(ctx context.Context, r keyspace.Range) error {
 	d := k.newSurvey()
 	for _, record := range k.router.Table().Overlapping(r) {
 		d.parcels = append(d.parcels, &parcel{shard: record})
@@ -60,7 +60,7 @@ func withHorizons(whole *block.Block, record *routing.Record) iter.Seq2[*block.B
 			if b == nil {
 				return
 			}
-			if b.Index() != triples.GramIndex {
+			if b.Index() != keyspace.GramIndex {
 				yield(b, horizon)
 				return
 			}
@@ -76,7 +76,7 @@ func withHorizons(whole *block.Block, record *routing.Record) iter.Seq2[*block.B
 }
 
 // partsWhere returns the keys of a gram shard that belong to indexes whose state passes a test.
-func partsWhere(record *routing.Record, test func(qgram.State) bool) (parts []triples.Range) {
+func partsWhere(record *routing.Record, test func(qgram.State) bool) (parts []keyspace.Range) {
 	for keys, state := range record.Catalog.Ranges() {
 		if part := keys.Intersect(record.Range); test(state) && !part.Empty() {
 			parts = append(parts, part)
@@ -86,9 +86,9 @@ func partsWhere(record *routing.Record, test func(qgram.State) bool) (parts []tr
 }
 
 // purgeable returns the keys of a shard whose tombstones go with its horizon, and whether more will.
-func purgeable(record *routing.Record) (_ []triples.Range, isFinal bool) {
-	if record.Range.Start.Index() != triples.GramIndex {
-		return []triples.Range{record.Range}, true
+func purgeable(record *routing.Record) (_ []keyspace.Range, isFinal bool) {
+	if record.Range.Start.Index() != keyspace.GramIndex {
+		return []keyspace.Range{record.Range}, true
 	}
 	return partsWhere(record, isGuarded), len(record.Catalog.In(qgram.Building)) == 0
 }
@@ -96,7 +96,7 @@ func purgeable(record *routing.Record) (_ []triples.Range, isFinal bool) {
 // unerased returns the gram shards of this peer whose records have changed since it erased their dropped indexes.
 func (k *Keeper) unerased() (due, all routing.Records) {
 	all = where(k.router.Own(), func(record *routing.Record) bool {
-		return record.Catalog != "" && record.Range.Start.Index() == triples.GramIndex
+		return record.Catalog != "" && record.Range.Start.Index() == keyspace.GramIndex
 	})
 	k.mu.Lock()
 	defer k.mu.Unlock()
@@ -114,7 +114,7 @@ func (k *Keeper) eraseDropped() error {
 	if len(due) == 0 {
 		return nil
 	}
-	var dropped []triples.Range
+	var dropped []keyspace.Range
 	for _, record := range due {
 		dropped = slices.Concat(dropped, partsWhere(record, func(s qgram.State) bool { return s == qgram.Dropped }))
 	}

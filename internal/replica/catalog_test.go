@@ -6,12 +6,13 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/qgram"
-	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-var gramShard = triples.GramIndex.Range()
+var gramShard = keyspace.GramIndex.Range()
 
 // writesGrams delivers the one entry that each index has for a quad.
 func (a *actor) writesGrams(subject string, stamp block.Stamp, indexes ...qgram.Index) error {
@@ -22,7 +23,7 @@ func (a *actor) writesGrams(subject string, stamp block.Stamp, indexes ...qgram.
 		}
 	}
 	return a.Deliver(a.t.Context(), func(yield func(*block.Block, error) bool) {
-		yield(block.Join(sorter.Sorted(triples.GramIndex)), nil)
+		yield(block.Join(sorter.Sorted(keyspace.GramIndex)), nil)
 	}, func(int) {})
 }
 

@@ -9,10 +9,10 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 const (
@@ -138,7 +138,7 @@ type copyResponse struct {
 	Refused bool
 	News    routing.News
 	Blocks  [][]byte
-	Next    triples.Key // empty after the last block
+	Next    keyspace.Key // empty after the last block
 }
 
 func (r copyResponse) Check() error { return r.News.Check() }
@@ -150,7 +150,7 @@ func (k *Keeper) serveCopy(_ context.Context, _ peer.ID, e enquiry) (copyRespons
 	view := k.fencedView()
 	defer view.Release()
 	response := copyResponse{News: k.beyond(e.Records)}
-	if slices.ContainsFunc(e.Ranges, func(r triples.Range) bool {
+	if slices.ContainsFunc(e.Ranges, func(r keyspace.Range) bool {
 		return !view.is(k.self, e.usable(), r) || e.MustBeFresh && !view.Answers(r)
 	}) {
 		response.Refused = true
@@ -158,7 +158,7 @@ func (k *Keeper) serveCopy(_ context.Context, _ peer.ID, e enquiry) (copyRespons
 	}
 	size := 0
 	for _, r := range e.Ranges {
-		err := view.Export(r, func(encoded []byte, next triples.Key) bool {
+		err := view.Export(r, func(encoded []byte, next keyspace.Key) bool {
 			response.Blocks = append(response.Blocks, encoded)
 			if size += len(encoded); size >= transferSize {
 				response.Next = next
@@ -199,7 +199,7 @@ func (k *Keeper) fetch(ctx context.Context, source peer.ID, e enquiry, keep func
 
 // decodeWithin decodes blocks that come in the order of the ranges, each
 // within one, and returns them by the place of that range.
-func decodeWithin(encoded [][]byte, ranges []triples.Range) ([][]*block.Block, error) {
+func decodeWithin(encoded [][]byte, ranges []keyspace.Range) ([][]*block.Block, error) {
 	byRange, at := make([][]*block.Block, len(ranges)), 0
 	for _, bytes := range encoded {
 		b, err := block.DecodeAndKeep(bytes)

@@ -8,9 +8,9 @@ import (
 	"sort"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/sleep"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 const (
@@ -27,16 +27,16 @@ const (
 )
 
 // noteGrowth wakes the work only for shards that may be over the limit, since a round of it looks at all.
-func (k *Keeper) noteGrowth(shards []triples.Range) {
+func (k *Keeper) noteGrowth(shards []keyspace.Range) {
 	snapshot := k.store.Snapshot()
 	defer snapshot.Release()
-	if full := where(shards, func(r triples.Range) bool { return snapshot.AtMost(r) > k.ShardSize }); len(full) > 0 {
+	if full := where(shards, func(r keyspace.Range) bool { return snapshot.AtMost(r) > k.ShardSize }); len(full) > 0 {
 		k.markGrown(full)
 		signal(k.wake)
 	}
 }
 
-func (k *Keeper) markGrown(ranges []triples.Range) {
+func (k *Keeper) markGrown(ranges []keyspace.Range) {
 	k.mu.Lock()
 	defer k.mu.Unlock()
 	for _, r := range ranges {
@@ -59,7 +59,7 @@ func (k *Keeper) cutGrown(ctx context.Context) (err error) {
 	k.cutting = len(grown) > 0
 	k.mu.Unlock()
 
-	var waiting []triples.Range
+	var waiting []keyspace.Range
 	defer func() {
 		if err != nil {
 			waiting = grown
@@ -72,7 +72,7 @@ func (k *Keeper) cutGrown(ctx context.Context) (err error) {
 
 	view := k.view()
 	defer view.Release()
-	var cuts []triples.Key
+	var cuts []keyspace.Key
 	for _, record := range view.Table.Covering(grown) {
 		if record.Holder(k.self).State != routing.Complete {
 			continue
@@ -91,7 +91,7 @@ func (k *Keeper) cutGrown(ctx context.Context) (err error) {
 	return k.admitClosest(ctx, k.router.Table().Cut(cuts))
 }
 
-func (k *Keeper) chooseCuts(view View, shard triples.Range) ([]triples.Key, error) {
+func (k *Keeper) chooseCuts(view View, shard keyspace.Range) ([]keyspace.Key, error) {
 	if view.AtMost(shard) <= k.ShardSize {
 		return nil, nil
 	}
@@ -100,7 +100,7 @@ func (k *Keeper) chooseCuts(view View, shard triples.Range) ([]triples.Key, erro
 		return nil, err
 	}
 	stride := 1 + tally.Entries/maxKeysWeighed
-	keys := make([]triples.Key, 0, tally.Entries/stride+1)
+	keys := make([]keyspace.Key, 0, tally.Entries/stride+1)
 	seen := 0
 	for b, err := range view.Sweep(shard) {
 		if err != nil {
@@ -119,16 +119,16 @@ func (k *Keeper) chooseCuts(view View, shard triples.Range) ([]triples.Key, erro
 // hand-overs. These move next to nothing, so that the write's entries go
 // straight to the peers that keep them. Each of the sorted, distinct samples
 // stands for stride entries.
-func (k *Keeper) CutAhead(ctx context.Context, samples []triples.Key, stride int) error {
+func (k *Keeper) CutAhead(ctx context.Context, samples []keyspace.Key, stride int) error {
 	// Samples only estimate, and holders would cut again what comes out too large.
 	return k.cutDown(ctx, samples, k.ShardSize/stride, k.ShardSize*7/8/stride)
 }
 
 // cutDown cuts the shards that have more than most of the samples into parts of at most limit.
-func (k *Keeper) cutDown(ctx context.Context, samples []triples.Key, most, limit int) error {
+func (k *Keeper) cutDown(ctx context.Context, samples []keyspace.Key, most, limit int) error {
 	isLarge := len(k.overlay.Neighbours()) >= manyNeighbours
-	var cuts []triples.Key
-	var coarse [][]triples.Key
+	var cuts []keyspace.Key
+	var coarse [][]keyspace.Key
 	for inShard := range byShard(k.router.Table(), samples) {
 		switch {
 		case isLarge && len(inShard) > 2*partsAtOnce*limit:
@@ -154,10 +154,10 @@ func (k *Keeper) cutDown(ctx context.Context, samples []triples.Key, most, limit
 }
 
 // byShard divides sorted keys.
-func byShard(table *routing.Table, keys []triples.Key) iter.Seq[[]triples.Key] {
-	return func(yield func([]triples.Key) bool) {
+func byShard(table *routing.Table, keys []keyspace.Key) iter.Seq[[]keyspace.Key] {
+	return func(yield func([]keyspace.Key) bool) {
 		for len(keys) > 0 {
-			shard := table.Overlapping(triples.Range{Start: keys[0], End: keys[0] + "\x00"})[0]
+			shard := table.Overlapping(keyspace.Range{Start: keys[0], End: keys[0] + "\x00"})[0]
 			end := sort.Search(len(keys), func(i int) bool { return keys[i] >= shard.Range.End })
 			if !yield(keys[:end]) {
 				return
@@ -167,7 +167,7 @@ func byShard(table *routing.Table, keys []triples.Key) iter.Seq[[]triples.Key] {
 	}
 }
 
-func (k *Keeper) makeCuts(ctx context.Context, cuts []triples.Key) error {
+func (k *Keeper) makeCuts(ctx context.Context, cuts []keyspace.Key) error {
 	parts := k.router.Table().Cut(cuts)
 	if err := k.admitClosest(ctx, parts); err != nil {
 		return err
@@ -175,7 +175,7 @@ func (k *Keeper) makeCuts(ctx context.Context, cuts []triples.Key) error {
 	return k.awaitHandOvers(ctx, parts.Ranges())
 }
 
-func (k *Keeper) awaitHandOvers(ctx context.Context, ranges []triples.Range) error {
+func (k *Keeper) awaitHandOvers(ctx context.Context, ranges []keyspace.Range) error {
 	var before routing.Records
 	progress, wait := time.Now(), handOverPoll
 	for {

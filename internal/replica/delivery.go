@@ -11,10 +11,10 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // minCopies of a write survive the loss of any one disk.
@@ -54,7 +54,7 @@ type parcel struct {
 	accepted []tenure // have them, and know the holders of that record
 }
 
-func (p *parcel) keys() triples.Range {
+func (p *parcel) keys() keyspace.Range {
 	if p.entries == nil {
 		return p.shard.Range
 	}

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/sleep"
-	"github.com/triplemesh/triplemesh/routing"
 )
 
 const (

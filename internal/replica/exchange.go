@@ -9,10 +9,10 @@ import (
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/lease"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // exchange brings records, and returns what the other peer knows beyond them.
@@ -57,7 +57,7 @@ func (k *Keeper) isFull() bool { return k.store.Room() != nil }
 // beyond returns what this peer knows of the records' ranges that they do not say.
 func (k *Keeper) beyond(records routing.Records) routing.News {
 	table := k.router.Table()
-	var differing []triples.Range
+	var differing []keyspace.Range
 	for _, record := range records {
 		if !table.Overlapping(record.Range)[0].Equal(record) {
 			differing = append(differing, record.Range)
@@ -101,7 +101,7 @@ func (k *Keeper) exchangeWithEach(ctx context.Context, records map[peer.ID]routi
 
 // announce tells the holders of some shards what this peer knows of them, and
 // returns those that now have it on disk. Heartbeats will reach the others.
-func (k *Keeper) announce(ctx context.Context, ranges []triples.Range) (reached []peer.ID) {
+func (k *Keeper) announce(ctx context.Context, ranges []keyspace.Range) (reached []peer.ID) {
 	records := k.byCoHolder(k.router.Table().Covering(ranges))
 	for p := range records {
 		if k.endpoint.Silent(p) {

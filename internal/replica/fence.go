@@ -8,10 +8,10 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 const write = rpc.Method[writeRequest, writeResponse](rpc.Write)
@@ -74,7 +74,7 @@ func (k *Keeper) admitWrite(request writeRequest, byRecord [][]*block.Block) (re
 	defer k.fence.RUnlock()
 	view := k.view()
 	defer view.Release()
-	var admitted []triples.Range
+	var admitted []keyspace.Range
 	var blocks []*block.Block
 	for i, theirs := range request.Records {
 		parts := view.Table.Overlapping(theirs.Range)

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 func TestAHandOverLosesNoWriteAtAnyStep(t *testing.T) {

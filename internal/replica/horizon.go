@@ -8,8 +8,8 @@ import (
 	"sync"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 // Tombstones go once all holders have them and the grace period has passed. The
@@ -166,8 +166,8 @@ func (s *screening) add(view View, record *routing.Record, b *block.Block, horiz
 	return nil
 }
 
-func (v View) stamps(r triples.Range) (map[triples.Key]block.Stamp, error) {
-	stamps := map[triples.Key]block.Stamp{}
+func (v View) stamps(r keyspace.Range) (map[keyspace.Key]block.Stamp, error) {
+	stamps := map[keyspace.Key]block.Stamp{}
 	for b, err := range v.Scan(r) {
 		if err != nil {
 			return nil, err

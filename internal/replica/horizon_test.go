@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -12,7 +13,7 @@ func TestAHorizonStaysBelowAWriteUnderWay(t *testing.T) {
 		a, term := cast(t, 1, 1)[0], triples.IRI("urn:gone")
 		var sorter block.Sorter
 		sorter.Add(triples.Quad{Subject: term, Predicate: term, Object: term}, block.Tick+block.Tombstone)
-		must(t, a.store.Apply(block.Pack(sorter.Sorted(triples.ObjectIndex))))
+		must(t, a.store.Apply(block.Pack(sorter.Sorted(keyspace.ObjectIndex))))
 		pass := a.collector()
 		collect := func() {
 			a.running.Go(func() { (<-a.errands)(t.Context()) })

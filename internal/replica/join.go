@@ -8,7 +8,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 // shardsPerCopy are copied before they are recorded as complete together.

@@ -29,13 +29,13 @@ import (
 	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p/core/peer"
 
-	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/dht"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/lease"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 var log = logging.Logger("replica")
@@ -95,13 +95,13 @@ type Keeper struct {
 
 	// These belong to the goroutine that does the work.
 	precopied map[*routing.Record]bool
-	purged    map[triples.Range]uint64 // up to which horizon
-	leased    time.Time                // when the peer last had a lease
+	purged    map[keyspace.Range]uint64 // up to which horizon
+	leased    time.Time                 // when the peer last had a lease
 	hadRoom   time.Time
 
 	mu        sync.Mutex
-	grown     map[triples.Range]bool // ranges that may have outgrown a shard
-	cutting   bool                   // ranges taken from grown are being looked at
+	grown     map[keyspace.Range]bool // ranges that may have outgrown a shard
+	cutting   bool                    // ranges taken from grown are being looked at
 	shared    *sharing
 	coHolders map[peer.ID]coHolder
 	placed    placement
@@ -122,7 +122,7 @@ func NewKeeper(settings Settings, overlay *dht.Overlay, endpoint *rpc.Endpoint, 
 		Settings: settings, self: overlay.Self(), overlay: overlay, endpoint: endpoint, router: router, store: entries, leases: leases,
 		started: make(chan struct{}), wake: make(chan struct{}, 1), hail: make(chan struct{}, 1), rounds: make(chan struct{}, 1),
 		errands: make(chan func(context.Context)),
-		purged:  map[triples.Range]uint64{}, leased: time.Now(), hadRoom: time.Now(), grown: map[triples.Range]bool{}, coHolders: map[peer.ID]coHolder{},
+		purged:  map[keyspace.Range]uint64{}, leased: time.Now(), hadRoom: time.Now(), grown: map[keyspace.Range]bool{}, coHolders: map[peer.ID]coHolder{},
 	}
 	k.markGrown(k.own(routing.State.Present).Ranges())
 	exchange.Handle(endpoint, k.serveExchange)

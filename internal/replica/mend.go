@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 // scrubber returns the pass that reads the next shard from the disk, since
@@ -53,7 +53,7 @@ func (k *Keeper) mend(ctx context.Context, evenIfLost bool) (err error) {
 }
 
 // seekCopy finds out whether a co-holder can read a range, or surely none can.
-func (k *Keeper) seekCopy(ctx context.Context, record *routing.Record, damaged triples.Range) (hasCopy, isLost bool) {
+func (k *Keeper) seekCopy(ctx context.Context, record *routing.Record, damaged keyspace.Range) (hasCopy, isLost bool) {
 	isLost = true
 	for _, other := range k.others(record, routing.State.Present) {
 		if k.endpoint.Silent(other) {

@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 var errEnough = errors.New("the reader has had enough")

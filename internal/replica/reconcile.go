@@ -9,11 +9,11 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // Complete holders differ only by writes that were never finished. Each fetches
@@ -35,7 +35,7 @@ const restPerWork = 19
 // digests are those of shards, for as long as nothing is written.
 type digests struct {
 	of      *store.Snapshot
-	byRange map[triples.Range]uint64
+	byRange map[keyspace.Range]uint64
 }
 
 func (k *Keeper) bothComplete(other peer.ID) routing.Records {
@@ -58,10 +58,10 @@ func (k *Keeper) serveSummary(_ context.Context, other peer.ID, _ struct{}) (sum
 	return sum, nil
 }
 
-func (k *Keeper) digestOf(view View, r triples.Range) (uint64, error) {
+func (k *Keeper) digestOf(view View, r keyspace.Range) (uint64, error) {
 	k.mu.Lock()
 	if k.digests.of != view.Snapshot {
-		k.digests = digests{view.Snapshot, map[triples.Range]uint64{}}
+		k.digests = digests{view.Snapshot, map[keyspace.Range]uint64{}}
 	}
 	known := k.digests.byRange
 	digest, found := known[r]

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/triplemesh/triplemesh/routing"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 // threeHolders returns them, and four more peers that are only witnesses. No heartbeat passes between any.

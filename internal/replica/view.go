@@ -8,9 +8,9 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/store"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 // A View is a peer's entries together with the records that were in force for
@@ -75,12 +75,12 @@ func (v View) isCutOff(record *routing.Record) bool {
 }
 
 // Answers reports whether this peer is complete in all of a range, and not cut off.
-func (v View) Answers(r triples.Range) bool {
+func (v View) Answers(r keyspace.Range) bool {
 	return v.is(v.keeper.self, routing.State.IsComplete, r) && !slices.ContainsFunc(v.Table.Overlapping(r), v.isCutOff)
 }
 
 // is reports whether a peer's state passes a test in all of a range.
-func (v View) is(p peer.ID, test func(routing.State) bool, r triples.Range) bool {
+func (v View) is(p peer.ID, test func(routing.State) bool, r keyspace.Range) bool {
 	return !slices.ContainsFunc(v.Table.Overlapping(r), func(part *routing.Record) bool { return !test(part.Holder(p).State) })
 }
 

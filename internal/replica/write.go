@@ -9,8 +9,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/routing"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/routing"
 )
 
 // A batch of a write ends at transferSize, or at this many blocks.
@@ -25,11 +25,11 @@ var ErrLate = errors.New("the write took so long that tombstones were collected 
 
 // Survey checks that the shards of the entries in each index can be written, and
 // returns the greatest stamp that their holders have. It stores nothing.
-func (k *Keeper) Survey(ctx context.Context, blocksOf func(triples.Index) iter.Seq2[*block.Block, error]) (block.Stamp, error) {
+func (k *Keeper) Survey(ctx context.Context, blocksOf func(keyspace.Index) iter.Seq2[*block.Block, error]) (block.Stamp, error) {
 	d := k.newSurvey()
 	isOpen := func(shard *routing.Record) bool { return !d.surveyed[shard] }
 	err := d.inBatches(ctx, func(yield func(*block.Block, error) bool) {
-		for _, index := range triples.AllIndexes() {
+		for _, index := range keyspace.AllIndexes() {
 			for b, err := range blocksOf(index) {
 				if !yield(b, err) {
 					return
@@ -48,8 +48,8 @@ func (k *Keeper) newSurvey() *delivery {
 }
 
 // ShardStart returns the first key of the shard that has a key, as far as this peer knows.
-func (k *Keeper) ShardStart(key triples.Key) triples.Key {
-	return k.router.Table().Overlapping(triples.Range{Start: key, End: key + "\x00"})[0].Range.Start
+func (k *Keeper) ShardStart(key keyspace.Key) keyspace.Key {
+	return k.router.Table().Overlapping(keyspace.Range{Start: key, End: key + "\x00"})[0].Range.Start
 }
 
 // Deliver brings entries, given in key order, to all holders of their shards,

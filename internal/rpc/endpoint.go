@@ -11,7 +11,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/libp2p/go-libp2p/core/protocol"
 
-	"github.com/triplemesh/triplemesh/dht"
+	"github.com/triplemesh/triplemesh/internal/dht"
 )
 
 // An Endpoint makes and serves the calls of one peer.

@@ -6,10 +6,11 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/expr"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// As [triples.Term.Order] lays them out: a class in the top bits, and four ordered ones after that of resources.
+// As [keyspace.OrderOf] lays them out: a class in the top bits, and four ordered ones after that of resources.
 const (
 	classShift                = 61
 	withinClass               = 1<<classShift - 1
@@ -38,7 +39,7 @@ func (a *coordinate) compare(b *coordinate) int {
 	case a.rank != b.rank:
 		return cmp.Compare(a.rank, b.rank)
 	case !a.ordered:
-		return strings.Compare(a.key.Term().Encoded(), b.key.Term().Encoded())
+		return strings.Compare(keyspace.Encoded(a.key.Term()), keyspace.Encoded(b.key.Term()))
 	case a.maximize:
 		return b.key.Compare(a.key)
 	}

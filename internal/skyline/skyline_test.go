@@ -8,6 +8,7 @@ import (
 	"testing"
 	"unsafe"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -150,8 +151,8 @@ func TestClassesAreThoseOfOrder(t *testing.T) {
 		{typed(false, "boolean"), typed(true, "boolean")},
 		{typed("NaN", "double"), typed("P1D", "duration")},
 	} {
-		low, high, ordered := Class(ends[0].Order())
-		if low != next || ends[1].Order() > high || ordered != (0 < i && i < 5) {
+		low, high, ordered := Class(keyspace.OrderOf(ends[0]))
+		if low != next || keyspace.OrderOf(ends[1]) > high || ordered != (0 < i && i < 5) {
 			t.Errorf("%v: got %x to %x, ordered: %v", ends, low, high, ordered)
 		}
 		next = high + 1
@@ -162,7 +163,7 @@ func TestAFrontierPinsNoTextOfItsCaller(t *testing.T) {
 	term, frontier := triples.String(strings.Repeat("Io", 9)), New[int]([]bool{false})
 	frontier.Add([]triples.Term{term}, func() int { return 0 })
 	for point := range frontier.All() {
-		if unsafe.StringData(point[0].Encoded()) == unsafe.StringData(term.Encoded()) {
+		if unsafe.StringData(keyspace.Encoded(point[0])) == unsafe.StringData(keyspace.Encoded(term)) {
 			t.Error("the text is shared")
 		}
 	}

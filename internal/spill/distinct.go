@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/idset"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // keyOverhead is what a deferred key takes besides its IDs.
@@ -24,7 +24,7 @@ type Distinct[T any] struct {
 }
 
 type keyed[T any] struct {
-	key     []triples.ID
+	key     []keyspace.ID
 	arrival int
 	item    T
 }
@@ -36,7 +36,7 @@ func NewDistinct[T any](b *Budget, format Format[T]) *Distinct[T] {
 
 // Add reports whether a key is known to be new. Where that is open, it makes the
 // item, for Drain. All keys have the same length.
-func (d *Distinct[T]) Add(key []triples.ID, item func() T) (isNew bool, _ error) {
+func (d *Distinct[T]) Add(key []keyspace.ID, item func() T) (isNew bool, _ error) {
 	if d.deferred != nil {
 		if _, isRepeat := d.seen.Find(key...); isRepeat {
 			return false, nil
@@ -50,7 +50,7 @@ func (d *Distinct[T]) Add(key []triples.ID, item func() T) (isNew bool, _ error)
 	isFull, err := d.claim.GrowTo(d.seen.Len() * idset.KeySize(len(key)))
 	if isFull {
 		d.deferred = d.newSorter(func(a, b keyed[T]) int {
-			return cmp.Or(slices.CompareFunc(a.key, b.key, triples.ID.Compare), cmp.Compare(a.arrival, b.arrival))
+			return cmp.Or(slices.CompareFunc(a.key, b.key, keyspace.ID.Compare), cmp.Compare(a.arrival, b.arrival))
 		})
 	}
 	return err == nil, err
@@ -58,7 +58,7 @@ func (d *Distinct[T]) Add(key []triples.ID, item func() T) (isNew bool, _ error)
 
 func (d *Distinct[T]) newSorter(compare func(a, b keyed[T]) int) *Sorter[keyed[T]] {
 	return NewSorter(d.claim.budget, Format[keyed[T]]{
-		Size: func(k keyed[T]) int { return len(k.key)*triples.IDSize + keyOverhead + d.format.Size(k.item) },
+		Size: func(k keyed[T]) int { return len(k.key)*keyspace.IDSize + keyOverhead + d.format.Size(k.item) },
 		Append: func(record []byte, k keyed[T]) []byte {
 			return d.format.Append(AppendNumber(AppendIDs(record, k.key), k.arrival), k.item)
 		},
@@ -75,7 +75,7 @@ func (d *Distinct[T]) Drain(ctx context.Context, use func(T) error) error {
 	}
 	firsts := d.newSorter(func(a, b keyed[T]) int { return cmp.Compare(a.arrival, b.arrival) })
 	defer firsts.Reset()
-	var last *[]triples.ID
+	var last *[]keyspace.ID
 	err := d.deferred.Drain(ctx, func(k keyed[T]) error {
 		if last != nil && slices.Equal(k.key, *last) {
 			return nil

@@ -4,6 +4,7 @@ import (
 	"encoding/binary"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -21,14 +22,14 @@ type Format[T any] struct {
 func Detach(terms []triples.Term) {
 	size := 0
 	for _, term := range terms {
-		size += len(term.Encoded())
+		size += len(keyspace.Encoded(term))
 	}
 	var text strings.Builder
 	text.Grow(size)
 	for i, term := range terms {
 		start := text.Len()
-		text.WriteString(term.Encoded())
-		terms[i] = triples.Unchecked(text.String()[start:])
+		text.WriteString(keyspace.Encoded(term))
+		terms[i] = keyspace.Unchecked(text.String()[start:])
 	}
 }
 
@@ -45,14 +46,14 @@ type Arena struct{ text strings.Builder }
 // Copy returns a term that shares its memory only with other copies.
 func (a *Arena) Copy(term triples.Term) triples.Term {
 	const largestPiece = 8 << 10
-	encoded := term.Encoded()
+	encoded := keyspace.Encoded(term)
 	if size := a.text.Cap(); size-a.text.Len() < len(encoded) {
 		a.text.Reset()
 		a.text.Grow(max(len(encoded), min(2*size, largestPiece)))
 	}
 	start := a.text.Len()
 	a.text.WriteString(encoded)
-	return triples.Unchecked(a.text.String()[start:])
+	return keyspace.Unchecked(a.text.String()[start:])
 }
 
 // AppendNumber adds a field to a record.
@@ -66,10 +67,12 @@ func AppendText(record []byte, text string) []byte {
 }
 
 // AppendTerm adds a field to a record.
-func AppendTerm(record []byte, term triples.Term) []byte { return AppendText(record, term.Encoded()) }
+func AppendTerm(record []byte, term triples.Term) []byte {
+	return AppendText(record, keyspace.Encoded(term))
+}
 
 // AppendIDs adds a field to a record.
-func AppendIDs(record []byte, ids []triples.ID) []byte {
+func AppendIDs(record []byte, ids []keyspace.ID) []byte {
 	record = AppendNumber(record, len(ids))
 	for _, id := range ids {
 		record = id.Append(record)
@@ -97,16 +100,16 @@ func (r *Record) Text() string {
 }
 
 // IDs reads a field of [AppendIDs].
-func (r *Record) IDs() []triples.ID {
-	ids := make([]triples.ID, r.Number())
+func (r *Record) IDs() []keyspace.ID {
+	ids := make([]keyspace.ID, r.Number())
 	for i := range ids {
-		ids[i], r.rest = triples.ReadID(r.rest), r.rest[triples.IDSize:]
+		ids[i], r.rest = keyspace.ReadID(r.rest), r.rest[keyspace.IDSize:]
 	}
 	return ids
 }
 
 // Term reads a field of [AppendTerm].
 func (r *Record) Term() triples.Term {
-	term, _ := triples.Decode(r.Text()) // its extent has passed the checksum
+	term, _ := keyspace.Decode(r.Text()) // its extent has passed the checksum
 	return term
 }

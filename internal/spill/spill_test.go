@@ -14,6 +14,7 @@ import (
 	"syscall"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -107,7 +108,7 @@ func TestDistinctKeepsTheFirstOfEachInOrder(t *testing.T) {
 		var got []string
 		distinct := NewDistinct(budget, texts)
 		for i, key := range input {
-			isNew, err := distinct.Add([]triples.ID{triples.String(key).ID()}, func() string { return strconv.Itoa(i) })
+			isNew, err := distinct.Add([]keyspace.ID{keyspace.IDOf(triples.String(key))}, func() string { return strconv.Itoa(i) })
 			if must(t, err); isNew {
 				got = append(got, strconv.Itoa(i))
 			}

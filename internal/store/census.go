@@ -3,12 +3,12 @@ package store
 import (
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/census"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // Census describes the entries in r, with sketches for those of the predicate
 // index. Only the blocks at the two ends are decoded.
-func (s *Snapshot) Census(r triples.Range) (census.Census, error) {
+func (s *Snapshot) Census(r keyspace.Range) (census.Census, error) {
 	var sum survey
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
@@ -31,7 +31,7 @@ func (s *Snapshot) Census(r triples.Range) (census.Census, error) {
 // published. A sketch cannot forget, and need not: a change to an entry, or a
 // drop, makes the slot anew.
 func (s *slot) sketch(b *block.Block) {
-	if b.Index() != triples.PredicateIndex {
+	if b.Index() != keyspace.PredicateIndex {
 		return
 	}
 	var sum survey
@@ -57,15 +57,15 @@ func (s *survey) addBlock(b *block.Block) {
 		entry := b.At(i)
 		live, named := weigh(entry)
 		s.live, s.named = s.live+live, s.named+named
-		if live > 0 && b.Index() == triples.PredicateIndex {
-			s.subjects.Add(entry.ID(triples.Subject))
-			s.objects.Add(entry.ID(triples.Object))
+		if live > 0 && b.Index() == keyspace.PredicateIndex {
+			s.subjects.Add(entry.ID(keyspace.Subject))
+			s.objects.Add(entry.ID(keyspace.Object))
 		}
 	}
 }
 
 // Count returns the number of live entries in r, and of those in a named graph.
-func (s *Snapshot) Count(r triples.Range) (live, named int, _ error) {
+func (s *Snapshot) Count(r keyspace.Range) (live, named int, _ error) {
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
 		if slot.within(r) {
@@ -90,7 +90,7 @@ func (s *Snapshot) Count(r triples.Range) (live, named int, _ error) {
 }
 
 // Bounds returns keys of entries that divide r into about equal parts: at most so many, each of at least some entries.
-func (s *Snapshot) Bounds(r triples.Range, parts, least int) (bounds []triples.Key) {
+func (s *Snapshot) Bounds(r keyspace.Range, parts, least int) (bounds []keyspace.Key) {
 	i, j := s.slots.overlapping(r)
 	parts = min(parts, s.AtMost(r)/least, j-i)
 	for part := 1; part < parts; part++ {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/census"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -31,7 +32,7 @@ func skewed(random *rand.Rand, count int) []*block.Block {
 }
 
 // throughChanges checks ranges of a store that is written, dropped from and reopened.
-func throughChanges(t *testing.T, check func(f *fixture, r triples.Range, entries []block.Entry)) {
+func throughChanges(t *testing.T, check func(f *fixture, r keyspace.Range, entries []block.Entry)) {
 	f, random := newFixture(t), rand.New(rand.NewPCG(1, 2))
 	f.apply(skewed(random, 4000))
 	deltas := false
@@ -52,7 +53,7 @@ func throughChanges(t *testing.T, check func(f *fixture, r triples.Range, entrie
 		}
 		deltas = deltas || slices.ContainsFunc(f.current.slots, func(s *slot) bool { return s.pending > 0 && !s.subjects.IsZero() })
 		f.check(everything)
-		for _, r := range []triples.Range{triples.Indexes()[round%4].Range(), triples.PredicateIndex.Range(), f.model.randomRange(random), f.model.randomRange(random)} {
+		for _, r := range []keyspace.Range{keyspace.Indexes()[round%4].Range(), keyspace.PredicateIndex.Range(), f.model.randomRange(random), f.model.randomRange(random)} {
 			entries, _ := f.model.within(r)
 			check(f, r, entries)
 		}
@@ -63,23 +64,23 @@ func throughChanges(t *testing.T, check func(f *fixture, r triples.Range, entrie
 }
 
 func naiveCensus(entries []block.Entry) (c census.Census) {
-	var subjects, objects []triples.ID
+	var subjects, objects []keyspace.ID
 	for _, e := range entries {
 		if e.Stamp().Deleted() {
 			continue
 		}
-		if c.Live++; !e.ID(triples.Graph).IsZero() {
+		if c.Live++; !e.ID(keyspace.Graph).IsZero() {
 			c.Named++
 		}
-		if e.Key().Index() == triples.PredicateIndex {
-			subjects, objects = append(subjects, e.ID(triples.Subject)), append(objects, e.ID(triples.Object))
+		if e.Key().Index() == keyspace.PredicateIndex {
+			subjects, objects = append(subjects, e.ID(keyspace.Subject)), append(objects, e.ID(keyspace.Object))
 		}
 	}
 	c.Subjects, c.Objects = census.SketchOf(subjects...), census.SketchOf(objects...)
 	return c
 }
 
-func (f *fixture) checkCensus(r triples.Range, entries []block.Entry) {
+func (f *fixture) checkCensus(r keyspace.Range, entries []block.Entry) {
 	f.t.Helper()
 	got, err := f.current.Census(r)
 	if want := naiveCensus(entries); err != nil || !reflect.DeepEqual(got, want) {
@@ -94,15 +95,15 @@ func TestCensusAgreesWithAScan(t *testing.T) { throughChanges(t, (*fixture).chec
 
 // onePredicate fills a store, and returns a range that ends within the first and
 // the last block of the predicate index, and the slots between those.
-func onePredicate(t *testing.T) (*fixture, triples.Range, directory) {
+func onePredicate(t *testing.T) (*fixture, keyspace.Range, directory) {
 	f := newFixture(t)
 	var sorter block.Sorter
 	for n := range 12 * block.MaxEntries {
 		sorter.Add(quad(n, triples.String(strconv.Itoa(n))), block.Tick)
 	}
 	f.apply(blocksOf(&sorter))
-	entries, _ := f.model.within(triples.PredicateIndex.Range())
-	r := triples.Range{Start: entries[10].Key(), End: entries[len(entries)-10].Key()}
+	entries, _ := f.model.within(keyspace.PredicateIndex.Range())
+	r := keyspace.Range{Start: entries[10].Key(), End: entries[len(entries)-10].Key()}
 	i, j := f.current.slots.overlapping(r)
 	return f, r, f.current.slots[i+1 : j-1]
 }
@@ -121,10 +122,10 @@ func TestCensusReadsOnlyTheEnds(t *testing.T) {
 	entries, _ := f.model.within(r)
 	f.checkCensus(r, entries)
 
-	if allocations := testing.AllocsPerRun(5, func() { _, _ = f.current.Census(triples.PredicateIndex.Range()) }); int(allocations) >= len(inner) {
+	if allocations := testing.AllocsPerRun(5, func() { _, _ = f.current.Census(keyspace.PredicateIndex.Range()) }); int(allocations) >= len(inner) {
 		t.Errorf("%v allocations for %d slots", allocations, len(inner)+2)
 	}
-	if _, err := f.current.Census(triples.Range{Start: entries[block.MaxEntries].Key(), End: r.End}); err == nil {
+	if _, err := f.current.Census(keyspace.Range{Start: entries[block.MaxEntries].Key(), End: r.End}); err == nil {
 		t.Error("a lost block at an end goes unnoticed")
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"sort"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // A Cursor finds the entries that begin with some terms, for many such keys in
@@ -15,20 +15,20 @@ type Cursor struct {
 	From, To int
 
 	snapshot *Snapshot
-	keys     triples.Range
-	layout   [4]triples.Position
+	keys     keyspace.Range
+	layout   [4]keyspace.Position
 	terms    int
 	ahead    directory // beyond Block
 }
 
 // Cursor returns one for keys of so many terms, in a range of an index whose keys have no order.
-func (s *Snapshot) Cursor(r triples.Range, terms int) Cursor {
+func (s *Snapshot) Cursor(r keyspace.Range, terms int) Cursor {
 	first := sort.Search(len(s.slots), func(n int) bool { return s.slots[n].keys.End > r.Start })
 	return Cursor{snapshot: s, keys: r, layout: r.Start.Index().Layout(), terms: terms, ahead: s.slots[first:]}
 }
 
 // Seek finds the entries that begin as a quad does. While it reports more, the same quad may have further ones.
-func (c *Cursor) Seek(quad *[4]triples.ID) (more bool, _ error) {
+func (c *Cursor) Seek(quad *[4]keyspace.ID) (more bool, _ error) {
 	if c.From = c.To; c.Block == nil || c.To == c.Block.Len() || c.compare(c.Block.Len()-1, quad) < 0 {
 		if err := c.advance(quad); err != nil || c.Block == nil {
 			return false, err
@@ -56,7 +56,7 @@ func (c *Cursor) Seek(quad *[4]triples.ID) (more bool, _ error) {
 	return c.To == c.Block.Len(), nil
 }
 
-func (c *Cursor) compare(place int, quad *[4]triples.ID) int {
+func (c *Cursor) compare(place int, quad *[4]keyspace.ID) int {
 	entry := c.Block.At(place)
 	for _, at := range c.layout[:c.terms] {
 		if id := entry.ID(at); id != quad[at] {
@@ -67,9 +67,9 @@ func (c *Cursor) compare(place int, quad *[4]triples.ID) int {
 }
 
 // advance reads the next block that may have a quad's entries, if there is one.
-func (c *Cursor) advance(quad *[4]triples.ID) (err error) {
+func (c *Cursor) advance(quad *[4]keyspace.ID) (err error) {
 	c.Block, c.From, c.To = nil, 0, 0
-	var buffer [triples.MaxKeySize]byte
+	var buffer [keyspace.MaxKeySize]byte
 	key := c.keys.Start.Index().AppendKey(buffer[:0], quad, 0, c.terms)
 	for c.Block == nil && err == nil {
 		step := 1

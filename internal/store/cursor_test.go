@@ -7,29 +7,29 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 func TestACursorFindsWhatBeginsWithEachKey(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 4))
-	throughChanges(t, func(f *fixture, wide triples.Range, _ []block.Entry) {
+	throughChanges(t, func(f *fixture, wide keyspace.Range, _ []block.Entry) {
 		snapshot := f.Snapshot()
 		defer snapshot.Release()
-		for _, index := range []triples.Index{triples.SubjectIndex, triples.ObjectIndex, triples.GraphIndex} {
+		for _, index := range []keyspace.Index{keyspace.SubjectIndex, keyspace.ObjectIndex, keyspace.GraphIndex} {
 			r, terms := wide.Intersect(index.Range()), 1+random.IntN(4)
 			if r.Empty() {
 				continue
 			}
 			all, _ := f.model.within(index.Range())
-			quads, step := map[triples.Key][4]triples.ID{}, 1+random.IntN(1+random.IntN(2)*600)
+			quads, step := map[keyspace.Key][4]keyspace.ID{}, 1+random.IntN(1+random.IntN(2)*600)
 			for i := 0; i < len(all); i += step {
-				quad := [4]triples.ID{all[i].ID(0), all[i].ID(1), all[i].ID(2), all[i].ID(3)}
+				quad := [4]keyspace.ID{all[i].ID(0), all[i].ID(1), all[i].ID(2), all[i].ID(3)}
 				if random.IntN(4) == 0 {
-					quad[random.IntN(4)] = all[random.IntN(len(all))].ID(triples.Object)
+					quad[random.IntN(4)] = all[random.IntN(len(all))].ID(keyspace.Object)
 				}
-				quads[triples.Key(index.AppendKey(nil, &quad, 0, terms))] = quad
+				quads[keyspace.Key(index.AppendKey(nil, &quad, 0, terms))] = quad
 			}
-			keys := make([]triples.Key, len(all))
+			keys := make([]keyspace.Key, len(all))
 			for i, entry := range all {
 				keys[i] = entry.Key()
 			}
@@ -44,7 +44,7 @@ func TestACursorFindsWhatBeginsWithEachKey(t *testing.T) {
 						got = append(got, cursor.Block.At(i))
 					}
 				}
-				wanted := triples.Prefix([]byte(key)).Intersect(r)
+				wanted := keyspace.Prefix([]byte(key)).Intersect(r)
 				for i, _ := slices.BinarySearch(keys, wanted.Start); i < len(keys) && keys[i] < wanted.End; i++ {
 					want = append(want, all[i])
 				}

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // ErrDamaged reports that the disk does not give back what was written.
@@ -46,12 +46,12 @@ func damagedBlock(s *slot, cause error) error {
 
 // Damaged returns the ranges, in key order, of the blocks that Open, a read, a
 // write or Verify has found unreadable, and that are still there.
-func (s *Store) Damaged() []triples.Range {
+func (s *Store) Damaged() []keyspace.Range {
 	s.damage.mu.Lock()
 	defer s.damage.mu.Unlock()
 	now := s.Snapshot()
 	defer now.Release()
-	var ranges []triples.Range
+	var ranges []keyspace.Range
 	for base, slot := range s.damage.slots {
 		if i, j := now.slots.overlapping(slot.keys); i < j && now.slots[i].base == base {
 			ranges = append(ranges, now.slots[i].keys)
@@ -59,13 +59,13 @@ func (s *Store) Damaged() []triples.Range {
 			delete(s.damage.slots, base)
 		}
 	}
-	slices.SortFunc(ranges, func(a, b triples.Range) int { return cmp.Compare(a.Start, b.Start) })
+	slices.SortFunc(ranges, func(a, b keyspace.Range) int { return cmp.Compare(a.Start, b.Start) })
 	return ranges
 }
 
 // Verify reads the blocks that overlap r from the disk, and holds them against
 // their slots. It notes all that are damaged, and returns the error of the first.
-func (s *Snapshot) Verify(r triples.Range) error {
+func (s *Snapshot) Verify(r keyspace.Range) error {
 	var first error
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
@@ -103,8 +103,8 @@ func (s *Snapshot) findLosses() {
 
 // Discard removes the blocks that overlap r and are known to be damaged: whole,
 // also where they reach beyond r, and without reading them.
-func (s *Store) Discard(r triples.Range) error {
-	return s.rewrite([]triples.Range{r}, func(c *change, place int, _ triples.Range) error {
+func (s *Store) Discard(r keyspace.Range) error {
+	return s.rewrite([]keyspace.Range{r}, func(c *change, place int, _ keyspace.Range) error {
 		if c.store.damage.of(c.slots[place]) != nil {
 			return c.replace(place, place+1, nil)
 		}

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // withDeltas returns a store that has several blocks to an index, and a delta beside most.
@@ -21,7 +21,7 @@ func withDeltas(t *testing.T) *fixture {
 
 func (f *fixture) wantDamaged(slots ...*slot) {
 	f.t.Helper()
-	var want []triples.Range
+	var want []keyspace.Range
 	for _, s := range slots {
 		want = append(want, s.keys)
 	}
@@ -52,9 +52,9 @@ func TestNoReadServesASoundBlockInTheWrongPlace(t *testing.T) {
 	f.apply(randomWrite(rand.New(rand.NewPCG(1, 2)), 1500))
 	victim := f.current.slots[1]
 	f.overwrite(victim.blockValue().key, f.blockBytes(f.current.slots[0]))
-	s, part := f.current, triples.Range{Start: victim.keys.Start + "\x00", End: victim.keys.End}
+	s, part := f.current, keyspace.Range{Start: victim.keys.Start + "\x00", End: victim.keys.End}
 
-	failures := map[string]error{"Export": s.Export(victim.keys, func([]byte, triples.Key) bool { return true })}
+	failures := map[string]error{"Export": s.Export(victim.keys, func([]byte, keyspace.Key) bool { return true })}
 	for _, err := range s.Scan(victim.keys) {
 		failures["Scan"] = err
 	}
@@ -86,7 +86,7 @@ func TestDamagedNeighboursAreFetchedAgainOneByOne(t *testing.T) {
 		if err := f.Apply(block.Pack(entries[5:6])); !errors.Is(err, ErrDamaged) {
 			t.Errorf("a write into it gives %v", err)
 		}
-		f.must(f.Discard(triples.Range{Start: entries[5].Key(), End: entries[6].Key()}))
+		f.must(f.Discard(keyspace.Range{Start: entries[5].Key(), End: entries[6].Key()}))
 		f.apply(block.Pack(entries[:10]))
 		f.apply(block.Pack(entries[10:]))
 	}
@@ -121,7 +121,7 @@ func TestDropTakesADamagedBlockThatItsRangesCoverTogether(t *testing.T) {
 	f.overwrite(victim.blockValue().key, nil)
 	entries, _ := f.model.within(victim.keys)
 	middle := entries[len(entries)/2].Key()
-	f.drop(triples.Range{Start: middle, End: victim.keys.End}, triples.Range{Start: victim.keys.Start, End: middle})
+	f.drop(keyspace.Range{Start: middle, End: victim.keys.End}, keyspace.Range{Start: victim.keys.Start, End: middle})
 	f.check(everything)
 }
 
@@ -137,7 +137,7 @@ func TestChangedRecordsNotesAndSlotsAreNoticed(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			f := newFixture(t)
 			f.apply(oneChange(block.Tick))
-			f.must(f.SaveRecords(map[triples.Key][]byte{"\x01": []byte("new")}))
+			f.must(f.SaveRecords(map[keyspace.Key][]byte{"\x01": []byte("new")}))
 			f.must(f.SaveNotes(map[string][]byte{"a": []byte("1"), "b": []byte("2")}))
 			for key, value := range values {
 				f.overwrite(key, value)

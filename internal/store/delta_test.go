@@ -8,6 +8,7 @@ import (
 	"github.com/dgraph-io/badger/v4"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -58,7 +59,7 @@ func TestDeltasAgreeWithAMapAndLeaveNothingBehind(t *testing.T) {
 	}
 
 	var exported []block.Entry
-	f.must(f.current.Export(everything, func(encoded []byte, _ triples.Key) bool {
+	f.must(f.current.Export(everything, func(encoded []byte, _ keyspace.Key) bool {
 		b, err := block.Decode(encoded)
 		f.must(err)
 		exported = append(exported, b.Entries()...)

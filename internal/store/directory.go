@@ -10,7 +10,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/census"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // A slot describes one block with its delta, so that most questions need not decode them.
@@ -18,7 +18,7 @@ type slot struct {
 	number  uint64 // new with each change of either
 	base    uint64 // names the block
 	pending int    // entries in the delta
-	keys    triples.Range
+	keys    keyspace.Range
 	tally   Tally
 	// oldestTombstone is 0 if there is none: the stamp of a tombstone is odd.
 	oldestTombstone block.Stamp
@@ -31,7 +31,7 @@ type slot struct {
 
 func (s *slot) baseEntries() int { return s.tally.Entries - s.pending }
 
-func (s *slot) index() triples.Index { return s.keys.Start.Index() }
+func (s *slot) index() keyspace.Index { return s.keys.Start.Index() }
 
 // size is that of its values.
 func (s *slot) size() int { return int(s.baseSize) + int(s.deltaSize) }
@@ -97,7 +97,7 @@ func weigh(entry block.Entry) (live, named int) {
 	switch {
 	case entry.Stamp().Deleted():
 		return 0, 0
-	case entry.Term(triples.Graph).IsZero():
+	case entry.Term(keyspace.Graph).IsZero():
 		return 1, 0
 	default:
 		return 1, 1
@@ -116,7 +116,7 @@ func tallyOf(b *block.Block) Tally {
 type directory []*slot
 
 // overlapping returns the places, from i up to j, of the blocks that overlap r.
-func (d directory) overlapping(r triples.Range) (i, j int) {
+func (d directory) overlapping(r keyspace.Range) (i, j int) {
 	i = sort.Search(len(d), func(n int) bool { return d[n].keys.End > r.Start })
 	j = i
 	for j < len(d) && d[j].keys.Start < r.End {
@@ -126,7 +126,7 @@ func (d directory) overlapping(r triples.Range) (i, j int) {
 }
 
 // AtMost bounds the number of entries in r, and reads no block.
-func (s *Snapshot) AtMost(r triples.Range) (entries int) {
+func (s *Snapshot) AtMost(r keyspace.Range) (entries int) {
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
 		entries += slot.tally.Entries
@@ -144,7 +144,7 @@ func numberedKey(prefix byte, number uint64) string {
 // its range and both sketches, each after its length in two bytes.
 const (
 	slotHeadSize = 8*8 + 5*4
-	maxSlotSize  = slotHeadSize + 2*(2+triples.MaxKeySize+1) + 2*(2+census.SketchSize)
+	maxSlotSize  = slotHeadSize + 2*(2+keyspace.MaxKeySize+1) + 2*(2+census.SketchSize)
 )
 
 var errDamagedSlot = errors.New("its directory has a damaged entry")
@@ -184,13 +184,13 @@ func decodeSlot(key string, value []byte) (*slot, error) {
 		}
 		parts[i], rest = rest[2:end], rest[end:]
 	}
-	ends := triples.Key(string(parts[0]) + string(parts[1])) // one allocation is smaller than two
+	ends := keyspace.Key(string(parts[0]) + string(parts[1])) // one allocation is smaller than two
 	field := func(i int) uint64 { return binary.BigEndian.Uint64(value[8*i:]) }
 	s := &slot{
 		number:  binary.BigEndian.Uint64([]byte(key[1:])),
 		base:    field(5),
 		pending: int(field(6)),
-		keys:    triples.Range{Start: ends[:len(parts[0])], End: ends[len(parts[0]):]},
+		keys:    keyspace.Range{Start: ends[:len(parts[0])], End: ends[len(parts[0]):]},
 		tally:   Tally{Entries: int(field(0)), Live: int(field(1)), Named: int(field(2)), Latest: block.Stamp(field(3)), Digest: field(4)},
 	}
 	sum := func(i int) uint32 { return binary.BigEndian.Uint32(value[8*8+4*i:]) }

@@ -5,13 +5,13 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // Drop removes all entries in the given ranges, leaving no tombstones. It does
 // not read the blocks that lie wholly within them.
-func (s *Store) Drop(ranges []triples.Range) error {
-	return s.rewrite(united(ranges), func(c *change, place int, r triples.Range) error {
+func (s *Store) Drop(ranges []keyspace.Range) error {
+	return s.rewrite(united(ranges), func(c *change, place int, r keyspace.Range) error {
 		if c.slots[place].within(r) {
 			return c.replace(place, place+1, nil)
 		}
@@ -20,9 +20,9 @@ func (s *Store) Drop(ranges []triples.Range) error {
 }
 
 // united joins the ranges that touch or overlap.
-func united(ranges []triples.Range) []triples.Range {
-	var joined []triples.Range
-	for _, r := range slices.SortedFunc(slices.Values(ranges), func(a, b triples.Range) int { return cmp.Compare(a.Start, b.Start) }) {
+func united(ranges []keyspace.Range) []keyspace.Range {
+	var joined []keyspace.Range
+	for _, r := range slices.SortedFunc(slices.Values(ranges), func(a, b keyspace.Range) int { return cmp.Compare(a.Start, b.Start) }) {
 		if last := len(joined) - 1; last >= 0 && r.Start <= joined[last].End {
 			joined[last].End = max(joined[last].End, r.End)
 		} else {
@@ -33,8 +33,8 @@ func united(ranges []triples.Range) []triples.Range {
 }
 
 // Remove erases the doomed entries of r, leaving no tombstones. Doomed must not write to the store.
-func (s *Store) Remove(r triples.Range, doomed func(block.Entry) bool) error {
-	return s.rewrite([]triples.Range{r}, func(c *change, place int, r triples.Range) error {
+func (s *Store) Remove(r keyspace.Range, doomed func(block.Entry) bool) error {
+	return s.rewrite([]keyspace.Range{r}, func(c *change, place int, r keyspace.Range) error {
 		return c.erase(place, r, doomed)
 	})
 }
@@ -42,7 +42,7 @@ func (s *Store) Remove(r triples.Range, doomed func(block.Entry) bool) error {
 // Purge erases the tombstones of r whose stamp is lower than before. Where neighbouring
 // blocks have such, what is left of them is packed into full ones. Of the other blocks
 // it decodes only one before each of those stretches, and only if they have lost much.
-func (s *Store) Purge(r triples.Range, before block.Stamp) error {
+func (s *Store) Purge(r keyspace.Range, before block.Stamp) error {
 	isDue := func(s *slot) bool {
 		return s.oldestTombstone != 0 && s.oldestTombstone < before && s.keys.Start < r.End
 	}
@@ -99,7 +99,7 @@ func (c *change) purge(start int, isDue func(*slot) bool, doomed func(block.Entr
 
 // OldestTombstone returns the lowest stamp of a tombstone in r. Only the blocks
 // at the two ends are decoded, and only if they have tombstones.
-func (s *Snapshot) OldestTombstone(r triples.Range) (stamp block.Stamp, found bool, err error) {
+func (s *Snapshot) OldestTombstone(r keyspace.Range) (stamp block.Stamp, found bool, err error) {
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
 		if slot.within(r) || slot.oldestTombstone == 0 {
@@ -127,7 +127,7 @@ func olderTombstone(oldest, stamp block.Stamp) block.Stamp {
 
 // rewrite visits the slots that overlap each range, from the last to the first,
 // so that replacing one moves none that is still to come.
-func (s *Store) rewrite(ranges []triples.Range, visit func(c *change, place int, r triples.Range) error) error {
+func (s *Store) rewrite(ranges []keyspace.Range, visit func(c *change, place int, r keyspace.Range) error) error {
 	return s.change(func(c *change) error {
 		for _, r := range ranges {
 			i, j := c.slots.overlapping(r)
@@ -142,7 +142,7 @@ func (s *Store) rewrite(ranges []triples.Range, visit func(c *change, place int,
 }
 
 // erase takes the doomed entries that lie in r out of one block.
-func (c *change) erase(place int, r triples.Range, doomed func(block.Entry) bool) error {
+func (c *change) erase(place int, r keyspace.Range, doomed func(block.Entry) bool) error {
 	entries, err := c.entries(c.slots[place])
 	if err != nil {
 		return err

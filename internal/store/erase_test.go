@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 func TestErasingAgreesWithAMap(t *testing.T) {
@@ -22,13 +22,13 @@ func TestErasingAgreesWithAMap(t *testing.T) {
 			doomed = func(e block.Entry) bool { return e.Stamp()%3 == 0 }
 			f.must(f.Remove(r, doomed))
 		}
-		maps.DeleteFunc(f.model, func(key triples.Key, e block.Entry) bool { return r.Contains(key) && doomed(e) })
+		maps.DeleteFunc(f.model, func(key keyspace.Key, e block.Entry) bool { return r.Contains(key) && doomed(e) })
 		if round%8 == 0 {
 			f.reopen()
 		}
 		f.check(everything)
 
-		for _, r := range []triples.Range{r, f.model.randomRange(random)} {
+		for _, r := range []keyspace.Range{r, f.model.randomRange(random)} {
 			want, wantFound := block.Stamp(0), false
 			for key, e := range f.model {
 				if r.Contains(key) && e.Stamp().Deleted() && (!wantFound || e.Stamp() < want) {

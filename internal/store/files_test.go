@@ -17,6 +17,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -117,9 +118,9 @@ func newHistory(t *testing.T) history {
 		f.apply(scattered(random, 400))
 		f.apply(noisy(random, 1, 40_000)[:1])
 		f.apply(scattered(random, 10))
-		f.drop(f.model.randomRange(random).Intersect(triples.ObjectIndex.Range()))
+		f.drop(f.model.randomRange(random).Intersect(keyspace.ObjectIndex.Range()))
 		h.notes, h.records = map[string][]byte{"round": {byte(round)}}, [][]byte{{byte(round)}}
-		f.must(errors.Join(f.SaveNotes(h.notes), f.SaveRecords(map[triples.Key][]byte{"\x01": h.records[0]})))
+		f.must(errors.Join(f.SaveNotes(h.notes), f.SaveRecords(map[keyspace.Key][]byte{"\x01": h.records[0]})))
 	}
 	h.crashed, h.model = imageOf(t, f.dir), f.model
 	h.entries, _ = f.model.within(everything)
@@ -175,20 +176,20 @@ func (h history) open(t *testing.T, m image) outcome {
 	return healed
 }
 
-func (h history) within(r triples.Range) []block.Entry {
-	place := func(key triples.Key) int {
-		at, _ := slices.BinarySearchFunc(h.entries, key, func(e block.Entry, key triples.Key) int { return strings.Compare(string(e.Key()), string(key)) })
+func (h history) within(r keyspace.Range) []block.Entry {
+	place := func(key keyspace.Key) int {
+		at, _ := slices.BinarySearchFunc(h.entries, key, func(e block.Entry, key keyspace.Key) int { return strings.Compare(string(e.Key()), string(key)) })
 		return at
 	}
 	return h.entries[place(r.Start):place(r.End)]
 }
 
 // export checks what a store hands out, and returns the parts that it does not.
-func (h history) export(t *testing.T, s *Store) (failed []triples.Range) {
+func (h history) export(t *testing.T, s *Store) (failed []keyspace.Range) {
 	t.Helper()
 	for _, part := range s.current.Divide(everything) {
 		var got []block.Entry
-		err := s.current.Export(part, func(encoded []byte, _ triples.Key) bool {
+		err := s.current.Export(part, func(encoded []byte, _ keyspace.Key) bool {
 			b, err := block.Decode(encoded)
 			must(t, err)
 			got = append(got, b.Entries()...)
@@ -308,7 +309,7 @@ func TestDamageCostsOnlyItsBlockAndIsKnownAtOpen(t *testing.T) {
 			f.must(f.Close())
 			flipWithin(t, f.dir, suffix, value)
 			f.open()
-			if got := f.Damaged(); !slices.Equal(got, []triples.Range{victim.keys}) {
+			if got := f.Damaged(); !slices.Equal(got, []keyspace.Range{victim.keys}) {
 				t.Errorf("%v of %d blocks are damaged, want %v", got, len(f.current.slots), victim.keys)
 			}
 		})

@@ -6,7 +6,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/idset"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // A Guide finds the live entries of some ranges by a term that they are not sorted
@@ -41,7 +41,7 @@ func (c *cache) maxTable() int { return c.budget / tableShare / tableBytes }
 
 // Guide returns one for ranges that are sorted and apart, or nil if they had better be scanned.
 // Its table costs a few scans, so it is made only when the same blocks are asked for again.
-func (s *Snapshot) Guide(ranges []triples.Range, at triples.Position) (*Guide, error) {
+func (s *Snapshot) Guide(ranges []keyspace.Range, at keyspace.Position) (*Guide, error) {
 	name, entries := []byte{byte(at)}, 0
 	var slots []*slot
 	for _, r := range ranges {
@@ -75,7 +75,7 @@ func (s *Snapshot) Guide(ranges []triples.Range, at triples.Position) (*Guide, e
 	return g, table.err
 }
 
-func (g *Guide) build(ranges []triples.Range, at triples.Position, entries int) error {
+func (g *Guide) build(ranges []keyspace.Range, at keyspace.Position, entries int) error {
 	numbers, places := make([]int32, 0, entries), make([]int32, 0, entries)
 	room := g.snapshot.store.cache.budget / tableShare * (tableShare - 1)
 	for n, slot := range g.slots {
@@ -99,7 +99,7 @@ func (g *Guide) build(ranges []triples.Range, at triples.Position, entries int) 
 				if entry := b.At(i); !entry.Stamp().Deleted() {
 					number, _ := g.terms.Add(entry.ID(at))
 					numbers, places = append(numbers, int32(number)), append(places, int32(n<<placeBits|i))
-					g.hasNamed = g.hasNamed || !entry.ID(triples.Graph).IsZero()
+					g.hasNamed = g.hasNamed || !entry.ID(keyspace.Graph).IsZero()
 				}
 			}
 		}
@@ -119,7 +119,7 @@ func (g *Guide) Len() int { return len(g.places.All()) }
 func (g *Guide) HasNamed() bool { return g.hasNamed }
 
 // Find sets, for each term, the places of the entries that have it, in key order. The caller must not change them.
-func (g *Guide) Find(places [][]int32, terms []triples.ID) {
+func (g *Guide) Find(places [][]int32, terms []keyspace.ID) {
 	g.numbers = g.terms.FindAll(g.numbers[:0], terms)
 	for i, number := range g.numbers {
 		if places[i] = nil; number >= 0 {

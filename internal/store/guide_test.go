@@ -7,30 +7,31 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-func (f *fixture) guide(ranges ...triples.Range) (_ *Guide, release func()) {
+func (f *fixture) guide(ranges ...keyspace.Range) (_ *Guide, release func()) {
 	snapshot := f.Snapshot()
-	g, err := snapshot.Guide(ranges, triples.Subject)
+	g, err := snapshot.Guide(ranges, keyspace.Subject)
 	f.must(err)
 	return g, snapshot.Release
 }
 
 func TestAGuideHasTheLiveEntriesOfEachTerm(t *testing.T) {
 	guided := 0
-	throughChanges(t, func(f *fixture, r triples.Range, entries []block.Entry) {
+	throughChanges(t, func(f *fixture, r keyspace.Range, entries []block.Entry) {
 		if len(entries) < 20 {
 			return
 		}
 		// The gap is likely to lie within one block.
-		gap := triples.Range{Start: entries[len(entries)/2].Key(), End: entries[len(entries)/2+5].Key()}
-		ranges := []triples.Range{{Start: r.Start, End: gap.Start}, {Start: gap.End, End: r.End}}
-		want, named := map[triples.ID][]block.Entry{{}: nil}, false
+		gap := keyspace.Range{Start: entries[len(entries)/2].Key(), End: entries[len(entries)/2+5].Key()}
+		ranges := []keyspace.Range{{Start: r.Start, End: gap.Start}, {Start: gap.End, End: r.End}}
+		want, named := map[keyspace.ID][]block.Entry{{}: nil}, false
 		for _, e := range entries {
-			subject := e.ID(triples.Subject)
+			subject := e.ID(keyspace.Subject)
 			if want[subject] = slices.Clip(want[subject]); !e.Stamp().Deleted() && !gap.Contains(e.Key()) {
-				want[subject], named = append(want[subject], e), named || !e.ID(triples.Graph).IsZero()
+				want[subject], named = append(want[subject], e), named || !e.ID(keyspace.Graph).IsZero()
 			}
 		}
 		_, release := f.guide(ranges...)
@@ -46,7 +47,7 @@ func TestAGuideHasTheLiveEntriesOfEachTerm(t *testing.T) {
 		for subject, entries := range want {
 			var places [1][]int32
 			var got []block.Entry
-			g.Find(places[:], []triples.ID{subject})
+			g.Find(places[:], []keyspace.ID{subject})
 			for _, place := range places[0] {
 				entry, err := g.Entry(place)
 				f.must(err)
@@ -68,7 +69,7 @@ func TestAGuideComesOnlyWhenTheSameBlocksAreAskedForAgain(t *testing.T) {
 	for round := range 3 {
 		f.apply(skewed(random, 100))
 		for use := range 3 {
-			g, release := f.guide(triples.PredicateIndex.Range())
+			g, release := f.guide(keyspace.PredicateIndex.Range())
 			if release(); (g != nil) != (use > 0) {
 				t.Errorf("use %d after write %d: the guide is %v", use, round, g)
 			}
@@ -77,7 +78,7 @@ func TestAGuideComesOnlyWhenTheSameBlocksAreAskedForAgain(t *testing.T) {
 }
 
 func TestCountIsThatOfTheLiveEntries(t *testing.T) {
-	throughChanges(t, func(f *fixture, r triples.Range, entries []block.Entry) {
+	throughChanges(t, func(f *fixture, r keyspace.Range, entries []block.Entry) {
 		snapshot := f.Snapshot()
 		defer snapshot.Release()
 		live, named, err := snapshot.Count(r)
@@ -96,7 +97,7 @@ func TestBlocksThatOutgrowTheCacheGetNoGuide(t *testing.T) {
 	}
 	f.apply(blocksOf(&sorter))
 	for use := range 3 {
-		g, release := f.guide(triples.PredicateIndex.Range())
+		g, release := f.guide(keyspace.PredicateIndex.Range())
 		if release(); g != nil {
 			t.Errorf("use %d has a guide to 2 MB, with a cache of %d bytes", use, f.cache.budget)
 		}

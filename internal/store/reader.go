@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // A reader gets the blocks of one version, and lets none through unchecked.
@@ -15,7 +15,7 @@ type reader struct {
 }
 
 // read returns the entries of a block that lie in keys, or nil if none does.
-func (s *Snapshot) read(slot *slot, keys triples.Range) (*block.Block, error) {
+func (s *Snapshot) read(slot *slot, keys keyspace.Range) (*block.Block, error) {
 	b := s.store.cache.get(slot.number)
 	if b == nil {
 		var err error

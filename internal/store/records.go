@@ -5,14 +5,14 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // SaveRecords stores holder records, which are opaque here, by shard name.
 //
 // They are written from the last name to the first. If a crash divides them,
 // the record of a shard that was cut is never there without those of its parts.
-func (s *Store) SaveRecords(records map[triples.Key][]byte) error {
+func (s *Store) SaveRecords(records map[keyspace.Key][]byte) error {
 	if err := save(s, recordPrefix, records); err != nil {
 		return fmt.Errorf("saving holder records: %w", err)
 	}

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/testenv"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 const smallVolume = 64 << 20
@@ -31,18 +31,18 @@ func (f *fixture) wantFull(err error) {
 // tidy makes all the writes that must work within the reserve.
 func (f *fixture) tidy(random *rand.Rand) {
 	f.t.Helper()
-	f.must(f.SaveRecords(map[triples.Key][]byte{"\x01": {1}}))
+	f.must(f.SaveRecords(map[keyspace.Key][]byte{"\x01": {1}}))
 	f.must(f.SaveNotes(map[string][]byte{"note": {1}}))
 	f.drop(f.current.slots[random.IntN(len(f.current.slots))].keys)
 	r := f.current.slots[0].keys
 	f.must(f.Purge(r, 500))
-	maps.DeleteFunc(f.model, func(key triples.Key, e block.Entry) bool {
+	maps.DeleteFunc(f.model, func(key keyspace.Key, e block.Entry) bool {
 		return r.Contains(key) && e.Stamp().Deleted() && e.Stamp() < 500
 	})
 	last := f.current.slots[len(f.current.slots)-1]
 	_ = f.current.condemn(last, errors.New("for the test"))
 	f.must(f.Discard(last.keys))
-	maps.DeleteFunc(f.model, func(key triples.Key, _ block.Entry) bool { return last.keys.Contains(key) })
+	maps.DeleteFunc(f.model, func(key keyspace.Key, _ block.Entry) bool { return last.keys.Contains(key) })
 }
 
 func TestStoreThatFillsItsDiskRefusesAndRecovers(t *testing.T) {

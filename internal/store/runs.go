@@ -4,7 +4,7 @@ import (
 	"bytes"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // A Run counts consecutive entries whose keys begin alike.
@@ -22,9 +22,9 @@ type Run struct {
 //
 // A block within both r and one run is counted from its slot, unless the run still
 // needs an Entry. The entries of all other blocks are counted in decoded.
-func (s *Snapshot) Runs(r triples.Range, keyLength int, visit func(Run) error) (decoded int, err error) {
+func (s *Snapshot) Runs(r keyspace.Range, keyLength int, visit func(Run) error) (decoded int, err error) {
 	w := runWalk{keyLength: max(keyLength, 1), visit: visit}
-	var previous triples.Key // how the last key of the slot before begins
+	var previous keyspace.Key // how the last key of the slot before begins
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
 		first, last := w.lead(slot.keys.Start), w.lead(slot.lastKey())
@@ -51,7 +51,7 @@ func (s *Snapshot) Runs(r triples.Range, keyLength int, visit func(Run) error) (
 }
 
 // lastKey undoes what [block.Block.Range] adds to it.
-func (s *slot) lastKey() triples.Key { return s.keys.End[:len(s.keys.End)-1] }
+func (s *slot) lastKey() keyspace.Key { return s.keys.End[:len(s.keys.End)-1] }
 
 type runWalk struct {
 	keyLength int
@@ -60,7 +60,7 @@ type runWalk struct {
 	decoded   int
 }
 
-func (w *runWalk) lead(key triples.Key) triples.Key { return key[:min(len(key), w.keyLength)] }
+func (w *runWalk) lead(key keyspace.Key) keyspace.Key { return key[:min(len(key), w.keyLength)] }
 
 func (w *runWalk) endRun() error {
 	run := w.run
@@ -88,17 +88,17 @@ func (w *runWalk) walk(b *block.Block) error {
 
 // beginAlike reports whether two entries' keys share their first bytes. It makes
 // the keys only where that length ends within a term in which they differ.
-func beginAlike(index triples.Index, a, b block.Entry, length int) bool {
+func beginAlike(index keyspace.Index, a, b block.Entry, length int) bool {
 	end := 1
 	for _, position := range index.Layout() {
 		if end >= length {
 			break
 		}
-		if end += triples.IDSize; index.HasOrder() && position == triples.Object {
+		if end += keyspace.IDSize; index.HasOrder() && position == keyspace.Object {
 			end += orderSize
 		}
 		if a.ID(position) != b.ID(position) {
-			var x, y [triples.MaxKeySize]byte
+			var x, y [keyspace.MaxKeySize]byte
 			return length < end && bytes.Equal(appendKey(x[:0], index, a)[:length], appendKey(y[:0], index, b)[:length])
 		}
 	}
@@ -106,10 +106,10 @@ func beginAlike(index triples.Index, a, b block.Entry, length int) bool {
 }
 
 // orderSize is what a key with an order has besides its IDs.
-const orderSize = triples.MaxKeySize - 1 - 4*triples.IDSize
+const orderSize = keyspace.MaxKeySize - 1 - 4*keyspace.IDSize
 
 // appendKey is [block.Entry.Key] without an allocation.
-func appendKey(to []byte, index triples.Index, e block.Entry) []byte {
-	quad := [4]triples.ID{e.ID(triples.Subject), e.ID(triples.Predicate), e.ID(triples.Object), e.ID(triples.Graph)}
+func appendKey(to []byte, index keyspace.Index, e block.Entry) []byte {
+	quad := [4]keyspace.ID{e.ID(keyspace.Subject), e.ID(keyspace.Predicate), e.ID(keyspace.Object), e.ID(keyspace.Graph)}
 	return index.AppendKey(to, &quad, e.Order(), len(quad))
 }

@@ -6,16 +6,16 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 type countedRun struct {
-	shared      triples.Key // but for the index, which a run without an entry does not tell
+	shared      keyspace.Key // but for the index, which a run without an entry does not tell
 	live, named int
 }
 
 func naiveRuns(entries []block.Entry, keyLength int) (runs []countedRun) {
-	var last triples.Key
+	var last keyspace.Key
 	for _, e := range entries {
 		if e.Stamp().Deleted() {
 			continue
@@ -25,14 +25,14 @@ func naiveRuns(entries []block.Entry, keyLength int) (runs []countedRun) {
 			runs, last = append(runs, countedRun{shared: key[1:]}), key
 		}
 		run := &runs[len(runs)-1]
-		if run.live++; !e.ID(triples.Graph).IsZero() {
+		if run.live++; !e.ID(keyspace.Graph).IsZero() {
 			run.named++
 		}
 	}
 	return runs
 }
 
-func (f *fixture) checkRuns(r triples.Range, entries []block.Entry, keyLength int) (decoded int) {
+func (f *fixture) checkRuns(r keyspace.Range, entries []block.Entry, keyLength int) (decoded int) {
 	f.t.Helper()
 	var got []countedRun
 	decoded, err := f.current.Runs(r, keyLength, func(run Run) error {
@@ -51,9 +51,9 @@ func (f *fixture) checkRuns(r triples.Range, entries []block.Entry, keyLength in
 }
 
 func TestRunsAgreeWithAScan(t *testing.T) {
-	throughChanges(t, func(f *fixture, r triples.Range, entries []block.Entry) {
+	throughChanges(t, func(f *fixture, r keyspace.Range, entries []block.Entry) {
 		// The ends of terms in each index, and places within them.
-		for _, keyLength := range []int{1, 2, 17, 19, 25, 33, 41, 49, 57, 65, triples.MaxKeySize} {
+		for _, keyLength := range []int{1, 2, 17, 19, 25, 33, 41, 49, 57, 65, keyspace.MaxKeySize} {
 			f.checkRuns(r, entries, keyLength)
 		}
 	})
@@ -62,22 +62,22 @@ func TestRunsAgreeWithAScan(t *testing.T) {
 func TestRunsCountInnerBlocksFromTheirSlots(t *testing.T) {
 	f, r, inner := onePredicate(t)
 	f.loseBlocks(inner)
-	all := triples.PredicateIndex.Range()
+	all := keyspace.PredicateIndex.Range()
 	for _, c := range []struct {
-		r                  triples.Range
+		r                  keyspace.Range
 		keyLength, decoded int
 	}{
 		{all, 1, 0},
-		{all, triples.LeadSize, block.MaxEntries},
+		{all, keyspace.LeadSize, block.MaxEntries},
 		{r, 1, 2 * (block.MaxEntries - 10)},
-		{r, triples.LeadSize, 2 * (block.MaxEntries - 10)},
+		{r, keyspace.LeadSize, 2 * (block.MaxEntries - 10)},
 	} {
 		entries, _ := f.model.within(c.r)
 		if decoded := f.checkRuns(c.r, entries, c.keyLength); decoded != c.decoded {
 			t.Errorf("%v by %d bytes: %d entries decoded, want %d", c.r, c.keyLength, decoded, c.decoded)
 		}
 	}
-	if _, err := f.current.Runs(r, triples.MaxKeySize, func(Run) error { return nil }); err == nil {
+	if _, err := f.current.Runs(r, keyspace.MaxKeySize, func(Run) error { return nil }); err == nil {
 		t.Error("a lost block that is needed goes unnoticed")
 	}
 }
@@ -96,7 +96,7 @@ func TestTinyRunsDoNotAllocate(t *testing.T) {
 func TestRunsEndWithTheVisitorsError(t *testing.T) {
 	f, r, _ := onePredicate(t)
 	enough := errors.New("enough")
-	for _, keyLength := range []int{1, triples.MaxKeySize} {
+	for _, keyLength := range []int{1, keyspace.MaxKeySize} {
 		visits := 0
 		_, err := f.current.Runs(r, keyLength, func(Run) error {
 			visits++

@@ -5,7 +5,7 @@ import (
 	"sync/atomic"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 // A Snapshot is the store at one moment. It is safe for concurrent use.
@@ -42,14 +42,14 @@ func (s *Snapshot) uncacheReplaced() {
 }
 
 // Scan yields the entries in r, tombstones included, in key order.
-func (s *Snapshot) Scan(r triples.Range) iter.Seq2[*block.Block, error] { return s.scan(r, s.read) }
+func (s *Snapshot) Scan(r keyspace.Range) iter.Seq2[*block.Block, error] { return s.scan(r, s.read) }
 
 // Sweep is Scan for work in the background. It leaves the cache to queries.
-func (s *Snapshot) Sweep(r triples.Range) iter.Seq2[*block.Block, error] {
+func (s *Snapshot) Sweep(r keyspace.Range) iter.Seq2[*block.Block, error] {
 	return s.scan(r, s.readPastCache)
 }
 
-func (s *Snapshot) readPastCache(slot *slot, r triples.Range) (*block.Block, error) {
+func (s *Snapshot) readPastCache(slot *slot, r keyspace.Range) (*block.Block, error) {
 	b, err := s.decode(slot)
 	if err != nil {
 		return nil, err
@@ -57,7 +57,7 @@ func (s *Snapshot) readPastCache(slot *slot, r triples.Range) (*block.Block, err
 	return b.Clip(r), nil
 }
 
-func (s *Snapshot) scan(r triples.Range, read func(*slot, triples.Range) (*block.Block, error)) iter.Seq2[*block.Block, error] {
+func (s *Snapshot) scan(r keyspace.Range, read func(*slot, keyspace.Range) (*block.Block, error)) iter.Seq2[*block.Block, error] {
 	return func(yield func(*block.Block, error) bool) {
 		i, j := s.slots.overlapping(r)
 		for _, slot := range s.slots[i:j] {
@@ -75,7 +75,7 @@ func (s *Snapshot) scan(r triples.Range, read func(*slot, triples.Range) (*block
 
 // Export yields the entries in r as encoded blocks, each with the key that
 // follows it. Only blocks that have a delta, or lie at an end, are decoded.
-func (s *Snapshot) Export(r triples.Range, visit func(encoded []byte, next triples.Key) bool) error {
+func (s *Snapshot) Export(r keyspace.Range, visit func(encoded []byte, next keyspace.Key) bool) error {
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
 		encoded, err := s.export(slot, r)
@@ -89,7 +89,7 @@ func (s *Snapshot) Export(r triples.Range, visit func(encoded []byte, next tripl
 	return nil
 }
 
-func (s *Snapshot) export(slot *slot, r triples.Range) ([]byte, error) {
+func (s *Snapshot) export(slot *slot, r keyspace.Range) ([]byte, error) {
 	if slot.within(r) && slot.pending == 0 {
 		return s.value(slot, slot.blockValue())
 	}
@@ -101,7 +101,7 @@ func (s *Snapshot) export(slot *slot, r triples.Range) ([]byte, error) {
 }
 
 // Tally sums up the entries in r. Only the blocks at the two ends are decoded.
-func (s *Snapshot) Tally(r triples.Range) (Tally, error) {
+func (s *Snapshot) Tally(r keyspace.Range) (Tally, error) {
 	var sum Tally
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[i:j] {
@@ -130,14 +130,14 @@ func (s *Snapshot) Total() Tally {
 }
 
 // Divide cuts r where each of its blocks but the first starts. The parts cover all of r.
-func (s *Snapshot) Divide(r triples.Range) []triples.Range {
-	var parts []triples.Range
+func (s *Snapshot) Divide(r keyspace.Range) []keyspace.Range {
+	var parts []keyspace.Range
 	i, j := s.slots.overlapping(r)
 	for _, slot := range s.slots[min(i+1, j):j] {
-		parts = append(parts, triples.Range{Start: r.Start, End: slot.keys.Start})
+		parts = append(parts, keyspace.Range{Start: r.Start, End: slot.keys.Start})
 		r.Start = slot.keys.Start
 	}
 	return append(parts, r)
 }
 
-func (s *slot) within(r triples.Range) bool { return r.Start <= s.keys.Start && s.keys.End <= r.End }
+func (s *slot) within(r keyspace.Range) bool { return r.Start <= s.keys.Start && s.keys.End <= r.End }

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
-	"github.com/triplemesh/triplemesh/triples"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 )
 
 func TestSnapshotOutlivesWritesAndDrops(t *testing.T) {
@@ -44,13 +44,13 @@ func TestReadersSeeWholeSmallWrites(t *testing.T) {
 			last = true
 		default:
 		}
-		snapshot, entries := f.Snapshot(), map[triples.Index]int{}
+		snapshot, entries := f.Snapshot(), map[keyspace.Index]int{}
 		for b, err := range snapshot.Scan(everything) {
 			f.must(err)
 			entries[b.Index()] += b.Len()
 		}
 		snapshot.Release()
-		if n := entries[triples.SubjectIndex]; n != entries[triples.PredicateIndex] || n != entries[triples.ObjectIndex] {
+		if n := entries[keyspace.SubjectIndex]; n != entries[keyspace.PredicateIndex] || n != entries[keyspace.ObjectIndex] {
 			t.Fatalf("the indexes disagree: %v", entries)
 		}
 	}
@@ -66,7 +66,7 @@ func TestExportResumesWhereItStopped(t *testing.T) {
 		var got []block.Entry
 		for rest, more := r, true; more; {
 			more = false
-			f.must(snapshot.Export(rest, func(encoded []byte, next triples.Key) bool {
+			f.must(snapshot.Export(rest, func(encoded []byte, next keyspace.Key) bool {
 				b, err := block.Decode(encoded)
 				f.must(err)
 				got, rest.Start, more = append(got, b.Entries()...), next, true

@@ -9,10 +9,11 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-var everything = triples.Range{Start: triples.SubjectIndex.Range().Start, End: triples.GraphIndex.Range().End}
+var everything = keyspace.Range{Start: keyspace.SubjectIndex.Range().Start, End: keyspace.GraphIndex.Range().End}
 
 // A fixture is a store beside the map that it must agree with.
 type fixture struct {
@@ -23,7 +24,7 @@ type fixture struct {
 	options Options
 }
 
-type model map[triples.Key]block.Entry
+type model map[keyspace.Key]block.Entry
 
 // newFixture gives the cache room for a few blocks, and Badger its smallest transactions.
 func newFixture(t *testing.T) *fixture {
@@ -80,22 +81,22 @@ func (f *fixture) record(blocks []*block.Block) {
 	}
 }
 
-func (f *fixture) drop(ranges ...triples.Range) {
+func (f *fixture) drop(ranges ...keyspace.Range) {
 	f.t.Helper()
 	f.must(f.Drop(ranges))
 	for _, r := range ranges {
-		maps.DeleteFunc(f.model, func(key triples.Key, _ block.Entry) bool { return r.Contains(key) })
+		maps.DeleteFunc(f.model, func(key keyspace.Key, _ block.Entry) bool { return r.Contains(key) })
 	}
 }
 
-func (f *fixture) check(r triples.Range) {
+func (f *fixture) check(r keyspace.Range) {
 	f.t.Helper()
 	snapshot := f.Snapshot()
 	defer snapshot.Release()
 	f.model.check(f.t, snapshot, r)
 }
 
-func (m model) within(r triples.Range) (entries []block.Entry, tally Tally) {
+func (m model) within(r keyspace.Range) (entries []block.Entry, tally Tally) {
 	for _, key := range slices.Sorted(maps.Keys(m)) {
 		if entry := m[key]; r.Contains(key) {
 			entries = append(entries, entry)
@@ -104,7 +105,7 @@ func (m model) within(r triples.Range) (entries []block.Entry, tally Tally) {
 			tally.Digest += entry.Hash()
 			if !entry.Stamp().Deleted() {
 				tally.Live++
-				if !entry.Term(triples.Graph).IsZero() {
+				if !entry.Term(keyspace.Graph).IsZero() {
 					tally.Named++
 				}
 			}
@@ -117,7 +118,7 @@ func sameEntries(a, b []block.Entry) bool {
 	return slices.EqualFunc(a, b, func(x, y block.Entry) bool { return x.Key() == y.Key() && x.Stamp() == y.Stamp() })
 }
 
-func (m model) check(t *testing.T, snapshot *Snapshot, r triples.Range) {
+func (m model) check(t *testing.T, snapshot *Snapshot, r keyspace.Range) {
 	t.Helper()
 	want, wantTally := m.within(r)
 	var got []block.Entry
@@ -142,11 +143,11 @@ func (m model) check(t *testing.T, snapshot *Snapshot, r triples.Range) {
 }
 
 // randomRange has ends that are keys of the model, or prefixes of them.
-func (m model) randomRange(random *rand.Rand) triples.Range {
+func (m model) randomRange(random *rand.Rand) keyspace.Range {
 	keys := append(slices.Sorted(maps.Keys(m)), everything.End)
-	bound := func(at int) triples.Key { return keys[at][:len(keys[at])-random.IntN(2)*random.IntN(len(keys[at]))] }
+	bound := func(at int) keyspace.Key { return keys[at][:len(keys[at])-random.IntN(2)*random.IntN(len(keys[at]))] }
 	first := random.IntN(len(keys))
-	return triples.Range{Start: bound(first), End: bound(min(first+random.IntN(1<<random.IntN(12)), len(keys)-1))}
+	return keyspace.Range{Start: bound(first), End: bound(min(first+random.IntN(1<<random.IntN(12)), len(keys)-1))}
 }
 
 func quad(subject int, object triples.Term) triples.Quad {
@@ -155,7 +156,7 @@ func quad(subject int, object triples.Term) triples.Quad {
 
 func blocksOf(sorter *block.Sorter) []*block.Block {
 	var blocks []*block.Block
-	for _, index := range triples.Indexes() {
+	for _, index := range keyspace.Indexes() {
 		blocks = append(blocks, block.Pack(sorter.Sorted(index))...)
 	}
 	return blocks

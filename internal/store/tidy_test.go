@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -48,7 +49,7 @@ func TestReplacedDataLeavesTheDiskOncePurged(t *testing.T) {
 			for _, r := range f.current.Divide(everything) {
 				f.must(f.Purge(r, 100*block.Tick))
 			}
-			maps.DeleteFunc(f.model, func(_ triples.Key, e block.Entry) bool { return e.Stamp().Deleted() })
+			maps.DeleteFunc(f.model, func(_ keyspace.Key, e block.Entry) bool { return e.Stamp().Deleted() })
 			if after := f.closedSize(); after > size+size/20 || len(f.current.slots) > slots+slots/4 {
 				t.Errorf("%d bytes in %d blocks have become %d in %d", size, slots, after, len(f.current.slots))
 			}

@@ -12,6 +12,7 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/block"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -40,7 +41,7 @@ func TestDeletedQuadStaysDeleted(t *testing.T) {
 func TestDropLeavesNoTombstones(t *testing.T) {
 	f := newFixture(t)
 	f.apply(oneChange(2 * block.Tick))
-	f.drop(triples.SubjectIndex.Range(), triples.ObjectIndex.Range())
+	f.drop(keyspace.SubjectIndex.Range(), keyspace.ObjectIndex.Range())
 	f.reopen()
 	if total := f.total(); total.Entries != 1 {
 		t.Errorf("%+v, want the entry of the predicate index alone", total)
@@ -137,7 +138,7 @@ func TestWriteThatFailsTakesNoOtherWithIt(t *testing.T) {
 		t.Errorf("got %v", outcomes)
 	}
 	f.record(later[1:])
-	f.check(triples.Range{Start: triples.PredicateIndex.Range().Start, End: everything.End})
+	f.check(keyspace.Range{Start: keyspace.PredicateIndex.Range().Start, End: everything.End})
 }
 
 // Such blocks come from screening by a horizon. They take little more memory than disk, and are just too small for the value log.
@@ -153,7 +154,7 @@ func TestBlocksThatAreNotEncodedYetFitTheSmallestTransaction(t *testing.T) {
 		sorter.Add(triples.Quad{Subject: triples.IRI(fmt.Sprint("urn:", n%16)), Predicate: triples.IRI("urn:p"), Object: triples.String(string(text))}, block.Tick)
 	}
 	var blocks []*block.Block
-	for some := range slices.Chunk(sorter.Sorted(triples.PredicateIndex), entries) {
+	for some := range slices.Chunk(sorter.Sorted(keyspace.PredicateIndex), entries) {
 		blocks = append(blocks, block.Join(some))
 	}
 	f := newFixture(t)

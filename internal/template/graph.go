@@ -7,6 +7,7 @@ import (
 	"hash/maphash"
 	"iter"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/spill"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -20,7 +21,7 @@ var quadFormat = spill.Format[quadRow]{
 	Size: func(quad quadRow) (size int) {
 		const overhead = 24
 		for _, term := range quad {
-			size += overhead + len(term.Encoded())
+			size += overhead + len(keyspace.Encoded(term))
 		}
 		return size
 	},
@@ -62,7 +63,7 @@ func (t *Template) eachOnce(ctx context.Context, budget *spill.Budget, solutions
 		for quad := range t.Fill(solution) {
 			binary.LittleEndian.PutUint64(mark, maphash.Comparable(first, quad))
 			binary.LittleEndian.PutUint64(mark[8:], maphash.Comparable(second, quad))
-			isNew, err := distinct.Add([]triples.ID{triples.ReadID(mark)}, func() quadRow {
+			isNew, err := distinct.Add([]keyspace.ID{keyspace.ReadID(mark)}, func() quadRow {
 				kept := rowOf(quad)
 				spill.Detach(kept)
 				return kept

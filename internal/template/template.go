@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -59,7 +60,7 @@ func (t *Template) Fill(solution []triples.Term) iter.Seq[triples.Quad] {
 			}
 			quad := triples.Quad{Subject: terms[0], Predicate: terms[1], Object: terms[2], Graph: terms[3]}
 			isRDF := isResource(quad.Subject) && quad.Predicate.Kind() == triples.KindIRI && !quad.Object.IsZero() &&
-				(places[triples.Graph].column < 0 || isResource(quad.Graph))
+				(places[keyspace.Graph].column < 0 || isResource(quad.Graph))
 			if isRDF && !yield(quad) {
 				return
 			}

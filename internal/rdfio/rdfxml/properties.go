@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
@@ -33,7 +34,7 @@ func (p *parser) property(subject triples.Term, item int) error {
 	if e.rdfName() == "li" {
 		predicate = triples.IRI(vocabulary.RDF + "_" + strconv.Itoa(item))
 	}
-	if err := p.holdFor(e, len(subject.Encoded())+len(predicate.Encoded())); err != nil {
+	if err := p.holdFor(e, len(keyspace.Encoded(subject))+len(keyspace.Encoded(predicate))); err != nil {
 		return err
 	}
 	object, err := p.object(e, given)
