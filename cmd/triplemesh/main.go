@@ -12,7 +12,6 @@ import (
 	"strings"
 	"syscall"
 
-	logging "github.com/ipfs/go-log/v2"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -49,20 +48,6 @@ var secrets = regexp.MustCompile(`(triplemesh\d+_)[\w-]{64,}|( in -token=)\S*[^\
 
 func withoutSecrets(message string) string { return secrets.ReplaceAllString(message, "$1$2...") }
 
-// setUpLogs shows our own warnings, and of the libraries only what is fatal:
-// they call it an error when a peer is away. GOLOG_LOG_LEVEL overrides this.
-func setUpLogs() {
-	if os.Getenv("GOLOG_LOG_LEVEL") != "" {
-		return
-	}
-	config := logging.GetConfig()
-	config.Level = logging.LevelFatal
-	for _, subsystem := range []string{"node", "overlay", "replica", "indexer", "ingest", "http", "folder", "badger"} {
-		config.SubsystemLevels[subsystem] = logging.LevelWarn
-	}
-	logging.SetupLogging(config)
-}
-
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "triplemesh",
@@ -81,8 +66,8 @@ Every flag can also be set in the environment: --shard-size is ` + environmentPr
 	root.AddCommand(
 		newServeCommand(), newInviteCommand(), newTokenCommand(),
 		newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(), newIndexCommand(),
-		newStatusCommand(), newHealthCommand(), newCheckCommand(), newLeaveCommand(), newForgetCommand(),
 		newSimulateCommand())
+	root.AddCommand(newOperatingCommands()...)
 	return root
 }
 
