@@ -56,17 +56,19 @@ func newRootCommand() *cobra.Command {
 triples, and any peer answers SPARQL over all of them.
 
 Every flag can also be set in the environment: --shard-size is ` + environmentPrefix + `SHARD_SIZE.`,
+		Version:           thisBuild().String(),
 		SilenceErrors:     true,
 		SilenceUsage:      true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error { return readEnvironment(command.Flags()) },
 	}
+	root.SetVersionTemplate("{{.Version}}")
 	root.SetFlagErrorFunc(func(command *cobra.Command, err error) error {
 		return fmt.Errorf("%w: see '%s --help'", err, command.CommandPath())
 	})
 	root.AddCommand(
 		newServeCommand(), newInviteCommand(), newTokenCommand(),
 		newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(), newIndexCommand(),
-		newSimulateCommand())
+		newSimulateCommand(), newVersionCommand())
 	root.AddCommand(newOperatingCommands()...)
 	return root
 }
