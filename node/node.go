@@ -65,6 +65,7 @@ type Node struct {
 	life     context.Context
 	end      context.CancelCauseFunc
 	closers  []func() error // run last to first
+	opened   chan struct{}  // closed once all parts are there
 	finished chan error
 
 	mu      sync.Mutex
@@ -75,11 +76,12 @@ type Node struct {
 // Open starts a peer. On a new folder it founds an overlay, or joins the one of
 // Config.Join; later it returns to that overlay. The context bounds only the start.
 func Open(ctx context.Context, config Config) (*Node, error) {
-	n := &Node{folder: folder.Folder(config.Dir), turn: make(chan struct{}, 1), finished: make(chan error, 1)}
+	n := &Node{folder: folder.Folder(config.Dir), turn: make(chan struct{}, 1), opened: make(chan struct{}), finished: make(chan error, 1)}
 	n.life, n.end = context.WithCancelCause(context.Background())
 	if err := n.open(ctx, config); err != nil {
 		return nil, errors.Join(err, n.Close())
 	}
+	close(n.opened)
 	return n, nil
 }
 
@@ -125,6 +127,7 @@ func (n *Node) open(ctx context.Context, config Config) error {
 		n.engine.Misinform(seat.Seed)
 	}
 	welcome.Handle(n.endpoint, n.serveWelcome)
+	introduce.Handle(n.endpoint, n.serveIntroduction)
 
 	n.endpoint.Serve()
 	n.waitOnClose(n.endpoint.Close, n.keeper.Wait, n.engine.Wait)

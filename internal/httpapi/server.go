@@ -38,6 +38,7 @@ type Server struct {
 	metrics *metrics
 	peer    atomic.Pointer[node.Node]
 	healthy atomic.Bool
+	roster  rosterCache
 }
 
 type handler func(http.ResponseWriter, *http.Request, *node.Node) error
@@ -62,12 +63,17 @@ func NewServer(token string, options ...Option) *Server {
 		{"PUT", "/indexes", s.writing(switchIndex((*node.Node).AddIndex))},
 		{"DELETE", "/indexes", s.writing(switchIndex((*node.Node).DropIndex))},
 		{"GET", "/status", status},
+		{"GET", "/peers", s.listPeers},
+		{"POST", "/invitation", s.writing(invite)},
 		{"POST", "/check", s.administering(s.check)},
 		{"POST", "/leave", s.administering(leave)},
 		{"POST", "/forget", s.administering(s.forget)},
 		{"GET", "/healthz", s.health},
 		{"GET", "/metrics", s.metrics.serve},
-		{"GET", "/{$}", index},
+		{"GET", "/{$} /console/{file}", consoleFile},
+		{"POST", "/console/session", s.consoleSession},
+		{"POST", "/console/answer", consoleAnswer},
+		{"POST", "/console/load", s.writing(consoleLoad)},
 	} {
 		for method := range strings.FieldsSeq(route.methods) {
 			for path := range strings.FieldsSeq(route.paths) {
@@ -149,19 +155,6 @@ func status(w http.ResponseWriter, _ *http.Request, peer *node.Node) error {
 		writeJSON(w, http.StatusOK, current)
 	}
 	return err
-}
-
-func index(w http.ResponseWriter, _ *http.Request, _ *node.Node) error {
-	writeText(w, `This is a triplemesh peer.
-
-/sparql   SPARQL queries and updates
-/store    graphs, by the Graph Store Protocol
-/indexes  the q-gram indexes, as JSON
-/status   this peer's state, as JSON
-/healthz  200 once the peer is ready
-/metrics  figures for Prometheus
-`)
-	return nil
 }
 
 // These ignore the error of a client that has gone away.

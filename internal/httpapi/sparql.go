@@ -103,16 +103,20 @@ func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node,
 	return nil
 }
 
-func query(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
+func parseQuery(r *http.Request, peer *node.Node, given parameters) (*node.Query, error) {
 	options, err := queryOptions(r, given, queryDataset, updateDataset)
 	if err != nil {
-		return err
+		return nil, err
 	}
 	text, err := given.text("query")
 	if err != nil {
-		return err
+		return nil, err
 	}
-	q, err := peer.Query(text, options)
+	return peer.Query(text, options)
+}
+
+func query(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
+	q, err := parseQuery(r, peer, given)
 	switch {
 	case err != nil:
 		return err
@@ -151,16 +155,19 @@ func sendGraph(w http.ResponseWriter, r *http.Request, q *node.Query) error {
 	return body.end(err, caveatsOf(q))
 }
 
+func formatOfRows(w http.ResponseWriter, r *http.Request, given parameters) (results.Format, error) {
+	switch forSpreadsheet, err := given.flag("spreadsheet"); {
+	case err != nil:
+		return "", err
+	case forSpreadsheet:
+		return negotiate(w, r, "an answer for a spreadsheet", []results.Format{results.Spreadsheet})
+	default:
+		return negotiate(w, r, "the answer to SELECT or ASK", resultFormats)
+	}
+}
+
 func sendRows(w http.ResponseWriter, r *http.Request, q *node.Query, given parameters) error {
-	forSpreadsheet, err := given.flag("spreadsheet")
-	if err != nil {
-		return err
-	}
-	what, offers := "the answer to SELECT or ASK", resultFormats
-	if forSpreadsheet {
-		what, offers = "an answer for a spreadsheet", []results.Format{results.Spreadsheet}
-	}
-	format, err := negotiate(w, r, what, offers)
+	format, err := formatOfRows(w, r, given)
 	if err != nil {
 		return err
 	}

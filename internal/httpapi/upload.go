@@ -80,12 +80,18 @@ func writeGraph(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
 }
 
 func reportProgress(w http.ResponseWriter) func(float64) {
+	return throttled(func(share string) {
+		w.Header().Set(ProgressHeader, share)
+		w.WriteHeader(http.StatusProcessing)
+	})
+}
+
+func throttled(report func(share string)) func(float64) {
 	var last time.Time
 	return func(share float64) {
 		if time.Since(last) >= progressInterval {
 			last = time.Now()
-			w.Header().Set(ProgressHeader, strconv.FormatFloat(share, 'f', 3, 64))
-			w.WriteHeader(http.StatusProcessing)
+			report(strconv.FormatFloat(share, 'f', 3, 64))
 		}
 	}
 }

@@ -44,6 +44,7 @@ const (
 	Weigh     Name = 20 // audit: digests of the quads in some ranges, whatever their index
 	List      Name = 21 // audit: the entries behind some of those digests
 	Progress  Name = 22 // indexer: the catalog of indexes, and how far a build has come
+	Introduce Name = 23 // node: a peer's state and its co-holders, for the list of peers
 )
 
 const (

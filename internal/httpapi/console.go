@@ -1,0 +1,140 @@
+package httpapi
+
+import (
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+
+	"github.com/triplemesh/triplemesh/internal/console"
+	"github.com/triplemesh/triplemesh/internal/rdfout"
+	"github.com/triplemesh/triplemesh/internal/results"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
+	"github.com/triplemesh/triplemesh/node"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// Browsers show a page neither trailers nor interim responses. So the console has routes of its
+// own, whose bodies end in a line of JSON that tells the outcome. They may change with any release.
+
+// An outcome is the last line of such a body. A body without one was cut off.
+type outcome struct {
+	IsLast bool   `json:"last"`
+	Error  string `json:"error,omitempty"`
+
+	IsGraph      bool              `json:"graph,omitempty"`
+	Stale        bool              `json:"stale,omitempty"`
+	Completeness float64           `json:"completeness"`
+	Journey      *node.Explanation `json:"journey,omitempty"`
+
+	Loaded *Loaded `json:"loaded,omitempty"`
+}
+
+func (o outcome) send(w io.Writer, err error) {
+	if o.IsLast = true; err != nil {
+		o.Error = Message(err)
+	}
+	_, _ = io.WriteString(w, "\n")
+	_ = json.NewEncoder(w).Encode(o)
+}
+
+func beginBody(w http.ResponseWriter) {
+	w.Header().Set("Content-Type", "application/octet-stream")
+	w.Header().Set("Cache-Control", "no-store")
+	w.Header().Set("X-Accel-Buffering", "no") // or nginx holds the progress back
+}
+
+func consoleFile(w http.ResponseWriter, r *http.Request, _ *node.Node) error {
+	console.Serve(w, r, r.PathValue("file"))
+	return nil
+}
+
+// consoleSession tells the page what its user may do.
+func (s *Server) consoleSession(w http.ResponseWriter, r *http.Request, _ *node.Node) error {
+	writeJSON(w, http.StatusOK, struct {
+		MayWrite   bool              `json:"may_write"`
+		IsReadOnly bool              `json:"read_only"`
+		HasToken   bool              `json:"has_token"`
+		Prefixes   map[string]string `json:"prefixes"`
+	}{s.mayWrite(r) == nil, s.isReadOnly, s.token != "", vocabulary.WellKnown()})
+	return nil
+}
+
+// consoleAnswer runs a query. The parameter as is "file" for the format that Accept asks for. Else
+// the answer is SPARQL JSON with a row on each line, and for "journey" the run is analyzed too.
+func consoleAnswer(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
+	given, err := readParameters(w, r)
+	if err != nil {
+		return err
+	}
+	r, cancel, err := given.withTimeout(r)
+	if err != nil {
+		return err
+	}
+	defer cancel()
+	q, err := parseQuery(r, peer, given)
+	if err != nil {
+		return err
+	}
+	rows, end := func(f results.Format) results.Writer { return results.NewWriter(w, f, q.Variables(), q.IsAsk()) }, outcome{IsGraph: q.IsGraph()}
+	beginBody(w)
+	switch as := given.Get("as"); {
+	case as == "journey":
+		end.Journey, err = encodeAnalyzed(r.Context(), rows(results.JSON), q)
+	case as != "file":
+		err = encodeAll(rows(results.JSON), q.Rows(r.Context()))
+	case q.IsGraph():
+		format, refused := negotiate(w, r, "the answer to CONSTRUCT or DESCRIBE", graphFormats)
+		if refused != nil {
+			return refused
+		}
+		err = encodeAll(rdfout.NewWriter(w, format, q.Prefixes()), q.Quads(r.Context()))
+	default:
+		format, refused := formatOfRows(w, r, given)
+		if refused != nil {
+			return refused
+		}
+		err = encodeAll(rows(format), q.Rows(r.Context()))
+	}
+	end.Stale, end.Completeness = q.Stale(), q.Completeness()
+	end.send(w, err)
+	return nil
+}
+
+func encodeAnalyzed(ctx context.Context, to results.Writer, q *node.Query) (*node.Explanation, error) {
+	ctx, stop := context.WithCancelCause(ctx)
+	defer stop(nil)
+	journey, err := q.Analyze(ctx, func(row []triples.Term) {
+		if err := to.Write(row); err != nil {
+			stop(err)
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return journey, to.Close()
+}
+
+// consoleLoad adds a document. Each line before the outcome is the share that is stored.
+func consoleLoad(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
+	t, err := targetOf(r)
+	if err != nil {
+		return err
+	}
+	u, err := uploadOf(r, t)
+	if err != nil {
+		return err
+	}
+	hasBegun := false
+	beginBody(w)
+	loaded, err := peer.LoadAll(r.Context(), u.documents(r.Body), node.WriteOptions{Progress: throttled(func(share string) {
+		hasBegun = true
+		_, _ = io.WriteString(w, share+"\n")
+		_ = http.NewResponseController(w).Flush()
+	})})
+	if err != nil && !hasBegun {
+		return err
+	}
+	outcome{Loaded: new(Loaded(loaded))}.send(w, err)
+	return nil
+}
