@@ -19,6 +19,7 @@ const leastAsked = 3
 // kad-dht's lookup goes on to ask all twenty, and a peer that placed
 // some shards that way would soon have a connection to every other.
 func (o *Overlay) ClosestFew(ctx context.Context, name string, few int) ([]peer.ID, error) {
+	o.Lookups.Add(1)
 	var requests sync.WaitGroup
 	defer requests.Wait()
 	bounded, cancel := context.WithTimeout(ctx, o.Stretch(lookupTimeout))

@@ -13,6 +13,7 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	logging "github.com/ipfs/go-log/v2"
@@ -46,6 +47,9 @@ type Config struct {
 
 // An Overlay is one peer's view of the overlay.
 type Overlay struct {
+	// Lookups counts those of the peers closest to a name.
+	Lookups atomic.Int64
+
 	host host.Host
 	kad  *kad.IpfsDHT
 	// messenger sends single requests of Kademlia's.
@@ -149,6 +153,7 @@ func (o *Overlay) Nearest(count int) []peer.ID {
 // Closest looks up the peers closest to a name, the closest first. This one is
 // among them unless it is light. Some of them may be dead.
 func (o *Overlay) Closest(ctx context.Context, name string) ([]peer.ID, error) {
+	o.Lookups.Add(1)
 	bounded, cancel := context.WithTimeout(ctx, o.Stretch(lookupTimeout))
 	defer cancel()
 	found, err := o.kad.GetClosestPeers(bounded, name)

@@ -5,6 +5,8 @@ package disk
 import (
 	"errors"
 	"fmt"
+	"io/fs"
+	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -24,5 +26,8 @@ func Measure(dir string) (Volume, error) {
 	}
 	return Volume{Size: bytes(stat.Blocks), Free: bytes(uint64(stat.Bavail))}, nil //nolint:unconvert // signed on FreeBSD
 }
+
+// allocated leaves out the holes of a file, which are most of Badger's logs.
+func allocated(file fs.FileInfo) int64 { return file.Sys().(*syscall.Stat_t).Blocks * 512 }
 
 func isFull(err error) bool { return errors.Is(err, unix.ENOSPC) || errors.Is(err, unix.EDQUOT) }

@@ -3,6 +3,7 @@ package disk
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 
 	"golang.org/x/sys/windows"
 )
@@ -19,6 +20,8 @@ func Measure(dir string) (Volume, error) {
 	}
 	return Volume{Size: int64(size), Free: int64(free)}, nil
 }
+
+func allocated(file fs.FileInfo) int64 { return file.Size() }
 
 func isFull(err error) bool {
 	return errors.Is(err, windows.ERROR_DISK_FULL) || errors.Is(err, windows.ERROR_HANDLE_DISK_FULL)

@@ -37,6 +37,8 @@ import (
 
 // An Engine runs the queries that start at one peer, and the plans that reach it.
 type Engine struct {
+	Counts Counts
+
 	overlay  *dht.Overlay
 	endpoint *rpc.Endpoint
 	router   *routing.Router

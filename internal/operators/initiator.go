@@ -188,6 +188,9 @@ func (in *initiation) stream(ctx context.Context, yield func([]triples.Term) boo
 		if losses = append(losses, loss); len(losses) == maxAttempts && !in.journey.Partial || q.Volatile && len(streamed.taken) > 0 || !streamed.rewind() {
 			return err
 		}
+		if loss.Lost != nil {
+			in.Counts.Restarts.Add(1)
+		}
 		in.journey.without(loss)
 		results.forgetHeld()
 	}

@@ -130,6 +130,9 @@ func (t *task) watch(to peer.ID, c planCopy, excluded []peer.ID) error {
 		} else if isUnreachable || t.router.Table() == before {
 			excluded = append(slices.Clip(excluded), to)
 		}
+		if isUnreachable {
+			t.Counts.Reroutes.Add(1)
+		}
 		retry := t.newTask(t.ctx, c)
 		defer retry.cancel(nil)
 		response, err = retry.run(func() error { return retry.resume(c.Job, excluded) }, false)

@@ -151,7 +151,10 @@ func (t *task) traced(o *operator, run func(*Work) error) error {
 
 // noteCourse leaves out a holder that only does the part that it was sent.
 func (t *task) noteCourse(j job, course plan.Course) {
-	if !t.Analyze || j.Read.IsPart && course.Routing == plan.Local {
+	if j.Read.IsPart && course.Routing == plan.Local {
+		return
+	}
+	if t.Counts.Courses[course.Routing].Add(1); !t.Analyze {
 		return
 	}
 	choice := Choice{Turn: t.Turn + j.At.Done.Len(), Method: j.Read.Method, Index: j.Read.Access.Index, Routing: course.Routing, Reason: course.Reason, Times: 1}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/libp2p/go-libp2p/core/peer"
 
@@ -172,8 +173,8 @@ func (k *Keeper) serveCopy(_ context.Context, _ peer.ID, e enquiry) (copyRespons
 	return response, nil
 }
 
-// fetch hands another's entries to keep, a message at a time.
-func (k *Keeper) fetch(ctx context.Context, source peer.ID, e enquiry, keep func([]*block.Block) error) error {
+// fetch hands another's entries to keep, a message at a time. It adds their bytes to copied, unless that is nil.
+func (k *Keeper) fetch(ctx context.Context, source peer.ID, e enquiry, copied *atomic.Int64, keep func([]*block.Block) error) error {
 	for len(e.Ranges) > 0 {
 		response, err := copyRanges.Call(ctx, k.endpoint, source, e)
 		if err != nil {
@@ -188,6 +189,11 @@ func (k *Keeper) fetch(ctx context.Context, source peer.ID, e enquiry, keep func
 		blocks, err := decodeWithin(response.Blocks, e.Ranges)
 		if err != nil {
 			return err
+		}
+		if copied != nil {
+			for _, encoded := range response.Blocks {
+				copied.Add(int64(len(encoded)))
+			}
 		}
 		if err := keep(slices.Concat(blocks...)); err != nil || response.Next == "" {
 			return err

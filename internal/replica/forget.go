@@ -67,6 +67,7 @@ func (k *Keeper) Forget(ctx context.Context, p peer.ID, force bool) (shards, orp
 	if err := k.router.Learn(without); err != nil {
 		return 0, 0, err
 	}
+	k.Counts.Replaced.Add(int64(len(without)))
 	// A shard with no holder left gets new ones, which find nothing to copy.
 	deserted := where(without, func(record *routing.Record) bool { return len(record.Peers(routing.State.Present)) == 0 })
 	if err := k.admitClosest(ctx, deserted); err != nil {

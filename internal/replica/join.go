@@ -137,7 +137,7 @@ func (k *Keeper) copyFrom(ctx context.Context, source peer.ID, e enquiry, keep f
 			return err
 		}
 	}
-	return k.fetch(ctx, source, e, keep)
+	return k.fetch(ctx, source, e, &k.Counts.CopiedBytes, keep)
 }
 
 func (k *Keeper) complete(ctx context.Context, records routing.Records) error {
@@ -145,6 +145,7 @@ func (k *Keeper) complete(ctx context.Context, records routing.Records) error {
 	if _, err := k.become(routing.Complete, records); err != nil {
 		return err
 	}
+	k.Counts.TakenOver.Add(int64(len(records)))
 	k.announce(ctx, records.Ranges())
 	return nil
 }

@@ -71,6 +71,8 @@ func (s Settings) Now() time.Time { return time.Now().Add(s.Skew) }
 // A Keeper looks after the shards of one peer.
 type Keeper struct {
 	Settings
+	Counts Counts
+
 	self     peer.ID
 	overlay  *dht.Overlay
 	endpoint *rpc.Endpoint

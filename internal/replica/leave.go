@@ -115,5 +115,6 @@ func (k *Keeper) drop(records routing.Records) error {
 	if err != nil {
 		return err
 	}
+	k.Counts.HandedOver.Add(int64(len(gone)))
 	return k.store.Drop(gone.Ranges())
 }

@@ -44,6 +44,7 @@ func (k *Keeper) mend(ctx context.Context, evenIfLost bool) (err error) {
 		log.Warnw("giving up a damaged block, to fetch it again", "at", damaged.Start)
 		behind, failure := k.become(routing.Behind, shards)
 		if failure == nil {
+			k.Counts.Refetched.Add(1)
 			k.announce(ctx, behind.Ranges())
 			failure = k.store.Discard(damaged)
 		}

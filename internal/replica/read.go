@@ -30,7 +30,7 @@ func (k *Keeper) Read(ctx context.Context, ranges routing.Ranges) iter.Seq2[*blo
 			shard, err := k.router.Table().Overlapping(rest[0])[0], errRefused
 			for _, holder := range slices.Concat(k.router.Reachable(shard), where(shard.Complete(), k.endpoint.Silent)) {
 				e := enquiry{Records: routing.Records{shard}, Ranges: rest.Before(shard.Range.End), MustBeFresh: true}
-				if err = k.fetch(ctx, holder, e, pass); errors.Is(err, errEnough) {
+				if err = k.fetch(ctx, holder, e, nil, pass); errors.Is(err, errEnough) {
 					return
 				} else if err == nil {
 					break

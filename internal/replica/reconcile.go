@@ -110,7 +110,7 @@ func (k *Keeper) reconcileWith(ctx context.Context, other peer.ID, breathe func(
 		if err != nil {
 			return err
 		}
-		err = k.fetch(ctx, other, e, func(blocks []*block.Block) error {
+		err = k.fetch(ctx, other, e, &k.Counts.CopiedBytes, func(blocks []*block.Block) error {
 			if err := k.absorb(some, blocks, true); err != nil {
 				return err
 			}

@@ -66,6 +66,7 @@ func (k *Keeper) repair(ctx context.Context) error {
 	if err := k.router.Learn(replaced); err != nil {
 		return err
 	}
+	k.Counts.Replaced.Add(int64(len(replaced)))
 
 	changed := replaced.Ranges()
 	var mu sync.Mutex

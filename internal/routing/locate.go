@@ -46,6 +46,7 @@ func (r *Router) Locate(ctx context.Context, shards Records) (bool, error) {
 	if learned() {
 		return true, nil
 	}
+	r.Searches.Add(1)
 	err := r.askHolders(ctx, shards)
 	if err == nil && !learned() {
 		err = r.askClosest(ctx, shards[:min(len(shards), maxLookups)], ranges)

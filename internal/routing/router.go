@@ -22,6 +22,9 @@ type Disk interface {
 
 // A Router keeps one peer's table, on disk too, and learns from other peers.
 type Router struct {
+	// Searches counts the times that [Router.Locate] had to ask other peers.
+	Searches atomic.Int64
+
 	overlay  *dht.Overlay
 	endpoint *rpc.Endpoint
 	disk     Disk

@@ -50,8 +50,7 @@ func WithMeter(ctx context.Context, meter *Meter) context.Context {
 
 func count(ctx context.Context, frameSize int) {
 	if meter, ok := ctx.Value(meterKey{}).(*Meter); ok {
-		meter.Messages.Add(1)
-		meter.Bytes.Add(int64(frameSize))
+		meter.add(frameSize)
 	}
 }
 
@@ -65,6 +64,7 @@ func (e *Endpoint) roundTrip(caller context.Context, to peer.ID, frame []byte) (
 			return context.Cause(caller)
 		}
 		other.fallSilent()
+		e.Unanswered.Add(1)
 		failure := &UnreachableError{Peer: to, Sent: sent, Cause: cmp.Or(context.Cause(ctx), cause)}
 		if failure.TimedOut() && other.signs.Load() == signs {
 			// After a partition, TCP may wait minutes before it tries such a connection again.
@@ -79,7 +79,7 @@ func (e *Endpoint) roundTrip(caller context.Context, to peer.ID, frame []byte) (
 	// A reset is how the other peer learns that the caller gave up.
 	keep := context.AfterFunc(ctx, func() { _ = stream.Reset() })
 	start := time.Now() // after any dialling, which says little about the link
-	kind, response, err := exchange(ctx, watched{stream, other}, frame)
+	kind, response, err := exchange(ctx, watched{stream, other}, frame, e.trafficOf(Name(frame[0])))
 	took := time.Since(start)
 	if keep() && err == nil {
 		e.returnStream(to, stream)
@@ -102,17 +102,19 @@ func (e *Endpoint) roundTrip(caller context.Context, to peer.ID, frame []byte) (
 	return body, nil
 }
 
-func exchange(ctx context.Context, stream watched, frame []byte) (kind byte, body []byte, err error) {
+func exchange(ctx context.Context, stream watched, frame []byte, traffic *Traffic) (kind byte, body []byte, err error) {
 	if err := stream.write(frame); err != nil {
 		return 0, nil, err
 	}
 	count(ctx, len(frame))
+	traffic.Sent.add(len(frame))
 	for {
 		if kind, body, err = readFrame(stream); err != nil {
 			return 0, nil, err
 		}
 		if kind != kindKeepAlive {
 			count(ctx, frameHeadSize+len(body))
+			traffic.Received.add(frameHeadSize + len(body))
 			return kind, body, nil
 		}
 	}

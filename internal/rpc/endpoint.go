@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/libp2p/go-libp2p/core/network"
@@ -16,6 +17,10 @@ import (
 
 // An Endpoint makes and serves the calls of one peer.
 type Endpoint struct {
+	// Traffic is by [Purpose]. Unanswered counts the calls that got no response.
+	Traffic    [purposes]Traffic
+	Unanswered atomic.Int64
+
 	overlay  *dht.Overlay
 	handlers map[Name]handler // complete before Serve
 

@@ -73,6 +73,8 @@ func (e *Endpoint) admit() bool {
 
 func (e *Endpoint) answer(ctx context.Context, caller watched, r request) error {
 	caller.other.outage.Store(nil)
+	traffic := e.trafficOf(r.name)
+	traffic.Received.add(frameHeadSize + len(r.body))
 	stop := keepAlive(caller)
 	frame, err := e.respond(ctx, caller.stream.Conn().RemotePeer(), r)
 	stop()
@@ -85,6 +87,7 @@ func (e *Endpoint) answer(ctx context.Context, caller watched, r request) error 
 			return err
 		}
 	}
+	traffic.Sent.add(len(frame))
 	return caller.write(frame)
 }
 

@@ -106,6 +106,9 @@ func (p *Pool) Queries() int {
 	return len(p.budgets)
 }
 
+// InUse returns the bytes of memory and of scratch space that all queries have.
+func (p *Pool) InUse() (memory, space int64) { return p.memory.Load(), p.space.Load() }
+
 // Reserve sets memory aside for a request that has no budget yet. It fails like [Claim.Need].
 func (p *Pool) Reserve(bytes int) (release func(), _ error) {
 	claim := (&Budget{pool: p}).Claim()

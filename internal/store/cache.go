@@ -22,6 +22,8 @@ type cache struct {
 	byUse    list.List                // of *cached, the latest first
 	clock    uint64                   // counts the uses
 	absent   map[uint64]uint64        // the last use of blocks that have been pushed out
+
+	hits, misses int64
 }
 
 type cached struct {
@@ -42,8 +44,10 @@ func (c *cache) get(number uint64) *block.Block {
 	defer c.mu.Unlock()
 	element := c.byNumber[number]
 	if element == nil {
+		c.misses++
 		return nil
 	}
+	c.hits++
 	return c.touch(element).block
 }
 

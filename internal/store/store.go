@@ -32,9 +32,10 @@ const (
 
 // A Store is safe for concurrent use.
 type Store struct {
-	db     *database
-	cache  *cache
-	damage *damage
+	db      *database
+	cache   *cache
+	damage  *damage
+	commits commits
 
 	queueing sync.Mutex
 	queue    []*application

@@ -141,6 +141,8 @@ func (c *change) commit() error {
 	if err := c.store.db.commit(c.batch); err != nil {
 		return err
 	}
+	c.store.commits.count.Add(1)
+	c.store.commits.bytes.Add(c.batch.size)
 	c.store.publish(c.slots)
 	c.batch, c.reserved, c.ownsSlots = newBatch(), emptyBatchSize, false
 	return nil
