@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/operators"
-	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -129,25 +128,4 @@ func workOf(counted operators.Work) *StepWork {
 		work.Choices = append(work.Choices, choice)
 	}
 	return work
-}
-
-// Baseline fetches all matches of each of the query's patterns to this peer, and
-// counts that work, to compare plans with. It joins nothing, so Rows are the matches.
-func (q *Query) Baseline(ctx context.Context) (*Analysis, error) {
-	sum := &Analysis{Completeness: 1}
-	for _, fetch := range q.run.Query.Baseline() {
-		counted := new(operators.Analysis)
-		one := Query{node: q.node, run: operators.Run{Query: fetch, Routing: plan.Parallel, Analysis: counted}}
-		for _, err := range one.solutions(ctx) {
-			if err != nil {
-				return nil, err
-			}
-			sum.Rows++
-		}
-		for _, calls := range counted.Trace.Edges {
-			sum.add(calls.Traffic)
-		}
-		sum.Hops, sum.Milliseconds = max(sum.Hops, counted.Hops), sum.Milliseconds+milliseconds(counted.Time)
-	}
-	return sum, nil
 }

@@ -92,8 +92,7 @@ type Config struct {
 	// tables go to disk. All queries together may have SpillSpace bytes there.
 	SortMemory, SpillSpace int64
 
-	// Simulated is set by package simulate.
-	Simulated *memnet.Seat
+	seat *memnet.Seat // of a simulated peer
 }
 
 // check finds what can be found wrong before the folder is touched.
@@ -149,7 +148,7 @@ func (c Config) budget() budget {
 	const longestRun = 256 << 20
 	memory := int(min(cmp.Or(c.Memory, DefaultMemory), math.MaxInt))
 	b := budget{store.Options{Memory: memory / 2}, min(memory/32, longestRun)}
-	if c.Simulated != nil {
+	if c.seat != nil {
 		// Many peers share one machine, and none outlives the process.
 		b.store = store.Options{Memory: memory / 16, SmallTables: true, NoSync: true}
 	}

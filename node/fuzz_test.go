@@ -19,11 +19,11 @@ import (
 func FuzzCalls(f *testing.F) {
 	network, peers := memnet.New(0), []*Node{}
 	for i := range 2 {
-		config := Config{Dir: f.TempDir(), Listen: []string{memnet.Address(i)}, Simulated: &memnet.Seat{Network: network, Number: i, Seed: [32]byte{byte(i)}}}
+		config := Config{Dir: f.TempDir(), Listen: []string{memnet.Address(i)}}
 		if i > 0 {
 			config.Join, _ = peers[0].Invitation() // Open refuses a bad one
 		}
-		n, err := Open(f.Context(), config)
+		n, err := Open(memnet.WithSeat(f.Context(), memnet.Seat{Network: network, Number: i, Seed: [32]byte{byte(i)}}), config)
 		if err != nil {
 			f.Fatal(err)
 		}

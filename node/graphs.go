@@ -107,8 +107,8 @@ func (n *Node) hasGraph(ctx context.Context, name triples.Term) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	for _, err := range q.Rows(ctx) {
-		return err == nil, err
+	if exists, err := q.Ask(ctx); exists || err != nil {
+		return exists, err
 	}
 	if q.Stale() {
 		return false, errStale

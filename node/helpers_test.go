@@ -9,6 +9,13 @@ import (
 	"github.com/triplemesh/triplemesh/simulate"
 )
 
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}
+
 const prologue = "PREFIX : <urn:> "
 
 var brief = strings.NewReplacer("<urn:", ":", "^^<http://www.w3.org/2001/XMLSchema#integer>", "", "^^<http://www.w3.org/2001/XMLSchema#boolean>", "", ">", "", `"`, "")

@@ -28,11 +28,11 @@ func openLimited(t *testing.T, latency time.Duration, configs ...node.Config) (p
 	network := memnet.New(latency)
 	for i, config := range configs {
 		config.Dir, config.Listen, config.Replicas = t.TempDir(), []string{memnet.Address(i)}, max(1, config.Replicas)
-		config.Simulated = &memnet.Seat{Network: network, Number: i, Seed: [32]byte{byte(i)}}
+		seat := memnet.Seat{Network: network, Number: i, Seed: [32]byte{byte(i)}}
 		if i > 0 {
 			config.Join = must(peers[0].Invitation())
 		}
-		peer := must(node.Open(t.Context(), config))
+		peer := must(node.Open(memnet.WithSeat(t.Context(), seat), config))
 		t.Cleanup(func() {
 			if err := peer.Close(); err != nil {
 				t.Error(err)

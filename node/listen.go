@@ -31,9 +31,9 @@ func (n *Node) listen(config Config, network dht.Config) error {
 		kept.Announce = config.Announce
 	}
 	network.AddressBook = n.folder.Path(folder.AddressBook)
-	if config.Simulated != nil {
-		network.Transport = config.Simulated.Network.Transport(config.Simulated.Number)
-		network.Slowness = config.Simulated.Slowness
+	if config.seat != nil {
+		network.Transport = config.seat.Network.Transport(config.seat.Number)
+		network.Slowness = config.seat.Slowness
 	}
 
 	if n.membership.IsLight {

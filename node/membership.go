@@ -173,8 +173,8 @@ func (n *Node) identity(config Config, isMember bool) (crypto.PrivKey, error) {
 		return nil, fmt.Errorf("%s is missing: restore it from a backup, or join anew with an empty folder", n.folder.Path(folder.Identity))
 	}
 	random := rand.Reader
-	if config.Simulated != nil {
-		random = bytes.NewReader(config.Simulated.Seed[:])
+	if config.seat != nil {
+		random = bytes.NewReader(config.seat.Seed[:])
 	}
 	key, _, err := crypto.GenerateEd25519Key(random)
 	if err != nil {

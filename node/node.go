@@ -1,18 +1,3 @@
-// Package node is a triplemesh peer: open one, load RDF through it, and ask it
-// SPARQL queries over everything in its overlay.
-//
-// A peer is these parts, each of which uses only those above it:
-//
-//	dht.Overlay       identity, connections, closest peers
-//	rpc.Endpoint      calls between peers
-//	store.Store       this peer's entries, in Badger
-//	routing.Router    which peers hold which shard
-//	replica.Keeper    cuts, hand-overs, leases, repair, and writing to all holders
-//	indexer.Indexer   builds the q-gram indexes, and makes their entries for writes
-//	audit.Auditor     compares the indexes
-//	ingest.Ingester   the journal of accepted writes
-//	operators.Engine  plans that start here, or pass through
-//	fetch.Fetcher     documents from the web, for LOAD
 package node
 
 import (
@@ -31,6 +16,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/folder"
 	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/ingest"
+	"github.com/triplemesh/triplemesh/internal/memnet"
 	"github.com/triplemesh/triplemesh/internal/operators"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/routing"
@@ -44,12 +30,26 @@ const restInterval = time.Second
 
 var log = logging.Logger("node")
 
+// A peer is these parts, each of which uses only those above it:
+//
+//	dht.Overlay       identity, connections, closest peers
+//	rpc.Endpoint      calls between peers
+//	store.Store       this peer's entries, in Badger
+//	routing.Router    which peers hold which shard
+//	replica.Keeper    cuts, hand-overs, leases, repair, and writing to all holders
+//	indexer.Indexer   builds the q-gram indexes, and makes their entries for writes
+//	audit.Auditor     compares the indexes
+//	ingest.Ingester   the journal of accepted writes
+//	operators.Engine  plans that start here, or pass through
+//	fetch.Fetcher     documents from the web, for LOAD
+
 // A Node is a running peer. It is safe for concurrent use.
 type Node struct {
 	folder     folder.Folder
 	membership membership
 	overlay    *dht.Overlay
 	endpoint   *rpc.Endpoint
+	store      *store.Store
 	router     *routing.Router
 	keeper     *replica.Keeper
 	indexer    *indexer.Indexer
@@ -78,6 +78,7 @@ type Node struct {
 func Open(ctx context.Context, config Config) (*Node, error) {
 	n := &Node{folder: folder.Folder(config.Dir), turn: make(chan struct{}, 1), opened: make(chan struct{}), finished: make(chan error, 1)}
 	n.life, n.end = context.WithCancelCause(context.Background())
+	config.seat = memnet.SeatOf(ctx)
 	if err := n.open(ctx, config); err != nil {
 		return nil, errors.Join(err, n.Close())
 	}
@@ -106,15 +107,14 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	}
 
 	budget := config.budget()
-	entries, err := n.openStore(budget.store)
-	if err != nil {
+	if n.store, err = n.openStore(budget.store); err != nil {
 		return err
 	}
-	if n.router, err = routing.NewRouter(n.overlay, n.endpoint, entries, n.membership.Founder); err != nil {
+	if n.router, err = routing.NewRouter(n.overlay, n.endpoint, n.store, n.membership.Founder); err != nil {
 		return err
 	}
 	n.onClose(n.router.Save)
-	if n.keeper, err = replica.NewKeeper(n.settings(config), n.overlay, n.endpoint, n.router, entries); err != nil {
+	if n.keeper, err = replica.NewKeeper(n.settings(config), n.overlay, n.endpoint, n.router, n.store); err != nil {
 		return err
 	}
 	journals, sorting := n.folder.Path(folder.Journals), ingest.Sorting(budget.sortRun, n.keeper.ShardSize)
@@ -123,7 +123,7 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	if n.engine, err = operators.NewEngine(n.life, n.overlay, n.endpoint, n.router, n.keeper, config.queryLimits()); err != nil {
 		return err
 	}
-	if seat := config.Simulated; seat != nil && seat.Misinformed {
+	if seat := config.seat; seat != nil && seat.Misinformed {
 		n.engine.Misinform(seat.Seed)
 	}
 	welcome.Handle(n.endpoint, n.serveWelcome)
@@ -143,16 +143,16 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	n.indexer.Start(n.life) // after the drafts of the last run have been removed
 	var watching sync.WaitGroup
 	watching.Go(n.stopIfOutdated)
-	if config.Simulated == nil {
-		watching.Go(func() { n.restWhenIdle(entries) })
+	if config.seat == nil {
+		watching.Go(n.restWhenIdle)
 	}
 	n.waitOnClose(n.ingester.Wait, n.indexer.Wait, watching.Wait)
 	return n.publishInvitation()
 }
 
-func (n *Node) restWhenIdle(entries *store.Store) {
+func (n *Node) restWhenIdle() {
 	for sleep.For(n.life, restInterval) == nil {
-		if err := entries.Rest(); err != nil {
+		if err := n.store.Rest(); err != nil {
 			log.Debugw("giving the store's memory back", "error", err) // a write that meets the cause reports it
 		}
 	}
@@ -164,7 +164,7 @@ func (n *Node) settings(config Config) replica.Settings {
 		RepairAfter: cmp.Or(config.RepairAfter, DefaultRepairAfter), Grace: cmp.Or(config.TombstoneGrace, DefaultTombstoneGrace),
 		AsideFile: n.folder.Path(folder.SetAside),
 	}
-	if seat := config.Simulated; seat != nil {
+	if seat := config.seat; seat != nil {
 		settings.Skew, settings.Grace = seat.Skew, cmp.Or(seat.Grace, settings.Grace)
 	}
 	return settings

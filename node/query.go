@@ -8,6 +8,7 @@ import (
 	"maps"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/backstage"
 	"github.com/triplemesh/triplemesh/internal/entail"
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/operators"
@@ -65,16 +66,17 @@ func (o QueryOptions) check() (dataset sparql.Dataset, err error) {
 	return dataset, err
 }
 
-// A Query is planned, and ready to run. It is for one goroutine.
+// A Query is planned, and ready to run, any number of times. It is for one goroutine.
 type Query struct {
 	node     *Node
 	run      operators.Run
 	form     sparql.Form
 	prefixes map[string]string
 	reasoner *reasoner // nil without reasoning
+	latest   backstage.Run
 }
 
-// Query parses and plans a query. [Query.Rows] or [Query.Quads] runs it.
+// Query parses and plans a query. [Query.Rows], [Query.Ask] or [Query.Quads] runs it.
 func (n *Node) Query(text string, options QueryOptions) (*Query, error) {
 	dataset, err := options.check()
 	if err != nil {
@@ -144,7 +146,7 @@ func (q *Query) IsGraph() bool { return q.form == sparql.Construct || q.form == 
 
 // Rows runs the query, and yields its rows as they arrive; the zero Term is an
 // unbound variable. An error comes last, and means that the answer is not
-// whole. Leaving the loop stops the work on every peer.
+// whole. Leaving the loop stops the work on every peer. A row may be kept.
 func (q *Query) Rows(ctx context.Context) iter.Seq2[[]triples.Term, error] {
 	if q.form != sparql.Describe { // whose rows may lack the graph
 		return q.solutions(ctx)
@@ -156,6 +158,14 @@ func (q *Query) Rows(ctx context.Context) iter.Seq2[[]triples.Term, error] {
 			}
 		}
 	}
+}
+
+// Ask runs the query, and reports whether it has any row: the answer to ASK.
+func (q *Query) Ask(ctx context.Context) (bool, error) {
+	for _, err := range q.Rows(ctx) {
+		return err == nil, err
+	}
+	return false, nil
 }
 
 // Quads is Rows for a query whose answer is RDF. Each quad comes once.
@@ -174,7 +184,15 @@ func (q *Query) Quads(ctx context.Context) iter.Seq2[triples.Quad, error] {
 }
 
 func (q *Query) solutions(ctx context.Context) iter.Seq2[[]triples.Term, error] {
-	return func(yield func([]triples.Term, error) bool) {
+	return func(read func([]triples.Term, error) bool) {
+		q.latest = backstage.Run{}
+		yield := func(row []triples.Term, err error) bool {
+			if q.latest.Err = err; err == nil {
+				q.latest.Rows++
+			}
+			q.latest.IsAbandoned = !read(row, err)
+			return !q.latest.IsAbandoned
+		}
 		ctx, done, err := q.node.begin(ctx)
 		if err != nil {
 			yield(nil, err)

@@ -23,8 +23,8 @@ func TestWithoutTheSecretNobodyJoinsOrGetsAStream(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		network := memnet.New(0)
 		open := func(i int, invitation string) (*node.Node, error) {
-			seat := &memnet.Seat{Network: network, Number: i, Seed: [32]byte{byte(i)}}
-			return node.Open(t.Context(), node.Config{Dir: t.TempDir(), Join: invitation, Listen: []string{memnet.Address(i)}, Simulated: seat})
+			seat := memnet.Seat{Network: network, Number: i, Seed: [32]byte{byte(i)}}
+			return node.Open(memnet.WithSeat(t.Context(), seat), node.Config{Dir: t.TempDir(), Join: invitation, Listen: []string{memnet.Address(i)}})
 		}
 		member := must(open(0, ""))
 		defer member.Close()

@@ -15,7 +15,7 @@ import (
 // Small data would always be fetched whole. With random figures each peer
 // chooses anything, and copies of one plan go different ways.
 func TestWrongStatisticsChangeNoAnswer(tt *testing.T) {
-	t := start(tt, simulate.Config{Peers: 6, Replicas: 2, ShardSize: 8, Misinformed: true})
+	t := start(tt, simulate.Config{Peers: 6, Replicas: 2, ShardSize: 8}.Misinformed())
 	const split = "another order than a copy of the same plan"
 	unseen := map[string]bool{}
 	for _, choice := range []string{"scan", "lookup", "broadcast", "semi-join", "Bloom join", "hash join", "local", "parallel", "sequential", "pipelined", "waves", split} {

@@ -15,12 +15,17 @@ import (
 	"github.com/triplemesh/triplemesh/node"
 )
 
+// Churned says what [Overlay.Churn] has done.
+type Churned struct {
+	Crashes int
+}
+
 // Churn lets peers crash and lose their disks, and as many new ones join, until
 // ctx ends. Within each repair period that happens to a share of all peers, at
-// random moments. The spared ones never crash. It returns the number of crashes.
-func (o *Overlay) Churn(ctx context.Context, share float64, spared ...int) (crashes int, _ error) {
+// random moments. The spared ones never crash.
+func (o *Overlay) Churn(ctx context.Context, share float64, spared ...int) (churned Churned, _ error) {
 	if !(share > 0 && share < 1) {
-		return 0, errors.New("the churn is a share of the peers, between 0 and 1")
+		return churned, errors.New("the churn is a share of the peers, between 0 and 1")
 	}
 	dice := rand.New(rand.NewPCG(o.config.Seed, 0))
 	period, perPeriod := cmp.Or(o.config.RepairAfter, node.DefaultRepairAfter), share*float64(o.config.Peers)
@@ -34,14 +39,14 @@ func (o *Overlay) Churn(ctx context.Context, share float64, spared ...int) (cras
 		for _, moment := range moments {
 			if waitUntil(churning, start.Add(moment)) {
 				if victim, crashed := o.crashAny(dice, spared); crashed != nil {
-					crashes++
+					churned.Crashes++
 					replacements.Go(func() error { return o.replace(churning, victim, crashed) })
 				}
 			}
 		}
 		waitUntil(churning, start.Add(period))
 	}
-	return crashes, replacements.Wait()
+	return churned, replacements.Wait()
 }
 
 func waitUntil(ctx context.Context, moment time.Time) bool {

@@ -11,6 +11,16 @@ func (c Config) InVirtualTime() Config {
 	return c
 }
 
+// Misinformed gives the peers' cost models random figures. Plans then take all
+// sorts of ways, which must not change an answer.
+func (c Config) Misinformed() Config {
+	c.isMisinformed = true
+	return c
+}
+
+// IsMisinformed reports whether Misinformed made c.
+func (c Config) IsMisinformed() bool { return c.isMisinformed }
+
 // SeedOf returns what determines the i-th peer's identity.
 func (c Config) SeedOf(i int) [32]byte { return c.seedOf(i) }
 

@@ -64,9 +64,9 @@ func (t *trial) checkGrammar(g grammar, count int, join string) (chosen int) {
 
 // eachSetting runs a property on one peer and on many, with true statistics and with random ones.
 func eachSetting(t *testing.T, shardSize int, property func(*trial)) {
-	for _, config := range []simulate.Config{{Peers: 1}, {Peers: 5, Replicas: 2}, {Peers: 6, Replicas: 1, Misinformed: true}} {
-		t.Run(fmt.Sprintf("peers=%d,misinformed=%v", config.Peers, config.Misinformed), func(t *testing.T) {
-			if testing.Short() && !config.Misinformed {
+	for _, config := range []simulate.Config{{Peers: 1}, {Peers: 5, Replicas: 2}, simulate.Config{Peers: 6, Replicas: 1}.Misinformed()} {
+		t.Run(fmt.Sprintf("peers=%d,misinformed=%v", config.Peers, config.IsMisinformed()), func(t *testing.T) {
+			if testing.Short() && !config.IsMisinformed() {
 				t.Skip("one overlay will do")
 			}
 			config.ShardSize = shardSize

@@ -44,10 +44,8 @@ func lookUp(ctx context.Context, peer *node.Node, subject string) error {
 	if err != nil {
 		return err
 	}
-	for _, err := range query.Rows(ctx) {
-		if err != nil {
-			return fmt.Errorf("trying the new latency: %w", err)
-		}
+	if _, err := query.Ask(ctx); err != nil {
+		return fmt.Errorf("trying the new latency: %w", err)
 	}
 	return nil
 }

@@ -114,7 +114,7 @@ func TestAPartialAnswerHasNoRowThatMissingDataWouldRemove(tt *testing.T) {
 var totalsAndSlices = regexp.MustCompile(`GROUP|COUNT|SUM|AVG|MIN\(|MAX\(|SAMPLE|LIMIT|OFFSET|REDUCED|CONSTRUCT`)
 
 func TestRandomPartialAnswersArePartsOfTheWhole(tt *testing.T) {
-	t := start(tt, simulate.Config{Peers: 6, Replicas: 1, ShardSize: 8, Misinformed: true})
+	t := start(tt, simulate.Config{Peers: 6, Replicas: 1, ShardSize: 8}.Misinformed())
 	t.replace(t.random.DenseQuads(80))
 	t.checkCopies()
 	var wholes []wholeAnswer

@@ -74,10 +74,10 @@ func TestEntailedAnswersAreThoseOfTheClosure(t *testing.T) {
 	for name, config := range map[string]simulate.Config{
 		"one peer":    {Peers: 1, ShardSize: 8},
 		"many peers":  {Peers: 8, ShardSize: 8},
-		"misinformed": {Peers: 5, Replicas: 2, ShardSize: 8, Misinformed: true},
+		"misinformed": simulate.Config{Peers: 5, Replicas: 2, ShardSize: 8}.Misinformed(),
 	} {
 		t.Run(name, func(tt *testing.T) {
-			if testing.Short() && !config.Misinformed {
+			if testing.Short() && !config.IsMisinformed() {
 				tt.Skip("one overlay will do")
 			}
 			t, asked, declined, differing := start(tt, config), 0, 0, 0

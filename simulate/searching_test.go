@@ -100,9 +100,8 @@ func TestAPeerThatMissedADropLearnsOfItAndLosesNoRow(tt *testing.T) {
 	t, search := startWithIndex(tt, simulate.Config{Peers: 3, Replicas: 1, ShardSize: 2000})
 	invitation, err := t.Peer(0).Invitation()
 	t.must(err)
-	light, err := node.Open(t.ctx, node.Config{
-		Dir: tt.TempDir(), Join: invitation, Light: true, Simulated: &memnet.Seat{Network: t.Network(), Number: t.config.Peers, Seed: t.config.SeedOf(t.config.Peers)},
-	})
+	seat := memnet.Seat{Network: t.Network(), Number: t.config.Peers, Seed: t.config.SeedOf(t.config.Peers)}
+	light, err := node.Open(memnet.WithSeat(t.ctx, seat), node.Config{Dir: tt.TempDir(), Join: invitation, Light: true})
 	t.must(err)
 	defer func() { t.must(light.Close()) }()
 	before := t.analyzeOnce(light, search, node.QueryOptions{})

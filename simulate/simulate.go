@@ -1,4 +1,5 @@
-// Package simulate runs many real peers in one process, on a network in memory.
+// Package simulate runs many real peers in one process, on a network in memory:
+// to test a program against an overlay, or to see what latency and failures do to a query.
 //
 // Each is a whole [node.Node], with its own libp2p host, Kademlia table and
 // Badger database. Only TCP is replaced, and writes do not wait for the disk.
@@ -37,8 +38,9 @@ const (
 	maxLoss = 0.5
 )
 
-// Config describes a simulated overlay.
+// Config describes a simulated overlay. Only Peers is needed.
 type Config struct {
+	// Peers is the number to start with.
 	Peers int
 	// Latency is the time that a message takes one way, until [Overlay.SetLatency].
 	Latency time.Duration
@@ -50,10 +52,8 @@ type Config struct {
 	Replicas, ShardSize int
 	RepairAfter         time.Duration
 	AllowFetch          []string
-	// Misinformed gives the peers' cost models random figures. Plans then take all
-	// sorts of ways, which must not change an answer.
-	Misinformed bool
 
+	isMisinformed   bool // the cost models get random figures
 	isInVirtualTime bool // where the processors are never short
 }
 
@@ -126,17 +126,14 @@ func (o *Overlay) open(ctx context.Context, i int, inviter *node.Node) (err erro
 	config := node.Config{
 		Dir: o.folder(i), Listen: []string{memnet.Address(i)},
 		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize, RepairAfter: o.config.RepairAfter, AllowFetch: o.config.AllowFetch,
-		Simulated: &memnet.Seat{
-			Network: o.network, Number: i, Seed: o.config.seedOf(i),
-			Misinformed: o.config.Misinformed, Slowness: o.config.slowness(),
-		},
 	}
+	seat := memnet.Seat{Network: o.network, Number: i, Seed: o.config.seedOf(i), Misinformed: o.config.isMisinformed, Slowness: o.config.slowness()}
 	if inviter != nil {
 		if config.Join, err = inviter.Invitation(); err != nil {
 			return err
 		}
 	}
-	peer, err := node.Open(ctx, config)
+	peer, err := node.Open(memnet.WithSeat(ctx, seat), config)
 	if err != nil {
 		return fmt.Errorf("starting peer %d: %w", i, err)
 	}
@@ -146,7 +143,7 @@ func (o *Overlay) open(ctx context.Context, i int, inviter *node.Node) (err erro
 	return nil
 }
 
-// Peer returns the i-th peer, or nil while it is stopped.
+// Peer returns the i-th peer, or nil while it is stopped. It panics if there is no such number.
 func (o *Overlay) Peer(i int) *node.Node {
 	o.mu.Lock()
 	defer o.mu.Unlock()

@@ -21,7 +21,10 @@ const (
 // A Term is an IRI, a blank node or a literal. Terms are the same RDF term
 // exactly when they are ==. The zero Term stands for an unbound variable or
 // the default graph.
-type Term termcode.Code
+type Term opaque
+
+// opaque has no field that users can reach. Package keyspace converts a Term to it at no cost.
+type opaque = termcode.Code
 
 const (
 	xsdNamespace  = "http://www.w3.org/2001/XMLSchema#"
@@ -170,7 +173,7 @@ func quote(text string) string {
 	return string(append(quoted, '"'))
 }
 
-// MarshalBinary implements [encoding.BinaryMarshaler].
+// MarshalBinary implements [encoding.BinaryMarshaler]. Later releases read what it writes.
 func (t Term) MarshalBinary() ([]byte, error) { return []byte(termcode.Code(t).Encoded()), nil }
 
 // UnmarshalBinary implements [encoding.BinaryUnmarshaler].

@@ -98,7 +98,8 @@ func (f *simulateFlags) endure(command *cobra.Command, overlay *simulate.Overlay
 	outcome.Churn = &churnReport{Seconds: f.duration.Seconds()}
 	var asking sync.WaitGroup
 	asking.Go(func() { outcome.Churn.Endurance = trial.Run(ctx, churning.Done(), overlay.Running) })
-	outcome.Churn.Crashes, err = overlay.Churn(churning, f.churn)
+	churned, err := overlay.Churn(churning, f.churn)
+	outcome.Churn.Crashes = churned.Crashes
 	stop()
 	if asking.Wait(); outcome.Churn.Wrong > 0 {
 		outcome.failure = errors.New("an answer was wrong: please report this")

@@ -1,6 +1,6 @@
 // Package compare runs a query under each way of routing, holds the answers
 // against each other, and says what each way took. It knows a peer only by its
-// public interface.
+// public interface, and the baseline.
 package compare
 
 import (
@@ -10,6 +10,7 @@ import (
 	"math/rand/v2"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/backstage"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/triples"
@@ -81,14 +82,14 @@ func (c *Comparison) Warm(ctx context.Context) error {
 		}
 	}
 	query, err := c.plan(c.strategies[0])
-	var fetched *node.Analysis
+	var fetched backstage.Work
 	if err == nil {
-		fetched, err = query.Baseline(ctx)
+		fetched, err = backstage.Baseline(ctx, query)
 	}
 	if err != nil {
 		return fmt.Errorf("%s, baseline: %w", c.name, err)
 	}
-	c.baseline = new(costOf(fetched))
+	c.baseline = &Cost{Rows: fetched.Rows, Messages: fetched.Messages, Hops: fetched.Hops, Bytes: fetched.Bytes}
 	return nil
 }
 

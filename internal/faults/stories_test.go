@@ -237,7 +237,7 @@ func TestAnOldCopyOfAFolderIsRefused(t *testing.T) {
 		s.do(s.insert(0, 1))
 		s.close(m, false)
 		openCopy := func() (*node.Node, error) {
-			return node.Open(context.Background(), node.Config{Dir: backup, Simulated: &memnet.Seat{Network: s.network, Number: m.number}})
+			return node.Open(memnet.WithSeat(context.Background(), memnet.Seat{Network: s.network, Number: m.number}), node.Config{Dir: backup})
 		}
 		s.isolate(2) // so that nobody can tell it
 		for range 2 {

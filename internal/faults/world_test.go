@@ -131,13 +131,13 @@ func (w *world) add(dice *rand.Rand, isLight bool) *machine {
 func (w *world) open(m *machine, inviter *node.Node) {
 	config := w.config
 	config.Dir, config.Listen, config.Light = m.dir, []string{memnet.Address(m.number)}, m.isLight
-	config.Simulated = &memnet.Seat{
+	seat := memnet.Seat{
 		Network: w.network, Number: m.number, Seed: sha256.Sum256(fmt.Append(nil, w.seed, "/", m.number)), Skew: m.skew, Grace: grace,
 	}
 	if inviter != nil {
 		config.Join = must(inviter.Invitation())
 	}
-	peer, err := node.Open(context.Background(), config)
+	peer, err := node.Open(memnet.WithSeat(context.Background(), seat), config)
 	if err != nil {
 		if w.note("%d fails to start: %v", m.number, err); inviter == nil {
 			w.t.Errorf("peer %d does not start: %v", m.number, err)

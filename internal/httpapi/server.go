@@ -135,18 +135,12 @@ func (s *Server) health(w http.ResponseWriter, r *http.Request, peer *node.Node)
 	return nil
 }
 
-func ask(ctx context.Context, peer *node.Node, text string) (yes bool, err error) {
+func ask(ctx context.Context, peer *node.Node, text string) (bool, error) {
 	q, err := peer.Query(text, node.QueryOptions{})
 	if err != nil {
 		return false, err
 	}
-	for _, err := range q.Rows(ctx) {
-		if err != nil {
-			return false, err
-		}
-		yes = true
-	}
-	return yes, nil
+	return q.Ask(ctx)
 }
 
 func status(w http.ResponseWriter, _ *http.Request, peer *node.Node) error {

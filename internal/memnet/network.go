@@ -200,17 +200,3 @@ func (l *listener) Close() error {
 	}
 	return nil
 }
-
-// A Seat is what makes a peer a simulated one.
-type Seat struct {
-	Network *Network
-	Number  int // of its host
-	// Seed determines the identity of a new peer, and so the shards that it is due.
-	Seed [32]byte
-	// Misinformed gives the peer's cost model random figures.
-	Misinformed bool
-	// Skew is added to its clock. Grace, unless zero, is how long it keeps tombstones.
-	Skew, Grace time.Duration
-	// Slowness, if above 1, multiplies the periods of its background work and its patience with other peers.
-	Slowness int
-}
