@@ -21,8 +21,8 @@ import (
 type outcome struct {
 	IsLast bool   `json:"last"`
 	Error  string `json:"error,omitempty"`
+	Status int    `json:"status,omitempty"` // that the error would have had
 
-	IsGraph      bool              `json:"graph,omitempty"`
 	Stale        bool              `json:"stale,omitempty"`
 	Completeness float64           `json:"completeness"`
 	Journey      *node.Explanation `json:"journey,omitempty"`
@@ -32,7 +32,7 @@ type outcome struct {
 
 func (o outcome) send(w io.Writer, err error) {
 	if o.IsLast = true; err != nil {
-		o.Error = Message(err)
+		o.Error, o.Status = Message(err), statusOf(err)
 	}
 	_, _ = io.WriteString(w, "\n")
 	_ = json.NewEncoder(w).Encode(o)
@@ -76,7 +76,8 @@ func consoleAnswer(w http.ResponseWriter, r *http.Request, peer *node.Node) erro
 	if err != nil {
 		return err
 	}
-	rows, end := func(f results.Format) results.Writer { return results.NewWriter(w, f, q.Variables(), q.IsAsk()) }, outcome{IsGraph: q.IsGraph()}
+	rows := func(f results.Format) results.Writer { return results.NewWriter(w, f, q.Variables(), q.IsAsk()) }
+	var end outcome
 	beginBody(w)
 	switch as := given.Get("as"); {
 	case as == "journey":

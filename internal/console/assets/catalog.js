@@ -1,0 +1,43 @@
+// The graphs, classes and predicates of the overlay, read once for completion, examples and the overview.
+
+import { worstOf } from "./caveats.js";
+import { lookUp } from "./peer.js";
+import { isWritable, learnNamespaces, localName } from "./prefixes.js";
+
+/** @typedef {{iri: string, count: number}} Entry */
+/** @typedef {{graphs: Entry[], classes: Entry[], predicates: Entry[], caveats: import("./peer.js").Caveats}} Catalog Each list has the largest first. */
+
+/** The length at which each list ends. */
+export const MOST_LISTED = 2000;
+
+export const RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
+
+/** @type {Promise<Catalog> | undefined} */
+let reading;
+
+/** @type {() => Promise<Catalog>} */
+async function read() {
+  const answers = await Promise.all(["GRAPH ?x { ?s ?p ?o }", "?s a ?x", "?s ?x ?o"].map((pattern) =>
+    lookUp(`SELECT ?x (COUNT(*) AS ?n) { ${pattern} } GROUP BY ?x HAVING(isIRI(?x)) ORDER BY DESC(?n) ?x LIMIT ${MOST_LISTED}`)));
+  const [graphs, classes, predicates] = answers.map(({ rows }) =>
+    rows.map(({ x, n }) => ({ iri: x?.value ?? "", count: Number(n?.value) })).filter(({ iri }) => isWritable(iri)));
+  learnNamespaces([...predicates, ...classes].map(({ iri }) => iri));
+  return { graphs, classes, predicates, caveats: worstOf(answers.map(({ outcome }) => outcome)) };
+}
+
+/**
+ * A failure is kept too, so that typing does not start one scan after another.
+ * @type {() => Promise<Catalog>}
+ */
+export const catalog = () => (reading ??= read());
+
+/** To be called when the data may have changed. */
+export function forgetCatalog() {
+  reading = undefined;
+}
+
+/**
+ * Whether a predicate seems to name its subject.
+ * @type {(iri: string) => boolean}
+ */
+export const isNaming = (iri) => /^(label|prefLabel|name|title)$/i.test(localName(iri));

@@ -1,0 +1,31 @@
+// The form of a query's options. Each control is named after its request parameter.
+
+import { html } from "./dom.js";
+import { choice, field, select } from "./widgets.js";
+
+export class Options {
+  #union = html("input", { type: "checkbox", name: "union-default-graph" });
+  #partial = html("input", { type: "checkbox", name: "partial" });
+  #routing = select([["", "Automatic"], ["parallel", "Parallel"], ["sequential", "Sequential"]], { name: "routing" });
+  #reasoning = select([["", "None"], ["rdfs", "RDFS"], ["sameas", "owl:sameAs"], ["rdfs,sameas", "Both"]], { name: "reasoning" });
+
+  element = html("div", { class: "options", role: "group", "aria-label": "Options" },
+    field("Routing", this.#routing), field("Reasoning", this.#reasoning),
+    choice("Merge all graphs", this.#union), choice("Accept an incomplete answer", this.#partial));
+
+  /** @returns {URLSearchParams} */
+  get parameters() {
+    return new URLSearchParams([
+      ...[this.#routing, this.#reasoning].filter(({ value }) => value).map(({ name, value }) => [name, value]),
+      ...[this.#union, this.#partial].filter(({ checked }) => checked).map(({ name }) => [name, "true"]),
+    ]);
+  }
+
+  set parameters(given) {
+    for (const list of [this.#routing, this.#reasoning]) {
+      list.value = given.get(list.name) ?? "";
+      if (list.selectedIndex < 0) list.value = "";
+    }
+    for (const box of [this.#union, this.#partial]) box.checked = given.get(box.name) === "true";
+  }
+}

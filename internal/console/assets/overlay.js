@@ -1,0 +1,75 @@
+// The Overlay view: its health, kept up to date while it is looked at, and what only a writer may do.
+
+import { tokenForm } from "./access.js";
+import { fill, html } from "./dom.js";
+import { health } from "./health.js";
+import { inviteCard } from "./invite.js";
+import { hasToken, json, session, setToken } from "./peer.js";
+import { Upload } from "./upload.js";
+import { button, card, failure, hint } from "./widgets.js";
+
+const POLL_MILLISECONDS = 2000;
+
+/**
+ * Leaves alone what has not changed, so that a selection stays and an alert is not read out again.
+ * @type {(element: HTMLElement, children: HTMLElement[]) => void}
+ */
+function refresh(element, children) {
+  if (children.length === element.children.length && children.every((child, i) => child.isEqualNode(element.children[i]))) return;
+  const scrolled = element.querySelector(".scroller")?.scrollLeft ?? 0;
+  fill(element, children).querySelector(".scroller")?.scrollTo(scrolled, 0);
+}
+
+export class OverlayView {
+  #alerts = html("div", { id: "alerts" }, html("p", { class: "summary working" }, "Asking the peers…"));
+  #details = html("div", { id: "peers" });
+  #writing = html("div", { id: "writing" });
+  #upload = new Upload();
+  #stop = new AbortController();
+
+  element = html("div", {}, html("h1", { class: "unseen" }, "Overlay"), this.#alerts, html("div", { class: "split" }, this.#details, this.#writing));
+
+  show() {
+    this.hide();
+    this.#stop = new AbortController();
+    void this.#watch(this.#stop.signal);
+    void this.#offerWriting();
+  }
+
+  hide() {
+    this.#stop.abort();
+    fill(this.#writing); // with any invitation that is on show
+  }
+
+  /** @param {AbortSignal} signal */
+  async #watch(signal) {
+    for (; !signal.aborted; await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS))) {
+      if (document.hidden) continue;
+      try {
+        const { alerts, details } = health(await json("peers", { signal }), await json("status", { signal }));
+        refresh(this.#alerts, alerts);
+        refresh(this.#details, details);
+        if (!this.#writing.hasChildNodes()) await this.#offerWriting();
+      } catch (error) {
+        if (signal.aborted) return;
+        refresh(this.#alerts, [failure("This peer does not answer.", error)]);
+        fill(this.#details); // old figures would look current
+      }
+    }
+  }
+
+  async #offerWriting() {
+    const rights = await session().catch(() => undefined); // the watch tells why, and tries again
+    if (!rights) return;
+    if (rights.may_write) {
+      const lock = () => {
+        setToken("");
+        return this.#offerWriting();
+      };
+      fill(this.#writing, this.#upload.element, inviteCard(), hasToken() && button("Forget the token", lock, { class: "link" }));
+    } else {
+      fill(this.#writing, card("Load data, or invite a peer",
+        rights.read_only ? hint("This peer is read-only. Its operator can invite with ", html("code", {}, "triplemesh invite"), ".") : tokenForm(() => this.#offerWriting())));
+    }
+  }
+}

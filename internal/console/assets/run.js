@@ -1,0 +1,125 @@
+// Runs a query or an update, and shows what comes of it.
+
+import { tokenForm } from "./access.js";
+import { catalog, forgetCatalog } from "./catalog.js";
+import { caveatNotices } from "./caveats.js";
+import { fill, html } from "./dom.js";
+import { downloadMenu } from "./download.js";
+import { count, duration, number } from "./format.js";
+import { journeyView } from "./journey.js";
+import { prologueOf } from "./lexer.js";
+import { Refusal, ask, request } from "./peer.js";
+import { prefixesWith } from "./prefixes.js";
+import { rowTable } from "./table.js";
+import { button, failure, hint, notice, tabs } from "./widgets.js";
+
+/** @typedef {import("./peer.js").Answer} Answer */
+
+/** More would strain a phone's memory. A download has them all. */
+const MOST_ROWS = 250_000;
+
+/** One run, from its request to its display. */
+export class Run {
+  element = html("div", { class: "run", "aria-busy": "true" });
+  #stop = new AbortController();
+  #began = performance.now();
+  /** @type {Answer} */
+  #answer = { variables: [], rows: [] };
+  #parameters;
+  #prologue;
+  #again;
+  static #tab = "";
+
+  /** @param {URLSearchParams} parameters @param {(option?: string) => void} again Runs it once more, with an option switched on. */
+  constructor(parameters, again) {
+    // As on /sparql, and not the console's own address.
+    this.#parameters = new URLSearchParams([...parameters, ["base", new URL("sparql", document.baseURI).href]]);
+    this.#prologue = prologueOf(parameters.get("query") ?? "");
+    this.#again = again;
+  }
+
+  cancel() { this.#stop.abort(); }
+
+  /** @returns {Promise<unknown>} The error, if it fails. */
+  async start() {
+    const progress = html("p", { class: "summary working" });
+    const tell = () => fill(progress, `Running for ${Math.floor(this.#elapsed() / 1000)} s · ${count(this.#answer.rows.length, "row")} so far`);
+    const ticker = setInterval(tell, 200);
+    fill(this.element, tell());
+    try {
+      await (this.#prologue.isUpdate ? this.#update() : this.#query());
+      return undefined;
+    } catch (error) {
+      if (this.#stop.signal.aborted) this.#showStopped();
+      else this.#showFailure(error);
+      return error;
+    } finally {
+      clearInterval(ticker);
+      this.element.setAttribute("aria-busy", "false");
+    }
+  }
+
+  #elapsed() { return performance.now() - this.#began; }
+
+  async #update() {
+    const body = new URLSearchParams([...this.#parameters].filter(([name]) => name !== "partial").map(([name, value]) => [name === "query" ? "update" : name, value]));
+    await request("sparql", { method: "POST", body, signal: this.#stop.signal });
+    fill(this.element, notice("good", "Updated.", `The change is stored, after ${duration(this.#elapsed())}.`));
+    forgetCatalog();
+  }
+
+  async #query() {
+    const answer = await ask(new URLSearchParams([...this.#parameters, ["as", "journey"]]), this.#stop.signal, (soFar) => {
+      this.#answer = soFar;
+      if (soFar.rows.length > MOST_ROWS) this.cancel();
+    });
+    const { rows, boolean, outcome } = answer;
+    const size = boolean === undefined ? count(rows.length, this.#prologue.isGraph ? "triple" : "row") : "Answered";
+    const journey = /** @type {import("./journey.js").Journey} */ (outcome.journey);
+    const summary = `${size} in ${duration(this.#elapsed())}, from ${count(journey.peers, "peer")}`;
+    const prefixes = prefixesWith(this.#prologue.prefixes);
+    fill(this.element, caveatNotices(outcome), html("p", { class: "summary", role: "status" }, summary),
+      tabs([["Results", this.#results(answer)], ["Journey", journeyView(journey, prefixes)]], Run.#tab, (tab) => { Run.#tab = tab; }));
+  }
+
+  /** @param {Answer} answer @returns {HTMLElement} */
+  #results({ variables, rows, boolean }) {
+    if (boolean !== undefined) return html("p", { class: "verdict" }, boolean ? "Yes" : "No");
+    if (!rows.length) return this.#nothing();
+    const report = html("div");
+    const { isGraph, prefixes } = this.#prologue;
+    const columns = isGraph ? variables.slice(0, 3) : variables;
+    return html("div", {}, report, rowTable(columns, rows, prefixesWith(prefixes), { tools: [downloadMenu(this.#parameters, isGraph, report)] }));
+  }
+
+  #nothing() {
+    const shown = html("div", { class: "empty" }, hint("No rows match."));
+    catalog().then(({ graphs }) => {
+      if (!graphs.length || this.#parameters.has("union-default-graph")) return;
+      shown.append(hint(`The overlay has ${count(graphs.length, "named graph")}, which a query reads only if it asks for them.`),
+        button("Run it over all graphs", () => this.#again("union-default-graph")));
+    }, () => { /* only a hint is lost */ });
+    return shown;
+  }
+
+  #showStopped() {
+    const { rows } = this.#answer;
+    if (this.#prologue.isUpdate) {
+      fill(this.element, notice("warning", "Cancelled.", "If the peer had already accepted the change, it finishes it."));
+      return forgetCatalog();
+    }
+    const told = rows.length > MOST_ROWS
+      ? notice("warning", "Incomplete.", `The answer has more than the ${number(MOST_ROWS)} rows that are shown here. A download has them all.`)
+      : notice("warning", "Cancelled.", rows.length ? `These ${count(rows.length, "row")} are only a part of the answer.` : "The work has stopped on every peer.");
+    fill(this.element, told, rows.length > 0 && this.#results({ ...this.#answer, rows: rows.slice(0, MOST_ROWS) }));
+  }
+
+  /** @param {unknown} error */
+  #showFailure(error) {
+    const status = error instanceof Refusal ? error.status : 0;
+    const mayBePartial = status === 503 && !this.#prologue.isUpdate && !this.#parameters.has("partial");
+    fill(this.element, failure(this.#prologue.isUpdate ? "The update failed." : "The query failed.", error,
+      status === 401 && tokenForm(() => this.#again()),
+      mayBePartial && button("Accept an incomplete answer", () => this.#again("partial"))));
+  }
+}

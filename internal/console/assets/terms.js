@@ -1,0 +1,66 @@
+// Shows RDF terms, always as text. An IRI is never a link's target: its link leads to the Explore view.
+
+import { fill, html } from "./dom.js";
+import { clip } from "./format.js";
+import { shortName } from "./prefixes.js";
+import { button } from "./widgets.js";
+
+/** @typedef {{type: "uri" | "bnode" | "literal", value: string, datatype?: string, "xml:lang"?: string}} Term */
+/** @typedef {import("./prefixes.js").Prefixes} Prefixes */
+
+const NUMERIC = /^http:\/\/www\.w3\.org\/2001\/XMLSchema#(\w*[iI]nteger|decimal|double|float|(unsigned)?(long|int|short|byte))$/i;
+const SHOWN_CHARACTERS = 300;
+
+/** @type {(value: string) => Term} */
+export const iriTerm = (value) => ({ type: "uri", value });
+
+/** @type {(term: Term | undefined) => boolean} */
+export const isNumber = (term) => NUMERIC.test(term?.datatype ?? "");
+
+/** @type {(iri: string) => string} */
+export const exploreLink = (iri) => `#/explore?${new URLSearchParams({ iri })}`;
+
+/**
+ * Spells out control characters, and those that would turn the text around.
+ * @type {(text: string) => string}
+ */
+export const visible = (text) =>
+  text.replace(/[\0-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]/g, (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, "0").toUpperCase()}`);
+
+/** @type {(term: Term, prefixes: Prefixes) => string} */
+export function termText({ type, value }, prefixes) {
+  if (type === "bnode") return `_:${value}`;
+  return visible(type === "uri" ? shortName(value, prefixes) : value);
+}
+
+/** @type {(text: string) => HTMLElement} */
+function folded(text) {
+  const start = clip(text, SHOWN_CHARACTERS);
+  const shown = html("bdi", { tabindex: start !== text && -1 }, start);
+  if (start !== text) shown.append(" ", button("more", () => fill(shown, text).focus(), { class: "link" }));
+  return shown;
+}
+
+/** @type {(term: Term | undefined, prefixes: Prefixes) => HTMLElement | undefined} */
+export function termView(term, prefixes) {
+  if (!term) return undefined;
+  const text = termText(term, prefixes);
+  if (term.type === "uri") return html("a", { class: "iri", href: exploreLink(term.value), title: term.value }, clip(text, SHOWN_CHARACTERS));
+  if (term.type === "bnode") return html("span", { class: "blank", title: "A blank node" }, text);
+  const datatype = term.datatype && visible(shortName(term.datatype, prefixes));
+  const qualifier = term["xml:lang"] ? `@${term["xml:lang"]}` : !isNumber(term) && datatype;
+  return html("span", { class: "literal", title: datatype }, text ? folded(text) : html("small", {}, '""'), qualifier && html("small", {}, qualifier));
+}
+
+const collator = new Intl.Collator(undefined, { numeric: true });
+
+/**
+ * Unbound first, then numbers by value, then all else by its text.
+ * @type {(a: Term | undefined, b: Term | undefined) => number}
+ */
+export function compareTerms(a, b) {
+  if (!a || !b) return Number(!!a) - Number(!!b);
+  const [x, y] = [a, b].map((term) => (isNumber(term) ? Number(term.value.replace("INF", "Infinity")) : NaN));
+  if (Number.isNaN(x) !== Number.isNaN(y)) return Number.isNaN(x) ? 1 : -1;
+  return x - y || collator.compare(a.value, b.value);
+}
