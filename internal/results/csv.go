@@ -1,8 +1,8 @@
 package results
 
 import (
-	"regexp"
 	"strings"
+	"unicode"
 
 	"github.com/triplemesh/triplemesh/internal/spell"
 	"github.com/triplemesh/triplemesh/triples"
@@ -35,8 +35,8 @@ func (l csvLayout) row(terms []triples.Term) {
 		switch {
 		case term.Kind() == triples.KindBlank:
 			l.field("_:", term.Value())
-		case l.forSpreadsheet && looksLikeFormula(term):
-			l.field("'", term.Value())
+		case l.forSpreadsheet && term.Value() != "" && !isNumber(term):
+			l.field("", withoutFormulas(term.Value()))
 		case len(terms) == 1 && term.Value() == "":
 			l.Put(`""`) // most readers skip an empty line
 		default:
@@ -61,15 +61,36 @@ func (l csvLayout) field(lead, text string) {
 	l.Put(quote)
 }
 
-// signedValue matches the values of XML Schema that start with a sign, besides
-// Turtle's numbers: other numbers, years before 1, days of a year or month, and durations.
-var signedValue = regexp.MustCompile(`^([+-](\d+\.|INF)|(-\d{4,}|---?\d\d)(-\d\d){0,2}(T[\d:.]+)?(Z|[+-]\d\d:\d\d)?|-P[\d.YMDTHS]+)$`)
+// isNumber judges a typed literal by its text, since any text can be given any datatype.
+func isNumber(term triples.Term) bool {
+	return spell.Datatype(term) != "" && spell.BareType(strings.TrimSuffix(term.Value(), ".")) != ""
+}
 
-// looksLikeFormula judges a typed literal by its text, since any text can be given any datatype.
-func looksLikeFormula(term triples.Term) bool {
-	text := term.Value()
-	if text == "" || strings.IndexByte("=+-@\t\r", text[0]) < 0 {
-		return false
+// formulaSigns has the full-width forms too, which spreadsheets in East Asia take for the others.
+const formulaSigns = "=+-@＝＋－＠"
+
+// withoutFormulas puts an apostrophe wherever a cell with a formula could begin. That is not only
+// at the start: a spreadsheet that expects semicolons or tabs overlooks the quotes of a field after a comma.
+func withoutFormulas(text string) string {
+	var safe strings.Builder
+	if text[0] == '\t' || text[0] == '\r' {
+		safe.WriteString("'")
 	}
-	return spell.Datatype(term) == "" || spell.BareType(text) == "" && !signedValue.MatchString(text)
+	done, cell := 0, 0 // where a cell may have begun, until its first sign
+	for at, r := range text {
+		switch {
+		case strings.ContainsRune(";\t\r\n", r):
+			cell = at + 1
+		case cell < 0 || r == '"' || unicode.IsSpace(r) || unicode.In(r, unicode.Cc, unicode.Cf): // which some trim
+		case strings.ContainsRune(formulaSigns, r):
+			safe.WriteString(text[done:cell] + "'")
+			done, cell = cell, -1
+		default:
+			cell = -1
+		}
+	}
+	if safe.Len() == 0 {
+		return text
+	}
+	return safe.String() + text[done:]
 }

@@ -70,11 +70,12 @@ func TestSpreadsheetRunsNoFormulaAndCSVChangesNoText(t *testing.T) {
 		triples.String("=1+1"), triples.String("+49 30"), triples.String("-1"), triples.String("@SUM(A1)"),
 		triples.Tagged("-ing", "en"), typed("=1+1", "integer"), typed("-1+1", "integer"), typed("-1+E1", "double"),
 		typed("-2020-01-01+A1", "date"), typed("=1", "token"), triples.Typed("-A1", "urn:own"), triples.IRI("=1"),
+		typed("-INF", "double"), typed("-0044-03-15", "date"), typed("--12-25", "gMonthDay"), typed("-P1DT2H", "duration"),
+		triples.String(" =1"), triples.String("\u200b\x00=1"), triples.String("＝1"),
 	}
 	harmless := []triples.Term{
 		triples.String("a=1"), triples.String("'a"), typed("-1", "integer"), typed("+1.", "decimal"), typed("-1.5E-3", "float"),
-		typed("-INF", "double"), typed("-0044-03-15", "date"), typed("-0044-03-15T12:00:00+01:00", "dateTime"),
-		typed("--12-25", "gMonthDay"), typed("---25Z", "gDay"), typed("-P1DT2H", "duration"), triples.Typed("-40", "urn:celsius"),
+		typed("2020-03-15T12:00:00+01:00", "dateTime"), triples.String("a - b"), triples.Typed("-40", "urn:celsius"),
 	}
 	for lead, terms := range map[string][]triples.Term{"'": formulas, "": harmless} {
 		for _, term := range terms {
@@ -86,7 +87,9 @@ func TestSpreadsheetRunsNoFormulaAndCSVChangesNoText(t *testing.T) {
 			}
 		}
 	}
-	for text, field := range map[string]string{"\r=A(1,2)": "'\r=A(1,2)", "\t=1": "'\t=1", "a;=1": "a;=1"} {
+	for text, field := range map[string]string{
+		"\r=A(1,2)": "'\r'=A(1,2)", "\t=1": "'\t'=1", "a;=1;b; +2": "a;'=1;b;' +2", "a\n\"=1": "a\n'\"\"=1", "1, -2": "1, -2",
+	} {
 		if got := written(t, column(triples.String(text)), Spreadsheet); got != "\uFEFFa\r\n\""+field+"\"\r\n" {
 			t.Errorf("%q is not one quoted field: %q", text, got)
 		}

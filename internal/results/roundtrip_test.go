@@ -75,3 +75,24 @@ func TestCSVReadsBackAsText(t *testing.T) {
 		}
 	})
 }
+
+func TestNoCellIsAFormulaWhateverSeparatorASpreadsheetExpects(t *testing.T) {
+	text := rapid.StringOfN(rapid.RuneFrom([]rune("=+-@a1 ,;\t\r\n\"")), 0, 8, -1)
+	rapid.Check(t, func(t *rapid.T) {
+		row := []triples.Term{triples.String(text.Draw(t, "a")), triples.String(text.Draw(t, "b"))}
+		sheet := written(t, Answer{Variables: []string{"a", "b"}, Rows: [][]triples.Term{row, row}}, Spreadsheet)
+		for _, separator := range ",;\t" {
+			reader := csv.NewReader(strings.NewReader(sheet))
+			reader.Comma, reader.LazyQuotes, reader.FieldsPerRecord = separator, true, -1
+			records, err := reader.ReadAll()
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, cell := range slices.Concat(records...) {
+				if strings.IndexAny(strings.TrimSpace(cell), "=+-@") == 0 {
+					t.Fatalf("split at %q, %q has the cell %q", separator, sheet, cell)
+				}
+			}
+		}
+	})
+}
