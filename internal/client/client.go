@@ -221,11 +221,13 @@ func (c *Client) Query(ctx context.Context, query string, options url.Values, ac
 	return c.do(ctx, http.MethodPost, "/sparql?"+options.Encode(), header, strings.NewReader(query), read)
 }
 
-// Update sends an update with its options.
+// Update sends an update with its options. If ctx ends first, the error is an [Interrupted].
 func (c *Client) Update(ctx context.Context, update string, options url.Values) error {
 	header := http.Header{"Content-Type": {"application/sparql-update"}}
-	_, err := c.do(ctx, http.MethodPost, "/sparql?"+options.Encode(), header, strings.NewReader(update), ignore)
-	return err
+	w := watchWrite(ctx)
+	w.isSent.Store(true) // it is so short that it may be there at any moment
+	_, err := c.do(w.request, http.MethodPost, "/sparql?"+options.Encode(), header, strings.NewReader(update), ignore)
+	return w.end(err)
 }
 
 // Export writes one named graph, or with "" the whole dataset. Quads keep their graph if the format can say it.

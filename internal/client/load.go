@@ -28,14 +28,21 @@ type LoadOptions struct {
 }
 
 // Load sends documents, with their Name, MediaType and Base, as one write.
+// If ctx ends first, the error is an [Interrupted].
 func (c *Client) Load(ctx context.Context, documents iter.Seq2[node.Document, error], options LoadOptions) (node.Loaded, error) {
 	body, into := io.Pipe()
 	defer body.Close()
 	form, unread := multipart.NewWriter(into), make(chan error, 1)
+	w := watchWrite(ctx)
+	defer context.AfterFunc(ctx, func() { into.CloseWithError(context.Cause(ctx)) })()
 	// Not waited for, since nothing can interrupt a read of standard input. It
 	// ends at its next write.
 	go func() {
 		err := writeParts(form, documents)
+		if err == nil {
+			w.isSent.Store(true) // the peer takes no form that lacks its end
+			err = form.Close()
+		}
 		unread <- err
 		into.CloseWithError(err)
 	}()
@@ -47,20 +54,23 @@ func (c *Client) Load(ctx context.Context, documents iter.Seq2[node.Document, er
 	}
 	if options.Progress != nil {
 		header.Set(httpapi.ProgressHeader, "true")
-		ctx = withProgress(ctx, options.Progress)
+		w.request = withProgress(w.request, func(share float64) {
+			w.isAccepted.Store(true)
+			options.Progress(share)
+		})
 	}
 	method := http.MethodPost
 	if options.Replace {
 		method = http.MethodPut
 	}
 	var loaded httpapi.Loaded
-	_, err := c.do(ctx, method, "/store?"+options.parameters().Encode(), header, io.NopCloser(body), DecodeJSON(&loaded))
-	if err != nil && len(unread) > 0 {
+	_, err := c.do(w.request, method, "/store?"+options.parameters().Encode(), header, io.NopCloser(body), DecodeJSON(&loaded))
+	if err != nil && ctx.Err() == nil && len(unread) > 0 {
 		if cause := <-unread; cause != nil {
 			err = cause
 		}
 	}
-	return node.Loaded(loaded), err
+	return node.Loaded(loaded), w.end(err)
 }
 
 func (o LoadOptions) parameters() url.Values {
@@ -90,7 +100,7 @@ func writeParts(form *multipart.Writer, documents iter.Seq2[node.Document, error
 			return err
 		}
 	}
-	return form.Close()
+	return nil
 }
 
 func withProgress(ctx context.Context, progress func(float64)) context.Context {
