@@ -13,8 +13,8 @@ const maxBundle = 4 << 30
 
 // loadAll loads files that follow each other as one write. Their keys are spread over
 // all blocks, so a write for each would rewrite what the ones before it have stored.
-func (l *loading) loadAll(sources []source) error {
-	for len(sources) > 0 {
+func (l *loading) loadAll(all []source) error {
+	for sources := all; len(sources) > 0; {
 		count, size := 1, sources[0].size
 		for ; count < len(sources) && sources[0].isFile && sources[count].isFile; count++ {
 			if size += sources[count].size; size > maxBundle {
@@ -22,7 +22,7 @@ func (l *loading) loadAll(sources []source) error {
 			}
 		}
 		if err := l.loadBundle(sources[:count]); err != nil {
-			return l.failure(err)
+			return l.failure(err, all)
 		}
 		sources = sources[count:]
 	}

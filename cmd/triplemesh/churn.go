@@ -92,7 +92,7 @@ func (f *simulateFlags) endure(command *cobra.Command, overlay *simulate.Overlay
 	if err != nil {
 		return outcome, err
 	}
-	command.PrintErrf("Peers crash and join for %v.\n", f.duration)
+	fmt.Fprintf(chatter(command), "Peers crash and join for %v.\n", f.duration)
 	churning, stop := context.WithTimeout(ctx, f.duration)
 	defer stop()
 	outcome.Churn = &churnReport{Seconds: f.duration.Seconds()}
@@ -113,7 +113,7 @@ func (f *simulateFlags) churnBehind(command *cobra.Command, overlay *simulate.Ov
 	var churning sync.WaitGroup
 	churning.Go(func() {
 		if _, err := overlay.Churn(ctx, f.churn, 0); err != nil {
-			command.PrintErrln("Warning: the churn has ended:", printable(err.Error()))
+			printWarning(command.ErrOrStderr(), "the churn has ended: "+err.Error())
 		}
 	})
 	return func() {

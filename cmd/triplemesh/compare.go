@@ -32,7 +32,7 @@ func (c *comparing) addFlags(command *cobra.Command) {
 	flags := command.Flags()
 	flags.BoolVar(&c.compare, "compare", false, "compare the ways of routing, in place of showing an answer")
 	flags.StringVar(&c.folder, "queries", "", "compare them on all .rq files in a `folder`, or with --churn ask those")
-	flags.IntVar(&c.runs, "runs", defaultRuns, "how often to time each way; one that is far behind is timed once")
+	flags.IntVar(&c.runs, "runs", defaultRuns, "the `number` of times that each way is timed; one that is far behind is timed once")
 }
 
 func (f *simulateFlags) prepareComparing(command *cobra.Command) error {
@@ -115,7 +115,7 @@ func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Ove
 	if err != nil {
 		return outcome, err
 	}
-	command.PrintErrln("Warming up.")
+	fmt.Fprintln(chatter(command), "Warming up.")
 	failures := make([]error, len(comparisons))
 	for i, comparison := range comparisons {
 		failures[i] = comparison.Warm(ctx)
@@ -128,7 +128,7 @@ func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Ove
 			continue
 		}
 		name := printable(f.queries[i].Name)
-		command.PrintErrf("Measuring %s (%d of %d).\n", name, i+1, len(comparisons))
+		fmt.Fprintf(chatter(command), "Measuring %s (%d of %d).\n", name, i+1, len(comparisons))
 		var result *compare.Result
 		if result, failures[i] = comparison.Measure(ctx, f.runs); failures[i] != nil {
 			if ctx.Err() != nil {
@@ -137,7 +137,7 @@ func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Ove
 			continue
 		}
 		if result.Checked == compare.Nothing {
-			command.PrintErrf("Warning: %s may have another answer each time, so its answers were not compared.\n", name)
+			printWarning(command.ErrOrStderr(), name+" may have another answer each time, so its answers were not compared.")
 		}
 		outcome.Comparisons = append(outcome.Comparisons, result)
 	}

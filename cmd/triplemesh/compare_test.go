@@ -109,8 +109,8 @@ func TestCompareRefusesFlagsThatDoNotFit(t *testing.T) {
 
 func TestAMistakeInAQueryShowsBeforeTheLoad(t *testing.T) {
 	dir := folderOf(t, map[string]string{"good.rq": "ASK {}", "wrong.rq": "SELECT * {\n?s ?p }"})
-	said, err := command(t, "simulate", "--peers", "1", "--generate", "5000", "--queries", dir).CombinedOutput()
-	if text := string(said); err == nil || !strings.Contains(text, "wrong.rq: ") || !strings.Contains(text, "line 2") || strings.Contains(text, "Load") {
+	said, err := command(t, "simulate", "--peers", "1", writeFile(t, "bad.ttl", "}"), "--queries", dir).CombinedOutput()
+	if text := string(said); err == nil || !strings.Contains(text, "wrong.rq: ") || !strings.Contains(text, "line 2") || strings.Contains(text, "bad.ttl") {
 		t.Errorf("%v\n%s", err, said)
 	}
 }

@@ -8,32 +8,36 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/httpapi"
+	"github.com/triplemesh/triplemesh/internal/terminal"
 	"github.com/triplemesh/triplemesh/node"
 )
 
 // printExplanation draws the plan as a tree, in which a body hangs under its step.
-func printExplanation(to io.Writer, e *node.Explanation) {
+func printExplanation(to io.Writer, e *node.Explanation, prefixes map[string]string) {
+	screen, names := terminal.Of(to), namesFor(to, prefixes)
 	width := len(strconv.Itoa(len(e.Plan)))
 	for _, step := range e.Plan {
 		margin := strings.Repeat(strings.Repeat(" ", width+2)+"│ ", step.Depth)
-		fmt.Fprintf(to, "%s%*d. %s\n", margin, width, step.Number, printable(strings.TrimSpace(step.Operator+" "+step.Pattern)))
+		indent := margin + strings.Repeat(" ", width+2)
+		screen.Hang(fmt.Sprintf("%s%*d. ", margin, width, step.Number), indent+"  ", terminal.Strong, strings.TrimSpace(step.Operator+" "+names.Shorten(step.Pattern)))
 		for _, line := range details(step, e.Analysis) {
-			fmt.Fprintf(to, "%s%*s  %s\n", margin, width, "", printable(line))
+			screen.Hang(indent, indent+"  ", terminal.Plain, names.Shorten(line))
 		}
 	}
 	if s := e.Schema; s != nil {
-		fmt.Fprintf(to, "Reasoning: %s. Read %s first, in %.1f ms: %s, %s, %s, %s.\n", s.Reasoning, count(s.Mappings, "mapping"), s.Milliseconds,
-			count(s.Queries, "query"), count(s.Messages, "message"), count(s.Hops, "hop"), count(s.Bytes, "byte"))
+		screen.Hang("", "", terminal.Plain, fmt.Sprintf("Reasoning: %s. Read %s first, in %.1f ms: %s, %s, %s, %s.", s.Reasoning, count(s.Mappings, "mapping"), s.Milliseconds,
+			count(s.Queries, "query"), count(s.Messages, "message"), count(s.Hops, "hop"), count(s.Bytes, "byte")))
 	}
-	fmt.Fprintf(to, "Routing: %s", e.Routing)
+	summary := "Routing: " + string(e.Routing)
 	if e.Analysis != nil {
-		fmt.Fprintf(to, ". %s in %.1f ms: %s, %s, %s, %s", count(e.Rows, "row"), e.Milliseconds,
+		summary += fmt.Sprintf(". %s in %.1f ms: %s, %s, %s, %s", count(e.Rows, "row"), e.Milliseconds,
 			count(e.Peers, "peer"), count(e.Messages, "message"), count(e.Hops, "hop"), count(e.Bytes, "byte"))
 		if e.Statistics.Messages > 0 {
-			fmt.Fprintf(to, "; %s of the messages fetched statistics", number(e.Statistics.Messages))
+			summary += fmt.Sprintf("; %s of the messages fetched statistics", number(e.Statistics.Messages))
 		}
 	}
-	if fmt.Fprintln(to, "."); e.Analysis != nil {
+	screen.Hang("", "", terminal.Plain, summary+".")
+	if printNotes(to, names.Legend()); e.Analysis != nil {
 		warn(to, httpapi.Caveats{Stale: e.Stale, Completeness: e.Completeness})
 	}
 }

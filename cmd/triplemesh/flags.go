@@ -24,18 +24,12 @@ func addDataFlag(command *cobra.Command, dir *string) {
 
 // withPeer gives a command the flags that name a running peer, and a client for it.
 func withPeer(command *cobra.Command, run func(*cobra.Command, []string, *client.Client) error) *cobra.Command {
-	endpoint := command.Flags().String("endpoint", "http://"+defaultHTTP, "the `URL` of a running peer")
-	token := command.Flags().String("token", "", "the peer's token, for writing")
-	authority := command.Flags().String("tls-ca", "", "trust only the certificates in this PEM `file`, and use HTTPS")
+	command.Flags().String("endpoint", "http://"+defaultHTTP, "the `URL` of a running peer")
+	command.Flags().String("token", "", "the peer's `token`, for writing")
+	command.Flags().String("tls-ca", "", "trust only the certificates in this PEM `file`, and use HTTPS")
+	inSection(command, "Flags that name the peer", "endpoint", "token", "tls-ca")
 	command.RunE = func(command *cobra.Command, args []string) error {
-		trusted, err := readCertificates(*authority)
-		if err != nil {
-			return fmt.Errorf("--tls-ca: %w", err)
-		}
-		if len(trusted) > 0 && !command.Flags().Changed("endpoint") {
-			*endpoint = "https://" + defaultHTTP
-		}
-		peer, err := client.New(*endpoint, *token, trusted...)
+		peer, err := peerOf(command)
 		if err != nil {
 			return err
 		}
@@ -44,11 +38,24 @@ func withPeer(command *cobra.Command, run func(*cobra.Command, []string, *client
 	return command
 }
 
+func peerOf(command *cobra.Command) (*client.Client, error) {
+	value := func(flag string) string { return command.Flag(flag).Value.String() }
+	trusted, err := readCertificates(value("tls-ca"))
+	if err != nil {
+		return nil, fmt.Errorf("--tls-ca: %w", err)
+	}
+	endpoint := value("endpoint")
+	if len(trusted) > 0 && !command.Flags().Changed("endpoint") {
+		endpoint = "https://" + defaultHTTP
+	}
+	return client.New(endpoint, value("token"), trusted...)
+}
+
 // founding holds the settings that are fixed when an overlay is founded.
 type founding struct{ replicas, shardSize int }
 
 func (f *founding) addFlags(command *cobra.Command) {
-	command.Flags().IntVar(&f.replicas, "replicas", node.DefaultReplicas, "holders of each shard, in a new overlay")
+	command.Flags().IntVar(&f.replicas, "replicas", node.DefaultReplicas, "the `number` of holders of each shard, in a new overlay")
 	command.Flags().IntVar(&f.shardSize, "shard-size", node.DefaultShardSize, "`entries` beyond which a shard is cut, in a new overlay")
 }
 
@@ -80,10 +87,20 @@ func readText(command *cobra.Command, direct []string, file string) (string, err
 	if file == "" {
 		return direct[0], nil
 	}
-	if file == standardInput {
-		return rdfio.ReadText(command.InOrStdin())
+	from := inputSource(command)
+	if file != standardInput {
+		info, err := os.Stat(file)
+		if err != nil || info.Mode().IsRegular() {
+			return readTextFile(file)
+		}
+		from = fileSource(command.Context(), file, info)
 	}
-	return readTextFile(file)
+	stream, err := from.open()
+	if err != nil {
+		return "", err
+	}
+	defer stream.Close()
+	return rdfio.ReadText(stream)
 }
 
 func readTextFile(path string) (string, error) {

@@ -12,14 +12,14 @@ import (
 )
 
 func newIndexCommand() *cobra.Command {
-	command := &cobra.Command{
+	command := asParent(&cobra.Command{
 		Use:   "index",
-		Short: "Add, list and drop the indexes that speed up edist, CONTAINS and REGEX",
+		Short: "Manage the indexes that speed up edist, CONTAINS and REGEX",
 		Long: `A q-gram index finds the values of a predicate by a few of their characters. It is
 spread over the overlay like the data, and never changes an answer.`,
-		Args: cobra.NoArgs,
-		RunE: func(command *cobra.Command, _ []string) error { return command.Help() },
-	}
+		Example: `  triplemesh index add http://www.w3.org/2000/01/rdf-schema#label
+  triplemesh index list`,
+	})
 	command.AddCommand(newIndexAddCommand(), newIndexListCommand(), newIndexDropCommand())
 	return command
 }
@@ -30,7 +30,7 @@ func newIndexAddCommand() *cobra.Command {
 		Short: "Index the values of some predicates, or of all",
 		Long: `Index the values of some predicates, given as whole IRIs, and wait until queries use them.
 The overlay builds the indexes, and goes on if this command is interrupted.`,
-		Example: "  triplemesh index add http://www.w3.org/2000/01/rdf-schema#label",
+		Example: "  triplemesh index add http://www.w3.org/2000/01/rdf-schema#label\n  triplemesh index add --all --no-wait",
 	}, addIndexes)
 }
 
@@ -139,7 +139,7 @@ func newIndexListCommand() *cobra.Command {
 		case asJSON:
 			return printJSON(command.OutOrStdout(), indexes)
 		case len(indexes) == 0:
-			command.PrintErrln("There is no index: 'triplemesh index add' makes one.")
+			fmt.Fprintln(chatter(command), "There is no index: 'triplemesh index add' makes one.")
 		}
 		for _, index := range indexes {
 			fmt.Fprintln(command.OutOrStdout(), printable(describeIndex(index)))

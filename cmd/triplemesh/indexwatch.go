@@ -10,15 +10,12 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/client"
 	"github.com/triplemesh/triplemesh/internal/sleep"
+	"github.com/triplemesh/triplemesh/internal/terminal"
 	"github.com/triplemesh/triplemesh/node"
 )
 
-const (
-	// The peer is asked at growing intervals.
-	firstIndexPoll, lastIndexPoll = 10 * time.Millisecond, 500 * time.Millisecond
-	// progressLineInterval spaces the lines that stand in for a bar where there is no terminal.
-	progressLineInterval = 10 * time.Second
-)
+// The peer is asked at growing intervals.
+const firstIndexPoll, lastIndexPoll = 10 * time.Millisecond, 500 * time.Millisecond
 
 // An indexWatch follows the overlay's work on indexes.
 type indexWatch struct {
@@ -33,7 +30,7 @@ func (w indexWatch) tell(predicate, text string) {
 
 // follow returns the index of the first of the predicates that has one, once it is ready or gone.
 func (w indexWatch) follow(ctx context.Context, predicates ...string) (index node.Index, isListed bool, _ error) {
-	show, end := w.display(predicates[0])
+	show, end := w.display()
 	defer end()
 	for wait := firstIndexPoll; ; wait = min(2*wait, lastIndexPoll) {
 		indexes, err := w.peer.Indexes(ctx)
@@ -54,33 +51,29 @@ func (w indexWatch) follow(ctx context.Context, predicates ...string) (index nod
 	}
 }
 
-// display shows progress on standard error: as a bar on a terminal, and else now and then as a line.
-func (w indexWatch) display(predicate string) (show func(node.Index), end func()) {
-	stderr, shown, obstacle := w.command.ErrOrStderr(), time.Now(), ""
-	line := func(index node.Index) {
-		fmt.Fprintln(stderr, printable(describeIndex(index)))
-		shown, obstacle = time.Now(), index.Obstacle
+// display shows progress as a bar to whoever watches, and says in any case what holds the work up.
+func (w indexWatch) display() (show func(node.Index), end func()) {
+	screen, obstacle := terminal.Of(w.command.ErrOrStderr()), ""
+	bar, showsBar := screen.NewBar(), showsBars(w.command)
+	end = func() {
+		if showsBar {
+			bar.End()
+		}
 	}
-	if terminalWidth(stderr) == 0 || !w.waits {
-		return func(index node.Index) {
-			if index.Obstacle != obstacle || time.Since(shown) >= progressLineInterval {
-				line(index)
-			}
-		}, func() {}
-	}
-	bar := newBar(stderr, indexName(predicate))
 	return func(index node.Index) {
 		if index.Obstacle != obstacle {
-			_ = bar.Clear()
-			line(index)
+			end()
+			fmt.Fprintln(screen, printable(describeIndex(index)))
+			bar, obstacle = screen.NewBar(), index.Obstacle
 		}
-		if index.Entries == 0 {
-			bar.Describe(count(index.QuadsRead, "triple") + " read")
-			return
+		switch {
+		case !showsBar:
+		case index.Entries == 0:
+			bar.Show(count(index.QuadsRead, "triple")+" read", 0)
+		default:
+			bar.Show("storing "+count(index.Entries, "entry"), float64(index.EntriesStored)/float64(index.Entries))
 		}
-		bar.Describe("storing " + count(index.Entries, "entry"))
-		_ = bar.Set(min(int(float64(index.EntriesStored)/float64(index.Entries)*barSteps), barSteps-1))
-	}, func() { _ = bar.Clear() } // a terminal that is gone needs no clearing
+	}, end
 }
 
 func describeIndex(index node.Index) string {

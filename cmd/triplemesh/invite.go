@@ -15,8 +15,12 @@ func newInviteCommand() *cobra.Command {
 		Short: "Print the invitation to a running peer's overlay",
 		Long: `Print one line with the running peer's addresses and the overlay's secret.
 Whoever has it can read and write everything, so pass it on like a password.`,
-		Example: `  triplemesh serve --data ./second --http 127.0.0.1:7879 --join "$(triplemesh invite --data ./first)"`,
-		Args:    cobra.NoArgs,
+		Example: `  # Print it, to send to a colleague
+  triplemesh invite --data ./first
+  # Start a second peer on this machine
+  triplemesh serve --data ./second --http 127.0.0.1:7879 \
+    --join "$(triplemesh invite --data ./first)"`,
+		Args: cobra.NoArgs,
 		RunE: func(command *cobra.Command, _ []string) error {
 			data := folder.Folder(dir)
 			if !data.InUse() {

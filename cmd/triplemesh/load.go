@@ -24,15 +24,19 @@ gzip, bzip2, xz or zstd. A folder stands for the RDF files below it. Each file i
 loaded whole or not at all; the first that has an error ends the command. With
 --replace, all files are one write, and an error in any changes nothing.`,
 		Example: `  triplemesh load catalogue.ttl people.nt.gz
+  # Replace one graph by the files of a folder
   triplemesh load --graph https://example.org/2024 --replace ./dump
-  triplemesh load --lenient https://example.org/crawl.nq.zst`,
+  # From the web, without the statements that have errors
+  triplemesh load --lenient https://example.org/crawl.nq.zst
+  # From another program
+  cat catalogue.nt | triplemesh load --format nt -`,
 	}, func(command *cobra.Command, paths []string, peer *client.Client) error {
 		return load(command, paths, peer, options)
 	})
 	flags := command.Flags()
 	flags.StringVar(&options.Graph, "graph", "", "the `IRI` of the graph for triples that name none")
 	flags.BoolVar(&options.Replace, "replace", false, "replace what --graph holds")
-	flags.StringVar(&options.Format, "format", "", "nt, nq, ttl, trig, rdfxml or jsonld (default: by extension, media type or content)")
+	flags.StringVar(&options.Format, "format", "", "the `format`: nt, nq, ttl, trig, rdfxml or jsonld (default: by extension, media type or content)")
 	flags.StringVar(&options.Base, "base", "", "the `IRI` for resolving relative ones (default: the file's URL)")
 	flags.BoolVar(&options.Lenient, "lenient", false, "skip bad statements, and load the rest")
 	return command

@@ -148,8 +148,8 @@ func TestAFolderSaysWhatItPassesOver(t *testing.T) {
 			t.Fatal(err)
 		}
 	}
-	said, err := command(t, "simulate", "--peers", "1", dir).CombinedOutput()
-	if err != nil || !strings.Contains(string(said), "Passing over 5 files ") || !strings.Contains(string(said), "from 4 files ") {
+	said, err := command(t, "simulate", "--peers", "1", "--json", dir).CombinedOutput()
+	if err != nil || !strings.Contains(string(said), "Passing over 5 files ") || !strings.Contains(string(said), `"entries": 12`) {
 		t.Errorf("%v\n%s", err, said)
 	}
 }

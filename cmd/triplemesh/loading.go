@@ -2,23 +2,22 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"iter"
 	"path/filepath"
 	"time"
 
-	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 
+	"github.com/triplemesh/triplemesh/internal/client"
+	"github.com/triplemesh/triplemesh/internal/terminal"
 	"github.com/triplemesh/triplemesh/node"
 )
 
-const (
-	barSteps = 1000
-	// readingShare of a file's bar is for reading it, and the rest for storing it.
-	readingShare = 0.3
-)
+// readingShare of a file's bar is for reading it, and the rest for storing it.
+const readingShare = 0.3
 
 type loadFunc func(context.Context, iter.Seq2[node.Document, error], node.WriteOptions) (node.Loaded, error)
 
@@ -29,6 +28,7 @@ type loading struct {
 
 	start                 time.Time
 	files, quads, skipped int
+	unsettled             int // files of the write that was interrupted
 }
 
 func newLoading(command *cobra.Command, send loadFunc) *loading {
@@ -38,6 +38,10 @@ func newLoading(command *cobra.Command, send loadFunc) *loading {
 // load makes one write of the sources.
 func (l *loading) load(sources ...source) error {
 	loaded, err := l.write(sources)
+	if stopped, ok := errors.AsType[client.Interrupted](err); ok {
+		l.unsettled = len(sources)
+		return explainInterruption(stopped, nameOf(sources))
+	}
 	if err != nil {
 		return err
 	}
@@ -54,18 +58,36 @@ func (l *loading) load(sources ...source) error {
 func (l *loading) write(sources []source) (node.Loaded, error) {
 	var options node.WriteOptions
 	reading := func(float64) {}
-	if stderr := l.command.ErrOrStderr(); terminalWidth(stderr) > 0 {
-		name := filepath.Base(sources[0].name)
-		if len(sources) > 1 {
-			name = count(len(sources), "file")
-		}
-		bar := newBar(stderr, name)
-		defer bar.Clear() //nolint:errcheck // a terminal that is gone needs no clearing
-		show := func(share float64) { _ = bar.Set(min(int(share*barSteps), barSteps-1)) }
+	if showsBars(l.command) && sources[0].name != inputName { // whose length is not known, and which may be typed
+		bar := terminal.Of(l.command.ErrOrStderr()).NewBar()
+		defer bar.End()
+		show := func(share float64) { bar.Show(filepath.Base(nameOf(sources)), share) }
+		show(0)
 		reading = func(share float64) { show(share * readingShare) }
 		options.Progress = func(share float64) { show(readingShare + share*(1-readingShare)) }
 	}
 	return l.send(l.command.Context(), documentsOf(sources, reading), options)
+}
+
+func nameOf(sources []source) string {
+	if len(sources) > 1 {
+		return count(len(sources), "file")
+	}
+	return sources[0].name
+}
+
+// explainInterruption says what became of a write.
+func explainInterruption(stopped client.Interrupted, what string) error {
+	switch stopped.Fate {
+	case client.Dropped:
+		return fmt.Errorf("interrupted: nothing of %s was stored", what)
+	case client.Accepted:
+		return fmt.Errorf("interrupted, but the peer had accepted %s, and will store all of it: 'triplemesh status' then says settled", what)
+	case client.Split:
+		return fmt.Errorf("%s was interrupted: %s", what, stopped.Detail)
+	default:
+		return fmt.Errorf("interrupted after %s had been sent, and the peer did not say what it stored: look with a query once 'triplemesh status' says settled", what)
+	}
 }
 
 // documentsOf opens one source at a time, and tells progress what share of all has been read.
@@ -90,12 +112,15 @@ func documentsOf(sources []source, progress func(float64)) iter.Seq2[node.Docume
 	}
 }
 
-// failure says what was loaded before an error.
-func (l *loading) failure(err error) error {
+// failure says what was loaded before an error, and after an interruption what was never tried.
+func (l *loading) failure(err error, all []source) error {
+	if untried := all[l.files+l.unsettled:]; l.unsettled > 0 && len(untried) > 0 {
+		err = fmt.Errorf("%w\nNot loaded: %s, from %s on.", err, count(len(untried), "file"), untried[0].name) //nolint:revive,staticcheck // a whole sentence for the user
+	}
 	if l.files == 0 {
 		return err
 	}
-	return fmt.Errorf("%w\nWhat was loaded before that stays: %s from %s.", err, count(l.quads, "triple"), count(l.files, "file")) //nolint:revive,staticcheck // a whole sentence for the user
+	return fmt.Errorf("%w\nWhat was loaded before that stays: %s from %s.", err, count(l.quads, "triple"), count(l.files, "file")) //nolint:revive,staticcheck // as above
 }
 
 func (l *loading) summarize(to io.Writer) {
@@ -109,16 +134,6 @@ func (l *loading) summarize(to io.Writer) {
 		fmt.Fprintf(to, " Skipped %s.", count(l.skipped, "bad statement"))
 	}
 	fmt.Fprintln(to)
-}
-
-func newBar(to io.Writer, name string) *progressbar.ProgressBar {
-	return progressbar.NewOptions(barSteps,
-		progressbar.OptionSetWriter(to),
-		progressbar.OptionSetDescription(printable(name)),
-		progressbar.OptionSetRenderBlankState(true),
-		progressbar.OptionSetPredictTime(false),
-		progressbar.OptionSetWidth(30),
-		progressbar.OptionThrottle(50*time.Millisecond))
 }
 
 type watchedReader struct {

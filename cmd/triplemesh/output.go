@@ -7,27 +7,56 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/spf13/cobra"
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
 	"github.com/triplemesh/triplemesh/internal/httpapi"
-	"github.com/triplemesh/triplemesh/internal/results"
+	"github.com/triplemesh/triplemesh/internal/terminal"
 )
 
-const staleWarning = "Warning: a holder that was read is cut off from its co-holders, so the answer may lack recent writes."
+const (
+	warningLabel = "Warning:"
+	staleness    = "a holder that was read is cut off from its co-holders, so the answer may lack recent writes."
+)
+
+// printWarning stays when the output is piped.
+func printWarning(to io.Writer, text string) {
+	screen := terminal.Of(to)
+	fmt.Fprintln(screen, screen.Paint(terminal.Warning, warningLabel), printable(text))
+}
 
 func warn(to io.Writer, caveats httpapi.Caveats) {
 	if caveats.Stale {
-		fmt.Fprintln(to, staleWarning)
+		printWarning(to, staleness)
 	}
 	if caveats.Completeness < 1 {
 		// Rounded down, so that it never says 100%.
-		fmt.Fprintf(to, "Warning: the answer is not whole. Only %d%% of the shards that it needs could be reached: rows may be missing, "+
-			"and totals, top rows and a no from ASK hold only for the data that was read.\n", int(100*caveats.Completeness))
+		printWarning(to, fmt.Sprintf("the answer is not whole. Only %d%% of the shards that it needs could be reached: rows may be missing, "+
+			"and totals, top rows and a no from ASK hold only for the data that was read.", int(100*caveats.Completeness)))
 	}
 }
 
-func printable(text string) string { return results.Printable(text) }
+// isWatched reports whether a person sees standard error, with no other program's output in between.
+func isWatched(command *cobra.Command) bool {
+	stdout, isOurs := command.OutOrStdout().(*terminal.Output)
+	return terminalWidth(command.ErrOrStderr()) > 0 && (!isOurs || !stdout.IsPipe())
+}
+
+// chatter is where a command says how it is getting on.
+func chatter(command *cobra.Command) io.Writer {
+	if isWatched(command) {
+		return command.ErrOrStderr()
+	}
+	return io.Discard
+}
+
+func showsBars(command *cobra.Command) bool { return terminal.Of(chatter(command)).Redraws }
+
+// terminalWidth returns 0 for what is not a terminal.
+func terminalWidth(to io.Writer) int { return terminal.Of(to).Width }
+
+func printable(text string) string { return terminal.Printable(text) }
 
 func number[N int | int64](n N) string { return message.NewPrinter(language.English).Sprint(n) }
 

@@ -22,6 +22,8 @@ import (
 // binary stands in for it when this variable is set.
 const asCommand = "RUN_AS_TRIPLEMESH"
 
+const staleWarning = warningLabel + " " + staleness
+
 const loopback = "/ip4/127.0.0.1/tcp/0"
 
 // patience turns a hang into a failure. No test depends on its length, and a long trial raises it.

@@ -2,6 +2,7 @@ package main
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -14,11 +15,13 @@ import (
 	"github.com/triplemesh/triplemesh/internal/client"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/results"
+	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/internal/terminal"
 	"github.com/triplemesh/triplemesh/node"
 )
 
 const (
-	routingHelp   = "auto, parallel or sequential; never changes the answer"
+	routingHelp   = "the `way` that the plan travels: auto, parallel or sequential; never changes the answer"
 	reasoningHelp = "add the answers that these `rules` entail: rdfs, sameas or rdfs,sameas"
 	formatChoices = "table, json, xml, csv or tsv for SELECT and ASK; ttl, nt, nq, trig, xml or json for CONSTRUCT and DESCRIBE"
 )
@@ -66,7 +69,7 @@ func (o requestOptions) parameters(file string) url.Values {
 func newQueryCommand() *cobra.Command {
 	var file, format string
 	options := newRequestOptions()
-	explain := options.String("explain", "", "plan for the estimates, or analyze to run it and count the work")
+	explain := options.String("explain", "", "show `how` it is answered: plan for the estimates, or analyze to run it and count the work")
 	options.StringArray("default-graph-uri", nil, "the `IRI` of a graph to merge into the default graph, as FROM does; repeatable")
 	options.StringArray("named-graph-uri", nil, "the `IRI` of a named graph, as FROM NAMED does; repeatable")
 	partial := options.Bool("partial", false, "accept an answer from the shards that can be reached, with a warning if those are not all")
@@ -74,8 +77,13 @@ func newQueryCommand() *cobra.Command {
 	command := withPeer(&cobra.Command{
 		Use:   "query QUERY | -f FILE",
 		Short: "Ask a running peer a SPARQL query",
+		Long: `Ask a running peer a SPARQL query, which it answers over the data of all peers.
+SELECT gives a table, and CONSTRUCT and DESCRIBE give Turtle. For another program, choose a --format.`,
 		Example: `  triplemesh query 'SELECT * { ?s ?p ?o } LIMIT 10'
   triplemesh query --format jsonld 'DESCRIBE <urn:book:1>'
+  # For Excel or LibreOffice
+  triplemesh query -f report.rq --spreadsheet > report.csv
+  # Why is it slow?
   triplemesh query -f report.rq --explain analyze`,
 	}, func(command *cobra.Command, args []string, peer *client.Client) error {
 		text, err := readText(command, args, file)
@@ -87,16 +95,22 @@ func newQueryCommand() *cobra.Command {
 				return formatError(fmt.Errorf("--spreadsheet writes csv, not %s", format))
 			}
 		}
-		accept, show, err := chooseDisplay(command.OutOrStdout(), strings.ToLower(format), *explain != "")
+		parameters := options.parameters(file)
+		view := display{command.Context(), command.OutOrStdout(), text, parameters.Get("base")}
+		accept, show, err := view.choose(strings.ToLower(format), *explain != "")
 		if err != nil {
 			return formatError(err)
 		}
-		caveats, err := peer.Query(command.Context(), text, options.parameters(file), accept, show)
-		if err == nil {
+		caveats, err := peer.Query(command.Context(), text, parameters, accept, show)
+		if isUnread := errors.Is(err, terminal.ErrUnread); err == nil || isUnread {
 			warn(command.ErrOrStderr(), caveats)
-		}
-		if err == nil && *partial && *explain == "" && caveats.IsUntold {
-			command.PrintErrln("Warning: the answer may not be whole. Its completeness was lost on the way, as a proxy that drops HTTP trailers would do.")
+			if *partial && *explain == "" && caveats.IsUntold {
+				why := "was lost on the way, as a proxy that drops HTTP trailers would do."
+				if isUnread {
+					why = "comes at its end, which was not read."
+				}
+				printWarning(command.ErrOrStderr(), "the answer may not be whole. Its completeness "+why)
+			}
 		}
 		if errors.Is(err, client.ErrNotOffered) {
 			return formatError(fmt.Errorf("%s does not fit this query; choose %s", format, formatChoices))
@@ -104,20 +118,27 @@ func newQueryCommand() *cobra.Command {
 		return err
 	})
 	command.Flags().StringVarP(&file, "file", "f", "", "read the query from a `file`; - is standard input")
-	command.Flags().StringVar(&format, "format", "", "table, json, xml, csv or tsv; for a graph ttl, nt, nq, trig, rdfxml or jsonld (default: table or ttl)")
+	command.Flags().StringVar(&format, "format", "", "the `format`: table, json, xml, csv or tsv; for a graph ttl, nt, nq, trig, rdfxml or jsonld (default: table or ttl)")
 	command.Flags().AddFlagSet(options.FlagSet)
 	return command
 }
 
-// chooseDisplay returns the media types to ask for, and the function that prints the response.
-func chooseDisplay(out io.Writer, format string, isExplanation bool) (accept []string, show func(client.Answer) error, err error) {
+// A display prints the response to a query.
+type display struct {
+	ctx         context.Context
+	out         io.Writer
+	query, base string
+}
+
+// choose returns the media types to ask for, and the function that prints the response.
+func (d display) choose(format string, isExplanation bool) (accept []string, show func(client.Answer) error, err error) {
 	isForPeople := format == "" || format == "table"
 	switch {
 	case !isExplanation:
-	case format == "json" || format == "" && terminalWidth(out) == 0:
-		return nil, client.CopyTo(out), nil
+	case format == "json" || format == "" && terminalWidth(d.out) == 0:
+		return nil, client.CopyTo(d.out), nil
 	case isForPeople:
-		return nil, func(body client.Answer) error { return showExplanation(out, body) }, nil
+		return nil, d.showExplanation, nil
 	default:
 		return nil, nil, fmt.Errorf("--explain writes table or json, not %s", format)
 	}
@@ -130,27 +151,39 @@ func chooseDisplay(out io.Writer, format string, isExplanation bool) (accept []s
 	}
 	return accept, func(body client.Answer) error {
 		if isForPeople && body.MediaType == results.JSON.MediaType() {
-			return showTable(out, body)
+			return d.showTable(body)
 		}
-		return client.CopyTo(out)(body)
+		return client.CopyTo(d.out)(body)
 	}, nil
 }
 
-func showExplanation(out io.Writer, body client.Answer) error {
+func (d display) showExplanation(body client.Answer) error {
 	var explanation node.Explanation
 	if err := client.DecodeJSON(&explanation)(body); err != nil {
 		return err
 	}
-	printExplanation(out, &explanation)
+	printExplanation(d.out, &explanation, d.prefixes())
 	return nil
 }
 
-func showTable(out io.Writer, body io.Reader) error {
+func (d display) showTable(body io.Reader) error {
 	answer, err := results.Read(body, results.JSON)
+	if err == nil {
+		_, err = io.Copy(io.Discard, body) // up to the trailers, whose warnings also hold for a table that is read in part
+	}
 	if err != nil {
 		return fmt.Errorf("reading the answer: %w", err)
 	}
-	return answer.WriteTable(out, terminalWidth(out))
+	return printAnswer(d.ctx, d.out, answer, d.prefixes(), "--format tsv")
+}
+
+// prefixes returns none for a query that only the peer can read.
+func (d display) prefixes() map[string]string {
+	query, err := sparql.ParseQuery(d.query, d.base)
+	if err != nil {
+		return nil
+	}
+	return query.Prefixes
 }
 
 func newUpdateCommand() *cobra.Command {
@@ -161,14 +194,20 @@ func newUpdateCommand() *cobra.Command {
 	command := withPeer(&cobra.Command{
 		Use:   "update UPDATE | -f FILE",
 		Short: "Run a SPARQL update through a running peer",
-		Example: `  triplemesh update 'DELETE WHERE { <urn:book:1> <urn:title> ?title }'
+		Long:  "Run a SPARQL update through a running peer. Once the command has succeeded, a query on any peer sees the change.",
+		Example: `  triplemesh update 'INSERT DATA { <urn:book:1> <urn:title> "Emma" }'
+  triplemesh update 'DELETE WHERE { <urn:book:1> <urn:title> ?title }'
   triplemesh update -f migration.ru`,
 	}, func(command *cobra.Command, args []string, peer *client.Client) error {
 		text, err := readText(command, args, file)
 		if err != nil {
 			return err
 		}
-		return peer.Update(command.Context(), text, options.parameters(file))
+		err = peer.Update(command.Context(), text, options.parameters(file))
+		if stopped, ok := errors.AsType[client.Interrupted](err); ok {
+			return explainInterruption(stopped, "the update")
+		}
+		return err
 	})
 	command.Flags().StringVarP(&file, "file", "f", "", "read the update from a `file`; - is standard input")
 	command.Flags().AddFlagSet(options.FlagSet)

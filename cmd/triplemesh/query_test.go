@@ -1,8 +1,15 @@
 package main
 
 import (
+	"fmt"
+	"net/http"
+	"net/http/httptest"
+	"os"
 	"strings"
 	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/httpapi"
+	"github.com/triplemesh/triplemesh/internal/results"
 )
 
 func TestQueryFormatsAndOptions(t *testing.T) {
@@ -10,6 +17,8 @@ func TestQueryFormatsAndOptions(t *testing.T) {
 	const rows, graph = "SELECT ?o { ?s <e:p> ?o } ORDER BY ?s", "PREFIX my: <e:> CONSTRUCT WHERE { ?s ?p ?o }"
 	for _, c := range []struct{ query, flags, want string }{
 		{rows, "", "----\n\"=1\"\n"},
+		{"PREFIX my: <e:> SELECT ?s { ?s ?p ?o }", "", "\nmy:a\n"},
+		{"PREFIX my: <e:> " + rows, "--explain plan --format table", "1. match ?s my:p ?o"},
 		{rows, "--format json", `"bindings"`},
 		{rows, "--format XML", "<literal>=1</literal>"},
 		{rows, "--format tsv", "?o\n\"=1\"\n"},
@@ -66,18 +75,28 @@ func TestReasoningIsAFlagThatExplainShows(t *testing.T) {
 	}
 }
 
-func TestATerminalIsSparedControlCharactersHoweverTheyAreCut(t *testing.T) {
-	const text, want = "a\tZoë\x1b[2J\r\n\u009b\u202e\rb\x9b\n", "a\tZoë\\x1b[2J\n\\u009b\\u202e\\rb\ufffd\n"
-	for cut := range len(text) {
-		var shown strings.Builder
-		to := &terminal{to: &shown}
-		for _, piece := range []string{text[:cut], text[cut:]} {
-			if n, err := to.Write([]byte(piece)); n != len(piece) || err != nil {
-				t.Fatal(n, err)
-			}
-		}
-		if shown.String() != want {
-			t.Errorf("cut at %d: got %q, want %q", cut, &shown, want)
+func TestWarningsOutlastAClosedPipe(t *testing.T) {
+	peer := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set(httpapi.PeerHeader, "mock")
+		w.Header().Set("Content-Type", results.JSON.MediaType())
+		w.Header().Set("Trailer", httpapi.StaleTrailer+","+httpapi.CompletenessTrailer)
+		fmt.Fprint(w, `{"head": {"vars": ["a"]}, "results": {"bindings": []}}`, strings.Repeat(" ", 1<<20))
+		w.Header().Set(httpapi.StaleTrailer, "true")
+		w.Header().Set(httpapi.CompletenessTrailer, "0.5")
+	}))
+	defer peer.Close()
+	reader, closed, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer closed.Close()
+	_ = reader.Close()
+	for format, want := range map[string]string{"table": staleWarning + "\nWarning: the answer is not whole. Only 50%", "json": "Warning: the answer may not be whole."} {
+		var said strings.Builder
+		cmd := command(t, "query", everything, "--partial", "--format", format, "--endpoint", peer.URL)
+		cmd.Stdout, cmd.Stderr = closed, &said
+		if err := cmd.Run(); err == nil || !strings.HasPrefix(said.String(), want) || strings.Contains(said.String(), "triplemesh:") {
+			t.Errorf("%s: %v, said %q", format, err, &said)
 		}
 	}
 }

@@ -58,11 +58,11 @@ func (a *wholeAnswer) MarshalJSON() ([]byte, error) {
 	return text.Bytes(), err
 }
 
-func (a *wholeAnswer) print(to io.Writer) error {
+func (a *wholeAnswer) print(ctx context.Context, to io.Writer) error {
 	if a.query.IsGraph() {
-		return a.writeGraph(to, rdfio.Turtle)
+		return a.writeGraph(stoppable{to, ctx}, rdfio.Turtle)
 	}
-	return a.table.WriteTable(to, terminalWidth(to))
+	return printAnswer(ctx, to, a.table, a.query.Prefixes(), "--json")
 }
 
 func (a *wholeAnswer) writeGraph(to io.Writer, format rdfio.Format) error {
@@ -90,7 +90,7 @@ func (r report) printComparisons(to io.Writer) error {
 		add("baseline", "", c.Baseline)
 	}
 	header := []string{"query", "strategy", "rows", "ms", "messages", "hops", "bytes"}
-	if err := results.WriteTable(to, terminalWidth(to), header, rows); err != nil {
+	if err := printTable(to, header, rows); err != nil {
 		return err
 	}
 	fmt.Fprintf(to, "\nAuto takes %.2f times as long as the better fixed mode", r.MeanRatio)
@@ -104,7 +104,7 @@ func (r report) printComparisons(to io.Writer) error {
 	return err
 }
 
-func (r report) print(to io.Writer) error {
+func (r report) print(ctx context.Context, to io.Writer) error {
 	if len(r.Comparisons) > 0 {
 		return r.printComparisons(to)
 	}
@@ -113,7 +113,7 @@ func (r report) print(to io.Writer) error {
 		return nil
 	}
 	if r.Answer != nil {
-		if err := r.Answer.print(to); err != nil {
+		if err := r.Answer.print(ctx, to); err != nil {
 			return err
 		}
 		fmt.Fprintln(to)
@@ -122,12 +122,12 @@ func (r report) print(to io.Writer) error {
 	for i, peer := range r.Peers {
 		rows[i] = []string{strconv.Itoa(i + 1), peer.ID, number(peer.Shards), number(peer.Entries)}
 	}
-	if err := results.WriteTable(to, terminalWidth(to), []string{"peer", "id", "shards", "entries"}, rows); err != nil {
+	if err := printTable(to, []string{"peer", "id", "shards", "entries"}, rows); err != nil {
 		return err
 	}
 	if r.Explain != nil {
 		fmt.Fprintln(to)
-		printExplanation(to, r.Explain)
+		printExplanation(to, r.Explain, r.Answer.query.Prefixes())
 	}
 	return nil
 }

@@ -62,12 +62,12 @@ while, and counts how many fail or are answered wrongly.`,
 		RunE: f.run,
 	}
 	flags := command.Flags()
-	flags.IntVar(&f.config.Peers, "peers", 8, "the number of peers")
+	flags.IntVar(&f.config.Peers, "peers", 8, "the `number` of peers")
 	flags.DurationVar(&f.config.Latency, "latency", 0, "the time that a message takes one way, such as 20ms")
-	flags.Uint64Var(&f.config.Seed, "seed", 1, "determines the peers' identities, and so where the shards lie, and the generated data")
+	flags.Uint64Var(&f.config.Seed, "seed", 1, "a `number` that determines the peers' identities, and so where the shards lie, and the generated data")
 	flags.IntVar(&f.generate, "generate", 0, "load so many generated `triples` about a library, which comes with queries for --compare")
 	flags.StringArrayVar(&f.indexes, "index", nil, "give the `PREDICATE` with this IRI, or all, a q-gram index; repeatable")
-	flags.StringVar(&f.query, "query", "", "the query to ask")
+	flags.StringVar(&f.query, "query", "", "the `query` to ask")
 	flags.StringVarP(&f.file, "file", "f", "", "read the query from a `file`")
 	flags.StringVar(&f.routing, "routing", string(node.Auto), routingHelp)
 	flags.StringVar(&f.reasoning, "reasoning", "", reasoningHelp)
@@ -100,7 +100,7 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 		}
 		defer server.stop()
 	}
-	command.PrintErrf("Starting %s.\n", count(f.config.Peers, "peer"))
+	fmt.Fprintf(chatter(command), "Starting %s.\n", count(f.config.Peers, "peer"))
 	config, measure := f.config, f.ask
 	if f.compare {
 		config.Latency, measure = 0, f.compareAll
@@ -120,14 +120,14 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	if f.asJSON {
 		err = printJSON(command.OutOrStdout(), outcome)
 	} else {
-		err = outcome.print(command.OutOrStdout())
+		err = outcome.print(command.Context(), command.OutOrStdout())
 	}
 	if err = cmp.Or(err, outcome.failure); err != nil || server == nil {
 		return err
 	}
 	defer server.stop() // before the peers
 	server.SetPeer(overlay.Peer(0))
-	command.PrintErrf("SPARQL: %s/sparql\n", server.url())
+	command.PrintErrf("Console: %s/\nSPARQL:  %[1]s/sparql\n", server.url())
 	if server.settings.Token != "" && f.web.Token == "" && !f.web.ReadOnly {
 		command.PrintErrln("Give --token to allow writes.")
 	}
@@ -224,17 +224,17 @@ func (f *simulateFlags) fill(command *cobra.Command, overlay *simulate.Overlay, 
 
 func (f *simulateFlags) load(command *cobra.Command, peer *node.Node, sources []source) error {
 	if f.generate > 0 {
-		command.PrintErrf("Loading %s about a library.\n", count(f.generate, "generated triple"))
+		fmt.Fprintf(chatter(command), "Loading %s about a library.\n", count(f.generate, "generated triple"))
 		if _, err := peer.Load(command.Context(), workload.NTriples(f.config.Seed, f.generate), node.LoadOptions{Format: "ntriples"}); err != nil {
 			return err
 		}
 	} else if len(sources) == 0 {
 		loaded, err := peer.Load(command.Context(), bytes.NewReader(exampleData), node.LoadOptions{Format: "turtle"})
 		if err == nil {
-			command.PrintErrf("Loaded the example: %s about moons.\n", count(loaded.Quads, "triple"))
+			fmt.Fprintf(chatter(command), "Loaded the example: %s about moons.\n", count(loaded.Quads, "triple"))
 		}
 		if err == nil && f.query == exampleQuery {
-			command.PrintErrf("\n%s\n", exampleQuery)
+			fmt.Fprintf(chatter(command), "\n%s\n", exampleQuery)
 		}
 		return err
 	}
@@ -242,6 +242,6 @@ func (f *simulateFlags) load(command *cobra.Command, peer *node.Node, sources []
 	if err := loading.loadAll(sources); err != nil {
 		return err
 	}
-	loading.summarize(command.ErrOrStderr())
+	loading.summarize(chatter(command))
 	return nil
 }

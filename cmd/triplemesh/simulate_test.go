@@ -71,8 +71,8 @@ func TestSimulateBuildsTheIndexesThatItIsGiven(t *testing.T) {
 			t.Errorf("--index %s: %+v", index, e.Plan)
 		}
 	}
-	output, err := command(t, "simulate", "--peers", "1", file, "--index", "rdfs:label", "--query", "ASK {}").CombinedOutput()
-	if err == nil || !strings.Contains(string(output), "prefixed name") || strings.Contains(string(output), "Loaded") {
+	output, err := command(t, "simulate", "--peers", "1", writeFile(t, "bad.ttl", "}"), "--index", "rdfs:label", "--query", "ASK {}").CombinedOutput()
+	if err == nil || !strings.Contains(string(output), "prefixed name") || strings.Contains(string(output), "bad.ttl") {
 		t.Errorf("a bad predicate should be refused before the load: %v\n%s", err, output)
 	}
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -17,7 +18,7 @@ import (
 	"github.com/triplemesh/triplemesh/node"
 )
 
-const standardInput = "-"
+const standardInput, inputName = "-", "standard input"
 
 // A source is a file, a URL or standard input.
 type source struct {
@@ -54,9 +55,9 @@ func findSources(command *cobra.Command, fetcher *fetch.Fetcher, paths []string)
 		case err != nil:
 			return nil, err
 		case !info.IsDir():
-			sources = append(sources, fileSource(path, info))
+			sources = append(sources, fileSource(command.Context(), path, info))
 		default:
-			below, passedOver, err := sourcesBelow(path)
+			below, passedOver, err := sourcesBelow(command.Context(), path)
 			if err != nil {
 				return nil, err
 			}
@@ -69,12 +70,14 @@ func findSources(command *cobra.Command, fetcher *fetch.Fetcher, paths []string)
 	return sources, nil
 }
 
-func sourcesBelow(dir string) (sources []source, others []string, err error) {
+func sourcesBelow(ctx context.Context, dir string) (sources []source, others []string, err error) {
 	// The separator makes the walk follow a folder that is itself a link.
 	root := filepath.Clean(dir) + string(filepath.Separator)
 	err = filepath.WalkDir(root, func(path string, entry fs.DirEntry, err error) error {
 		hidden := err == nil && path != root && strings.HasPrefix(entry.Name(), ".")
 		switch {
+		case ctx.Err() != nil:
+			return context.Cause(ctx)
 		case hidden && entry.IsDir():
 			return filepath.SkipDir
 		case err != nil || hidden || entry.IsDir():
@@ -85,7 +88,7 @@ func sourcesBelow(dir string) (sources []source, others []string, err error) {
 		}
 		info, err := os.Stat(path)
 		if err == nil {
-			sources = append(sources, fileSource(path, info))
+			sources = append(sources, fileSource(ctx, path, info))
 		}
 		return err
 	})
@@ -111,10 +114,14 @@ func isRDFFile(path string) bool {
 	return rdfio.StartsAsRDF(file, path)
 }
 
-func fileSource(path string, info fs.FileInfo) source {
+func fileSource(ctx context.Context, path string, info fs.FileInfo) source {
 	return source{name: path, isFile: info.Mode().IsRegular(), size: info.Size(), open: func() (document, error) {
+		options := node.LoadOptions{Name: path, Base: fileURL(path)}
+		if !info.Mode().IsRegular() {
+			return document{interruptible(ctx, func() (io.ReadCloser, error) { return os.Open(path) }), options, 0}, nil
+		}
 		file, err := os.Open(path)
-		return document{file, node.LoadOptions{Name: path, Base: fileURL(path)}, info.Size()}, err
+		return document{file, options, info.Size()}, err
 	}}
 }
 
@@ -128,9 +135,12 @@ func fileURL(path string) string {
 }
 
 func inputSource(command *cobra.Command) source {
-	const name = "standard input"
-	return source{name: name, open: func() (document, error) {
-		return document{ReadCloser: io.NopCloser(command.InOrStdin()), options: node.LoadOptions{Name: name}}, nil
+	return source{name: inputName, open: func() (document, error) {
+		if stdin, ok := command.InOrStdin().(*os.File); ok && terminalWidth(stdin) > 0 {
+			fmt.Fprintln(chatter(command), "Reading from the keyboard. Ctrl-D ends the text.")
+		}
+		input := interruptible(command.Context(), func() (io.ReadCloser, error) { return io.NopCloser(command.InOrStdin()), nil })
+		return document{ReadCloser: input, options: node.LoadOptions{Name: inputName}}, nil
 	}}
 }
 

@@ -45,7 +45,7 @@ func (f *startFiles) check(paths, allowFetch []string, kept serving) error {
 		file, err := f.digest(s)
 		switch {
 		case errors.Is(err, fetch.ErrFailed) && slices.Contains(kept.URLs, s.name):
-			f.command.PrintErrf("Warning: starting with what was loaded before: %v\n", err)
+			printWarning(f.command.ErrOrStderr(), "starting with what was loaded before: "+err.Error())
 		case err != nil:
 			return err
 		case slices.Contains(known, file.digest):
@@ -81,7 +81,7 @@ func (f *startFiles) digest(s source) (startFile, error) {
 		}
 	}
 	hash := sha256.New()
-	_, err = io.Copy(hash, content)
+	_, err = io.Copy(stoppable{hash, f.command.Context()}, content)
 	return startFile{s, hex.EncodeToString(hash.Sum(nil))}, err
 }
 

@@ -33,13 +33,14 @@ type webFlags webSettings
 func (f *webFlags) addFlags(command *cobra.Command, httpHelp string) {
 	flags := command.Flags()
 	flags.StringVar(&f.HTTP, "http", "", httpHelp)
-	flags.StringVar(&f.Token, "token", "", "the token that writes over HTTP need (one is made if --http is not loopback)")
+	flags.StringVar(&f.Token, "token", "", "the `token` that writes over HTTP need (one is made if --http is not loopback)")
 	flags.BoolVar(&f.ReadOnly, "read-only", false, "refuse all writes over HTTP; --read-only=false ends that")
 	flags.StringVar(&f.TLSCert, "tls-cert", "", "serve HTTPS with the certificate chain in this PEM `file`; none ends that")
 	flags.StringVar(&f.TLSKey, "tls-key", "", "the PEM `file` with the certificate's private key")
 	flags.StringSliceVar(&f.CORS, "cors", nil, "let web pages from this `origin` read, or * for all; repeatable; none ends that")
 	flags.StringSliceVar(&f.Hosts, "allow-host", nil, "a host `name` to answer under, such as that of a reverse proxy; repeatable; none ends that")
 	flags.DurationVar(&f.StallTimeout, "stall-timeout", httpapi.DefaultStallTimeout, "how long an HTTP client may take to send or read 64 KiB")
+	inSection(command, "Flags of HTTP", "http", "token", "read-only", "tls-cert", "tls-key", "cors", "allow-host", "stall-timeout")
 }
 
 // start serves with the kept settings, except where a flag says otherwise.

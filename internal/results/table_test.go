@@ -1,20 +1,18 @@
 package results
 
 import (
-	"errors"
-	"io"
+	"slices"
 	"strings"
 	"testing"
 
-	"github.com/mattn/go-runewidth"
-
+	"github.com/triplemesh/triplemesh/internal/terminal"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
 func wantTable(t *testing.T, answer Answer, width int, want string) {
 	t.Helper()
 	var got strings.Builder
-	if err := answer.WriteTable(&got, width); err != nil || got.String() != strings.TrimPrefix(want, "\n") {
+	if _, err := answer.WriteTable(terminal.Screen{Writer: &got, Width: width}, NewNames(nil, false)); err != nil || got.String() != strings.TrimPrefix(want, "\n") {
 		t.Errorf("error %v, table\n%s", err, &got)
 	}
 }
@@ -51,7 +49,7 @@ func TestCellsAreTurtle(t *testing.T) {
 		typed("1\n", "integer"):       `"1\n"^^xsd:integer`,
 		triples.Typed("1", "urn:own"): `"1"^^<urn:own>`,
 	} {
-		if got := cell(term); got != want {
+		if got := NewNames(nil, false).term(term); got != want {
 			t.Errorf("got %s, want %s", got, want)
 		}
 	}
@@ -74,29 +72,35 @@ x\a
 _:`+"\ufffd\n")
 }
 
-func TestWidestColumnIsShortenedToFit(t *testing.T) {
-	answer := Answer{Variables: []string{"short", "long"}, Rows: [][]triples.Term{{triples.IRI("urn:abc"), triples.String(strings.Repeat("語", 200))}}}
-	for width := 20; width < 130; width++ {
-		var table strings.Builder
-		if err := answer.WriteTable(&table, width); err != nil {
-			t.Fatal(err)
-		}
-		row := strings.Split(table.String(), "\n")[2]
-		if got := runewidth.StringWidth(row); got > width || got < width-1 || !strings.HasPrefix(row, "<urn:abc>  ") || !strings.HasSuffix(row, "…") {
-			t.Fatalf("for a width of %d, a row of %d: %s", width, got, row)
+func TestAPrefixMeansWhatTheQueryOrTheLegendSays(t *testing.T) {
+	const foaf, skos = "http://xmlns.com/foaf/0.1/", "http://www.w3.org/2004/02/skos/core#"
+	declared := map[string]string{"": "urn:e/", "b": "urn:e/book", "foaf": "urn:mine/", "xsd": "urn:own/", "s": skos}
+	names := NewNames(declared, true)
+	for term, want := range map[triples.Term]string{
+		triples.IRI("urn:e/Zoë"):                      ":Zoë",
+		triples.IRI("urn:e/book1"):                    "b:1",
+		triples.IRI("urn:e/book-1"):                   ":book-1",
+		triples.IRI("urn:e/a/b"):                      "<urn:e/a/b>",
+		triples.IRI("urn:e/a."):                       "<urn:e/a.>",
+		triples.IRI("urn:mine/name"):                  "foaf:name",
+		triples.IRI(foaf + "name"):                    "<" + foaf + "name>",
+		triples.IRI(skos + "broader"):                 "s:broader",
+		triples.IRI("http://purl.org/dc/terms/title"): "dcterms:title",
+		triples.Typed("1", "urn:e/kg"):                `"1"^^:kg`,
+		triples.String("urn:e/a"):                     `"urn:e/a"`,
+		typed("2020", "gYear"):                        `"2020"^^<http://www.w3.org/2001/XMLSchema#gYear>`,
+	} {
+		if got := names.term(term); got != want {
+			t.Errorf("got %s, want %s", got, want)
 		}
 	}
-}
-
-func TestNothingIsShortenedWithoutAWidth(t *testing.T) {
-	long := triples.String(strings.Repeat("x", 3*widestPadding))
-	wantTable(t, Answer{Variables: []string{"a"}, Rows: [][]triples.Term{{long}}}, 0, "a\n"+strings.Repeat("-", widestPadding)+"\n"+long.String()+"\n")
-}
-
-func TestTableReportsAFailedWrite(t *testing.T) {
-	reader, writer := io.Pipe()
-	_ = reader.Close()
-	if err := everyKind.WriteTable(writer, 0); !errors.Is(err, io.ErrClosedPipe) {
-		t.Errorf("got %v", err)
+	if got := names.Legend(); !slices.Equal(got, []string{"PREFIX dcterms: <http://purl.org/dc/terms/>"}) {
+		t.Errorf("the legend is %q", got)
+	}
+	if got := NewNames(nil, false).term(triples.IRI(foaf + "name")); got != "<"+foaf+"name>" {
+		t.Errorf("with no legend, got %s", got)
+	}
+	if got := names.Shorten(`?a <urn:e/p> "\"<urn:e/p>"^^<urn:e/t> FILTER(?a < 1 && ?b > 2)`); got != `?a :p "\"<urn:e/p>"^^:t FILTER(?a < 1 && ?b > 2)` {
+		t.Errorf("got %s", got)
 	}
 }
