@@ -118,11 +118,11 @@ func encodeAnalyzed(ctx context.Context, to results.Writer, q *node.Query) (*nod
 
 // consoleLoad adds a document. Each line before the outcome is the share that is stored.
 func consoleLoad(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
-	t, err := targetOf(r)
+	given, err := parseParameters(r.URL.RawQuery)
 	if err != nil {
 		return err
 	}
-	u, err := uploadOf(r, t)
+	u, err := uploadOf(r, target{node.Selection{Graph: given.Get("graph")}, given})
 	if err != nil {
 		return err
 	}
@@ -133,7 +133,9 @@ func consoleLoad(w http.ResponseWriter, r *http.Request, peer *node.Node) error 
 		_, _ = io.WriteString(w, share+"\n")
 		_ = http.NewResponseController(w).Flush()
 	})})
-	if err != nil && !hasBegun {
+	if isSkippable(err) {
+		return badRequest("%v. With “Skip bad statements”, the rest is loaded.", err)
+	} else if err != nil && !hasBegun {
 		return err
 	}
 	outcome{Loaded: new(Loaded(loaded))}.send(w, err)

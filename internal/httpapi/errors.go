@@ -70,9 +70,14 @@ func writeError(w http.ResponseWriter, r *http.Request, err error) {
 	http.Error(w, Message(err), status)
 }
 
+func isSkippable(err error) bool {
+	syntax, ok := errors.AsType[*rdfio.SyntaxError](err)
+	return ok && syntax.Skippable
+}
+
 // Message returns an error's text, with a word on lenient loading where that would help.
 func Message(err error) string {
-	if syntax, ok := errors.AsType[*rdfio.SyntaxError](err); ok && syntax.Skippable {
+	if isSkippable(err) {
 		return err.Error() + "; 'triplemesh load --lenient', or lenient=true on /store, skips bad statements and loads the rest"
 	}
 	return err.Error()

@@ -8,7 +8,7 @@ import { tokensOf } from "./lexer.js";
 const LONGEST_COLOURED = 30_000;
 
 export class Editor {
-  input = html("textarea", { id: "editor", "aria-label": "SPARQL query or update", "aria-describedby": "editor-keys", spellcheck: "false", autocapitalize: "off", autocomplete: "off" });
+  input = html("textarea", { id: "editor", "aria-label": "SPARQL query or update", "aria-describedby": "editor-keys", wrap: "off", spellcheck: "false", autocapitalize: "off", autocomplete: "off" });
   #copy = html("div", { class: "copy", "aria-hidden": "true" });
   #completion = new Completion(this);
   element = html("div", { class: "editor" }, html("div", { class: "frame" }, html("div", { class: "layers" }, this.#copy, this.input)), this.#completion.element);

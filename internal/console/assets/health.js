@@ -74,10 +74,11 @@ export function health(roster, status) {
     alerts: [verdict(roster, status), ...troubles(status)],
     details: [
       figures([[`${number(peers.filter((peer) => !peer.silent).length)} of ${number(peers.length)}`, "Peers answer"], [number(status.replicas), "Copies wanted"],
-        [number(entries), "Index entries, with copies"], [repairs ? `${number(repaired)} of ${number(repairs)}` : "None", repairs ? "Copies repaired" : "Repairs under way"]]),
+        [number(entries), "Index entries"], [repairs ? `${number(repaired)} of ${number(repairs)}` : "None", repairs ? "Copies repaired" : "Repairs under way"]]),
       ...(repairs ? [html("progress", { value: repaired, max: repairs, "aria-label": "Repairs" })] : []),
       card("Peers", plainTable(["Peer", "State", "Share of the data#", "Entries#", "Shards#"], rows),
-        unlisted > 0 && hint(`At least ${count(unlisted, "more peer is", "more peers are")} not listed. Shares are of those above.`)),
+        (unlisted > 0 || peers.some((peer) => peer.silent)) &&
+          hint(unlisted > 0 && `At least ${count(unlisted, "more peer is", "more peers are")} not listed. `, "Shares are of what the peers that answer hold.")),
     ],
   };
 }

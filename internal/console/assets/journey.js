@@ -71,11 +71,11 @@ export function journeyView(journey, prefixes) {
   });
   return html("div", { class: "journey" },
     figures([[duration(journey.milliseconds), "Time"], [number(journey.rows), "Rows"], [number(journey.peers), "Peers"],
-      [number(journey.messages), "Messages"], [bytes(journey.bytes), "Between peers"], [number(journey.hops), "Longest chain of hops"]]),
+      [number(journey.messages), "Messages"], [bytes(journey.bytes), "Between peers"], [number(journey.hops), "Hops in a row"]]),
     html("div", { class: "step heads" }, laneLegend(), laneHeads(lanes, nameOf)),
     html("ol", {}, steps),
     hint(lanes.length === 1 && "This peer holds all that the query needs, so the plan did not travel. ",
       statistics.messages > 0 && `Statistics took ${count(statistics.messages, "message")} and ${bytes(statistics.bytes)} before the first step. `,
       schema && `Reading ${count(schema.mappings, "mapping")} to reason with took ${count(schema.messages, "message")} and ${bytes(schema.bytes)}. `,
-      "A step's time is summed over its peers."));
+      lanes.length > 1 && "An arrow's bytes include the response, which may bring results back. ", "A step's time is summed over its peers."));
 }

@@ -18,7 +18,7 @@ const across = (lanes, id) => `${(100 * (lanes.indexOf(id) + 0.5)) / lanes.lengt
 const radius = (lanes) => (lanes.length > 3 * MOST_LABELLED ? 3.5 : 6);
 
 export const laneLegend = () => html("div", { class: "legend" },
-  [["ran", "ran the step"], ["plan", "plan and rows"], ["results", "results"]].map(([kind, label]) => html("span", {}, html("i", { class: kind }), label)));
+  [["ran", "ran the step"], ["passed", "did not"], ["plan", "plan and rows"], ["results", "results"]].map(([kind, label]) => html("span", {}, html("i", { class: kind }), label)));
 
 /** @type {(lanes: string[], nameOf: (id: string) => string) => SVGElement} */
 export function laneHeads(lanes, nameOf) {
@@ -30,16 +30,16 @@ export function laneHeads(lanes, nameOf) {
 
 /**
  * The turn at which the plan reaches each peer. Counts are all that is recorded, so a sequence is told from who sent to whom.
- * @type {(step: Step, plans: Edge[]) => {turnOf: Map<Edge, number>, arrival: Map<string, number>}}
+ * @type {(step: Step, plans: Edge[], initiator: string) => {turnOf: Map<Edge, number>, arrival: Map<string, number>}}
  */
-function turnsOf(step, plans) {
+function turnsOf(step, plans, initiator) {
   const isSequence = step.choices?.some(({ routing }) => routing === "sequential" || routing === "pipelined");
   const [turnOf, arrival] = [new Map(), new Map()];
   for (let left = plans; left.length; left = left.filter((edge) => !turnOf.has(edge))) {
     let next = left;
     if (isSequence) {
       next = left.filter(({ from }) => !left.some(({ to }) => to === from));
-      if (!next.length) next = [left.find(({ from }) => arrival.has(from)) ?? left[0]]; // a circle
+      if (!next.length) next = [left.find(({ from }) => arrival.has(from)) ?? left.find(({ from }) => from === initiator) ?? left[0]]; // a circle
     }
     for (const edge of next) turnOf.set(edge, arrival.get(edge.from) ?? 0);
     for (const edge of next) arrival.set(edge.to, Math.max(arrival.get(edge.to) ?? 0, turnOf.get(edge) + 1));
@@ -50,7 +50,7 @@ function turnsOf(step, plans) {
 /** @type {(step: Step, edges: Edge[], lanes: string[], nameOf: (id: string) => string) => HTMLElement} */
 export function stepPicture(step, edges, lanes, nameOf) {
   const plans = edges.filter(({ kind }) => kind === "plan");
-  const { turnOf, arrival } = turnsOf(step, plans);
+  const { turnOf, arrival } = turnsOf(step, plans, lanes[0]);
   /** @type {(edge: Edge) => number} */
   const start = (edge) => turnOf.get(edge) ?? arrival.get(edge.from) ?? 0;
   const turns = Math.max(0, ...edges.map((edge) => start(edge) + 1));
@@ -59,17 +59,26 @@ export function stepPicture(step, edges, lanes, nameOf) {
   /** @type {(edge: Edge) => string} */
   const told = (edge) => `${nameOf(edge.from)} to ${nameOf(edge.to)}: ${edge.kind}, ${count(edge.rows, "row")}, ${bytes(edge.bytes)}`;
 
+  /** @type {Map<string, {id: string, turn: number, received: number}>} */
+  const stops = new Map();
+  /** @type {(id: string, turn: number, more: number) => void} */
+  const stopAt = (id, turn, more) => void stops.set(`${id} ${turn}`, { id, turn, received: more + (stops.get(`${id} ${turn}`)?.received ?? 0) });
+  for (const id of step.peers) if (!arrival.has(id)) stopAt(id, 0, 0);
+  for (const edge of plans) {
+    stopAt(edge.from, start(edge), 0);
+    stopAt(edge.to, start(edge) + 1, edge.bytes);
+  }
+
   const picture = svg("svg", { class: `lanes${edges.length > 40 ? " crowded" : ""}`, role: "img", "aria-label": `Ran on ${step.peers.map(nameOf).join(", ") || "no peer"}` },
     lanes.map((id) => svg("line", { class: "lane", x1: across(lanes, id), x2: across(lanes, id), y1: 0, y2: "100%" })),
     edges.map((edge) => svg("line", {
       class: `edge ${edge.kind}`, "marker-end": `url(#${edge.kind}-head)`,
       x1: across(lanes, edge.from), y1: down(start(edge)), x2: across(lanes, edge.to), y2: down(start(edge) + 1),
     }, svg("title", {}, told(edge)))),
-    [...new Set([...arrival.keys(), ...step.peers])].map((id) => {
-      const [x, y, hasRun] = [across(lanes, id), down(arrival.get(id) ?? 0), step.peers.includes(id)];
-      const received = plans.filter(({ to }) => to === id).reduce((total, edge) => total + edge.bytes, 0);
+    [...stops.values()].map(({ id, turn, received }) => {
+      const [x, y, hasRun] = [across(lanes, id), down(turn), step.peers.includes(id)];
       return svg("g", {},
-        svg("circle", { class: hasRun ? "ran" : "passed", cx: x, cy: y, r: radius(lanes) }, svg("title", {}, `${nameOf(id)} ${hasRun ? "ran the step" : "passed it on"}`)),
+        svg("circle", { class: hasRun ? "ran" : "passed", cx: x, cy: y, r: radius(lanes) }, svg("title", {}, `${nameOf(id)} ${hasRun ? "ran the step" : "only sent or was asked"}`)),
         received > 0 && lanes.length <= MOST_LABELLED && svg("text", { class: "load", x, y: y + 20 }, bytes(received)));
     }));
   const frame = html("div", { class: "picture" }, picture);

@@ -22,7 +22,9 @@ export class QueryView {
   #output = html("div", { id: "output" });
   /** @type {Run | undefined} */
   #run;
+  /** Whether the text is one that the user has neither written nor chosen. */
   #isUntouched = true;
+  #mayOfferExample = true;
 
   element = html("div", { keydown: (/** @type {KeyboardEvent} */ event) => this.#onKey(event) },
     html("h1", { class: "unseen" }, "Query"),
@@ -40,6 +42,7 @@ export class QueryView {
     this.#open(new URLSearchParams(draft || { query: ANY_TRIPLES }));
     this.#isUntouched = !draft;
     this.#options.element.addEventListener("change", () => this.#keepDraft());
+    this.#editor.input.addEventListener("focus", () => { this.#mayOfferExample = false; });
   }
 
   /** @param {URLSearchParams} given A link's query is shown, and never run: it may be anyone's. */
@@ -48,7 +51,8 @@ export class QueryView {
       this.#replace(given);
       history.replaceState(null, "", "#/query"); // or coming back would undo the edits since
     }
-    this.#welcome().catch(() => { /* the Explore view tells why */ });
+    this.#output.setAttribute("aria-busy", "true");
+    this.#welcome().catch(() => { /* the Explore view tells why */ }).finally(() => this.#output.setAttribute("aria-busy", "false"));
   }
 
   async #welcome() {
@@ -57,7 +61,7 @@ export class QueryView {
     const isEmpty = !predicates.length && caveats.completeness === 1;
     fill(this.#output, isEmpty && notice("info", "There is no data yet.", html("a", { href: "#/overlay" }, "Load a file"), " to begin."));
     const [first] = isEmpty || !this.#isUntouched ? [] : await examples();
-    if (first && this.#isUntouched && !this.#run) this.#open(first.parameters);
+    if (first && this.#isUntouched && this.#mayOfferExample && !this.#run) this.#open(first.parameters);
   }
 
   get #parameters() { return new URLSearchParams([["query", this.#editor.text], ...this.#options.parameters]); }

@@ -48,7 +48,9 @@ export async function resource(iri, signal) {
     // A blank node has no address to explore, so what it says is shown in its place.
     `${it} ?link ?node FILTER(isBlank(?node)) ?node ?predicate ?object`, ...ASPECTS.map(({ pattern }) => pattern(it)),
   ].map((pattern) => lookUp(`SELECT * { ${pattern} } LIMIT ${MOST_ROWS + 1}`, signal)));
-  const linked = answers.flatMap(({ rows }) => rows.flatMap(({ subject, object }) => [subject, object])).flatMap((term) => (term?.type === "uri" ? [term.value] : []));
+  const found = answers.map(({ rows }) => rows.slice(0, MOST_ROWS).sort((a, b) =>
+    compareTerms(a.predicate, b.predicate) || compareTerms(a.subject, b.subject) || compareTerms(a.object, b.object)));
+  const linked = found.flat().flatMap(({ subject, object }) => [subject, object]).flatMap((term) => (term?.type === "uri" ? [term.value] : []));
   const names = await namesOf([...new Set([iri, ...linked])], signal);
   const prefixes = prefixesWith();
 
@@ -65,13 +67,13 @@ export async function resource(iri, signal) {
   }
 
   const tables = ASPECTS.flatMap(({ title, columns, pattern }, i) => {
-    const rows = answers[i].rows.slice(0, MOST_ROWS).sort((a, b) => compareTerms(a.predicate, b.predicate) || compareTerms(a.subject, b.subject) || compareTerms(a.object, b.object));
+    const rows = found[i];
     const all = queryLink(new URLSearchParams({ query: composeQuery((name) => `SELECT * WHERE {\n  ${pattern(name(iri))}\n}`), "union-default-graph": "true" }));
     return rows.length ? [card(title, rowTable(columns, rows, prefixes, { pageSize: 25, cell }),
       answers[i].rows.length > MOST_ROWS && hint(`There are more than these ${number(MOST_ROWS)}. `, html("a", { href: all }, "Query them all")))] : [];
   });
   const title = names.get(iri) || visible(shortName(iri, prefixes));
-  const [said, pointing] = answers.map(({ rows }) => rows);
+  const [said, pointing] = found;
   return [
     html("div", { class: "title" }, html("h1", { tabindex: -1 }, html("bdi", {}, title)), html("code", {}, visible(iri)),
       /^https?:\/\//i.test(iri) && html("a", { href: iri, target: "_blank", rel: "noopener noreferrer" }, "Open on the web")),

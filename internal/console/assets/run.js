@@ -77,19 +77,22 @@ export class Run {
     const size = boolean === undefined ? count(rows.length, this.#prologue.isGraph ? "triple" : "row") : "Answered";
     const journey = /** @type {import("./journey.js").Journey} */ (outcome.journey);
     const summary = `${size} in ${duration(this.#elapsed())}, from ${count(journey.peers, "peer")}`;
-    const prefixes = prefixesWith(this.#prologue.prefixes);
-    fill(this.element, caveatNotices(outcome), html("p", { class: "summary", role: "status" }, summary),
-      tabs([["Results", this.#results(answer)], ["Journey", journeyView(journey, prefixes)]], Run.#tab, (tab) => { Run.#tab = tab; }));
+    this.#showAnswer(caveatNotices(outcome), summary, answer, [["Journey", journeyView(journey, prefixesWith(this.#prologue.prefixes))]]);
+  }
+
+  /** @param {HTMLElement[]} notices @param {string} summary @param {Answer} answer @param {[string, HTMLElement][]} morePanels */
+  #showAnswer(notices, summary, answer, morePanels) {
+    const report = html("div");
+    fill(this.element, notices, report, tabs([["Results", this.#results(answer)], ...morePanels], Run.#tab, (tab) => { Run.#tab = tab; },
+      html("p", { class: "summary", role: "status" }, summary), downloadMenu(this.#parameters, this.#prologue.isGraph, report)));
   }
 
   /** @param {Answer} answer @returns {HTMLElement} */
   #results({ variables, rows, boolean }) {
     if (boolean !== undefined) return html("p", { class: "verdict" }, boolean ? "Yes" : "No");
     if (!rows.length) return this.#nothing();
-    const report = html("div");
     const { isGraph, prefixes } = this.#prologue;
-    const columns = isGraph ? variables.slice(0, 3) : variables;
-    return html("div", {}, report, rowTable(columns, rows, prefixesWith(prefixes), { tools: [downloadMenu(this.#parameters, isGraph, report)] }));
+    return rowTable(isGraph ? variables.slice(0, 3) : variables, rows, prefixesWith(prefixes), {});
   }
 
   #nothing() {
@@ -111,7 +114,8 @@ export class Run {
     const told = rows.length > MOST_ROWS
       ? notice("warning", "Incomplete.", `The answer has more than the ${number(MOST_ROWS)} rows that are shown here. A download has them all.`)
       : notice("warning", "Cancelled.", rows.length ? `These ${count(rows.length, "row")} are only a part of the answer.` : "The work has stopped on every peer.");
-    fill(this.element, told, rows.length > 0 && this.#results({ ...this.#answer, rows: rows.slice(0, MOST_ROWS) }));
+    if (rows.length) this.#showAnswer([told], "A part of the answer", { ...this.#answer, rows: rows.slice(0, MOST_ROWS) }, []);
+    else fill(this.element, told);
   }
 
   /** @param {unknown} error */

@@ -9,10 +9,10 @@ import { button } from "./widgets.js";
 
 /**
  * @param {string[]} variables @param {Row[]} all @param {import("./prefixes.js").Prefixes} prefixes
- * @param {{pageSize?: number, tools?: HTMLElement[], cell?: (row: Row, variable: string) => import("./dom.js").Child}} options
+ * @param {{pageSize?: number, cell?: (row: Row, variable: string) => import("./dom.js").Child}} look
  * @returns {HTMLElement}
  */
-export function rowTable(variables, all, prefixes, { pageSize = 100, tools = [], cell = (row, variable) => termView(row[variable], prefixes) }) {
+export function rowTable(variables, all, prefixes, { pageSize = 100, cell = (row, variable) => termView(row[variable], prefixes) }) {
   let [sorted, shown, page] = [all, all, 0];
   const lastPage = () => Math.max(0, Math.ceil(shown.length / pageSize) - 1);
   const kinds = variables.map((variable) => ({ class: isNumber(all.find((row) => row[variable])?.[variable]) && "number" }));
@@ -54,6 +54,6 @@ export function rowTable(variables, all, prefixes, { pageSize = 100, tools = [],
   }
 
   turnTo(0);
-  const controls = [...(all.length > 10 ? [filter] : []), ...(all.length > pageSize ? [html("span", { class: "pager" }, place, turners)] : []), ...tools];
+  const controls = [...(all.length > 10 ? [filter] : []), ...(all.length > pageSize ? [html("span", { class: "pager" }, place, turners)] : [])];
   return html("div", { class: "rows" }, controls.length > 0 && html("div", { class: "toolbar" }, controls), scroller);
 }

@@ -12,7 +12,7 @@ export class Upload {
   #lenient = html("input", { type: "checkbox", name: "lenient" });
   #picker = html("input", { id: "files", type: "file", multiple: true, class: "unseen", change: () => this.#pick() });
   #zone = html("label", { class: "drop" }, this.#picker, html("b", {}, "Drop RDF files here, or choose them"),
-    html("small", {}, "Turtle, N-Triples, N-Quads, TriG, RDF/XML or JSON-LD, packed or not"));
+    html("small", {}, "Turtle, N-Triples, N-Quads, TriG, RDF/XML or JSON-LD; also gzipped"));
   #list = html("ul", { id: "uploads" });
   #queue = Promise.resolve();
   #unfinished = 0;

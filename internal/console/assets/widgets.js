@@ -90,8 +90,8 @@ export function menu(label, items) {
   return details;
 }
 
-/** @type {(panels: [label: string, content: HTMLElement][], chosen: string, onChoose: (label: string) => void) => HTMLElement} */
-export function tabs(panels, chosen, onChoose) {
+/** @type {(panels: [label: string, content: HTMLElement][], chosen: string, onChoose: (label: string) => void, ...beside: Child[]) => HTMLElement} */
+export function tabs(panels, chosen, onChoose, ...beside) {
   const panel = html("div", { role: "tabpanel" });
   const buttons = panels.map(([label], i) => button(label, () => { show(i); onChoose(label); }, {
     role: "tab", "data-tab": label,
@@ -110,7 +110,7 @@ export function tabs(panels, chosen, onChoose) {
     fill(panel, panels[place][1]).setAttribute("aria-label", panels[place][0]);
   }
   show(Math.max(0, panels.findIndex(([label]) => label === chosen)));
-  return html("div", {}, html("div", { role: "tablist" }, buttons), panel);
+  return html("div", {}, html("div", { class: "tabs" }, html("div", { role: "tablist" }, buttons), beside), panel);
 }
 
 /**
