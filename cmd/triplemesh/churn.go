@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/triplemesh/triplemesh/internal/compare"
+	"github.com/triplemesh/triplemesh/internal/htmlreport"
 	"github.com/triplemesh/triplemesh/simulate"
 )
 
@@ -75,36 +76,41 @@ func (f *simulateFlags) prepareChurning(command *cobra.Command) error {
 	return f.gatherQueries("--churn")
 }
 
-type churnReport struct {
-	Crashes int     `json:"crashes"`
-	Seconds float64 `json:"seconds"`
-	compare.Endurance
-}
-
 // endure asks the queries of an overlay at rest, and then again and again under churn.
-func (f *simulateFlags) endure(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {
+func (f *simulateFlags) endure(command *cobra.Command, overlay *simulate.Overlay, sources []source) (found outcome, err error) {
 	ctx := command.Context()
-	comparisons, err := f.fillFor(command, overlay, sources, &outcome)
+	comparisons, err := f.fillFor(command, overlay, sources, &found)
 	if err != nil {
-		return outcome, err
+		return found, err
 	}
 	trial, err := compare.NewTrial(ctx, comparisons, f.config.Seed)
 	if err != nil {
-		return outcome, err
+		return found, err
+	}
+	found.Churn = &htmlreport.Churn{Seconds: f.duration.Seconds()}
+	for i := 0; i < len(comparisons) && f.report != ""; i++ {
+		cost, err := comparisons[i].Count(ctx)
+		if err != nil {
+			return found, err
+		}
+		found.Churn.Queries, found.Churn.Costs = append(found.Churn.Queries, f.queries[i].Name), append(found.Churn.Costs, cost)
 	}
 	fmt.Fprintf(chatter(command), "Peers crash and join for %v.\n", f.duration)
 	churning, stop := context.WithTimeout(ctx, f.duration)
 	defer stop()
-	outcome.Churn = &churnReport{Seconds: f.duration.Seconds()}
 	var asking sync.WaitGroup
-	asking.Go(func() { outcome.Churn.Endurance = trial.Run(ctx, churning.Done(), overlay.Running) })
+	asking.Go(func() { found.Churn.Endurance = trial.Run(ctx, churning.Done(), overlay.Running) })
 	churned, err := overlay.Churn(churning, f.churn)
-	outcome.Churn.Crashes = churned.Crashes
+	found.Churn.Crashes = churned.Crashes
 	stop()
-	if asking.Wait(); outcome.Churn.Wrong > 0 {
-		outcome.failure = errors.New("an answer was wrong: please report this")
+	if asking.Wait(); found.Churn.Wrong > 0 {
+		found.failure = errors.New("an answer was wrong: please report this")
 	}
-	return outcome, cmp.Or(context.Cause(ctx), err)
+	for _, peer := range overlay.Running() {
+		status, failure := peer.Status()
+		found.Churn.After, err = append(found.Churn.After, peerOfStatus(status)), cmp.Or(err, failure)
+	}
+	return found, cmp.Or(context.Cause(ctx), err)
 }
 
 // churnBehind spares the first peer, which is being served.
@@ -122,7 +128,7 @@ func (f *simulateFlags) churnBehind(command *cobra.Command, overlay *simulate.Ov
 	}
 }
 
-func (c *churnReport) print(to io.Writer) {
+func printChurn(to io.Writer, c *htmlreport.Churn) {
 	printLine(to, "Churn:", fmt.Sprintf("%s crashed for good in %v, and as many joined", count(c.Crashes, "peer"), seconds(c.Seconds)))
 	// Rounded down, so that it never says 100% with a failure.
 	printLine(to, "Queries:", fmt.Sprintf("%s, of which %.2f%% succeeded", number(c.Asked), float64(10000*(c.Asked-c.Failed-c.Wrong)/max(1, c.Asked))/100))

@@ -97,23 +97,23 @@ func queriesBelow(dir string) (queries []compare.Query, err error) {
 }
 
 // fillFor plans the queries, so that a mistake in one shows at once, and then loads the data.
-func (f *simulateFlags) fillFor(command *cobra.Command, overlay *simulate.Overlay, sources []source, outcome *report) (comparisons []*compare.Comparison, err error) {
+func (f *simulateFlags) fillFor(command *cobra.Command, overlay *simulate.Overlay, sources []source, found *outcome) (comparisons []*compare.Comparison, err error) {
 	comparisons = make([]*compare.Comparison, len(f.queries))
 	for i, query := range f.queries {
 		if comparisons[i], err = compare.New(overlay.Running(), query); err != nil {
 			return nil, err
 		}
 	}
-	outcome.Peers, err = f.fill(command, overlay, sources)
+	found.Peers, err = f.fill(command, overlay, sources)
 	return comparisons, err
 }
 
 // compareAll loads and warms up an overlay that has no latency yet, and measures with it.
-func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {
+func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Overlay, sources []source) (found outcome, err error) {
 	ctx := command.Context()
-	comparisons, err := f.fillFor(command, overlay, sources, &outcome)
+	comparisons, err := f.fillFor(command, overlay, sources, &found)
 	if err != nil {
-		return outcome, err
+		return found, err
 	}
 	fmt.Fprintln(chatter(command), "Warming up.")
 	failures := make([]error, len(comparisons))
@@ -121,7 +121,7 @@ func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Ove
 		failures[i] = comparison.Warm(ctx)
 	}
 	if err := cmp.Or(context.Cause(ctx), overlay.SetLatency(ctx, f.config.Latency)); err != nil {
-		return outcome, err
+		return found, err
 	}
 	for i, comparison := range comparisons {
 		if failures[i] != nil {
@@ -132,18 +132,18 @@ func (f *simulateFlags) compareAll(command *cobra.Command, overlay *simulate.Ove
 		var result *compare.Result
 		if result, failures[i] = comparison.Measure(ctx, f.runs); failures[i] != nil {
 			if ctx.Err() != nil {
-				return outcome, context.Cause(ctx)
+				return found, context.Cause(ctx)
 			}
 			continue
 		}
 		if result.Checked == compare.Nothing {
 			printWarning(command.ErrOrStderr(), name+" may have another answer each time, so its answers were not compared.")
 		}
-		outcome.Comparisons = append(outcome.Comparisons, result)
+		found.Comparisons = append(found.Comparisons, result)
 	}
-	if outcome.failure = errors.Join(failures...); len(outcome.Comparisons) == 0 {
-		return outcome, outcome.failure
+	if found.failure = errors.Join(failures...); len(found.Comparisons) == 0 {
+		return found, found.failure
 	}
-	outcome.MeanRatio = compare.MeanRatio(outcome.Comparisons)
-	return outcome, nil
+	found.MeanRatio = compare.MeanRatio(found.Comparisons)
+	return found, nil
 }

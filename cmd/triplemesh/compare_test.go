@@ -9,11 +9,12 @@ import (
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/compare"
+	"github.com/triplemesh/triplemesh/internal/htmlreport"
 	"github.com/triplemesh/triplemesh/internal/workload"
 )
 
 type compared struct {
-	Peers       []peerReport
+	Peers       []htmlreport.Peer
 	Comparisons []compare.Result
 	MeanRatio   float64 `json:"mean_ratio"`
 }

@@ -33,6 +33,7 @@ func TestCompletionOffersWhatFits(t *testing.T) {
 		"serve":              "FILES",
 		"query -f":           "FILES",
 		"status --tls-ca":    "FILES",
+		"simulate --report":  "FILES",
 		"serve --data":       "FOLDERS",
 		"simulate --queries": "FOLDERS",
 		"query":              "",

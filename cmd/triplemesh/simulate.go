@@ -10,6 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/triplemesh/triplemesh/internal/htmlreport"
+	"github.com/triplemesh/triplemesh/internal/terminal"
 	"github.com/triplemesh/triplemesh/internal/workload"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
@@ -37,6 +39,7 @@ type simulateFlags struct {
 	generate             int
 	indexes              []string
 	asJSON               bool
+	report               string
 }
 
 func newSimulateCommand() *cobra.Command {
@@ -54,10 +57,15 @@ every pattern. The data is then loaded without latency.
 --churn lets peers crash for good while new ones join, asks the queries all the
 while, and counts how many fail or are answered wrongly.`,
 		Example: `  triplemesh simulate
-  triplemesh simulate --peers 50 --latency 20ms data.ttl --query 'SELECT * { ?s a ?class } LIMIT 5'
+  # Your data and query, with plots
+  triplemesh simulate --peers 50 --latency 20ms data.ttl --report report.html \
+    --query 'SELECT * { ?s a ?class } LIMIT 5'
+  # Which way of routing is fastest?
   triplemesh simulate --peers 32 --latency 10ms --generate 100000 --compare
   triplemesh simulate --latency 10ms data.ttl --queries reports/
+  # Do queries outlast crashes?
   triplemesh simulate --peers 50 --replicas 5 --generate 20000 --churn 0.1
+  # Stay up, with the console
   triplemesh simulate --peers 20 data.ttl --http 127.0.0.1:7878`,
 		RunE: f.run,
 	}
@@ -72,11 +80,13 @@ while, and counts how many fail or are answered wrongly.`,
 	flags.StringVar(&f.routing, "routing", string(node.Auto), routingHelp)
 	flags.StringVar(&f.reasoning, "reasoning", "", reasoningHelp)
 	flags.BoolVar(&f.asJSON, "json", false, "print JSON")
+	flags.StringVar(&f.report, "report", "", "write an HTML page with plots of balance, messages and latency to this `file`")
 	f.web.addFlags(command, "stay up, and serve the first peer at `HOST:PORT`")
 	addAllowFetchFlag(command, &f.config.AllowFetch)
 	f.founding.addFlags(command)
 	f.comparing.addFlags(command)
 	f.addFaultFlags(command)
+	inSection(command, "Flags of experiments", "compare", "queries", "runs", "churn", "duration", "loss", "repair-after")
 	return command
 }
 
@@ -113,16 +123,19 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	}
 	defer func() { err = errors.Join(err, overlay.Close()) }()
 
-	outcome, err := measure(command, overlay, sources)
+	found, err := measure(command, overlay, sources)
 	if err != nil {
 		return err
 	}
 	if f.asJSON {
-		err = printJSON(command.OutOrStdout(), outcome)
+		err = printJSON(command.OutOrStdout(), found)
 	} else {
-		err = outcome.print(command.Context(), command.OutOrStdout())
+		err = found.print(command.Context(), command.OutOrStdout())
 	}
-	if err = cmp.Or(err, outcome.failure); err != nil || server == nil {
+	if f.report != "" && (err == nil || errors.Is(err, terminal.ErrUnread)) { // as with | head
+		err = cmp.Or(f.writeReport(command, overlay, sources, found), err)
+	}
+	if err = cmp.Or(found.failure, err); err != nil || server == nil {
 		return err
 	}
 	defer server.stop() // before the peers
@@ -180,27 +193,33 @@ func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err err
 	if f.reasoning != "" && (f.query == "" || f.compare || command.Flags().Changed("churn")) {
 		return errors.New("--reasoning is for one --query or --file, without --compare or --churn; over HTTP, each request gives its own")
 	}
-	return f.prepareChurning(command)
+	if err := f.prepareChurning(command); err != nil {
+		return err
+	}
+	return f.prepareReport(command)
 }
 
-func (f *simulateFlags) ask(command *cobra.Command, overlay *simulate.Overlay, sources []source) (outcome report, err error) {
+func (f *simulateFlags) queryOptions() node.QueryOptions {
+	return node.QueryOptions{Routing: node.Routing(f.routing), Reasoning: node.Reasoning(f.reasoning), Base: f.base}
+}
+
+func (f *simulateFlags) ask(command *cobra.Command, overlay *simulate.Overlay, sources []source) (found outcome, err error) {
 	ctx := command.Context()
 	var query *node.Query
 	if f.query != "" { // a mistake in it shows before the load
-		options := node.QueryOptions{Routing: node.Routing(f.routing), Reasoning: node.Reasoning(f.reasoning), Base: f.base}
-		if query, err = overlay.Peer(f.config.Peers-1).Query(f.query, options); err != nil {
-			return outcome, err
+		if query, err = overlay.Peer(f.config.Peers-1).Query(f.query, f.queryOptions()); err != nil {
+			return found, err
 		}
 	}
-	if outcome.Peers, err = f.fill(command, overlay, sources); err != nil || query == nil {
-		return outcome, err
+	if found.Peers, err = f.fill(command, overlay, sources); err != nil || query == nil {
+		return found, err
 	}
-	err = outcome.ask(ctx, query)
-	return outcome, err
+	err = found.ask(ctx, query)
+	return found, err
 }
 
 // fill loads the data, and waits until all of it is in its place.
-func (f *simulateFlags) fill(command *cobra.Command, overlay *simulate.Overlay, sources []source) (peers []peerReport, err error) {
+func (f *simulateFlags) fill(command *cobra.Command, overlay *simulate.Overlay, sources []source) (peers []htmlreport.Peer, err error) {
 	for _, predicate := range f.indexes {
 		if predicate = strings.Trim(predicate, "<>"); predicate == "all" {
 			predicate = ""
@@ -217,7 +236,7 @@ func (f *simulateFlags) fill(command *cobra.Command, overlay *simulate.Overlay, 
 	}
 	statuses, err := overlay.Settle(command.Context())
 	for _, status := range statuses {
-		peers = append(peers, peerReport{status.ID, status.Shards, status.Entries})
+		peers = append(peers, peerOfStatus(status))
 	}
 	return peers, err
 }

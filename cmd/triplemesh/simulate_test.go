@@ -5,11 +5,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/htmlreport"
 	"github.com/triplemesh/triplemesh/node"
 )
 
 type simulated struct {
-	Peers  []peerReport
+	Peers  []htmlreport.Peer
 	Answer struct {
 		Results struct{ Bindings []map[string]any }
 	}
@@ -18,7 +19,7 @@ type simulated struct {
 
 func TestTheExampleIsSpreadOverAllPeersAndJoinedAcrossThem(t *testing.T) {
 	got := decode[simulated](t, run(t, "simulate", "--json"))
-	if len(got.Peers) != 8 || slices.ContainsFunc(got.Peers, func(p peerReport) bool { return p.Entries == 0 }) {
+	if len(got.Peers) != 8 || slices.ContainsFunc(got.Peers, func(p htmlreport.Peer) bool { return p.Entries == 0 }) {
 		t.Errorf("peers: %+v", got.Peers)
 	}
 	if e := got.Explain; e.Rows == 0 || e.Rows != len(got.Answer.Results.Bindings) || e.Messages == 0 || e.Hops < 2 || e.Bytes == 0 {
@@ -33,7 +34,7 @@ func TestTheExampleIsSpreadOverAllPeersAndJoinedAcrossThem(t *testing.T) {
 }
 
 func TestTheSeedDeterminesWhereEntriesLie(t *testing.T) {
-	place := func(seed string) []peerReport {
+	place := func(seed string) []htmlreport.Peer {
 		return decode[simulated](t, run(t, "simulate", "--json", "--peers", "5", "--seed", seed)).Peers
 	}
 	if first := place("7"); !slices.Equal(first, place("7")) || slices.Equal(first, place("8")) {
@@ -78,7 +79,7 @@ func TestSimulateBuildsTheIndexesThatItIsGiven(t *testing.T) {
 }
 
 func TestNoAnswerIsWrongUnderChurnAndLoss(t *testing.T) {
-	got := decode[struct{ Churn churnReport }](t, run(t, "simulate", "--json", "--churn", "25%", "--loss", "0.001", "--repair-after", "1s", "--duration", "2s")).Churn
+	got := decode[struct{ Churn htmlreport.Churn }](t, run(t, "simulate", "--json", "--churn", "25%", "--loss", "0.001", "--repair-after", "1s", "--duration", "2s")).Churn
 	if got.Crashes == 0 || got.Asked == got.Failed || got.Wrong > 0 {
 		t.Errorf("%+v", got)
 	}

@@ -42,7 +42,29 @@ type Endurance struct {
 	MaxMilliseconds    float64 `json:"max_milliseconds"`
 	// Examples are the first failures and wrong answers.
 	Examples []string `json:"examples,omitempty"`
+
+	Samples []Sample `json:"-"`
+	// Departures has, for each peer that stopped running, the first query's start after that.
+	Departures []time.Duration `json:"-"`
 }
+
+// A Sample is one query of a trial.
+type Sample struct {
+	Start, Took time.Duration // from the start of the trial, and from its own
+	Verdict     Verdict
+}
+
+// A Verdict is the count of an [Endurance] that a query belongs to.
+type Verdict int
+
+// The verdicts.
+const (
+	Right Verdict = iota
+	Stale
+	Failed
+	Orphaned
+	Wrong
+)
 
 // NewTrial gets the answers of an overlay at rest.
 func NewTrial(ctx context.Context, queries []*Comparison, seed uint64) (*Trial, error) {
@@ -61,20 +83,33 @@ func NewTrial(ctx context.Context, queries []*Comparison, seed uint64) (*Trial, 
 func (t *Trial) Run(ctx context.Context, stop <-chan struct{}, running func() []*node.Node) (e Endurance) {
 	var mu sync.Mutex
 	var times []time.Duration
+	begin, known := time.Now(), running()
+	choose := func(dice *rand.Rand) *node.Node {
+		mu.Lock()
+		defer mu.Unlock()
+		peers := running()
+		for _, peer := range known {
+			if !slices.Contains(peers, peer) {
+				e.Departures = append(e.Departures, time.Since(begin))
+			}
+		}
+		known = peers
+		return peers[dice.IntN(len(peers))]
+	}
 	var asking sync.WaitGroup
 	for client := range clients {
 		dice := rand.New(rand.NewPCG(t.seed, uint64(client)))
 		asking.Go(func() {
 			for {
-				peers, i, start := running(), dice.IntN(len(t.queries)), time.Now()
-				rows, isStale, err := t.queries[i].ask(ctx, peers[dice.IntN(len(peers))])
+				i, peer, start := dice.IntN(len(t.queries)), choose(dice), time.Now()
+				rows, isStale, err := t.queries[i].ask(ctx, peer)
 				took, difference := time.Since(start), ""
 				if err == nil {
 					difference = t.judges[i](rows)
 				}
 				mu.Lock()
 				times = append(times, took)
-				e.count(t.queries[i].name, difference, isStale, err)
+				e.Samples = append(e.Samples, Sample{start.Sub(begin), took, e.count(t.queries[i].name, difference, isStale, err)})
 				mu.Unlock()
 				select {
 				case <-stop:
@@ -108,20 +143,21 @@ func (c *Comparison) ask(ctx context.Context, peer *node.Node) (rows [][]triples
 	return rows, query.Stale(), nil
 }
 
-func (e *Endurance) count(name, difference string, isStale bool, err error) {
+func (e *Endurance) count(name, difference string, isStale bool, err error) (verdict Verdict) {
 	if errors.Is(err, node.ErrClosed) {
 		e.Orphaned++
-		return
+		return Orphaned
 	}
 	switch e.Asked++; {
 	case err != nil:
-		e.Failed, difference = e.Failed+1, err.Error()
+		e.Failed, verdict, difference = e.Failed+1, Failed, err.Error()
 	case difference != "":
-		e.Wrong++
+		e.Wrong, verdict = e.Wrong+1, Wrong
 	case isStale:
-		e.Stale++
+		e.Stale, verdict = e.Stale+1, Stale
 	}
 	if difference != "" && len(e.Examples) < maxExamples {
 		e.Examples = append(e.Examples, fmt.Sprint(name, ": ", difference))
 	}
+	return verdict
 }

@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/triplemesh/triplemesh/internal/compare"
+	"github.com/triplemesh/triplemesh/internal/htmlreport"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/rdfout"
 	"github.com/triplemesh/triplemesh/internal/results"
@@ -16,24 +17,22 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// A report is the outcome of a simulation.
-type report struct {
-	Peers   []peerReport      `json:"peers"`
+// An outcome is that of a simulation.
+type outcome struct {
+	Peers   []htmlreport.Peer `json:"peers"`
 	Answer  *wholeAnswer      `json:"answer,omitempty"`
 	Explain *node.Explanation `json:"explain,omitempty"`
 	// Comparisons take the place of an answer. MeanRatio is that of [compare.MeanRatio].
 	Comparisons []*compare.Result `json:"comparisons,omitempty"`
 	MeanRatio   float64           `json:"mean_ratio,omitempty"`
 	// Churn takes that place too.
-	Churn *churnReport `json:"churn,omitempty"`
+	Churn *htmlreport.Churn `json:"churn,omitempty"`
 
 	failure error // of the queries that the comparisons leave out, or that churn made wrong
 }
 
-type peerReport struct {
-	ID      string `json:"id"`
-	Shards  int    `json:"shards"`
-	Entries int    `json:"entries"`
+func peerOfStatus(status node.Status) htmlreport.Peer {
+	return htmlreport.Peer{ID: status.ID, Shards: status.Shards, Entries: status.Entries}
 }
 
 // A wholeAnswer is that of a query of any form.
@@ -42,7 +41,7 @@ type wholeAnswer struct {
 	table results.Answer
 }
 
-func (r *report) ask(ctx context.Context, query *node.Query) (err error) {
+func (r *outcome) ask(ctx context.Context, query *node.Query) (err error) {
 	r.Answer = &wholeAnswer{query, results.Answer{IsAsk: query.IsAsk(), Variables: query.Variables()}}
 	r.Explain, err = query.Analyze(ctx, func(row []triples.Term) { r.Answer.table.Rows = append(r.Answer.table.Rows, row) })
 	return err
@@ -75,7 +74,7 @@ func (a *wholeAnswer) writeGraph(to io.Writer, format rdfio.Format) error {
 	return writer.Close()
 }
 
-func (r report) printComparisons(to io.Writer) error {
+func (r outcome) printComparisons(to io.Writer) error {
 	var rows [][]string
 	for _, c := range r.Comparisons {
 		add := func(strategy, milliseconds string, cost compare.Cost) {
@@ -104,12 +103,12 @@ func (r report) printComparisons(to io.Writer) error {
 	return err
 }
 
-func (r report) print(ctx context.Context, to io.Writer) error {
+func (r outcome) print(ctx context.Context, to io.Writer) error {
 	if len(r.Comparisons) > 0 {
 		return r.printComparisons(to)
 	}
 	if r.Churn != nil {
-		r.Churn.print(to)
+		printChurn(to, r.Churn)
 		return nil
 	}
 	if r.Answer != nil {
