@@ -8,14 +8,13 @@ import (
 	"sync"
 	"time"
 
-	logging "github.com/ipfs/go-log/v2"
-
 	"github.com/triplemesh/triplemesh/internal/audit"
 	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/folder"
 	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/ingest"
+	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/internal/memnet"
 	"github.com/triplemesh/triplemesh/internal/operators"
 	"github.com/triplemesh/triplemesh/internal/replica"
@@ -28,7 +27,7 @@ import (
 // restInterval is how long the store has to be idle before it gives memory back.
 const restInterval = time.Second
 
-var log = logging.Logger("node")
+var log = logs.Node
 
 // A peer is these parts, each of which uses only those above it:
 //

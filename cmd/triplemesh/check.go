@@ -22,7 +22,7 @@ func newCheckCommand() *cobra.Command {
 		Short: "Compare all replicas and indexes with each other",
 		Long: `Have every holder in the overlay read its copies from the disk, and compare the copies
 and the indexes with each other. A write that is under way shows as a difference.`,
-		Example: "  triplemesh check --repair",
+		Example: "  triplemesh check\n  triplemesh check --repair",
 		Args:    cobra.NoArgs,
 	}, func(command *cobra.Command, _ []string, peer *client.Client) error {
 		found, err := peer.Check(command.Context(), repair)

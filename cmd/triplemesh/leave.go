@@ -44,8 +44,8 @@ func newForgetCommand() *cobra.Command {
 			return err
 		}
 		if forgotten.Orphans > 0 {
-			command.PrintErrf("Warning: it had the last complete copy of %s, which may now lack data, and whose answers are marked. Once 'triplemesh status' says settled, "+
-				"'triplemesh check --repair' fills in what the other indexes have.\n", count(forgotten.Orphans, "shard"))
+			printWarning(command.ErrOrStderr(), fmt.Sprintf("it had the last complete copy of %s, which may now lack data, and whose answers are marked. Once 'triplemesh status' says settled, "+
+				"'triplemesh check --repair' fills in what the other indexes have.", count(forgotten.Orphans, "shard")))
 		}
 		_, err = fmt.Fprintf(command.OutOrStdout(), "Forgotten. It held %s; 'triplemesh status' shows the repair.\n", count(forgotten.Shards, "shard"))
 		return err

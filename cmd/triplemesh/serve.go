@@ -24,6 +24,7 @@ type serveFlags struct {
 	config               node.Config
 	web                  webFlags
 	joinFile, inviteFile string
+	slowQuery            time.Duration
 }
 
 // serving is what serve keeps in the data folder, so that a restart needs no flags.
@@ -39,11 +40,13 @@ func newServeCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "serve [FILE|DIR|URL...]",
 		Short: "Run a peer",
-		Long: `Run a peer. On an empty folder it founds a new overlay, or with --join enters one.
+		Long: `Run a peer, and print the address of its console for your web browser.
+On an empty folder it founds a new overlay, or with --join enters one.
 The folder keeps --listen, --announce, --light, --repair-after, --http and the other settings of HTTP for later starts.
 Files are loaded unless their content was loaded at an earlier start, also with --read-only.`,
 		Example: `  triplemesh serve --data ./library catalogue.ttl
-  triplemesh serve --data ./lab --join triplemesh1_...`,
+  triplemesh serve --data ./lab --join triplemesh1_...
+  triplemesh serve --log-format json --log-level warn,replica=info --slow-query 5s`,
 		RunE: func(command *cobra.Command, paths []string) error {
 			err := f.serve(command, paths)
 			if stopped := context.Cause(command.Context()); stopped != nil && errors.Is(err, stopped) {
@@ -63,10 +66,11 @@ Files are loaded unless their content was loaded at an earlier start, also with 
 	flags.BoolVar(&f.config.Light, "light", false, "query and load, but store no shards; such a peer need not be dialled")
 	flags.DurationVar(&f.config.RepairAfter, "repair-after", node.DefaultRepairAfter, "how long a co-holder may be silent before it is replaced")
 	flags.DurationVar(&f.config.TombstoneGrace, "tombstone-grace", node.DefaultTombstoneGrace, "advanced: how long deletes are remembered; a write or an absence must not take longer")
+	flags.DurationVar(&f.slowQuery, "slow-query", 0, "log each query or update that takes this long, with its text")
 	addLimitFlags(command, &f.config)
 	addAllowFetchFlag(command, &f.config.AllowFetch)
 	f.addFlags(command)
-	return command
+	return withLogFlags(command)
 }
 
 func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
@@ -112,6 +116,7 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 	if err := data.Write(folder.Serving, kept); err != nil {
 		return err
 	}
+	server.LogSlowQueries(f.slowQuery)
 	server.SetPeer(peer)
 	if err := f.introduce(command, peer, server, isRestart); err != nil {
 		return err
@@ -132,6 +137,9 @@ func (f *serveFlags) prepare(data folder.Folder) (kept serving, err error) {
 	}
 	if f.config.TombstoneGrace <= 0 {
 		return kept, errors.New("--tombstone-grace must be above zero")
+	}
+	if f.slowQuery < 0 {
+		return kept, errors.New("--slow-query must not be negative")
 	}
 	f.config.Replicas, f.config.ShardSize = f.replicas, f.shardSize
 	if f.inviteFile != "" {
@@ -170,7 +178,7 @@ func (f *serveFlags) introduce(command *cobra.Command, peer *node.Node, server *
 	}
 	for name, actual := range map[string]int{"replicas": status.Replicas, "shard-size": status.ShardSize} {
 		if given, _ := command.Flags().GetInt(name); command.Flags().Changed(name) && given != actual {
-			command.PrintErrf("Warning: --%s %d is ignored, since the overlay was founded with %d.\n", name, given, actual)
+			printWarning(command.ErrOrStderr(), fmt.Sprintf("--%s %d is ignored, since the overlay was founded with %d.", name, given, actual))
 		}
 	}
 	out, dir := command.OutOrStdout(), shellWord(f.config.Dir)
@@ -180,9 +188,10 @@ func (f *serveFlags) introduce(command *cobra.Command, peer *node.Node, server *
 	} else if f.config.Join != "" {
 		overlay = "joined"
 	}
+	fmt.Fprintf(out, "Console:        %s/  (open this in a web browser to load, search and explore data)\n", server.url())
+	fmt.Fprintf(out, "SPARQL:         %s/sparql\n", server.url())
 	fmt.Fprintf(out, "Peer:           %s\n", status.ID)
 	fmt.Fprintf(out, "Overlay:        %s, with %s known\n", overlay, count(status.Peers, "live peer"))
-	fmt.Fprintf(out, "SPARQL:         %s/sparql\n", server.url())
 	fmt.Fprintf(out, "Invite others:  triplemesh invite --data %s\n", dir)
 	if server.settings.ReadOnly {
 		fmt.Fprintln(out, "Writes:         refused, until a start with --read-only=false")

@@ -18,7 +18,7 @@ func newStatusCommand() *cobra.Command {
 	command := withPeer(&cobra.Command{
 		Use:     "status",
 		Short:   "Show a running peer's data and the health of its replicas",
-		Example: "  triplemesh status --endpoint http://127.0.0.1:7879 --json",
+		Example: "  triplemesh status\n  triplemesh status --endpoint http://127.0.0.1:7879 --json",
 		Args:    cobra.NoArgs,
 	}, func(command *cobra.Command, _ []string, peer *client.Client) error {
 		status, err := peer.Status(command.Context())

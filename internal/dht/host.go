@@ -7,12 +7,10 @@ import (
 	"sync"
 	"time"
 
-	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p"
 	"github.com/libp2p/go-libp2p/core/connmgr"
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/network"
-	"github.com/libp2p/go-libp2p/gologshim"
 	rcmgr "github.com/libp2p/go-libp2p/p2p/host/resource-manager"
 	"github.com/libp2p/go-libp2p/p2p/net/swarm"
 	"github.com/libp2p/go-libp2p/p2p/security/noise"
@@ -30,10 +28,7 @@ const (
 	maxConnectionsPerAddress = 256
 )
 
-var joinLogs = sync.OnceFunc(func() { gologshim.SetDefaultHandler(logging.SlogHandler()) })
-
 func newHost(config Config) (host.Host, error) {
-	joinLogs()
 	resources, err := newResourceManager()
 	if err != nil {
 		return nil, err

@@ -16,7 +16,6 @@ import (
 	"sync/atomic"
 	"time"
 
-	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p"
 	kad "github.com/libp2p/go-libp2p-kad-dht"
 	pb "github.com/libp2p/go-libp2p-kad-dht/pb"
@@ -25,9 +24,11 @@ import (
 	"github.com/libp2p/go-libp2p/core/host"
 	"github.com/libp2p/go-libp2p/core/peer"
 	"github.com/multiformats/go-multiaddr"
+
+	"github.com/triplemesh/triplemesh/internal/logs"
 )
 
-var log = logging.Logger("overlay") // kad-dht has "dht"
+var log = logs.Overlay
 
 // Config describes a peer's place on the network.
 type Config struct {

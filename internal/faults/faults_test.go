@@ -6,14 +6,11 @@ import (
 	"fmt"
 	"maps"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
-
-	logging "github.com/ipfs/go-log/v2"
 
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -28,13 +25,6 @@ const (
 	// healingLimit is in virtual time, so it does not depend on the machine.
 	healingLimit = 2 * time.Minute
 )
-
-func TestMain(m *testing.M) {
-	if os.Getenv("GOLOG_LOG_LEVEL") == "" {
-		logging.SetAllLoggers(logging.LevelFatal)
-	}
-	os.Exit(m.Run())
-}
 
 func TestThePromisesHoldThroughFaults(t *testing.T) {
 	totals, count := map[string]int{}, *seeds

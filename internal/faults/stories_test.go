@@ -15,6 +15,7 @@ import (
 	"github.com/libp2p/go-libp2p/core/crypto"
 	"github.com/multiformats/go-multiaddr"
 
+	"github.com/triplemesh/triplemesh/internal/backstage"
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/lease"
@@ -224,6 +225,9 @@ func TestADamagedBlockIsNeverServedAndIsFetchedAgain(t *testing.T) {
 			}
 			s.expectSound(0, allQuads)
 			s.expectFresh(0, allQuads)
+			if refetched := backstage.PartsOf(m.peer).Keeper.Counts.Refetched.Load(); refetched != 1 {
+				s.Errorf("%d blocks are counted as fetched again", refetched)
+			}
 		})
 	}
 }

@@ -5,10 +5,10 @@ import (
 	"os"
 	"runtime"
 
-	logging "github.com/ipfs/go-log/v2"
+	"github.com/triplemesh/triplemesh/internal/logs"
 )
 
-var log = logging.Logger("folder")
+var log = logs.Folder
 
 // ofOthers are the permissions of everyone but the owner.
 const ofOthers fs.FileMode = 0o077

@@ -133,9 +133,11 @@ func (a *answer) end(err error, caveats Caveats) error {
 		if caveats.Stale {
 			a.w.Header().Set(StaleTrailer, "true")
 		}
-		err = a.send()
+		if err = a.send(); errors.Is(err, errHeadSent) {
+			return nil
+		}
 	}
-	switch {
+	switch jobOf(a.r).fail(err); {
 	case err != nil && !a.begun:
 		return err
 	case err != nil && a.r.Method != http.MethodHead:

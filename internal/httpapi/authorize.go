@@ -19,7 +19,7 @@ var proxyHeaders = []string{"Forwarded", "X-Forwarded-For", "X-Real-Ip"}
 // writing guards a route that changes data.
 func (s *Server) writing(serve handler) handler { return guarded(s.mayWrite, serve) }
 
-// administering guards a route that changes the overlay, or is costly for it.
+// administering guards a route that changes the overlay, is costly for it, or tells what others ask.
 // Where such a request would also change data, its handler asks mayWrite.
 func (s *Server) administering(serve handler) handler { return guarded(s.mayAdminister, serve) }
 
@@ -36,14 +36,14 @@ func (s *Server) mayWrite(r *http.Request) error {
 	if s.isReadOnly {
 		return refusal{http.StatusForbidden, "this peer is read-only: write through another, or start it with --read-only=false"}
 	}
-	return s.authorize(r)
+	return s.authorize(r, "writing")
 }
 
 // mayAdminister trusts no address on a read-only peer: those are the ones that get published.
 func (s *Server) mayAdminister(r *http.Request) error {
 	switch {
 	case !s.isReadOnly:
-		return s.authorize(r)
+		return s.authorize(r, "administration")
 	case s.token == "":
 		return refusal{http.StatusForbidden, "this peer is read-only, so administration needs a token: start it with --token"}
 	case !s.hasToken(r):
@@ -53,14 +53,14 @@ func (s *Server) mayAdminister(r *http.Request) error {
 }
 
 // authorize demands the token, or of a peer without one, a request from this machine's own user.
-func (s *Server) authorize(r *http.Request) error {
+func (s *Server) authorize(r *http.Request, what string) error {
 	switch {
 	case s.token == "" && !isLocal(r):
-		return refusal{http.StatusUnauthorized, "a write from another site, through a proxy, or under another name than localhost, needs a token: start the peer with --token"}
+		return refusal{http.StatusUnauthorized, what + " from another site, through a proxy, or under another name than localhost, needs a token: start the peer with --token"}
 	case s.token == "" || s.hasToken(r):
 		return nil
 	case tokenOf(r) == "":
-		return refusal{http.StatusUnauthorized, "writing needs this peer's token: give --token, or the header 'Authorization: Bearer TOKEN'"}
+		return refusal{http.StatusUnauthorized, what + " needs this peer's token: give --token, or the header 'Authorization: Bearer TOKEN'"}
 	}
 	return refusal{http.StatusUnauthorized, "the token is wrong: 'triplemesh token' on the peer's machine prints the right one"}
 }
@@ -83,8 +83,9 @@ func tokenOf(r *http.Request) string {
 func isLocal(r *http.Request) bool {
 	host := hostOf(r)
 	address, err := netip.ParseAddr(host)
+	asWrite := &http.Request{Method: http.MethodPost, Host: r.Host, URL: r.URL, Header: r.Header} // a GET would pass, and --cors may show its answer
 	return (host == "localhost" || err == nil && address.Unmap().IsLoopback()) &&
-		new(http.CrossOriginProtection).Check(r) == nil &&
+		new(http.CrossOriginProtection).Check(asWrite) == nil &&
 		!slices.ContainsFunc(proxyHeaders, func(name string) bool { return r.Header.Get(name) != "" })
 }
 

@@ -11,58 +11,57 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promauto"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
+	peermetrics "github.com/triplemesh/triplemesh/internal/metrics"
 	"github.com/triplemesh/triplemesh/node"
 )
 
-// statusGauges are named after the fields of /status.
-var statusGauges = []struct {
-	name, help string
-	value      func(node.Status) int
-}{
-	{"peers", "Live peers known, this one included.", func(s node.Status) int { return s.Peers }},
-	{"silent_peers", "Co-holders that do not answer.", func(s node.Status) int { return len(s.SilentPeers) }},
-	{"entries", "Index entries held here.", func(s node.Status) int { return s.Entries }},
-	{"tombstones", "Deleted entries remembered here.", func(s node.Status) int { return s.Tombstones }},
-	{"shards", "Shards held here.", func(s node.Status) int { return s.Shards }},
-	{"under_replicated", "Shards here with too few complete holders within reach.", func(s node.Status) int { return s.UnderReplicated }},
-	{"last_copies", "Shards here with one complete holder within reach.", func(s node.Status) int { return s.LastCopies }},
-	{"unreachable", "Shards here with no complete holder within reach.", func(s node.Status) int { return s.Unreachable }},
-	{"stale", "Shards here whose answers are marked as possibly stale.", func(s node.Status) int { return s.Stale }},
-	{"damaged_blocks", "Damaged blocks not yet fetched again.", func(s node.Status) int { return s.DamagedBlocks }},
-	{"writes", "Writes accepted here and not finished.", func(s node.Status) int { return s.Writes }},
-	{"hand_overs", "Hand-overs outstanding.", func(s node.Status) int { return s.HandOvers }},
-	{"plans", "Copies of plans being worked on.", func(s node.Status) int { return s.Plans }},
-	{"settled", "1 if nothing is outstanding and no co-holder is silent.", func(s node.Status) int {
-		if s.Settled {
-			return 1
-		}
-		return 0
-	}},
-}
-
-// metrics have a registry of their own, since a process may hold many peers.
+// metrics are those of requests. They have a registry of their own, since a process may hold many peers.
 type metrics struct {
-	registry  *prometheus.Registry
+	registry *prometheus.Registry
+
 	requests  *prometheus.CounterVec
 	durations *prometheus.HistogramVec
 	inFlight  prometheus.Gauge
+
+	queries, rows        *prometheus.CounterVec
+	queryDurations       *prometheus.HistogramVec
+	running              *prometheus.GaugeVec
+	slow, partial, stale prometheus.Counter
 }
 
 func newMetrics() *metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
-	with := promauto.With(registry)
-	return &metrics{
-		registry: registry,
-		requests: with.NewCounterVec(prometheus.CounterOpts{
-			Name: "triplemesh_http_requests_total", Help: `Requests that have ended, by status code or "aborted".`,
-		}, []string{"route", "code"}),
-		durations: with.NewHistogramVec(prometheus.HistogramOpts{
-			Name: "triplemesh_http_request_duration_seconds", Help: "Time from a request's headers to the end of its response.",
-			Buckets: prometheus.ExponentialBuckets(0.001, 4, 10),
-		}, []string{"route"}),
-		inFlight: with.NewGauge(prometheus.GaugeOpts{Name: "triplemesh_http_requests_in_flight", Help: "Requests being served."}),
+	with := promauto.With(prometheus.WrapRegistererWithPrefix(peermetrics.Prefix, registry))
+	counters := func(name, help string, labels ...string) *prometheus.CounterVec {
+		return with.NewCounterVec(prometheus.CounterOpts{Name: name, Help: help}, labels)
 	}
+	durations := func(name, help, label string) *prometheus.HistogramVec {
+		buckets := prometheus.ExponentialBuckets(0.001, 4, 12) // beyond the hour that a query may take
+		return with.NewHistogramVec(prometheus.HistogramOpts{Name: name, Help: help, Buckets: buckets}, []string{label})
+	}
+	m := &metrics{
+		registry:  registry,
+		requests:  counters("http_requests_total", `Requests that have ended, by status code or "aborted".`, "route", "code"),
+		durations: durations("http_request_duration_seconds", "Time from a request's headers to the end of its response.", "route"),
+		inFlight:  with.NewGauge(prometheus.GaugeOpts{Name: "http_requests_in_flight", Help: "Requests being served."}),
+
+		queries:        counters("queries_total", "Queries and updates that have ended.", "form", "outcome"),
+		rows:           counters("query_rows_total", "Rows and quads of the answers that have ended.", "form"),
+		queryDurations: durations("query_duration_seconds", "Time from a query's text to the end of its answer.", "form"),
+		running:        with.NewGaugeVec(prometheus.GaugeOpts{Name: "queries_running", Help: "Queries and updates under way."}, []string{"kind"}),
+		slow:           counters("slow_queries_total", "Queries and updates that took --slow-query or longer.").WithLabelValues(),
+		partial:        counters("partial_answers_total", "Answers that left out shards that could not be reached.").WithLabelValues(),
+		stale:          counters("stale_answers_total", "Answers that were marked as possibly stale.").WithLabelValues(),
+	}
+	// A series that began at 1 would hide its first event from rate and increase.
+	for _, f := range forms {
+		m.running.WithLabelValues(f.kind())
+		for _, v := range verdicts {
+			m.queries.WithLabelValues(string(f), string(v))
+		}
+	}
+	return m
 }
 
 // begin counts a request. The route comes from the pattern, so that clients cannot make up labels.
@@ -80,15 +79,27 @@ func (m *metrics) begin() (end func(pattern, code string)) {
 	}
 }
 
+func (m *metrics) countJob(j *job, took time.Duration, rows int) {
+	if j.query != nil {
+		m.rows.WithLabelValues(string(j.form)).Add(float64(rows))
+	}
+	if j.query != nil && j.verdict == succeeded {
+		if j.query.Completeness() < 1 {
+			m.partial.Inc()
+		}
+		if j.query.Stale() {
+			m.stale.Inc()
+		}
+	}
+	m.queryDurations.WithLabelValues(string(j.form)).Observe(took.Seconds())
+	m.queries.WithLabelValues(string(j.form), string(j.verdict)).Inc()
+	m.running.WithLabelValues(j.listed.Kind).Dec()
+}
+
 func (m *metrics) serve(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
-	current, err := peer.Status()
-	if err != nil {
-		return err
+	ofPeer, err := peermetrics.Read(peer)
+	if err == nil {
+		promhttp.HandlerFor(prometheus.Gatherers{m.registry, ofPeer}, promhttp.HandlerOpts{}).ServeHTTP(w, r)
 	}
-	ofStatus := prometheus.NewRegistry()
-	for _, gauge := range statusGauges {
-		promauto.With(ofStatus).NewGauge(prometheus.GaugeOpts{Name: "triplemesh_" + gauge.name, Help: gauge.help}).Set(float64(gauge.value(current)))
-	}
-	promhttp.HandlerFor(prometheus.Gatherers{m.registry, ofStatus}, promhttp.HandlerOpts{}).ServeHTTP(w, r)
-	return nil
+	return err
 }

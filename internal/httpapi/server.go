@@ -1,5 +1,5 @@
 // Package httpapi serves one peer over HTTP. It knows the peer only through
-// package node.
+// package node, and what package backstage adds to that.
 package httpapi
 
 import (
@@ -13,12 +13,11 @@ import (
 	"sync/atomic"
 	"time"
 
-	logging "github.com/ipfs/go-log/v2"
-
+	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/node"
 )
 
-var log = logging.Logger("http")
+var log = logs.HTTP
 
 // PeerHeader is on the responses of every route, so that a client can tell a
 // peer from another server that says 200 to anything.
@@ -36,6 +35,7 @@ type Server struct {
 
 	routes  *http.ServeMux
 	metrics *metrics
+	jobs    *jobs
 	peer    atomic.Pointer[node.Node]
 	healthy atomic.Bool
 	roster  rosterCache
@@ -47,6 +47,7 @@ type handler func(http.ResponseWriter, *http.Request, *node.Node) error
 // addressed to this machine by a loopback name.
 func NewServer(token string, options ...Option) *Server {
 	s := &Server{token: token, checksHost: token == "", stallTimeout: DefaultStallTimeout, routes: http.NewServeMux(), metrics: newMetrics()}
+	s.jobs = &jobs{metrics: s.metrics, byID: map[string]*job{}}
 	for _, apply := range options {
 		apply(s)
 	}
@@ -65,6 +66,8 @@ func NewServer(token string, options ...Option) *Server {
 		{"GET", "/status", status},
 		{"GET", "/peers", s.listPeers},
 		{"POST", "/invitation", s.writing(invite)},
+		{"GET", "/queries", s.administering(s.jobs.list)},
+		{"DELETE", "/queries/{id}", s.administering(s.jobs.cancel)},
 		{"POST", "/check", s.administering(s.check)},
 		{"POST", "/leave", s.administering(leave)},
 		{"POST", "/forget", s.administering(s.forget)},
@@ -107,7 +110,7 @@ func (s *Server) withPeer(serve handler) http.HandlerFunc {
 			err = refusal{http.StatusServiceUnavailable, "the peer is still starting"}
 		}
 		if err == nil {
-			err = serve(w, r, peer)
+			err = s.jobs.watch(w.(*response), r, func(r *http.Request) error { return serve(w, r, peer) })
 		}
 		if err != nil {
 			err = cmp.Or(body.stall, err) // parsers would blame the syntax

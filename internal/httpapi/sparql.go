@@ -96,6 +96,7 @@ func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node,
 	if err != nil {
 		return err
 	}
+	jobOf(r).begin(formUpdate, text)
 	if err := peer.Update(r.Context(), text, options); err != nil {
 		return err
 	}
@@ -112,7 +113,13 @@ func parseQuery(r *http.Request, peer *node.Node, given parameters) (*node.Query
 	if err != nil {
 		return nil, err
 	}
-	return peer.Query(text, options)
+	job := jobOf(r)
+	job.begin(formUnknown, text)
+	q, err := peer.Query(text, options)
+	if err == nil {
+		job.planned(q)
+	}
+	return q, err
 }
 
 func query(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
@@ -133,6 +140,8 @@ func explain(w http.ResponseWriter, r *http.Request, q *node.Query, how string) 
 	var explanation *node.Explanation
 	switch how {
 	case "plan":
+		job := jobOf(r)
+		job.form, job.query = formExplain, nil
 		explanation, err = q.Explain(r.Context())
 	case "analyze":
 		explanation, err = q.Analyze(r.Context(), func([]triples.Term) {})

@@ -4,9 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"net/http"
 	"os"
 	"slices"
+	"sync"
 	"time"
 )
 
@@ -77,13 +79,21 @@ func (b *requestBody) drain() {
 // A response gives up on a client that stops reading, and remembers its status.
 type response struct {
 	http.ResponseWriter
+	status int
+
+	mu      sync.Mutex
 	timeout time.Duration
-	status  int
 }
 
 func (w *response) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
-func (w *response) renewDeadline() {
+func (w *response) renewDeadline() { w.hurry(math.MaxInt64) }
+
+// hurry shortens the timeout, also of a write that is waiting. Any goroutine may call it.
+func (w *response) hurry(timeout time.Duration) {
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	w.timeout = min(w.timeout, timeout)
 	_ = http.NewResponseController(w.ResponseWriter).SetWriteDeadline(time.Now().Add(w.timeout))
 }
 

@@ -22,6 +22,17 @@ type target struct {
 
 func (t target) isDataset() bool { return t.Selection == node.Selection{} }
 
+func (t target) describe() string {
+	switch {
+	case t.Default:
+		return "the default graph"
+	case t.isDataset():
+		return "the dataset"
+	default:
+		return "<" + t.Graph + ">"
+	}
+}
+
 func targetOf(r *http.Request) (target, error) {
 	given, err := parseParameters(r.URL.RawQuery)
 	if err != nil {
@@ -102,6 +113,8 @@ func getGraph(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
 	if err != nil {
 		return err
 	}
+	jobOf(r).begin(formExport, "export of "+t.describe())
+	jobOf(r).planned(q)
 	body := newAnswer(w, r, format)
 	writer := rdfout.NewWriter(body, format, nil)
 	if !keepsGraph || !rdfout.HoldsGraphs(format) {
@@ -127,6 +140,7 @@ func deleteGraph(w http.ResponseWriter, r *http.Request, peer *node.Node) error 
 	if err := t.require(r.Context(), peer); err != nil {
 		return err
 	}
+	jobOf(r).begin(formUpdate, "drop of "+t.describe())
 	if err := peer.Drop(r.Context(), t.Selection); err != nil {
 		return err
 	}

@@ -103,7 +103,9 @@ type upload struct {
 	boundary    string // of a multipart body
 }
 
+// uploadOf begins the job of a load.
 func uploadOf(r *http.Request, t target) (u upload, err error) {
+	jobOf(r).begin(formLoad, "load into "+t.describe())
 	contentType := r.Header.Get("Content-Type")
 	u.defaultBase = cmp.Or(t.Graph, ownURL(r))
 	u.options = node.LoadOptions{Name: t.Get("name"), Format: t.Get("format"), MediaType: contentType, Base: t.Get("base"), Graph: t.Graph}

@@ -21,18 +21,17 @@ import (
 	"iter"
 	"sync"
 
-	logging "github.com/ipfs/go-log/v2"
-
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/journal"
 	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/internal/qgram"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 )
 
-var log = logging.Logger("indexer")
+var log = logs.Indexer
 
 // Blocks are entries of one index. They can be read more than once.
 type Blocks = iter.Seq2[*block.Block, error]

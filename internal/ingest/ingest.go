@@ -11,18 +11,18 @@ import (
 	"sync/atomic"
 	"time"
 
-	logging "github.com/ipfs/go-log/v2"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/indexer"
 	"github.com/triplemesh/triplemesh/internal/journal"
 	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/sleep"
 )
 
-var log = logging.Logger("ingest")
+var log = logs.Ingest
 
 const (
 	// samplesPerShard estimate the size of a shard to within a few percent.

@@ -9,15 +9,15 @@ import (
 	"sync/atomic"
 	"time"
 
-	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/dht"
+	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 )
 
-var log = logging.Logger("replica")
+var log = logs.Replica
 
 const (
 	// term is how long a lease lasts, and so the longest wait of a write that skips a holder.

@@ -145,6 +145,7 @@ func (k *Keeper) complete(ctx context.Context, records routing.Records) error {
 	if _, err := k.become(routing.Complete, records); err != nil {
 		return err
 	}
+	log.Infow("took over shards", "shards", len(records))
 	k.Counts.TakenOver.Add(int64(len(records)))
 	k.announce(ctx, records.Ranges())
 	return nil

@@ -26,19 +26,19 @@ import (
 	"sync/atomic"
 	"time"
 
-	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/lease"
+	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/internal/store"
 )
 
-var log = logging.Logger("replica")
+var log = logs.Replica
 
 const (
 	// heartbeatInterval is how soon a co-holder that has stopped is noticed, a lost

@@ -115,6 +115,7 @@ func (k *Keeper) drop(records routing.Records) error {
 	if err != nil {
 		return err
 	}
+	log.Infow("handed over shards", "shards", len(gone))
 	k.Counts.HandedOver.Add(int64(len(gone)))
 	return k.store.Drop(gone.Ranges())
 }

@@ -66,7 +66,10 @@ func (k *Keeper) repair(ctx context.Context) error {
 	if err := k.router.Learn(replaced); err != nil {
 		return err
 	}
-	k.Counts.Replaced.Add(int64(len(replaced)))
+	if len(replaced) > 0 {
+		log.Infow("replaced silent holders", "shards", len(replaced))
+		k.Counts.Replaced.Add(int64(len(replaced)))
+	}
 
 	changed := replaced.Ranges()
 	var mu sync.Mutex

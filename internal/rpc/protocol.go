@@ -5,11 +5,12 @@ package rpc
 import (
 	"time"
 
-	logging "github.com/ipfs/go-log/v2"
 	"github.com/libp2p/go-libp2p/core/protocol"
+
+	"github.com/triplemesh/triplemesh/internal/logs"
 )
 
-var log = logging.Logger("overlay")
+var log = logs.Overlay
 
 // Protocol ends in the version of the peer protocol, which covers every
 // message, and the encodings of terms, keys and blocks inside them.

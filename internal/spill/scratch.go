@@ -9,12 +9,12 @@ import (
 	"syscall"
 
 	"github.com/dustin/go-humanize"
-	logging "github.com/ipfs/go-log/v2"
 
 	"github.com/triplemesh/triplemesh/internal/limits"
+	"github.com/triplemesh/triplemesh/internal/logs"
 )
 
-var log = logging.Logger("spill")
+var log = logs.Spill
 
 const scratchSuffix = ".spill"
 

@@ -6,6 +6,8 @@ import (
 	"github.com/dgraph-io/badger/v4"
 	"github.com/dgraph-io/badger/v4/options"
 	logging "github.com/ipfs/go-log/v2"
+
+	"github.com/triplemesh/triplemesh/internal/logs"
 )
 
 // Options size a store.
@@ -42,7 +44,7 @@ const (
 
 func (d *database) badgerOptions() badger.Options {
 	o := badger.DefaultOptions(d.dir).
-		WithLogger(badgerLog{logging.Logger("badger")}).
+		WithLogger(badgerLog{logs.Badger}).
 		WithBypassLockGuard(true).
 		WithSyncWrites(!d.options.NoSync).
 		WithDetectConflicts(false).

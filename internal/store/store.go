@@ -12,13 +12,12 @@ import (
 	"sync"
 	"sync/atomic"
 
-	logging "github.com/ipfs/go-log/v2"
-
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/disk"
+	"github.com/triplemesh/triplemesh/internal/logs"
 )
 
-var log = logging.Logger("store")
+var log = logs.Store
 
 // The first byte of a Badger key says what it holds.
 const (
