@@ -27,8 +27,8 @@ func loadCertificate(command *cobra.Command, certFile, keyFile string) (*tls.Cer
 	}
 	// No error, since the overlay still needs this peer as a holder.
 	if leaf, now := certificate.Leaf, time.Now(); now.Before(leaf.NotBefore) || now.After(leaf.NotAfter) {
-		command.PrintErrf("Warning: clients will refuse the certificate %s, which is valid from %s to %s.\n",
-			printable(certFile), leaf.NotBefore.Format(time.DateOnly), leaf.NotAfter.Format(time.DateOnly))
+		printWarning(command.ErrOrStderr(), fmt.Sprintf("clients will refuse the certificate %s, which is valid from %s to %s.",
+			printable(certFile), leaf.NotBefore.Format(time.DateOnly), leaf.NotAfter.Format(time.DateOnly)))
 	}
 	warnIfExposed(command, keyFile)
 	return &certificate, nil
@@ -37,7 +37,7 @@ func loadCertificate(command *cobra.Command, certFile, keyFile string) (*tls.Cer
 // warnIfExposed is for a secret in a file of the user's, whose mode is not ours to change.
 func warnIfExposed(command *cobra.Command, path string) {
 	if folder.IsExposed(path) {
-		command.PrintErrf("Warning: other users have access to a secret: run 'chmod 600 %s'.\n", printable(shellWord(path)))
+		printWarning(command.ErrOrStderr(), fmt.Sprintf("other users have access to a secret: run 'chmod 600 %s'.", printable(shellWord(path))))
 	}
 }
 

@@ -55,6 +55,8 @@ var flagValues = map[string][]string{
 	"explain":      {"plan\tthe estimates", "analyze\trun it and count the work"},
 	"allow-fetch":  {"public"},
 	"index":        {"all"},
+	"log-format":   {"text", "json"},
+	"log-level":    {"error", "warn", "info", "debug"},
 }
 
 // addCompletions offers paths only where the help says FILE or folder.
