@@ -3,9 +3,8 @@ ARG GO_IMAGE=golang:1.26
 FROM ${GO_IMAGE} AS build
 ENV CGO_ENABLED=0
 WORKDIR /out/data
-WORKDIR /source
-COPY . .
-RUN ["go", "build", "-trimpath", "-gcflags=all=-dwarf=false", "-ldflags=-s -w", "-o", "/out/triplemesh", "./cmd/triplemesh"]
+COPY . /source
+RUN ["go", "build", "-C", "/source", "-trimpath", "-gcflags=all=-dwarf=false", "-ldflags=-s -w", "-o", "/out/triplemesh", "./cmd/triplemesh"]
 
 FROM scratch
 COPY --from=build /out/triplemesh /usr/bin/triplemesh
