@@ -11,27 +11,14 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/triplemesh/triplemesh/internal/manual"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 )
 
-// A block is fenced code in a page of the manual.
-type block struct {
-	language, text string
-	line           int
-}
-
 var (
-	fencedCode    = regexp.MustCompile("(?ms)^```(\\w*)\n(.*?)^```$")
 	optionsLine   = regexp.MustCompile(`^# options: *(\S*)`)
 	wordOrComment = regexp.MustCompile(`'([^']*)'|"([^"]*)"|(#.*)|(\S+)`)
 )
-
-func blocksOf(page string) (blocks []block) {
-	for _, at := range fencedCode.FindAllStringSubmatchIndex(page, -1) {
-		blocks = append(blocks, block{page[at[2]:at[3]], page[at[4]:at[5]], 1 + strings.Count(page[:at[0]], "\n")})
-	}
-	return blocks
-}
 
 // Each page that has a csv block gets an empty overlay, and its blocks are run in turn:
 //
@@ -50,7 +37,7 @@ func TestTheExamplesOfTheManualGiveWhatItShows(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		if blocks := blocksOf(string(page)); slices.ContainsFunc(blocks, func(b block) bool { return b.language == "csv" }) {
+		if blocks := manual.Blocks(string(page)); slices.ContainsFunc(blocks, func(b manual.Block) bool { return b.Language == "csv" }) {
 			pages++
 			t.Run(filepath.Base(path), func(t *testing.T) { runExamples(t, blocks) })
 		}
@@ -60,32 +47,32 @@ func TestTheExamplesOfTheManualGiveWhatItShows(t *testing.T) {
 	}
 }
 
-func runExamples(t *testing.T, blocks []block) {
+func runExamples(t *testing.T, blocks []manual.Block) {
 	peer := serve(t)
 	var query *sparql.Query // of the block before, if that is one
 	var result string
 	for _, b := range blocks {
 		var parsed *sparql.Query
-		switch b.language {
+		switch b.Language {
 		case "turtle":
-			peer.run("load", writeFile(t, "example.ttl", b.text))
+			peer.run("load", writeFile(t, "example.ttl", b.Text))
 		case "sparql":
-			parsed, _ = sparql.ParseQuery(b.text, "") // else it is an update, or the peer says what is wrong
+			parsed, _ = sparql.ParseQuery(b.Text, "") // else it is an update, or the peer says what is wrong
 			result = peer.sendExample(b, parsed)
 		case "csv":
 			if query == nil {
-				t.Fatalf("line %d: a result must follow a query", b.line)
+				t.Fatalf("line %d: a result must follow a query", b.Line)
 			}
-			got, want := strings.Split(strings.ReplaceAll(result, "\r\n", "\n"), "\n"), strings.Split(b.text, "\n")
+			got, want := strings.Split(strings.ReplaceAll(result, "\r\n", "\n"), "\n"), strings.Split(b.Text, "\n")
 			if len(query.OrderBy) == 0 {
 				slices.Sort(got[1:])
 				slices.Sort(want[1:])
 			}
 			if !slices.Equal(got, want) {
-				t.Errorf("line %d: got\n%swant\n%s", b.line, result, b.text)
+				t.Errorf("line %d: got\n%swant\n%s", b.Line, result, b.Text)
 			}
 		case "sh":
-			for line := range strings.Lines(b.text) {
+			for line := range strings.Lines(b.Text) {
 				if strings.HasPrefix(line, "triplemesh index") {
 					peer.run(wordsOf(line)[1:]...)
 				}
@@ -105,13 +92,13 @@ func wordsOf(line string) (words []string) {
 }
 
 // sendExample posts a block, which is an update if query is nil, and returns the response.
-func (p *process) sendExample(b block, query *sparql.Query) string {
+func (p *process) sendExample(b manual.Block, query *sparql.Query) string {
 	p.t.Helper()
 	target := p.endpoint + "/sparql"
-	if options := optionsLine.FindStringSubmatch(b.text); options != nil {
+	if options := optionsLine.FindStringSubmatch(b.Text); options != nil {
 		target += "?" + options[1]
 	}
-	request, err := http.NewRequestWithContext(p.t.Context(), http.MethodPost, target, strings.NewReader(b.text))
+	request, err := http.NewRequestWithContext(p.t.Context(), http.MethodPost, target, strings.NewReader(b.Text))
 	if err != nil {
 		p.t.Fatal(err)
 	}
@@ -126,7 +113,7 @@ func (p *process) sendExample(b block, query *sparql.Query) string {
 	defer response.Body.Close()
 	body, err := io.ReadAll(response.Body)
 	if err != nil || response.StatusCode >= http.StatusMultipleChoices {
-		p.t.Fatalf("line %d: %s, %v\n%s", b.line, response.Status, err, body)
+		p.t.Fatalf("line %d: %s, %v\n%s", b.Line, response.Status, err, body)
 	}
 	return string(body)
 }
