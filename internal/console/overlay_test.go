@@ -13,6 +13,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/httpapi"
+	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/simulate"
 )
 
@@ -49,6 +50,15 @@ func TestLoadingFiles(t *testing.T) {
 	p.await(`document.querySelector("#editor").value.includes("a sky:Moon")`)
 	p.run("SELECT ?g (COUNT(*) AS ?n) { GRAPH ?g { ?s ?p ?o } } GROUP BY ?g")
 	p.expect(".run td", "urn:more", "5001")
+
+	p.click("nav a", "Overlay")
+	p.see("[name=format]", "")
+	formats := evaluate[[]string](p, `[...document.querySelector("[name=format]").options].slice(1).map(o => o.value)`)
+	for _, name := range formats {
+		if _, err := rdfio.ParseFormat(name); err != nil {
+			t.Error(err)
+		}
+	}
 }
 
 func TestOnlyAWriterLoadsAndInvites(t *testing.T) {

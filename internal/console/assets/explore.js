@@ -19,7 +19,7 @@ function iriOf(typed) {
 }
 
 export class ExploreView {
-  #address = html("input", { id: "address", placeholder: "An IRI, or a name such as rdfs:label", "aria-label": "IRI to explore", spellcheck: "false", autocapitalize: "off" });
+  #address = html("input", { id: "address", placeholder: "An IRI, or prefix:name", "aria-label": "IRI to explore", spellcheck: "false", autocapitalize: "off" });
   #content = html("div", { id: "explored" });
   #stop = new AbortController();
   #given = new URLSearchParams();

@@ -76,7 +76,7 @@ export function health(roster, status) {
       figures([[`${number(peers.filter((peer) => !peer.silent).length)} of ${number(peers.length)}`, "Peers answer"], [number(status.replicas), "Copies wanted"],
         [number(entries), "Index entries"], [repairs ? `${number(repaired)} of ${number(repairs)}` : "None", repairs ? "Copies repaired" : "Repairs under way"]]),
       ...(repairs ? [html("progress", { value: repaired, max: repairs, "aria-label": "Repairs" })] : []),
-      card("Peers", plainTable(["Peer", "State", "Share of the data#", "Entries#", "Shards#"], rows),
+      card("Peers", plainTable(["Peer", "State", "Share#", "Entries#", "Shards#"], rows),
         (unlisted > 0 || peers.some((peer) => peer.silent)) &&
           hint(unlisted > 0 && `At least ${count(unlisted, "more peer is", "more peers are")} not listed. `, "Shares are of what the peers that answer hold.")),
     ],

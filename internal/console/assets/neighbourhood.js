@@ -1,16 +1,18 @@
-// A small graph around one IRI: what points to it on the left, and what it says on the right.
+// A small graph around one IRI: first what points to it, then what it says.
 
 import { html, svg } from "./dom.js";
 import { clip } from "./format.js";
-import { shortName } from "./prefixes.js";
+import { localName, shortName } from "./prefixes.js";
 import { exploreLink, termText, visible } from "./terms.js";
 import { arrowhead, hint } from "./widgets.js";
 
 /** @typedef {import("./peer.js").Row} Row */
 /** @typedef {import("./terms.js").Term} Term */
+/** @typedef {{x: number, y: number, path: string, labelX: number, labelLength: number}} Spoke The place of a neighbour, and its arrow. */
+/** @typedef {{left: number, width: number, height: number, x: number, y: number, spoke: (i: number, isIncoming: boolean) => Spoke}} Layout */
 
 const MOST_A_SIDE = 8;
-const [WIDTH, NODE_WIDTH, NODE_HEIGHT, PITCH, BEND] = [1000, 180, 28, 38, 70];
+const [NODE_WIDTH, NODE_HEIGHT, PITCH] = [180, 28, 38];
 
 /**
  * Takes one triple of each predicate before a second of any, and links before literals.
@@ -32,28 +34,63 @@ const box = (kind, x, y, label) => svg("g", { class: `node ${kind}` }, svg("titl
   // A nested picture cuts off what wide letters push past the box.
   svg("svg", { x: x + 6, y: y - NODE_HEIGHT / 2, width: NODE_WIDTH - 12, height: NODE_HEIGHT }, svg("text", { x: "50%", y: "50%" }, clip(label, 24))));
 
+/**
+ * From left to right. A side that is empty takes no room.
+ * @type {(incoming: number, outgoing: number) => Layout}
+ */
+function wide(incoming, outgoing) {
+  const [width, bend, height] = [1000, 70, Math.max(incoming, outgoing) * PITCH + 20];
+  const [centre, middle] = [(width - NODE_WIDTH) / 2, height / 2];
+  const left = incoming ? 0 : centre - 1;
+  return {
+    left, width: (outgoing ? width : centre + NODE_WIDTH + 1) - left, height, x: centre, y: middle,
+    spoke(i, isIncoming) {
+      const [x, y] = [isIncoming ? 1 : width - NODE_WIDTH - 1, middle + (i - ((isIncoming ? incoming : outgoing) - 1) / 2) * PITCH];
+      const [near, far, way] = isIncoming ? [centre, x + NODE_WIDTH, -1] : [centre + NODE_WIDTH, x, 1];
+      const [knee, pull] = [near + way * bend, near + (way * bend) / 2];
+      const path = isIncoming ? `M${far} ${y}H${knee}C${pull} ${y} ${pull} ${middle} ${near - 10} ${middle}H${near}` : `M${near} ${middle}C${pull} ${middle} ${pull} ${y} ${knee} ${y}H${far}`;
+      return { x, y, path, labelX: (knee + far) / 2, labelLength: 24 };
+    },
+  };
+}
+
+/**
+ * From top to bottom, for a phone.
+ * @type {(incoming: number, outgoing: number) => Layout}
+ */
+function tall(incoming, outgoing) {
+  const [width, spine, middle] = [320, 14, (incoming + 0.5) * PITCH + (incoming && 8)];
+  const x = width - NODE_WIDTH - 1;
+  return {
+    left: 0, width, height: middle + (outgoing + 0.5) * PITCH, x: 1, y: middle,
+    spoke(i, isIncoming) {
+      const y = isIncoming ? (i + 0.5) * PITCH : middle + (i + 1) * PITCH;
+      const path = isIncoming ? `M${x} ${y}H${spine}V${middle - NODE_HEIGHT / 2}` : `M${spine} ${middle}V${y}H${x}`;
+      return { x, y, path, labelX: (spine + x) / 2, labelLength: 17 };
+    },
+  };
+}
+
 /** @type {(title: string, said: Row[], pointing: Row[], names: Map<string, string>, prefixes: import("./prefixes.js").Prefixes) => HTMLElement} */
 export function neighbourhood(title, said, pointing, names, prefixes) {
-  const [left, right] = [sampleOf(pointing), sampleOf(said)];
-  const height = Math.max(left.length, right.length) * PITCH + 20;
-  const [centre, middle] = [(WIDTH - NODE_WIDTH) / 2, height / 2];
+  const [incoming, outgoing] = [sampleOf(pointing), sampleOf(said)];
 
-  /** @type {(rows: Row[], isLeft: boolean) => SVGElement[]} */
-  const side = (rows, isLeft) => rows.map((row, i) => {
-    const term = /** @type {Term} */ (row.subject ?? row.object);
-    const [x, y] = [isLeft ? 1 : WIDTH - NODE_WIDTH - 1, middle + (i - (rows.length - 1) / 2) * PITCH];
-    const [near, far, way] = isLeft ? [centre, x + NODE_WIDTH, -1] : [centre + NODE_WIDTH, x, 1];
-    const [knee, pull] = [near + way * BEND, near + (way * BEND) / 2];
-    const d = isLeft ? `M${far} ${y}H${knee}C${pull} ${y} ${pull} ${middle} ${near - 10} ${middle}H${near}` : `M${near} ${middle}C${pull} ${middle} ${pull} ${y} ${knee} ${y}H${far}`;
-    const node = box(term.type, x, y, term.type === "bnode" ? "blank node" : (term.type === "uri" && names.get(term.value)) || termText(term, prefixes));
-    return svg("g", {}, svg("path", { class: "tie", d, "marker-end": "url(#tie-head)" }),
-      svg("text", { class: "predicate", x: (knee + far) / 2, y: y - 6 }, clip(visible(shortName(row.predicate?.value ?? "", prefixes)), 24)),
-      term.type === "uri" ? svg("a", { href: exploreLink(term.value) }, node) : node);
-  });
-  // A side that is empty takes no room.
-  const [from, to] = [left.length ? 0 : centre - 1, right.length ? WIDTH : centre + NODE_WIDTH + 1];
-  return html("figure", { class: "card neighbourhood" }, html("div", { class: "scroller" },
-    svg("svg", { viewBox: `${from} 0 ${to - from} ${height}`, width: to - from, role: "group", "aria-label": "Graph of its neighbours" },
-      svg("defs", {}, arrowhead("tie-head", 0)), side(left, true), side(right, false), box("centre", centre, middle, title))),
-  said.length + pointing.length > left.length + right.length && hint("The picture has some of the triples; the tables have more."));
+  /** @type {(kind: string, layout: Layout) => SVGElement} */
+  function draw(kind, layout) {
+    /** @type {(row: Row, i: number) => SVGElement} */
+    const neighbour = (row, i) => {
+      const term = /** @type {Term} */ (row.subject ?? row.object);
+      const { x, y, path, labelX, labelLength } = layout.spoke(i, !!row.subject);
+      const node = box(term.type, x, y, term.type === "bnode" ? "blank node" : (term.type === "uri" && names.get(term.value)) || termText(term, prefixes));
+      const predicate = visible(shortName(row.predicate?.value ?? "", prefixes));
+      return svg("g", {}, svg("path", { class: "tie", d: path, "marker-end": `url(#${kind}-head)` }),
+        svg("text", { class: "predicate", x: labelX, y: y - 6 }, svg("title", {}, predicate), clip(predicate.length > labelLength ? localName(predicate) || predicate : predicate, labelLength)),
+        term.type === "uri" ? svg("a", { href: exploreLink(term.value) }, node) : node);
+    };
+    return svg("svg", { class: kind, viewBox: `${layout.left} 0 ${layout.width} ${layout.height}`, width: layout.width, role: "group", "aria-label": "Graph of its neighbours" },
+      svg("defs", {}, arrowhead(`${kind}-head`, 0)), incoming.map(neighbour), outgoing.map(neighbour), box("centre", layout.x, layout.y, title));
+  }
+  // The style sheet shows the one that fits.
+  return html("figure", { class: "card neighbourhood" }, draw("wide", wide(incoming.length, outgoing.length)), draw("tall", tall(incoming.length, outgoing.length)),
+    said.length + pointing.length > incoming.length + outgoing.length && hint("The picture has some of the triples; the tables have more."));
 }

@@ -5,19 +5,20 @@ import { fill, html } from "./dom.js";
 import { bytes, count, percent } from "./format.js";
 import { load } from "./peer.js";
 import { visible } from "./terms.js";
-import { button, card, choice, failure, field, hint, notice } from "./widgets.js";
+import { button, card, choice, failure, field, hint, notice, select } from "./widgets.js";
 
 export class Upload {
   #graph = html("input", { name: "graph", placeholder: "none: the default graph", spellcheck: "false", autocapitalize: "off" });
+  #format = select([["", "Detect it"], ["turtle", "Turtle"], ["nt", "N-Triples"], ["nq", "N-Quads"], ["trig", "TriG"], ["rdfxml", "RDF/XML"], ["jsonld", "JSON-LD"]], { name: "format" });
   #lenient = html("input", { type: "checkbox", name: "lenient" });
   #picker = html("input", { id: "files", type: "file", multiple: true, class: "unseen", change: () => this.#pick() });
   #zone = html("label", { class: "drop" }, this.#picker, html("b", {}, "Drop RDF files here, or choose them"),
-    html("small", {}, "Turtle, N-Triples, N-Quads, TriG, RDF/XML or JSON-LD; also gzipped"));
+    html("small", {}, "They may be compressed. A file with an error changes nothing."));
   #list = html("ul", { id: "uploads" });
   #queue = Promise.resolve();
   #unfinished = 0;
 
-  element = card("Load data", html("div", { class: "toolbar" }, field("Into the graph", this.#graph), choice("Skip bad statements", this.#lenient)), this.#zone, this.#list);
+  element = card("Load data", html("div", { class: "toolbar" }, field("Into the graph", this.#graph), field("Format", this.#format), choice("Skip bad statements", this.#lenient)), this.#zone, this.#list);
 
   constructor() {
     this.#zone.addEventListener("dragover", (event) => {
@@ -40,7 +41,9 @@ export class Upload {
   /** @param {File} file */
   #add(file) {
     const graph = this.#graph.value.trim().replace(/^<(.*)>$/, "$1");
-    const parameters = new URLSearchParams({ name: file.name, lenient: String(this.#lenient.checked), ...(graph ? { graph } : { base: new URL("store", document.baseURI).href }) });
+    const parameters = new URLSearchParams({
+      name: file.name, format: this.#format.value, lenient: String(this.#lenient.checked), graph, base: graph || new URL("store", document.baseURI).href,
+    });
     const [name, stop] = [visible(file.name), new AbortController()];
     const [progress, phase] = [html("progress", { max: 1, value: 0, "aria-label": name }), html("small", {}, "waiting")];
     const cancel = button("Cancel", () => stop.abort(), { class: "link" });
