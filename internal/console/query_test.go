@@ -158,6 +158,14 @@ func cancel(_ *testing.T, s site, p tab) {
 	p.see(".notice.warning", "Cancelled")
 	s.awaitWork(false)
 	p.expect("#cancel")
+
+	p.start(endless)
+	administrator := s.open("#/overlay")
+	administrator.see("#running code", "STRLEN")
+	administrator.picture("running")
+	administrator.click("#running button", "Cancel")
+	p.see(".notice.error", "cancelled")
+	s.awaitWork(false)
 }
 
 func journey(t *testing.T, _ site, p tab) {

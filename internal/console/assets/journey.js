@@ -2,7 +2,7 @@
 
 import { html } from "./dom.js";
 import { bytes, count, duration, number, peerName } from "./format.js";
-import { laneHeads, laneLegend, stepPicture } from "./lanes.js";
+import { laneHeads, laneLegend, lanesOf, stepPicture } from "./lanes.js";
 import { tokensOf } from "./lexer.js";
 import { shortName } from "./prefixes.js";
 import { visible } from "./terms.js";
@@ -53,7 +53,7 @@ export function journeyView(journey, prefixes) {
   const { initiator, plan, graph, statistics, schema } = journey;
   /** @type {(step: Step) => Edge[]} */
   const edgesOf = ({ step }) => graph.filter((edge) => edge.step === step);
-  const lanes = [...new Set([initiator, ...plan.flatMap((step) => [...edgesOf(step).flatMap(({ from, to }) => [from, to]), ...step.peers])])];
+  const lanes = lanesOf(journey);
   /** @type {(id: string) => string} */
   const nameOf = (id) => (id === initiator ? "this peer" : peerName(id));
   const longest = Math.max(...plan.map(({ milliseconds }) => milliseconds)) || 1;

@@ -18,7 +18,7 @@ const across = (lanes, id) => `${(100 * (lanes.indexOf(id) + 0.5)) / lanes.lengt
 const radius = (lanes) => (lanes.length > 3 * MOST_LABELLED ? 3.5 : 6);
 
 export const laneLegend = () => html("div", { class: "legend" },
-  [["ran", "ran the step"], ["passed", "did not"], ["plan", "plan and rows"], ["results", "results"]].map(([kind, label]) => html("span", {}, html("i", { class: kind }), label)));
+  [["ran", "ran the step"], ["passed", "on the way"], ["plan", "plan and rows"], ["results", "results"]].map(([kind, label]) => html("span", {}, html("i", { class: kind }), label)));
 
 /** @type {(lanes: string[], nameOf: (id: string) => string) => SVGElement} */
 export function laneHeads(lanes, nameOf) {
@@ -47,6 +47,16 @@ function turnsOf(step, plans, initiator) {
   return { turnOf, arrival };
 }
 
+/**
+ * The initiator, and then the peers in the order in which the plan reached them.
+ * @type {(journey: import("./journey.js").Journey) => string[]}
+ */
+export const lanesOf = ({ initiator, plan, graph }) => [...new Set([initiator, ...plan.flatMap((step) => {
+  const edges = graph.filter((edge) => edge.step === step.step);
+  const { turnOf } = turnsOf(step, edges.filter(({ kind }) => kind === "plan"), initiator);
+  return [...[...turnOf.keys(), ...edges].flatMap(({ from, to }) => [from, to]), ...step.peers];
+})])];
+
 /** @type {(step: Step, edges: Edge[], lanes: string[], nameOf: (id: string) => string) => HTMLElement} */
 export function stepPicture(step, edges, lanes, nameOf) {
   const plans = edges.filter(({ kind }) => kind === "plan");
@@ -63,11 +73,11 @@ export function stepPicture(step, edges, lanes, nameOf) {
   const stops = new Map();
   /** @type {(id: string, turn: number, more: number) => void} */
   const stopAt = (id, turn, more) => void stops.set(`${id} ${turn}`, { id, turn, received: more + (stops.get(`${id} ${turn}`)?.received ?? 0) });
-  for (const id of step.peers) if (!arrival.has(id)) stopAt(id, 0, 0);
-  for (const edge of plans) {
-    stopAt(edge.from, start(edge), 0);
-    stopAt(edge.to, start(edge) + 1, edge.bytes);
-  }
+  for (const edge of edges) stopAt(edge.from, start(edge), 0);
+  for (const edge of plans) stopAt(edge.to, start(edge) + 1, edge.bytes);
+  // A step that only gathers results runs where they arrive.
+  const gatherers = plans.length ? [] : edges.map(({ to }) => to);
+  for (const id of step.peers) if (!arrival.has(id)) stopAt(id, Number(gatherers.includes(id)), 0);
 
   const picture = svg("svg", { class: `lanes${edges.length > 40 ? " crowded" : ""}`, role: "img", "aria-label": `Ran on ${step.peers.map(nameOf).join(", ") || "no peer"}` },
     lanes.map((id) => svg("line", { class: "lane", x1: across(lanes, id), x2: across(lanes, id), y1: 0, y2: "100%" })),

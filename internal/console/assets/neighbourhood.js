@@ -12,10 +12,11 @@ import { arrowhead, hint } from "./widgets.js";
 /** @typedef {{left: number, width: number, height: number, x: number, y: number, spoke: (i: number, isIncoming: boolean) => Spoke}} Layout */
 
 const MOST_A_SIDE = 8;
+const LABEL_LENGTH = 24;
 const [NODE_WIDTH, NODE_HEIGHT, PITCH] = [180, 28, 38];
 
 /**
- * Takes one triple of each predicate before a second of any, and links before literals.
+ * Takes one triple of each predicate before a second of any, links before literals, and few blank nodes.
  * @type {(rows: Row[]) => Row[]}
  */
 function sampleOf(rows) {
@@ -23,7 +24,7 @@ function sampleOf(rows) {
   const ranked = rows.map((row) => {
     const earlier = seen.get(row.predicate?.value) ?? 0;
     seen.set(row.predicate?.value, earlier + 1);
-    return { row, rank: 2 * earlier + Number(!!row.object && row.object.type !== "uri") };
+    return { row, rank: 2 * earlier + { uri: 0, literal: 1, bnode: 9 }[(row.subject ?? row.object)?.type ?? "bnode"] };
   });
   return ranked.sort((a, b) => a.rank - b.rank).slice(0, MOST_A_SIDE).map(({ row }) => row);
 }
@@ -32,7 +33,7 @@ function sampleOf(rows) {
 const box = (kind, x, y, label) => svg("g", { class: `node ${kind}` }, svg("title", {}, clip(label, 300)),
   svg("rect", { x, y: y - NODE_HEIGHT / 2, width: NODE_WIDTH, height: NODE_HEIGHT, rx: kind === "literal" ? 3 : NODE_HEIGHT / 2 }),
   // A nested picture cuts off what wide letters push past the box.
-  svg("svg", { x: x + 6, y: y - NODE_HEIGHT / 2, width: NODE_WIDTH - 12, height: NODE_HEIGHT }, svg("text", { x: "50%", y: "50%" }, clip(label, 24))));
+  svg("svg", { x: x + 6, y: y - NODE_HEIGHT / 2, width: NODE_WIDTH - 12, height: NODE_HEIGHT }, svg("text", { x: "50%", y: "50%" }, clip(label, LABEL_LENGTH))));
 
 /**
  * From left to right. A side that is empty takes no room.
@@ -49,7 +50,7 @@ function wide(incoming, outgoing) {
       const [near, far, way] = isIncoming ? [centre, x + NODE_WIDTH, -1] : [centre + NODE_WIDTH, x, 1];
       const [knee, pull] = [near + way * bend, near + (way * bend) / 2];
       const path = isIncoming ? `M${far} ${y}H${knee}C${pull} ${y} ${pull} ${middle} ${near - 10} ${middle}H${near}` : `M${near} ${middle}C${pull} ${middle} ${pull} ${y} ${knee} ${y}H${far}`;
-      return { x, y, path, labelX: (knee + far) / 2, labelLength: 24 };
+      return { x, y, path, labelX: (knee + far) / 2, labelLength: LABEL_LENGTH };
     },
   };
 }
@@ -75,13 +76,20 @@ function tall(incoming, outgoing) {
 export function neighbourhood(title, said, pointing, names, prefixes) {
   const [incoming, outgoing] = [sampleOf(pointing), sampleOf(said)];
 
+  /** @type {(term: Term) => string} */
+  function labelOf(term) {
+    const text = term.type === "bnode" ? "blank node" : termText(term, prefixes);
+    // Whole IRIs all begin alike.
+    return (term.type === "uri" && (names.get(term.value) || (text.length > LABEL_LENGTH && localName(text)))) || text;
+  }
+
   /** @type {(kind: string, layout: Layout) => SVGElement} */
   function draw(kind, layout) {
     /** @type {(row: Row, i: number) => SVGElement} */
     const neighbour = (row, i) => {
       const term = /** @type {Term} */ (row.subject ?? row.object);
       const { x, y, path, labelX, labelLength } = layout.spoke(i, !!row.subject);
-      const node = box(term.type, x, y, term.type === "bnode" ? "blank node" : (term.type === "uri" && names.get(term.value)) || termText(term, prefixes));
+      const node = box(term.type, x, y, labelOf(term));
       const predicate = visible(shortName(row.predicate?.value ?? "", prefixes));
       return svg("g", {}, svg("path", { class: "tie", d: path, "marker-end": `url(#${kind}-head)` }),
         svg("text", { class: "predicate", x: labelX, y: y - 6 }, svg("title", {}, predicate), clip(predicate.length > labelLength ? localName(predicate) || predicate : predicate, labelLength)),

@@ -5,6 +5,7 @@ import { fill, html } from "./dom.js";
 import { health } from "./health.js";
 import { inviteCard } from "./invite.js";
 import { hasToken, json, session, setToken } from "./peer.js";
+import { Running } from "./running.js";
 import { Upload } from "./upload.js";
 import { button, card, failure, hint } from "./widgets.js";
 
@@ -25,6 +26,7 @@ export class OverlayView {
   #details = html("div", { id: "peers" });
   #writing = html("div", { id: "writing" });
   #upload = new Upload();
+  #running = new Running();
   #stop = new AbortController();
 
   element = html("div", {}, html("h1", { class: "unseen" }, "Overlay"), this.#alerts, html("div", { class: "split" }, this.#details, this.#writing));
@@ -50,6 +52,7 @@ export class OverlayView {
         refresh(this.#alerts, alerts);
         refresh(this.#details, details);
         if (!this.#writing.hasChildNodes()) await this.#offerWriting();
+        if (this.#running.element.isConnected) await this.#running.refresh(signal).catch(() => this.#offerWriting()); // the token may have changed
       } catch (error) {
         if (signal.aborted) return;
         refresh(this.#alerts, [failure("This peer does not answer.", error)]);
@@ -66,7 +69,7 @@ export class OverlayView {
         setToken("");
         return this.#offerWriting();
       };
-      fill(this.#writing, this.#upload.element, inviteCard(), hasToken() && button("Forget the token", lock, { class: "link" }));
+      fill(this.#writing, this.#upload.element, inviteCard(), this.#running.element, hasToken() && button("Forget the token", lock, { class: "link" }));
     } else {
       fill(this.#writing, card("Load data, or invite a peer",
         rights.read_only ? hint("This peer is read-only. Its operator can invite with ", html("code", {}, "triplemesh invite"), ".") : tokenForm(() => this.#offerWriting())));

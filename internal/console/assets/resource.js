@@ -9,7 +9,7 @@ import { lookUp } from "./peer.js";
 import { bracketed, composeQuery, isWritable, prefixesWith, shortName } from "./prefixes.js";
 import { queryLink } from "./query.js";
 import { rowTable } from "./table.js";
-import { compareTerms, termView, visible } from "./terms.js";
+import { sortedBy, termView, visible } from "./terms.js";
 import { card, hint, notice } from "./widgets.js";
 
 /** @typedef {import("./peer.js").Row} Row */
@@ -38,7 +38,7 @@ async function namesOf(iris, signal) {
   const languages = ["en", "", navigator.language.split("-")[0]];
   /** @type {(row: Row) => number} */
   const fit = ({ name }) => languages.lastIndexOf((name?.["xml:lang"] ?? "").split("-")[0]);
-  return new Map(rows.sort((a, b) => fit(a) - fit(b) || compareTerms(b.name, a.name)).map(({ it, name }) => [it?.value ?? "", visible(clip(name?.value ?? "", 120))]));
+  return new Map(sortedBy(rows, ["name"]).reverse().sort((a, b) => fit(a) - fit(b)).map(({ it, name }) => [it?.value ?? "", visible(clip(name?.value ?? "", 120))]));
 }
 
 /** @type {(iri: string, signal: AbortSignal) => Promise<HTMLElement[]>} */
@@ -48,8 +48,7 @@ export async function resource(iri, signal) {
     // A blank node has no address to explore, so what it says is shown in its place.
     `${it} ?link ?node FILTER(isBlank(?node)) ?node ?predicate ?object`, ...ASPECTS.map(({ pattern }) => pattern(it)),
   ].map((pattern) => lookUp(`SELECT * { ${pattern} } LIMIT ${MOST_ROWS + 1}`, signal)));
-  const found = answers.map(({ rows }) => rows.slice(0, MOST_ROWS).sort((a, b) =>
-    compareTerms(a.predicate, b.predicate) || compareTerms(a.subject, b.subject) || compareTerms(a.object, b.object)));
+  const found = answers.map(({ rows }) => sortedBy(rows.slice(0, MOST_ROWS), ["predicate", "subject", "object"]));
   const linked = found.flat().flatMap(({ subject, object }) => [subject, object]).flatMap((term) => (term?.type === "uri" ? [term.value] : []));
   const names = await namesOf([...new Set([iri, ...linked])], signal);
   const prefixes = prefixesWith();
@@ -63,7 +62,7 @@ export async function resource(iri, signal) {
         inner.rows.length > MOST_ROWS && html("li", {}, "and perhaps more"));
     }
     const name = column !== "predicate" && term?.type === "uri" && names.get(term.value);
-    return html("span", {}, termView(term, prefixes), name && html("bdi", { class: "label" }, name));
+    return html("span", {}, termView(term, prefixes), name && " ", name && html("bdi", { class: "label" }, name));
   }
 
   const tables = ASPECTS.flatMap(({ title, columns, pattern }, i) => {

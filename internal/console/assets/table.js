@@ -2,7 +2,7 @@
 
 import { fill, html } from "./dom.js";
 import { number } from "./format.js";
-import { compareTerms, isNumber, termText, termView } from "./terms.js";
+import { isNumber, sortedBy, termText, termView } from "./terms.js";
 import { button } from "./widgets.js";
 
 /** @typedef {import("./peer.js").Row} Row */
@@ -48,8 +48,7 @@ export function rowTable(variables, all, prefixes, { pageSize = 100, cell = (row
   function sortBy(column) {
     const next = { none: "ascending", ascending: "descending" }[headings[column].getAttribute("aria-sort") ?? "none"] ?? "none";
     headings.forEach((heading, i) => heading.setAttribute("aria-sort", i === column ? next : "none"));
-    const [variable, sign] = [variables[column], next === "ascending" ? 1 : -1];
-    sorted = next === "none" ? all : [...all].sort((a, b) => sign * compareTerms(a[variable], b[variable]));
+    sorted = next === "ascending" ? sortedBy(all, [variables[column]]) : next === "descending" ? sorted.reverse() : all;
     narrow();
   }
 

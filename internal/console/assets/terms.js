@@ -6,10 +6,11 @@ import { shortName } from "./prefixes.js";
 import { button } from "./widgets.js";
 
 /** @typedef {{type: "uri" | "bnode" | "literal", value: string, datatype?: string, "xml:lang"?: string}} Term */
+/** @typedef {import("./peer.js").Row} Row */
 /** @typedef {import("./prefixes.js").Prefixes} Prefixes */
 
 const NUMERIC = /^http:\/\/www\.w3\.org\/2001\/XMLSchema#(\w*[iI]nteger|decimal|double|float|(unsigned)?(long|int|short|byte))$/i;
-const SHOWN_CHARACTERS = 300;
+const [UNBROKEN_CHARACTERS, SHOWN_CHARACTERS] = [32, 300];
 
 /** @type {(value: string) => Term} */
 export const iriTerm = (value) => ({ type: "uri", value });
@@ -45,7 +46,7 @@ function folded(text) {
 export function termView(term, prefixes) {
   if (!term) return undefined;
   const text = termText(term, prefixes);
-  if (term.type === "uri") return html("a", { class: "iri", href: exploreLink(term.value), title: term.value }, clip(text, SHOWN_CHARACTERS));
+  if (term.type === "uri") return html("a", { class: text.length > UNBROKEN_CHARACTERS ? "iri" : "iri short", href: exploreLink(term.value), title: term.value }, clip(text, SHOWN_CHARACTERS));
   if (term.type === "bnode") return html("span", { class: "blank", title: "A blank node" }, text);
   const datatype = term.datatype && visible(shortName(term.datatype, prefixes));
   const qualifier = term["xml:lang"] ? `@${term["xml:lang"]}` : !isNumber(term) && datatype;
@@ -54,13 +55,20 @@ export function termView(term, prefixes) {
 
 const collator = new Intl.Collator(undefined, { numeric: true });
 
+/** @typedef {{rank: number, number: number, text: string}} SortKey */
+
 /**
- * Unbound first, then numbers by value, then all else by its text.
- * @type {(a: Term | undefined, b: Term | undefined) => number}
+ * Unbound first, then numbers by value, then all else by its text, and blank nodes last.
+ * @type {(term: Term | undefined) => SortKey}
  */
-export function compareTerms(a, b) {
-  if (!a || !b) return Number(!!a) - Number(!!b);
-  const [x, y] = [a, b].map((term) => (isNumber(term) ? Number(term.value.replace("INF", "Infinity")) : NaN));
-  if (Number.isNaN(x) !== Number.isNaN(y)) return Number.isNaN(x) ? 1 : -1;
-  return x - y || collator.compare(a.value, b.value);
+function sortKey(term) {
+  const number = term && isNumber(term) ? Number(term.value.replace("INF", "Infinity")) : NaN;
+  return { rank: !term ? 0 : Number.isNaN(number) ? 2 + Number(term.type === "bnode") : 1, number, text: term?.value ?? "" };
 }
+
+/** @type {(a: SortKey, b: SortKey) => number} */
+const compareKeys = (a, b) => a.rank - b.rank || a.number - b.number || collator.compare(a.text, b.text);
+
+/** @type {(rows: Row[], variables: string[]) => Row[]} */
+export const sortedBy = (rows, variables) => rows.map((row) => ({ row, keys: variables.map((variable) => sortKey(row[variable])) }))
+  .sort((a, b) => a.keys.reduce((order, key, i) => order || compareKeys(key, b.keys[i]), 0)).map(({ row }) => row);
