@@ -52,7 +52,8 @@ func (js *jobs) end(j *job) {
 	js.mu.Lock()
 	delete(js.byID, j.listed.ID)
 	js.mu.Unlock()
-	took, rows := time.Since(j.began), 0
+	took := time.Since(j.began)
+	var rows int
 	j.verdict, rows = j.judge()
 	js.metrics.countJob(j, took, rows)
 	js.log(j, took, rows)

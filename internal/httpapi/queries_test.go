@@ -2,6 +2,7 @@ package httpapi_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"io"
 	"net"
 	"net/http"
@@ -36,9 +37,9 @@ func (s site) awaitRunning(t *testing.T, count int) []httpapi.RunningQuery {
 	}
 }
 
-func (s site) cancel(t *testing.T, q httpapi.RunningQuery, outcome string) {
+func (s site) cancel(t *testing.T, q httpapi.RunningQuery) {
 	t.Helper()
-	s.send(t, http.MethodDelete, "/queries/"+q.ID, "").expectFields(t, map[string]any{"id": q.ID, "outcome": outcome})
+	s.send(t, http.MethodDelete, "/queries/"+q.ID, "").expectFields(t, map[string]any{"id": q.ID, "outcome": "cancelled"})
 }
 
 func TestCancellingStopsTheWorkOnEveryPeerAndTellsTheClient(t *testing.T) {
@@ -67,7 +68,7 @@ func TestCancellingStopsTheWorkOnEveryPeerAndTellsTheClient(t *testing.T) {
 			t.Errorf("got %+v", q)
 		}
 		s.awaitMetric(t, `triplemesh_queries_running{kind="`+c.kind+`"} 1`)
-		s.cancel(t, q, "cancelled")
+		s.cancel(t, q)
 		asking.Wait()
 		s.awaitWork(t, false)
 		s.send(t, http.MethodDelete, "/queries/"+q.ID, "").expect(t, http.StatusNotFound, q.ID)
@@ -90,11 +91,11 @@ func TestTheListHasTheOldestFirstAndBoundsEachText(t *testing.T) {
 	if long := running[1]; running[0].Text != endless || !long.IsTruncated || len(long.Text) != 8<<10-1 || strings.ContainsRune(long.Text, utf8.RuneError) {
 		t.Errorf("got %.200v", running)
 	}
-	s.cancel(t, running[0], "cancelled")
+	s.cancel(t, running[0])
 	if left := s.running(t); len(left) != 1 || left[0].ID != running[1].ID {
 		t.Errorf("left are %.200v", left)
 	}
-	s.cancel(t, running[1], "cancelled")
+	s.cancel(t, running[1])
 }
 
 func TestACancelledLoadChangesNothing(t *testing.T) {
@@ -123,7 +124,7 @@ func TestACancelledLoadChangesNothing(t *testing.T) {
 	if q.Kind != "update" || q.Text != "load into <e:g>" {
 		t.Errorf("got %+v", q)
 	}
-	s.cancel(t, q, "cancelled")
+	s.cancel(t, q)
 	close(stop)
 	clients.Wait()
 	s.get(t, "/store?graph=e:g").expect(t, http.StatusNotFound)
@@ -136,8 +137,8 @@ func TestACancelledAnswerThatNobodyReadsEndsAndIsNotWhole(t *testing.T) {
 			answer := readResponse(t, open("GET "+target), http.StatusOK)
 			synctest.Wait()
 			var running []httpapi.RunningQuery
-			if err := json.NewDecoder(readResponse(t, open("GET /queries", withToken), http.StatusOK)).Decode(&running); err != nil || len(running) != 1 {
-				t.Fatal(running, err)
+			if decodeResponse(t, open("GET /queries", withToken), &running); len(running) != 1 {
+				t.Fatal(running)
 			}
 			if ended, _ := io.ReadAll(readResponse(t, open("DELETE /queries/"+running[0].ID, withToken), http.StatusOK)); !strings.Contains(string(ended), `"cancelled"`) {
 				t.Errorf("got %s", ended)
@@ -147,6 +148,59 @@ func TestACancelledAnswerThatNobodyReadsEndsAndIsNotWhole(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestCancellingAnUpdateAtAnyMomentTellsWhetherItTakesEffect(t *testing.T) {
+	withPipes(t, 3, func(t *testing.T, s site, open func(string, ...string) net.Conn) {
+		const latency = 10 * time.Millisecond
+		s.fill(t, 200, 1)
+		if err := s.overlay.SetLatency(t.Context(), latency); err != nil {
+			t.Fatal(err)
+		}
+		outcomes := map[string]bool{}
+		for trips := 0; ; trips++ {
+			var triples strings.Builder
+			for i := range 20 {
+				fmt.Fprintf(&triples, "<e:s%d> <e:new%d> %d . ", i, trips, i)
+			}
+			update := "INSERT DATA { " + triples.String() + "}"
+			client := open("POST /sparql", withToken, "Content-Type: "+updateType, fmt.Sprint("Content-Length: ", len(update)))
+			fmt.Fprint(client, update)
+			var reading sync.WaitGroup
+			var told []byte
+			reading.Go(func() { told, _ = io.ReadAll(io.LimitReader(client, int64(len("HTTP/1.1 200")))); client.Close() })
+			time.Sleep(latency/2 + time.Duration(trips)*2*latency)
+
+			var running []httpapi.RunningQuery
+			decodeResponse(t, open("GET /queries", withToken), &running)
+			if len(running) == 0 {
+				reading.Wait()
+				break
+			}
+			var ended httpapi.RunningQuery
+			decodeResponse(t, open("DELETE /queries/"+running[0].ID, withToken), &ended)
+			reading.Wait()
+			outcomes[ended.Outcome] = true
+			if _, err := s.overlay.Settle(t.Context()); err != nil {
+				t.Fatal(err)
+			}
+			var answer struct{ Boolean bool }
+			decodeResponse(t, open("GET /sparql?query="+url.QueryEscape(fmt.Sprintf("ASK { ?s <e:new%d> ?o }", trips))), &answer)
+			if answer.Boolean != (ended.Outcome == "pending") || string(told) != "HTTP/1.1 409" {
+				t.Errorf("after %d trips it is %s, its client has %s, and the data is there: %v", trips, ended.Outcome, told, answer.Boolean)
+			}
+		}
+		if !outcomes["cancelled"] || !outcomes["pending"] {
+			t.Errorf("the outcomes were %v", outcomes)
+		}
+	})
+}
+
+func decodeResponse(t *testing.T, from net.Conn, into any) {
+	t.Helper()
+	if err := json.NewDecoder(readResponse(t, from, http.StatusOK)).Decode(into); err != nil {
+		t.Fatal(err)
+	}
 }
 
 func TestOthersQueriesAreForTheAdministratorAlone(t *testing.T) {

@@ -136,7 +136,8 @@ func TestWhatAQueryHoldsShowsUntilItEnds(t *testing.T) {
 	values := strings.Repeat("1 2 3 4 5 6 7 8 9 10 ", 15)
 	query := must(peer.Query("SELECT * { VALUES ?a {"+values+"} VALUES ?b {"+values+"} } ORDER BY ?b", node.QueryOptions{}))
 	next, stop := iter.Pull2(query.Rows(t.Context()))
-	next()
+	row, err, _ := next()
+	must(row, err)
 	during := sums(peer)
 	stop()
 	for _, name := range []string{"query_memory_bytes", "query_spill_bytes"} {
