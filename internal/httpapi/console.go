@@ -133,7 +133,7 @@ func consoleLoad(w http.ResponseWriter, r *http.Request, peer *node.Node) error 
 		_, _ = io.WriteString(w, share+"\n")
 		_ = http.NewResponseController(w).Flush()
 	})})
-	if isSkippable(err) {
+	if jobOf(r).fail(err); isSkippable(err) {
 		return badRequest("%v. With “Skip bad statements”, the rest is loaded.", err)
 	} else if err != nil && !hasBegun {
 		return err
