@@ -12,12 +12,13 @@ import (
 
 func TestExploring(t *testing.T) {
 	s := startSky(t, simulate.Config{Peers: 3})
-	s.load(sky + `GRAPH <urn:notes> { sky:jupiter sky:weather [ sky:storm "Great Red Spot"@en ] }`)
+	s.load(sky + `GRAPH <urn:notes> { sky:jupiter sky:weather _:w ; sky:sight _:w . _:w sky:storm "Great Red Spot"@en }`)
 	p := s.open("")
 	p.run(sky + "SELECT ?planet { sky:io sky:orbits ?planet }")
 	p.click("a.iri", "sky:jupiter")
 	p.see("h1", "Jupiter")
-	p.expect("#explored .card:first-child td", "rdf:type", "sky:Planet", "sky:name", "Jupiter", "sky:weather", "sky:storm Great Red Spot@en")
+	p.expect("#explored .card:first-child td", "rdf:type", "sky:Planet", "sky:name", "Jupiter",
+		"sky:sight", "sky:storm Great Red Spot@en", "sky:weather", "sky:storm Great Red Spot@en")
 	p.expect("#explored .card:last-child .label", "Callisto", "Europa", "Ganymede", "Io")
 	p.expect(".neighbourhood a text", "Callisto", "Europa", "Ganymede", "Io", "sky:Planet")
 	p.picture("explore")
@@ -30,7 +31,7 @@ func TestExploring(t *testing.T) {
 
 	p.click("nav a", "Explore")
 	p.see(".figures", "Triples")
-	p.expect("#explored dd", "146", "3", "8", "1")
+	p.expect("#explored dd", "147", "3", "9", "1")
 	p.expect("#explored .columns .card:first-child td", "sky:Moon", "20", "sky:Astronomer", "7", "sky:Planet", "6")
 	p.picture("overview")
 	p.click("a.iri", "urn:notes")
@@ -48,6 +49,7 @@ func TestExploring(t *testing.T) {
 	p.run(sky + "SELECT * { ?s sky:storm ?o }")
 	p.click("button", "Run it over all graphs")
 	p.see("td", "Great Red Spot")
+	p.see("#editor:focus", "")
 }
 
 func TestDataStaysText(t *testing.T) {

@@ -23,7 +23,7 @@ func TestLoadingFiles(t *testing.T) {
 	p.click(".notice a", "Load a file")
 	p.see("#alerts", "Healthy")
 	broken := writeFile(t, "broken.nt", "<urn:a> <urn:b> <urn:c> .\n<urn:a> <urn:b> oops .\n")
-	p.drop(".drop", examplePath(t, "moons.ttl"), broken)
+	p.drop("#alerts", examplePath(t, "moons.ttl"), broken)
 	p.see("#uploads .good", "moons.ttl: loaded 144 triples")
 	p.see("#uploads .error", "broken.nt:2:17")
 
@@ -113,7 +113,7 @@ func TestLostPeers(t *testing.T) {
 		p.must(s.overlay.Stop(i))
 	}
 	p.see("#alerts .error", "Some data may be out of reach. 4 peers do not answer")
-	p.see(".state", "cut off from others")
+	p.see(".state", "may lack recent changes")
 	p.picture("lost")
 	p.click("nav a", "Query")
 	p.run("SELECT * { ?s ?p ?o }")

@@ -47,6 +47,14 @@ func answers(t *testing.T, _ site, p tab) {
 	// Names that a careless script would find in every object, or take for the answer's end.
 	p.run(`SELECT ?constructor ?last ?__proto__ { BIND(true AS ?last) BIND(1 AS ?__proto__) }`)
 	p.expect("td", "", "truexsd:boolean", "1")
+	p.run(`PREFIX xsd: <http://www.w3.org/2001/XMLSchema#> SELECT * { VALUES (?year ?mark) {
+		("-0044"^^xsd:gYear "025.5") ("0800-12-25"^^xsd:date "025.04") ("-0500"^^xsd:gYear "025.431") ("0800-02-01"^^xsd:date "1") } }`)
+	p.click("th button", "year")
+	p.expect("td:first-child bdi", "-0500", "-0044", "0800-02-01", "0800-12-25")
+	p.click("th button", "mark")
+	p.expect("td:last-child", "025.04", "025.431", "025.5", "1")
+	p.run(sky + "SELECT * { sky:io sky:orbits sky:jupiter }")
+	p.see(".run", "It matches")
 	p.run(sky + "ASK { sky:io sky:orbits sky:mars }")
 	p.expect(".verdict", "No")
 	p.run(sky + "CONSTRUCT WHERE { sky:io sky:orbits ?planet }")

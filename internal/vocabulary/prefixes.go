@@ -49,6 +49,7 @@ var wellKnownPrefixes = map[string]string{
 	"rdfs":         rdfs,
 	"schema":       "http://schema.org/",
 	"sd":           "http://www.w3.org/ns/sparql-service-description#",
+	"sdo":          "https://schema.org/",
 	"sh":           "http://www.w3.org/ns/shacl#",
 	"sioc":         "http://rdfs.org/sioc/ns#",
 	"skos":         "http://www.w3.org/2004/02/skos/core#",

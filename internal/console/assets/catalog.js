@@ -1,19 +1,24 @@
-// The graphs, classes and predicates of the overlay, read once for completion, examples and the overview.
+// The graphs, classes and predicates of the overlay, for completion, examples and the overview.
 
 import { worstOf } from "./caveats.js";
 import { lookUp } from "./peer.js";
 import { isWritable, learnNamespaces, localName } from "./prefixes.js";
 
 /** @typedef {{iri: string, count: number}} Entry */
-/** @typedef {{graphs: Entry[], classes: Entry[], predicates: Entry[], caveats: import("./peer.js").Caveats}} Catalog Each list has the largest first. */
+/** @typedef {{graphs: Entry[], classes: Entry[], predicates: Entry[], caveats: import("./peer.js").Caveats, time: Date}} Catalog Each list has the largest first. */
 
 /** The length at which each list ends. */
 export const MOST_LISTED = 2000;
 
 export const RDF_TYPE = "http://www.w3.org/1999/02/22-rdf-syntax-ns#type";
 
-/** @type {Promise<Catalog> | undefined} */
+/** Counting reads every triple, so a count is kept this many times as long as it took. */
+const KEEPING = 60;
+
+/** @type {{result: Promise<Catalog>, expires: number} | undefined} */
 let reading;
+/** @type {Catalog | undefined} */
+let latest;
 
 /** @type {() => Promise<Catalog>} */
 async function read() {
@@ -22,14 +27,28 @@ async function read() {
   const [graphs, classes, predicates] = answers.map(({ rows }) =>
     rows.map(({ x, n }) => ({ iri: x?.value ?? "", count: Number(n?.value) })).filter(({ iri }) => isWritable(iri)));
   learnNamespaces([...predicates, ...classes].map(({ iri }) => iri));
-  return { graphs, classes, predicates, caveats: worstOf(answers.map(({ outcome }) => outcome)) };
+  return (latest = { graphs, classes, predicates, caveats: worstOf(answers.map(({ outcome }) => outcome)), time: new Date() });
 }
 
 /**
  * A failure is kept too, so that typing does not start one scan after another.
  * @type {() => Promise<Catalog>}
  */
-export const catalog = () => (reading ??= read());
+export function catalog() {
+  const began = Date.now();
+  if (reading && began < reading.expires) return reading.result;
+  const started = (reading = { result: read(), expires: Infinity });
+  /** @type {(isEmpty: boolean) => void} */
+  const keep = (isEmpty) => { started.expires = isEmpty ? 0 : began + KEEPING * (Date.now() - began); };
+  started.result.then(({ predicates, caveats }) => keep(!predicates.length && caveats.completeness === 1), () => keep(false));
+  return started.result;
+}
+
+/**
+ * For a use that can do without, and so does not wait for a long count.
+ * @type {() => Promise<Catalog | undefined>}
+ */
+export const catalogIfAtHand = async () => latest ?? Promise.race([catalog().catch(() => undefined), new Promise((resolve) => setTimeout(resolve, 1000))]);
 
 /** To be called when the data may have changed. */
 export function forgetCatalog() {

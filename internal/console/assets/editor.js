@@ -4,7 +4,7 @@ import { Completion } from "./completion.js";
 import { fill, html } from "./dom.js";
 import { tokensOf } from "./lexer.js";
 
-/** A longer text gets no colours or completion, which would slow its typing. */
+/** A longer text gets no colours, line numbers or completion, which would slow its typing. */
 const LONGEST_COLOURED = 30_000;
 
 export class Editor {
@@ -41,7 +41,7 @@ export class Editor {
   /** @param {KeyboardEvent} event @returns {boolean} */
   #takes({ key, ctrlKey, metaKey }) {
     const { selectionStart, selectionEnd } = this.input;
-    if (key === " " && ctrlKey) {
+    if (key === " " && ctrlKey && this.text.length <= LONGEST_COLOURED) {
       this.#completion.open(true);
     } else if (key === "Enter" && !ctrlKey && !metaKey) {
       const line = this.text.slice(0, selectionStart).split("\n").at(-1) ?? "";
@@ -67,8 +67,9 @@ export class Editor {
     const head = [...lines.slice(0, line - 1), [...(lines[line - 1] ?? "")].slice(0, column - 1).join("")];
     this.#error = Math.min(head.join("\n").length, this.text.length);
     this.#paint();
-    this.input.focus();
+    this.input.blur(); // so that taking the focus scrolls to the caret
     this.input.setSelectionRange(this.#error, this.#error);
+    this.input.focus();
     this.#copy.querySelector(".wrong")?.scrollIntoView({ block: "nearest" });
   }
 
@@ -89,14 +90,15 @@ export class Editor {
   #paint() {
     const { text } = this;
     const error = this.#error;
-    const tokens = text.length <= LONGEST_COLOURED ? tokensOf(text) : [{ kind: "word", text, start: 0 }];
+    this.input.setAttribute("aria-invalid", String(error >= 0));
+    if (this.element.classList.toggle("plain", text.length > LONGEST_COLOURED)) return void fill(this.#copy);
     const lines = [html("div")];
     /** @type {(piece: string, kind: string) => void} */
     const add = (piece, kind) => piece.split("\n").forEach((part, i) => {
       if (i > 0) lines.push(html("div"));
       if (part) lines[lines.length - 1].append(html("span", { class: kind }, part));
     });
-    for (const token of tokens) {
+    for (const token of tokensOf(text)) {
       const at = error - token.start;
       if (at < 0 || at >= token.text.length) {
         add(token.text, token.kind);
@@ -109,6 +111,5 @@ export class Editor {
     }
     if (error === text.length) lines[lines.length - 1].append(html("span", { class: "wrong" }));
     fill(this.#copy, lines);
-    this.input.setAttribute("aria-invalid", String(error >= 0));
   }
 }

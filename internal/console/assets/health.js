@@ -48,7 +48,7 @@ function stateOf(peer, status) {
   if (peer.silent) return ["error", seconds >= 1 ? `silent for ${duration(1000 * Math.round(seconds))}` : "silent"];
   if (peer.leaving) return ["warning", "leaving"];
   if (peer.repairs) return ["warning", `repairing, ${number(peer.repaired)} of ${count(peer.repairs, "shard")}`];
-  if (peer.stale) return ["warning", "cut off from others"];
+  if (peer.stale) return ["warning", "may lack recent changes"];
   if (peer.writes) return ["info", "storing a write"];
   if (peer.hand_overs) return ["info", `moving ${count(peer.hand_overs, "shard")}`];
   return ["good", peer.light ? "light, stores nothing" : "up"];

@@ -76,6 +76,6 @@ export function journeyView(journey, prefixes) {
     html("ol", {}, steps),
     hint(lanes.length === 1 && "This peer holds all that the query needs, so the plan did not travel. ",
       statistics.messages > 0 && `Statistics took ${count(statistics.messages, "message")} and ${bytes(statistics.bytes)} before the first step. `,
-      schema && `Reading ${count(schema.mappings, "mapping")} to reason with took ${count(schema.messages, "message")} and ${bytes(schema.bytes)}. `,
+      schema && `Reading ${count(schema.mappings, "mapping")} to reason with took ${count(schema.messages, "message")} and ${bytes(schema.bytes)}; peers that were asked only for those have no lane. `,
       lanes.length > 1 && "An arrow's bytes include the response, which may bring results back. ", "A step's time is summed over its peers."));
 }

@@ -17,9 +17,9 @@ export const FUNCTIONS = `COUNT SUM MIN MAX AVG SAMPLE GROUP_CONCAT STR LANG LAN
 /** @type {[Kind, RegExp][]} */
 const PATTERNS = [
   ["space", /\s+/uy],
-  ["comment", /#.*/uy],
+  ["comment", /#[^\n\r]*/uy],
   ["string", /("""|''')(?:\\[^]?|[^\\])*?(?:\1|$)|(["'])(?:\\.?|(?!\2)[^\\\n])*\2?/uy],
-  ["iri", /<[^\0- <>"{}|^`\\]*>/uy],
+  ["iri", /<(?:[^\0- <>"{}|^`\\]|\\[uU])*>/uy],
   ["variable", /[?$][\p{L}\p{N}\p{M}_]+/uy],
   ["language", /@[a-z][a-z\d-]*/iuy],
   ["name", /(?:[\p{L}_][\p{L}\p{N}\p{M}_.-]{0,200})?:(?:\.*(?:[\p{L}\p{N}\p{M}_:%-]|\\.))*/uy],

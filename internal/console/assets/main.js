@@ -32,7 +32,7 @@ function route() {
 addEventListener("hashchange", route);
 route();
 
-// A file that is dragged in leads to where it can be dropped. Dropped beside that, it must not replace the page.
+// A file that is dragged in leads to where it can be dropped. It must never replace the page.
 for (const name of /** @type {const} */ (["dragover", "drop"])) {
   addEventListener(name, (event) => {
     if (!event.dataTransfer?.types.includes("Files")) return;

@@ -10,6 +10,8 @@ import { Upload } from "./upload.js";
 import { button, card, failure, hint } from "./widgets.js";
 
 const POLL_MILLISECONDS = 2000;
+/** A peer that hangs must not go on looking healthy. */
+const PATIENCE_MILLISECONDS = 8000;
 
 /**
  * Leaves alone what has not changed, so that a selection stays and an alert is not read out again.
@@ -22,7 +24,7 @@ function refresh(element, children) {
 }
 
 export class OverlayView {
-  #alerts = html("div", { id: "alerts" }, html("p", { class: "summary working" }, "Asking the peers…"));
+  #alerts = html("div", { id: "alerts" });
   #details = html("div", { id: "peers" });
   #writing = html("div", { id: "writing" });
   #upload = new Upload();
@@ -34,6 +36,8 @@ export class OverlayView {
   show() {
     this.hide();
     this.#stop = new AbortController();
+    fill(this.#alerts, html("p", { class: "summary working" }, "Asking the peers…"));
+    fill(this.#details);
     void this.#watch(this.#stop.signal);
     void this.#offerWriting();
   }
@@ -47,6 +51,7 @@ export class OverlayView {
   async #watch(signal) {
     for (; !signal.aborted; await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS))) {
       if (document.hidden) continue;
+      const late = setTimeout(() => signal.aborted || this.#showSilence("It has not said how the overlay is for several seconds."), PATIENCE_MILLISECONDS);
       try {
         const { alerts, details } = health(await json("peers", { signal }), await json("status", { signal }));
         refresh(this.#alerts, alerts);
@@ -54,16 +59,21 @@ export class OverlayView {
         if (!this.#writing.hasChildNodes()) await this.#offerWriting();
         if (this.#running.element.isConnected) await this.#running.refresh(signal).catch(() => this.#offerWriting()); // the token may have changed
       } catch (error) {
-        if (signal.aborted) return;
-        refresh(this.#alerts, [failure("This peer does not answer.", error)]);
-        fill(this.#details); // old figures would look current
+        if (!signal.aborted) this.#showSilence(error);
       }
+      clearTimeout(late);
     }
+  }
+
+  /** @param {unknown} cause */
+  #showSilence(cause) {
+    refresh(this.#alerts, [failure("This peer does not answer.", cause)]);
+    fill(this.#details); // old figures would look current
   }
 
   async #offerWriting() {
     const rights = await session().catch(() => undefined); // the watch tells why, and tries again
-    if (!rights) return;
+    if (!rights || this.#stop.signal.aborted) return;
     if (rights.may_write) {
       const lock = () => {
         setToken("");

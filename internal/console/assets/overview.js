@@ -28,7 +28,7 @@ function listing(title, entries, [what, measure], none) {
 
 /** @type {() => Promise<HTMLElement[]>} */
 export async function overview() {
-  const { graphs, classes, predicates, caveats } = await catalog();
+  const { graphs, classes, predicates, caveats, time } = await catalog();
   if (!predicates.length && caveats.completeness === 1) return [notice("info", "There is no data yet.", html("a", { href: "#/overlay" }, "Load a file"), " to begin.")];
   return [
     ...caveatNotices(caveats),
@@ -37,5 +37,6 @@ export async function overview() {
       listing("Classes", classes, ["class", "members"], "Nothing has an rdf:type."),
       listing("Predicates", predicates, ["predicate", "triples"], "None could be read.")),
     listing("Named graphs", graphs, ["graph", "triples"], "All triples are in the default graph."),
+    hint(`Counted at ${time.toLocaleTimeString(undefined, { timeStyle: "short" })}. A triple that is in several graphs counts once, except under Named graphs.`),
   ];
 }

@@ -14,14 +14,19 @@ import { recall, remember } from "./memory.js";
  * @typedef {{variables: string[], rows: Row[], boolean?: boolean, outcome?: Outcome}} Answer
  */
 
+/** An error in the peer's own words. After any other, nobody knows what became of a write. */
 export class Refusal extends Error {
   /** @param {number} status @param {string} message */
   constructor(status, message) {
-    super(message.trimEnd() || `The peer answered with status ${status}.`);
+    super(message.trimEnd());
     this.status = status;
   }
 }
 
+/** @type {(status: number, isFromPeer: unknown, text: string) => Error} */
+const errorOf = (status, isFromPeer, text) => (isFromPeer ? new Refusal(status, text) : new Error(`Something in front of the peer, such as a proxy, answered with status ${status}.`));
+
+const PEER_HEADER = "Triplemesh-Peer";
 const NO_CONNECTION = "The peer cannot be reached, or the connection broke. Is it running?";
 const OUTCOME = '{"last":true';
 
@@ -52,7 +57,7 @@ function explain(error) {
 /** @type {(path: string, init?: RequestInit) => Promise<Response>} */
 export async function request(path, init = {}) {
   const response = await fetch(path, { ...init, cache: "no-store", headers: { ...credentials(), ...init.headers } }).catch(explain);
-  if (!response.ok) throw new Refusal(response.status, await response.text());
+  if (!response.ok) throw errorOf(response.status, response.headers.has(PEER_HEADER), await response.text().catch(explain));
   return response;
 }
 
@@ -147,6 +152,6 @@ export async function load(file, parameters, signal, onProgress) {
   });
   signal.throwIfAborted();
   if (call.status === 0) throw new Error(`${NO_CONNECTION} A folder, or a file that has changed, cannot be sent either.`);
-  if (call.status !== 200) throw new Refusal(call.status, call.responseText);
+  if (call.status !== 200) throw errorOf(call.status, call.getResponseHeader(PEER_HEADER), call.responseText);
   return /** @type {Loaded} */ (outcomeOf(lastLine()).loaded);
 }

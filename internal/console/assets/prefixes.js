@@ -25,8 +25,8 @@ export function learnNamespaces(iris) {
   for (const iri of iris) {
     const namespace = iri.slice(0, iri.length - localName(iri).length);
     if (named.has(namespace) || !isWritable(iri) || !LOCAL_NAME.test(localName(iri))) continue;
-    const words = namespace.toLowerCase().match(/[a-z]{2,}/g) ?? [];
-    const word = words.filter((w) => !/^(https?|www|org|com|net|edu|ns|owl|rdf|vocab|ontology|schema|terms|def)$/.test(w)).at(-1) ?? words.at(-1) ?? "ns";
+    const words = namespace.toLowerCase().replace(/^https?:\/\/(?:www\.)?([^/]*)\.[a-z]+\b/, "$1").match(/[a-z]{2,}/g) ?? [];
+    const word = words.filter((w) => !/^(ns|owl|rdf|vocab|ontology|schema|terms|def)$/.test(w)).at(-1) ?? words.at(-1) ?? "ns";
     let prefix = word;
     for (let n = 2; known.has(prefix); n++) prefix = word + n;
     known.set(prefix, namespace);

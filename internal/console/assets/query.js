@@ -78,16 +78,17 @@ export class QueryView {
     this.#options.parameters = parameters;
   }
 
-  /** @param {URLSearchParams} parameters What the user had written is not lost: it goes to the history. */
+  /** @param {URLSearchParams} parameters What the user had written is not lost: it goes to the history, and undo brings it back. */
   #replace(parameters) {
     if (!this.#isUntouched && this.#editor.text.trim()) addToHistory(this.#parameters);
-    this.#open(parameters);
+    this.#editor.replace(0, this.#editor.text.length, parameters.get("query") ?? "");
+    this.#options.parameters = parameters;
     this.#keepDraft();
+    if (this.#run?.isWriting) return;
     this.#run?.cancel();
     this.#run = undefined;
     this.#cancel.hidden = true;
     fill(this.#output);
-    this.#editor.input.focus();
   }
 
   async #exampleItems() {
@@ -113,12 +114,14 @@ export class QueryView {
     if (event.key === "Escape" && !this.#cancel.hidden) this.#run?.cancel();
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey)) {
       event.preventDefault();
-      void this.#start();
+      if (!event.repeat) void this.#start();
     }
   }
 
   /** @param {string} [option] To be switched on. */
   async #start(option) {
+    if (this.#run?.isWriting) return;
+    if (this.#output.contains(document.activeElement)) this.#editor.input.focus(); // its button is about to go
     if (option) this.#options.parameters = new URLSearchParams([...this.#options.parameters, [option, "true"]]);
     const parameters = this.#parameters;
     this.#run?.cancel();

@@ -1,6 +1,6 @@
 // All that the overlay has about one IRI.
 
-import { catalog, isNaming } from "./catalog.js";
+import { catalogIfAtHand, isNaming } from "./catalog.js";
 import { caveatNotices, worstOf } from "./caveats.js";
 import { html } from "./dom.js";
 import { clip, number } from "./format.js";
@@ -16,7 +16,7 @@ import { card, hint, notice } from "./widgets.js";
 /** @typedef {{title: string, columns: string[], pattern: (it: string) => string}} Aspect */
 
 const MOST_ROWS = 500;
-const RDFS_LABEL = "http://www.w3.org/2000/01/rdf-schema#label";
+const USUAL_NAMING = ["http://www.w3.org/2000/01/rdf-schema#label", "http://www.w3.org/2004/02/skos/core#prefLabel"];
 
 /** @type {Aspect[]} */
 const ASPECTS = [
@@ -31,8 +31,8 @@ const ASPECTS = [
  * @type {(iris: string[], signal: AbortSignal) => Promise<Map<string, string>>}
  */
 async function namesOf(iris, signal) {
-  const listed = await catalog().then(({ predicates }) => predicates.map(({ iri }) => iri), () => []);
-  const naming = new Set([RDFS_LABEL, ...listed.filter(isNaming).slice(0, 8)]);
+  const listed = (await catalogIfAtHand())?.predicates.map(({ iri }) => iri) ?? [];
+  const naming = new Set([...USUAL_NAMING, ...listed.filter(isNaming).slice(0, 8)]);
   const { rows } = await lookUp(`SELECT ?it ?name { VALUES ?it { ${iris.filter(isWritable).map(bracketed).join(" ")} }
     ?it ${[...naming].map(bracketed).join("|")} ?name FILTER(isLiteral(?name)) } LIMIT ${20 * MOST_ROWS}`, signal);
   const languages = ["en", "", navigator.language.split("-")[0]];
@@ -46,7 +46,7 @@ export async function resource(iri, signal) {
   const it = bracketed(iri);
   const [inner, ...answers] = await Promise.all([
     // A blank node has no address to explore, so what it says is shown in its place.
-    `${it} ?link ?node FILTER(isBlank(?node)) ?node ?predicate ?object`, ...ASPECTS.map(({ pattern }) => pattern(it)),
+    `{ SELECT DISTINCT ?node { ${it} ?link ?node FILTER(isBlank(?node)) } } ?node ?predicate ?object`, ...ASPECTS.map(({ pattern }) => pattern(it)),
   ].map((pattern) => lookUp(`SELECT * { ${pattern} } LIMIT ${MOST_ROWS + 1}`, signal)));
   const found = answers.map(({ rows }) => sortedBy(rows.slice(0, MOST_ROWS), ["predicate", "subject", "object"]));
   const linked = found.flat().flatMap(({ subject, object }) => [subject, object]).flatMap((term) => (term?.type === "uri" ? [term.value] : []));

@@ -38,6 +38,9 @@ export class Run {
     this.#again = again;
   }
 
+  /** Such a run must not be replaced: its outcome would go untold. */
+  get isWriting() { return this.#prologue.isUpdate && this.element.getAttribute("aria-busy") === "true"; }
+
   cancel() { this.#stop.abort(); }
 
   /** @returns {Promise<unknown>} The error, if it fails. */
@@ -62,10 +65,12 @@ export class Run {
   #elapsed() { return performance.now() - this.#began; }
 
   async #update() {
-    const body = new URLSearchParams([...this.#parameters].filter(([name]) => name !== "partial").map(([name, value]) => [name === "query" ? "update" : name, value]));
-    await request("sparql", { method: "POST", body, signal: this.#stop.signal });
-    fill(this.element, notice("good", "Updated.", `The change is stored, after ${duration(this.#elapsed())}.`));
-    forgetCatalog();
+    // An option that is left over from a query, or an example, must not decide what is changed.
+    const { query: update, base } = Object.fromEntries(this.#parameters);
+    await request("sparql", { method: "POST", body: new URLSearchParams({ update, base }), signal: this.#stop.signal }).finally(forgetCatalog);
+    const hasOptions = ["union-default-graph", "reasoning"].some((name) => this.#parameters.has(name));
+    fill(this.element, notice("good", "Updated.", `The change is stored, after ${duration(this.#elapsed())}.`,
+      hasOptions && " The options are for queries: an update reads a named graph only by GRAPH, WITH or USING, and does not reason."));
   }
 
   async #query() {
@@ -91,6 +96,7 @@ export class Run {
   #results({ variables, rows, boolean }) {
     if (boolean !== undefined) return html("p", { class: "verdict" }, boolean ? "Yes" : "No");
     if (!rows.length) return this.#nothing();
+    if (!variables.length) return html("div", { class: "empty" }, hint("It matches, and has no variables to show."));
     const { isGraph, prefixes } = this.#prologue;
     return rowTable(isGraph ? variables.slice(0, 3) : variables, rows, prefixesWith(prefixes), {});
   }
@@ -107,10 +113,7 @@ export class Run {
 
   #showStopped() {
     const { rows } = this.#answer;
-    if (this.#prologue.isUpdate) {
-      fill(this.element, notice("warning", "Cancelled.", "If the peer had already accepted the change, it finishes it."));
-      return forgetCatalog();
-    }
+    if (this.#prologue.isUpdate) return void fill(this.element, notice("warning", "Cancelled.", "If the peer had already accepted the change, it finishes it."));
     const told = rows.length > MOST_ROWS
       ? notice("warning", "Incomplete.", `The answer has more than the ${number(MOST_ROWS)} rows that are shown here. A download has them all.`)
       : notice("warning", "Cancelled.", rows.length ? `These ${count(rows.length, "row")} are only a part of the answer.` : "The work has stopped on every peer.");
@@ -122,7 +125,8 @@ export class Run {
   #showFailure(error) {
     const status = error instanceof Refusal ? error.status : 0;
     const mayBePartial = status === 503 && !this.#prologue.isUpdate && !this.#parameters.has("partial");
-    fill(this.element, failure(this.#prologue.isUpdate ? "The update failed." : "The query failed.", error,
+    const ofUpdate = status ? "The update failed." : "It is not known whether the change was stored.";
+    fill(this.element, failure(this.#prologue.isUpdate ? ofUpdate : "The query failed.", error,
       status === 401 && tokenForm(() => this.#again()),
       mayBePartial && button("Accept an incomplete answer", () => this.#again("partial"))));
   }

@@ -10,6 +10,7 @@ import { button } from "./widgets.js";
 /** @typedef {import("./prefixes.js").Prefixes} Prefixes */
 
 const NUMERIC = /^http:\/\/www\.w3\.org\/2001\/XMLSchema#(\w*[iI]nteger|decimal|double|float|(unsigned)?(long|int|short|byte))$/i;
+const DATED = /^http:\/\/www\.w3\.org\/2001\/XMLSchema#(date|dateTime|dateTimeStamp|gYear|gYearMonth)$/;
 const [UNBROKEN_CHARACTERS, SHOWN_CHARACTERS] = [32, 300];
 
 /** @type {(value: string) => Term} */
@@ -53,16 +54,27 @@ export function termView(term, prefixes) {
   return html("span", { class: "literal", title: datatype }, text ? folded(text) : html("small", {}, '""'), qualifier && html("small", {}, qualifier));
 }
 
-const collator = new Intl.Collator(undefined, { numeric: true });
+const collator = new Intl.Collator();
+
+/**
+ * The value of a number, or a measure that orders dates and years; else NaN.
+ * @type {(term: Term) => number}
+ */
+function magnitude(term) {
+  if (isNumber(term)) return Number(term.value.replace("INF", "Infinity"));
+  const [, year, rest] = (DATED.test(term.datatype ?? "") && /^(-?\d+)(.*)$/.exec(term.value)) || [];
+  // Date cannot read every year, so it reads the rest as of a leap year.
+  return Number(year) * 366 * 86_400_000 + (Date.parse(`2000${rest}`) - Date.UTC(2000, 0) || 0);
+}
 
 /** @typedef {{rank: number, number: number, text: string}} SortKey */
 
 /**
- * Unbound first, then numbers by value, then all else by its text, and blank nodes last.
+ * Unbound first, then numbers and dates by value, then all else by its text, and blank nodes last.
  * @type {(term: Term | undefined) => SortKey}
  */
 function sortKey(term) {
-  const number = term && isNumber(term) ? Number(term.value.replace("INF", "Infinity")) : NaN;
+  const number = term ? magnitude(term) : NaN;
   return { rank: !term ? 0 : Number.isNaN(number) ? 2 + Number(term.type === "bnode") : 1, number, text: term?.value ?? "" };
 }
 

@@ -3,7 +3,7 @@
 import { forgetCatalog } from "./catalog.js";
 import { fill, html } from "./dom.js";
 import { bytes, count, percent } from "./format.js";
-import { load } from "./peer.js";
+import { Refusal, load } from "./peer.js";
 import { visible } from "./terms.js";
 import { button, card, choice, failure, field, hint, notice, select } from "./widgets.js";
 
@@ -21,14 +21,11 @@ export class Upload {
   element = card("Load data", html("div", { class: "toolbar" }, field("Into the graph", this.#graph), field("Format", this.#format), choice("Skip bad statements", this.#lenient)), this.#zone, this.#list);
 
   constructor() {
-    this.#zone.addEventListener("dragover", (event) => {
-      event.preventDefault();
-      this.#zone.classList.add("over");
-    });
-    for (const name of ["dragleave", "drop"]) this.#zone.addEventListener(name, () => this.#zone.classList.remove("over"));
-    this.#zone.addEventListener("drop", (event) => {
-      event.preventDefault();
-      for (const file of event.dataTransfer?.files ?? []) this.#add(file);
+    // While the zone is on show, all of the page counts as it.
+    addEventListener("dragover", (event) => this.#zone.classList.toggle("over", !!event.dataTransfer?.types.includes("Files")));
+    for (const name of ["dragleave", "drop"]) addEventListener(name, () => this.#zone.classList.remove("over"));
+    addEventListener("drop", (event) => {
+      if (this.#zone.isConnected) for (const file of event.dataTransfer?.files ?? []) this.#add(file);
     });
     addEventListener("beforeunload", (event) => this.#unfinished && event.preventDefault());
   }
@@ -61,7 +58,8 @@ export class Upload {
         fill(item, notice(skipped ? "warning" : "good", `${name}:`, `loaded ${count(quads, "triple")}${skipped ? `, and skipped ${count(skipped, "bad statement")}` : ""}. `,
           html("a", { href: "#/explore" }, "Explore"), skipped > 0 && html("pre", {}, problems.join("\n"))));
       } catch (error) {
-        fill(item, stop.signal.aborted ? hint(`${name} was cancelled, and is not loaded.`) : failure(`${name} failed.`, error));
+        const isUnknown = cancel.hidden && !(error instanceof Refusal);
+        fill(item, stop.signal.aborted ? hint(`${name} was cancelled, and is not loaded.`) : failure(isUnknown ? `It is not known whether ${name} was loaded.` : `${name} failed.`, error));
       }
       this.#unfinished--;
       forgetCatalog();
