@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/backstage"
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/sparql"
@@ -70,7 +71,7 @@ func withProgress(err error, done, end, all int) error {
 	if done == 0 || done == all {
 		return err
 	}
-	return fmt.Errorf("%w; of the request's %d operations, the first %d took effect and the rest did not", err, all, done)
+	return backstage.Split{Cause: err, Done: done, All: all}
 }
 
 // A request is what the operations of one update share.

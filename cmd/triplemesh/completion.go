@@ -56,7 +56,7 @@ var flagValues = map[string][]string{
 	"allow-fetch":  {"public"},
 	"index":        {"all"},
 	"log-format":   {"text", "json"},
-	"log-level":    {"error", "warn", "info", "debug"},
+	"log-level":    {"fatal", "error", "warn", "info", "debug"},
 }
 
 // addCompletions offers paths only where the help says FILE or folder.

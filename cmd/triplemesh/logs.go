@@ -23,9 +23,6 @@ func withLogFlags(command *cobra.Command) *cobra.Command {
 	command.Flags().StringVar(&settings.Levels, "log-level", "", "the `levels` of logs, such as warn,replica=debug (default warn); the subsystems are "+
 		strings.Join(logs.Subsystems(), ", ")+" and libp2p")
 	command.Flags().StringVar(&settings.Format, "log-format", "", "the `format` of standard error: text or json (default text)")
-	for flag, values := range map[string][]string{"log-level": {"debug", "info", "warn", "error", "fatal"}, "log-format": {"text", "json"}} {
-		_ = command.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)) // the flag is there, and has none
-	}
 
 	failing := func(err error) error {
 		if err != nil && settings.IsJSON() {

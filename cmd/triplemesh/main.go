@@ -3,7 +3,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -24,9 +23,14 @@ func main() {
 	ctx := watchSignals()
 	setUpLogs()
 	root, stdout := newRootCommand(), terminal.NewOutput(os.Stdout)
+	stdout.GiveUpWith(ctx)
 	root.SetOut(stdout)
-	err := cmp.Or(root.ExecuteContext(ctx), stdout.Err())
+	err := root.ExecuteContext(ctx)
 	stopped, isStopped := errors.AsType[interruption](context.Cause(ctx))
+	// A peer that stops as it is told has not failed, whoever read its first lines.
+	if err == nil && (!isStopped || !errors.Is(stdout.Err(), terminal.ErrUnread)) {
+		err = stdout.Err()
+	}
 	switch {
 	case err == nil:
 	case isStopped:
@@ -103,11 +107,20 @@ func commandsFrom(command *cobra.Command) []*cobra.Command {
 	return all
 }
 
+// fromEnvironment annotates a flag that was not typed, and so gives way to one that was.
+const fromEnvironment = "environment"
+
+func isTyped(command *cobra.Command, name string) bool {
+	flag := command.Flag(name)
+	return flag.Changed && flag.Annotations[fromEnvironment] == nil
+}
+
 // readEnvironment sets the flags that the command line has left out. TRIPLEMESH_VERSION is left to install scripts.
 func readEnvironment(flags *pflag.FlagSet) (err error) {
 	flags.VisitAll(func(flag *pflag.Flag) {
 		name := environmentPrefix + strings.ToUpper(strings.ReplaceAll(flag.Name, "-", "_"))
 		if value := os.Getenv(name); value != "" && !flag.Changed && flag.Name != "version" && err == nil {
+			_ = flags.SetAnnotation(flag.Name, fromEnvironment, []string{name}) // the flag is there
 			if err = flags.Set(flag.Name, value); err != nil {
 				err = fmt.Errorf("%s: %w", name, err)
 			}

@@ -22,7 +22,7 @@ func newQueriesCommand() *cobra.Command {
 		Long: `List the queries, updates, loads and exports that clients have sent to one peer, the oldest first.
 Their texts are private, so this needs the peer's token, if it has one.`,
 		Example: "  triplemesh queries\n  triplemesh queries --json\n  triplemesh queries cancel k3q7zd2m",
-		Args:    cobra.NoArgs,
+		Args:    refuseUnknownCommand,
 	}, func(command *cobra.Command, _ []string, peer *client.Client) error {
 		running, err := peer.Queries(command.Context())
 		switch {
@@ -83,10 +83,12 @@ A write that the peer has already accepted is finished all the same, and this co
 			return errors.New("it is cancelled, but has not ended yet: see 'triplemesh queries'")
 		case q.Outcome == "pending":
 			return errors.New("too late: the peer had accepted the write, and will finish it")
+		case q.Outcome == "split":
+			return errors.New("it is stopped, but its first operations had already taken effect")
 		case q.Outcome != "cancelled":
-			return fmt.Errorf("too late: the %s has ended by itself, with the outcome %q", q.Kind, q.Outcome)
+			return fmt.Errorf("too late: it has ended by itself, with the outcome %q", q.Outcome)
 		}
-		_, err = fmt.Fprintf(command.OutOrStdout(), "Cancelled the %s after %v.\n", printable(q.Kind), seconds(q.Seconds))
+		_, err = fmt.Fprintf(command.OutOrStdout(), "Cancelled after %v.\n", seconds(q.Seconds))
 		return err
 	})
 }

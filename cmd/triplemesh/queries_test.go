@@ -43,7 +43,7 @@ func TestAQueryIsListedCancelledAndLoggedAsSlow(t *testing.T) {
 	if offered := run(t, "__complete", "queries", "cancel", "--endpoint", peer.endpoint, "--token", token, ""); !strings.HasPrefix(offered, running[0].ID+"\n") {
 		t.Errorf("completion offers %s", offered)
 	}
-	if said := peer.run("queries", "cancel", running[0].ID, "--token", token); !strings.HasPrefix(said, "Cancelled the query") {
+	if said := peer.run("queries", "cancel", running[0].ID, "--token", token); !strings.HasPrefix(said, "Cancelled after") {
 		t.Errorf("got %s", said)
 	}
 	if err := asking.Wait(); err == nil || stdout.Len() > 0 || !strings.Contains(stderr.String(), "cancelled by an administrator") {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -90,10 +89,14 @@ SELECT gives a table, and CONSTRUCT and DESCRIBE give Turtle. For another progra
 		if err != nil {
 			return err
 		}
-		if *forSpreadsheet {
-			if format = cmp.Or(format, "csv"); !strings.EqualFold(format, "csv") {
-				return formatError(fmt.Errorf("--spreadsheet writes csv, not %s", format))
-			}
+		switch {
+		case !*forSpreadsheet:
+		case !isTyped(command, "format") || strings.EqualFold(format, "csv"):
+			format = "csv"
+		case isTyped(command, "spreadsheet"):
+			return formatError(fmt.Errorf("--spreadsheet writes csv, not %s", format))
+		default:
+			*forSpreadsheet = false
 		}
 		parameters := options.parameters(file)
 		view := display{command.Context(), command.OutOrStdout(), text, parameters.Get("base")}
@@ -112,7 +115,9 @@ SELECT gives a table, and CONSTRUCT and DESCRIBE give Turtle. For another progra
 				printWarning(command.ErrOrStderr(), "the answer may not be whole. Its completeness "+why)
 			}
 		}
-		if errors.Is(err, client.ErrNotOffered) {
+		if errors.Is(err, client.ErrNotOffered) && *forSpreadsheet {
+			return errors.New("--spreadsheet is for SELECT and ASK: leave it out, or select the triples")
+		} else if errors.Is(err, client.ErrNotOffered) {
 			return formatError(fmt.Errorf("%s does not fit this query; choose %s", format, formatChoices))
 		}
 		return err

@@ -42,6 +42,14 @@ func TestQueryFormatsAndOptions(t *testing.T) {
 	refused(t, "csv does not fit this query", "query", graph, "--format", "csv", "--endpoint", peer.endpoint)
 	refused(t, "ttl does not fit this query", "query", rows, "--format", "ttl", "--endpoint", peer.endpoint)
 	refused(t, "writes csv, not tsv", "query", rows, "--format", "tsv", "--spreadsheet", "--endpoint", peer.endpoint)
+	refused(t, "--spreadsheet is for SELECT and ASK", "query", graph, "--spreadsheet", "--endpoint", peer.endpoint)
+	for variable, c := range map[string]struct{ flag, want string }{"FORMAT=json": {"--spreadsheet", "'=1"}, "SPREADSHEET=true": {"--format=json", `"=1"`}} {
+		cmd := command(t, "query", rows, c.flag, "--endpoint", peer.endpoint)
+		cmd.Env = append(cmd.Env, environmentPrefix+variable)
+		if got := output(t, cmd); !strings.Contains(got, c.want) {
+			t.Errorf("%s does not win over %s: %q", c.flag, variable, got)
+		}
+	}
 	refused(t, "unknown format", "query", rows, "--format", "yaml", "--endpoint", peer.endpoint)
 
 	inUTF16 := "\xff\xfe" + strings.Join(strings.Split("INSERT { ?s <e:q> ?o } WHERE { ?s ?p ?o }\r\n", ""), "\x00") + "\x00"

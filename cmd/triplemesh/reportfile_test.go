@@ -52,8 +52,11 @@ func TestTheReportOfAQueryPlotsWhatTheRunMeasured(t *testing.T) {
 
 func TestAReportWithNoQueryAsksOneThatFitsAnyData(t *testing.T) {
 	json, page := reported(t, "--peers", "1", writeFile(t, "<img>.trig", "<e:a> <e:p> 1 . <e:g> { <e:a> <e:q> 2 }"))
-	if rows := decode[simulated](t, json).Explain.Rows; rows != 2 {
-		t.Errorf("got %d rows", rows)
+	if strings.Contains(json, "answer") || strings.Contains(json, "explain") {
+		t.Errorf("the output has a query that nobody asked: %s", json)
+	}
+	if !regexp.MustCompile(`>2(<[^>]*>|\s)+rows in the answer`).MatchString(page) {
+		t.Errorf("the report does not tell of 2 rows: %.3000s", page)
 	}
 	expectIn(t, page, "No --query was given")
 	expectIn(t, page, "&lt;img&gt;.trig")

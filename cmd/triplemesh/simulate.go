@@ -127,10 +127,14 @@ func (f *simulateFlags) run(command *cobra.Command, paths []string) (err error) 
 	if err != nil {
 		return err
 	}
+	asked := found
+	if f.query == surveyQuery { // which is for the report alone
+		asked.Answer, asked.Explain = nil, nil
+	}
 	if f.asJSON {
-		err = printJSON(command.OutOrStdout(), found)
+		err = printJSON(command.OutOrStdout(), asked)
 	} else {
-		err = found.print(command.Context(), command.OutOrStdout())
+		err = asked.print(command.Context(), command.OutOrStdout())
 	}
 	if f.report != "" && (err == nil || errors.Is(err, terminal.ErrUnread)) { // as with | head
 		err = cmp.Or(f.writeReport(command, overlay, sources, found), err)

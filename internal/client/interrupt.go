@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/backstage"
 	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/node"
 )
@@ -87,7 +88,7 @@ func (w *watchedWrite) end(err error) error {
 		return err
 	}
 	said, hasAnswered := errors.AsType[refusal](err)
-	_, operations, isSplit := strings.Cut(said.text, "; of the request's ")
+	_, operations, isSplit := strings.Cut(said.text, backstage.SplitMark)
 	stopped := Interrupted{cause: context.Cause(w.caller)}
 	switch {
 	case isSplit:

@@ -37,6 +37,7 @@ const (
 	unavailable verdict = "unavailable"
 	pending     verdict = "pending"
 	cancelled   verdict = "cancelled"
+	split       verdict = "split" // a cancelled update whose first operations took effect
 	abandoned   verdict = "abandoned"
 	failed      verdict = "failed"
 )
@@ -44,7 +45,7 @@ const (
 var (
 	queryForms = [...]form{sparql.Select: "select", sparql.Ask: "ask", sparql.Construct: "construct", sparql.Describe: "describe"}
 	forms      = append([]form{formUnknown, formExplain, formExport, formUpdate, formLoad}, queryForms[:]...)
-	verdicts   = []verdict{succeeded, invalid, tooLarge, timedOut, unavailable, pending, cancelled, abandoned, failed}
+	verdicts   = []verdict{succeeded, invalid, tooLarge, timedOut, unavailable, pending, cancelled, split, abandoned, failed}
 )
 
 func (f form) kind() string {
@@ -64,6 +65,7 @@ type job struct {
 	// ctx ends when the job is cancelled, and with the request's.
 	ctx    context.Context
 	cancel context.CancelCauseFunc
+	in     *requestBody
 	out    *response
 
 	// These belong to the handler.
@@ -84,7 +86,7 @@ func jobOf(r *http.Request) *job { return r.Context().Value(jobKey{}).(*job) }
 
 // watch serves a request as a job, which ends even if the handler breaks off by a panic.
 func (js *jobs) watch(w *response, r *http.Request, serve func(*http.Request) error) error {
-	j := &job{jobs: js, client: r.RemoteAddr, out: w}
+	j := &job{jobs: js, client: r.RemoteAddr, in: r.Body.(*requestBody), out: w}
 	j.ctx, j.cancel = context.WithCancelCause(context.WithValue(r.Context(), jobKey{}, j))
 	defer j.cancel(nil)
 	hasReturned := false
@@ -134,6 +136,9 @@ func (j *job) judge() (_ verdict, rows int) {
 	case errors.Is(err, node.ErrPending):
 		return pending, run.Rows
 	case errors.Is(context.Cause(j.ctx), errCancelled):
+		if _, isSplit := errors.AsType[backstage.Split](err); isSplit {
+			return split, run.Rows
+		}
 		return cancelled, run.Rows
 	case j.ctx.Err() != nil || errors.Is(err, errHeadSent):
 		return abandoned, run.Rows

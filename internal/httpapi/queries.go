@@ -1,8 +1,8 @@
 package httpapi
 
 import (
-	"cmp"
 	"fmt"
+	"maps"
 	"net/http"
 	"slices"
 	"sync"
@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// lastWords is how long a cancelled client may keep a write waiting, in the place of the stall timeout.
+	// lastWords is how long a cancelled client may keep a read or a write waiting, in the place of the stall timeout.
 	lastWords = time.Second
 	// cancelPatience is how long a request to cancel waits for the end.
 	cancelPatience = 5 * time.Second
@@ -68,13 +68,13 @@ func (j *job) describe() RunningQuery {
 
 // list has the oldest first.
 func (js *jobs) list(w http.ResponseWriter, _ *http.Request, _ *node.Node) error {
-	running := []RunningQuery{}
 	js.mu.Lock()
-	for _, j := range js.byID {
+	all := slices.SortedFunc(maps.Values(js.byID), func(a, b *job) int { return a.began.Compare(b.began) })
+	js.mu.Unlock()
+	running := []RunningQuery{}
+	for _, j := range all {
 		running = append(running, j.describe())
 	}
-	js.mu.Unlock()
-	slices.SortFunc(running, func(a, b RunningQuery) int { return cmp.Or(cmp.Compare(b.Seconds, a.Seconds), cmp.Compare(a.ID, b.ID)) })
 	w.Header().Set("Cache-Control", "no-store")
 	writeJSON(w, http.StatusOK, running)
 	return nil
@@ -105,6 +105,7 @@ func (js *jobs) interrupt(id string) *job {
 	j := js.byID[id]
 	if j != nil {
 		j.cancel(errCancelled)
+		j.in.hurry(lastWords, errCancelled)
 		j.out.hurry(lastWords)
 	}
 	return j

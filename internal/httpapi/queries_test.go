@@ -130,6 +130,47 @@ func TestACancelledLoadChangesNothing(t *testing.T) {
 	s.get(t, "/store?graph=e:g").expect(t, http.StatusNotFound)
 }
 
+func TestALoadWhoseSenderHasStalledCanBeCancelled(t *testing.T) {
+	withPipes(t, 1, func(t *testing.T, _ site, open func(string, ...string) net.Conn) {
+		sender := open("POST /store?default", withToken, "Content-Type: text/turtle", "Content-Length: 1000")
+		fmt.Fprint(sender, "<e:s> <e:p> <e:o> .")
+		synctest.Wait()
+		var running []httpapi.RunningQuery
+		decodeResponse(t, open("GET /queries", withToken), &running)
+		var ended httpapi.RunningQuery
+		if decodeResponse(t, open("DELETE /queries/"+running[0].ID, withToken), &ended); ended.Outcome != "cancelled" {
+			t.Errorf("got %+v", ended)
+		}
+		readResponse(t, sender, http.StatusConflict)
+	})
+}
+
+func TestCancellingTellsOfOperationsThatTookEffect(t *testing.T) {
+	s := start(t, 1, "")
+	s.fill(t, 200, 1)
+	var asking sync.WaitGroup
+	defer asking.Wait()
+	asking.Go(func() {
+		update := "INSERT DATA { <e:half> <e:done> 1 } ; " + strings.Replace(endless, "SELECT ?a", "INSERT { <e:new> <e:p> 1 } WHERE", 1)
+		s.post(t, "/sparql", updateType, update).expect(t, http.StatusConflict, "the first 1 took effect")
+	})
+	s.awaitWork(t, true)
+	s.send(t, http.MethodDelete, "/queries/"+s.awaitRunning(t, 1)[0].ID, "").expectFields(t, map[string]any{"outcome": "split"})
+}
+
+func TestAClientThatLeavesIsNoServerError(t *testing.T) {
+	s := start(t, 1, "")
+	s.fill(t, 200, 1)
+	client, err := net.Dial("tcp", s.Listener.Addr().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	fmt.Fprintf(client, "GET /sparql?query=%s HTTP/1.1\r\nHost: localhost\r\n\r\n", url.QueryEscape(endless))
+	s.awaitWork(t, true)
+	client.Close()
+	s.awaitMetric(t, `triplemesh_http_requests_total{code="aborted",route="/sparql"} 1`)
+}
+
 func TestACancelledAnswerThatNobodyReadsEndsAndIsNotWhole(t *testing.T) {
 	withPipes(t, 1, func(t *testing.T, s site, open func(string, ...string) net.Conn) {
 		s.fill(t, 200, 1000)

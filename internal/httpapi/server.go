@@ -96,8 +96,10 @@ func (s *Server) ServeHTTP(plain http.ResponseWriter, r *http.Request) {
 	if !s.shareWithOrigin(w, r) {
 		s.routes.ServeHTTP(w, r)
 	}
-	w.renewDeadline() // for what the server still has in its buffer
-	code = strconv.Itoa(w.status)
+	w.renewDeadline()                                                           // for what the server still has in its buffer
+	if w.status != http.StatusInternalServerError || r.Context().Err() == nil { // a client that has gone is no fault of the peer
+		code = strconv.Itoa(w.status)
+	}
 }
 
 func (s *Server) withPeer(serve handler) http.HandlerFunc {

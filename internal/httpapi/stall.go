@@ -1,6 +1,7 @@
 package httpapi
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -24,7 +25,6 @@ const maxDrained = 256 << 20
 type requestBody struct {
 	io.ReadCloser
 	connection *http.ResponseController
-	timeout    time.Duration
 	// isOnItsWay is false while a client that expects 100 Continue holds the body back.
 	isOnItsWay bool
 
@@ -32,6 +32,20 @@ type requestBody struct {
 	waited   time.Duration
 	end      error
 	stall    error
+
+	mu        sync.Mutex
+	timeout   time.Duration
+	isWaiting bool
+	haste     error // why the timeout was shortened
+}
+
+// hurry shortens the timeout, also of a read that is waiting. Any goroutine may call it.
+func (b *requestBody) hurry(timeout time.Duration, why error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if b.timeout, b.haste = min(b.timeout, timeout), why; b.isWaiting {
+		_ = b.connection.SetReadDeadline(time.Now().Add(b.timeout))
+	}
 }
 
 func newRequestBody(w http.ResponseWriter, r *http.Request, timeout time.Duration) *requestBody {
@@ -51,19 +65,25 @@ func (b *requestBody) Read(into []byte) (n int, _ error) {
 		return 0, b.end
 	}
 	begin := time.Now()
+	b.mu.Lock()
 	if !b.isOnItsWay {
 		b.isOnItsWay = true
 		_ = b.connection.SetWriteDeadline(begin.Add(b.timeout)) // for the 100 Continue
 	}
 	_ = b.connection.SetReadDeadline(begin.Add(b.timeout - b.waited))
+	b.isWaiting = true
+	b.mu.Unlock()
 	n, b.end = b.ReadCloser.Read(into)
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.isWaiting = false
 	b.waited += time.Since(begin)
 	if b.received += n; b.received >= pieceSize {
 		b.received, b.waited = 0, 0
 	}
 	if errors.Is(b.end, os.ErrDeadlineExceeded) {
-		b.stall = refusal{http.StatusRequestTimeout, fmt.Sprintf(
-			"less than %d KiB of the request came in %v: send it faster, or start the peer with a longer --stall-timeout", pieceSize>>10, b.timeout)}
+		b.stall = cmp.Or[error](b.haste, refusal{http.StatusRequestTimeout, fmt.Sprintf(
+			"less than %d KiB of the request came in %v: send it faster, or start the peer with a longer --stall-timeout", pieceSize>>10, b.timeout)})
 	}
 	return n, b.end
 }

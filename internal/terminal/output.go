@@ -2,6 +2,7 @@ package terminal
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"io"
 	"os"
@@ -9,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 	"syscall"
+	"time"
 	"unicode"
 )
 
@@ -59,18 +61,55 @@ func (o *Output) IsPipe() bool {
 	return err == nil && info.Mode()&(os.ModeNamedPipe|os.ModeSocket) != 0
 }
 
+// GiveUpWith lets a write to a full pipe fail once ctx has ended, where it would wait for the pipe's reader.
+func (o *Output) GiveUpWith(ctx context.Context) {
+	if o.IsPipe() {
+		o.stream.stop = ctx
+	}
+}
+
 // ErrUnread is the error of an [Output] whose reader has had enough, as head does.
 var ErrUnread = errors.New("nothing reads the output any more")
 
 // A stream writes nothing after its first failure, so that the output has no gap.
 type stream struct {
-	to  io.Writer
-	err error
+	to   io.Writer
+	err  error
+	stop context.Context // nil unless a write can wait for ever
+	held []byte          // by the write under way
+}
+
+// lastPatience lets what a command says as it stops reach a reader that does read.
+const lastPatience = 500 * time.Millisecond
+
+func (s *stream) write(text []byte) (int, error) {
+	if s.stop == nil {
+		return s.to.Write(text)
+	}
+	s.held = append(s.held[:0], text...)
+	var n int
+	written := make(chan error, 1)
+	go func() { // left behind when it is given up, since nothing can end its write
+		var err error
+		n, err = s.to.Write(s.held)
+		written <- err
+	}()
+	select {
+	case err := <-written:
+		return n, err
+	case <-s.stop.Done():
+	}
+	select {
+	case err := <-written:
+		return n, err
+	case <-time.After(lastPatience):
+		return 0, context.Cause(s.stop)
+	}
 }
 
 func (s *stream) Write(text []byte) (n int, _ error) {
 	if s.err == nil {
-		if n, s.err = s.to.Write(text); isBrokenPipe(s.err) {
+		if n, s.err = s.write(text); isBrokenPipe(s.err) {
 			s.err = ErrUnread
 		}
 	}

@@ -1,6 +1,9 @@
 package terminal
 
 import (
+	"context"
+	"errors"
+	"os"
 	"strings"
 	"testing"
 )
@@ -21,5 +24,21 @@ func TestATerminalIsSparedControlCharactersHoweverTheyAreCut(t *testing.T) {
 				t.Errorf("cut at %d: got %q, want %q", cut, &shown, want)
 			}
 		}
+	}
+}
+
+func TestAWriteToAFullPipeEndsWithItsContext(t *testing.T) {
+	unread, pipe, err := os.Pipe()
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer pipe.Close()
+	defer unread.Close()
+	ctx, stop := context.WithCancel(t.Context())
+	to := NewOutput(pipe)
+	to.GiveUpWith(ctx)
+	stop()
+	if _, err := to.Write(make([]byte, 8<<20)); !errors.Is(err, context.Canceled) || !errors.Is(to.Err(), context.Canceled) {
+		t.Errorf("got %v, and then %v", err, to.Err())
 	}
 }
