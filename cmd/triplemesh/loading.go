@@ -127,9 +127,12 @@ func (l *loading) summarize(to io.Writer) {
 	if l.files == 0 {
 		return
 	}
-	seconds := time.Since(l.start).Seconds()
-	fmt.Fprintf(to, "Loaded %s from %s in %.1f s (%s a second).",
-		count(l.quads, "triple"), count(l.files, "file"), seconds, number(int(float64(l.quads)/seconds)))
+	elapsed := time.Since(l.start)
+	took := fmt.Sprintf("%d ms", elapsed.Milliseconds())
+	if elapsed >= time.Second { // the rate of a shorter load says nothing
+		took = fmt.Sprintf("%.1f s (%s a second)", elapsed.Seconds(), number(int(float64(l.quads)/elapsed.Seconds())))
+	}
+	fmt.Fprintf(to, "Loaded %s from %s in %s.", count(l.quads, "triple"), count(l.files, "file"), took)
 	if l.skipped > 0 {
 		fmt.Fprintf(to, " Skipped %s.", count(l.skipped, "bad statement"))
 	}

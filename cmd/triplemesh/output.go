@@ -17,7 +17,7 @@ import (
 
 const (
 	warningLabel = "Warning:"
-	staleness    = "a holder that was read is cut off from its co-holders, so the answer may lack recent writes."
+	staleness    = "a peer that was read is cut off from others that hold the same data, so the answer may lack recent writes."
 )
 
 // printWarning stays when the output is piped.
