@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
@@ -95,17 +94,19 @@ func TestOnlyAWriterLoadsAndInvites(t *testing.T) {
 }
 
 func TestLostPeers(t *testing.T) {
-	s := startSky(t, simulate.Config{Peers: 6, RepairAfter: 5 * time.Second})
+	s := startSky(t, simulate.Config{Peers: 6})
 	p := s.open("#/overlay")
 	p.see("#alerts", "Healthy")
 	p.expect(".state", "up", "up", "up", "up", "up", "up")
 
-	// What the page has shown, since the repair does not wait for this test.
-	evaluate[bool](p, `window.seen = "", new MutationObserver(() => seen += document.querySelector("main").innerText)
-		.observe(document.querySelector("#peers"), {childList: true}), true`)
+	lost, err := s.overlay.Peer(5).Status()
+	p.must(err)
 	p.must(s.overlay.Stop(5))
-	p.await(`seen.includes("1 peer does not answer") && seen.includes("5 of 6")`)
+	p.see("#alerts .warning", "1 peer does not answer. All data can still be read")
+	p.see("#peers dd", "5 of 6")
 	p.picture("silent")
+	_, err = s.overlay.Peer(0).Forget(t.Context(), lost.ID, false)
+	p.must(err)
 	p.see("#peers dd", "5 of 5")
 	p.see("#alerts", "Healthy")
 

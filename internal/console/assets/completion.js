@@ -29,9 +29,9 @@ export class Completion {
     this.#isWanted = true;
     this.#show(isAsked);
     catalog().then((read) => {
-      if (read === this.#catalog) return;
+      const isFirst = !this.#catalog; // a later one must not change the list under the user's keys
       this.#catalog = read;
-      if (this.#isWanted) this.#show(isAsked);
+      if (isFirst && this.#isWanted) this.#show(isAsked);
     }, () => { /* the Explore view tells why; keywords are still suggested */ });
   }
 

@@ -39,7 +39,6 @@ export class OverlayView {
     fill(this.#alerts, html("p", { class: "summary working" }, "Asking the peers…"));
     fill(this.#details);
     void this.#watch(this.#stop.signal);
-    void this.#offerWriting();
   }
 
   hide() {
@@ -54,10 +53,13 @@ export class OverlayView {
       const late = setTimeout(() => signal.aborted || this.#showSilence("It has not said how the overlay is for several seconds."), PATIENCE_MILLISECONDS);
       try {
         const { alerts, details } = health(await json("peers", { signal }), await json("status", { signal }));
+        const rights = this.#writing.hasChildNodes() ? undefined : await session();
+        signal.throwIfAborted();
+        // All at once, so that no button moves from under the pointer.
         refresh(this.#alerts, alerts);
         refresh(this.#details, details);
-        if (!this.#writing.hasChildNodes()) await this.#offerWriting();
-        if (this.#running.element.isConnected) await this.#running.refresh(signal).catch(() => this.#offerWriting()); // the token may have changed
+        if (rights) this.#offerWriting(rights);
+        if (this.#running.element.isConnected) await this.#running.refresh(signal).catch(() => signal.aborted || fill(this.#writing)); // the token may have changed
       } catch (error) {
         if (!signal.aborted) this.#showSilence(error);
       }
@@ -71,18 +73,17 @@ export class OverlayView {
     fill(this.#details); // old figures would look current
   }
 
-  async #offerWriting() {
-    const rights = await session().catch(() => undefined); // the watch tells why, and tries again
-    if (!rights || this.#stop.signal.aborted) return;
+  /** @param {import("./peer.js").Session} rights */
+  #offerWriting(rights) {
     if (rights.may_write) {
       const lock = () => {
         setToken("");
-        return this.#offerWriting();
+        this.show();
       };
       fill(this.#writing, this.#upload.element, inviteCard(), this.#running.element, hasToken() && button("Forget the token", lock, { class: "link" }));
     } else {
       fill(this.#writing, card("Load data, or invite a peer",
-        rights.read_only ? hint("This peer is read-only. Its operator can invite with ", html("code", {}, "triplemesh invite"), ".") : tokenForm(() => this.#offerWriting())));
+        rights.read_only ? hint("This peer is read-only. Its operator can invite with ", html("code", {}, "triplemesh invite"), ".") : tokenForm(() => this.element.hidden || this.show())));
     }
   }
 }
