@@ -30,7 +30,9 @@ type outcome struct {
 	Loaded *Loaded `json:"loaded,omitempty"`
 }
 
-func (o outcome) send(w io.Writer, err error) {
+// send also tells the job of an error, which the handler then does not return.
+func (o outcome) send(w io.Writer, r *http.Request, err error) {
+	jobOf(r).fail(err)
 	if o.IsLast = true; err != nil {
 		o.Error, o.Status = Message(err), statusOf(err)
 	}
@@ -98,7 +100,7 @@ func consoleAnswer(w http.ResponseWriter, r *http.Request, peer *node.Node) erro
 		err = encodeAll(rows(format), q.Rows(r.Context()))
 	}
 	end.Stale, end.Completeness = q.Stale(), q.Completeness()
-	end.send(w, err)
+	end.send(w, r, err)
 	return nil
 }
 
@@ -133,11 +135,11 @@ func consoleLoad(w http.ResponseWriter, r *http.Request, peer *node.Node) error 
 		_, _ = io.WriteString(w, share+"\n")
 		_ = http.NewResponseController(w).Flush()
 	})})
-	if jobOf(r).fail(err); isSkippable(err) {
+	if isSkippable(err) {
 		return badRequest("%v. With “Skip bad statements”, the rest is loaded.", err)
 	} else if err != nil && !hasBegun {
 		return err
 	}
-	outcome{Loaded: new(Loaded(loaded))}.send(w, err)
+	outcome{Loaded: new(Loaded(loaded))}.send(w, r, err)
 	return nil
 }

@@ -16,6 +16,7 @@ func TestTheConsoleIsToldOfAFailureAfterRows(t *testing.T) {
 	if !strings.HasPrefix(last, `{"last":true,"error":"`) || !strings.Contains(last, `"status":406`) || strings.Contains(body, "</sparql>") {
 		t.Errorf("the body ends in %s", last)
 	}
+	s.awaitMetric(t, `triplemesh_queries_total{form="select",outcome="invalid"} 1`)
 }
 
 func TestTheConsoleLoadsAsAWriterIntoTheDefaultGraph(t *testing.T) {

@@ -96,8 +96,9 @@ func (s *Server) ServeHTTP(plain http.ResponseWriter, r *http.Request) {
 	if !s.shareWithOrigin(w, r) {
 		s.routes.ServeHTTP(w, r)
 	}
-	w.renewDeadline()                                                           // for what the server still has in its buffer
-	if w.status != http.StatusInternalServerError || r.Context().Err() == nil { // a client that has gone is no fault of the peer
+	w.renewDeadline() // for what the server still has in its buffer
+	// A client that has gone is no fault of the peer.
+	if w.status != http.StatusInternalServerError || r.Context().Err() == nil {
 		code = strconv.Itoa(w.status)
 	}
 }
