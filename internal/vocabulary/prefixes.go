@@ -1,6 +1,10 @@
 package vocabulary
 
-import "github.com/triplemesh/triplemesh/internal/xsd"
+import (
+	"maps"
+
+	"github.com/triplemesh/triplemesh/internal/xsd"
+)
 
 // Suggest returns the namespace that a prefix usually stands for.
 func Suggest(prefix string) (namespace string, known bool) {
@@ -8,8 +12,22 @@ func Suggest(prefix string) (namespace string, known bool) {
 	return namespace, known
 }
 
-// wellKnownPrefixes are only suggested in errors. To assume them would make
-// files and queries work here and nowhere else.
+// WellKnown returns the namespaces that prefixes usually stand for.
+func WellKnown() map[string]string { return maps.Clone(wellKnownPrefixes) }
+
+// PrefixesByNamespace returns the usual prefix of each well-known namespace. Of two, it has the longer.
+func PrefixesByNamespace() map[string]string {
+	prefixes := map[string]string{}
+	for prefix, namespace := range wellKnownPrefixes {
+		if len(prefix) > len(prefixes[namespace]) {
+			prefixes[namespace] = prefix
+		}
+	}
+	return prefixes
+}
+
+// wellKnownPrefixes are only suggested, or shorten what is shown. To assume them
+// would make files and queries work here and nowhere else.
 var wellKnownPrefixes = map[string]string{
 	"as":           "https://www.w3.org/ns/activitystreams#",
 	"bd":           "http://www.bigdata.com/rdf#",

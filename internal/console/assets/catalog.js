@@ -20,6 +20,12 @@ let reading;
 /** @type {Catalog | undefined} */
 let latest;
 
+/**
+ * Whether the overlay is known to have no data.
+ * @type {(catalog: Catalog) => boolean}
+ */
+export const isEmpty = ({ predicates, caveats }) => !predicates.length && caveats.completeness === 1;
+
 /** @type {() => Promise<Catalog>} */
 async function read() {
   const answers = await Promise.all(["GRAPH ?x { ?s ?p ?o }", "?s a ?x", "?s ?x ?o"].map((pattern) =>
@@ -38,9 +44,8 @@ export function catalog() {
   const began = Date.now();
   if (reading && began < reading.expires) return reading.result;
   const started = (reading = { result: read(), expires: Infinity });
-  /** @type {(isEmpty: boolean) => void} */
-  const keep = (isEmpty) => { started.expires = isEmpty ? 0 : began + KEEPING * (Date.now() - began); };
-  started.result.then(({ predicates, caveats }) => keep(!predicates.length && caveats.completeness === 1), () => keep(false));
+  const keep = () => { started.expires = began + KEEPING * (Date.now() - began); };
+  started.result.then((result) => (isEmpty(result) ? (started.expires = 0) : keep()), keep);
   return started.result;
 }
 

@@ -59,12 +59,13 @@ export const isSignificant = ({ kind }) => kind !== "space" && kind !== "comment
 export function prologueOf(source) {
   const prefixes = new Map();
   let prefix = "";
-  for (const { kind, text } of tokensOf(source)) {
+  for (const token of tokensOf(source)) {
+    const { kind, text } = token;
     if (kind === "keyword" && !/^(PREFIX|BASE)$/i.test(text)) {
       return { prefixes, isUpdate: UPDATES.includes(text.toUpperCase()), isGraph: /^(CONSTRUCT|DESCRIBE)$/i.test(text) };
     }
     if (kind === "iri" && prefix.endsWith(":")) prefixes.set(prefix.slice(0, -1), text.slice(1, -1));
-    if (kind !== "space" && kind !== "comment") prefix = kind === "name" ? text : "";
+    if (isSignificant(token)) prefix = kind === "name" ? text : "";
   }
   return { prefixes, isUpdate: false, isGraph: false };
 }

@@ -1,6 +1,6 @@
 // What the overlay has: its graphs, classes and predicates.
 
-import { MOST_LISTED, catalog } from "./catalog.js";
+import { MOST_LISTED, catalog, isEmpty } from "./catalog.js";
 import { caveatNotices } from "./caveats.js";
 import { html } from "./dom.js";
 import { number, sum } from "./format.js";
@@ -26,10 +26,14 @@ function listing(title, entries, [what, measure], none) {
     entries.length >= MOST_LISTED && hint(`These are the ${number(MOST_LISTED)} largest.`));
 }
 
+/** @type {() => HTMLElement} */
+export const noDataYet = () => notice("info", "There is no data yet.", html("a", { href: "#/overlay" }, "Load a file"), " to begin.");
+
 /** @type {() => Promise<HTMLElement[]>} */
 export async function overview() {
-  const { graphs, classes, predicates, caveats, time } = await catalog();
-  if (!predicates.length && caveats.completeness === 1) return [notice("info", "There is no data yet.", html("a", { href: "#/overlay" }, "Load a file"), " to begin.")];
+  const counted = await catalog();
+  if (isEmpty(counted)) return [noDataYet()];
+  const { graphs, classes, predicates, caveats, time } = counted;
   return [
     ...caveatNotices(caveats),
     figures([[atLeast(predicates, sum(predicates, ({ count }) => count)), "Triples"], [atLeast(classes), "Classes"], [atLeast(predicates), "Predicates"], [atLeast(graphs), "Named graphs"]]),

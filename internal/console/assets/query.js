@@ -1,15 +1,16 @@
 // The Query view: an editor, its options and menus, and the latest run.
 
-import { catalog } from "./catalog.js";
+import { catalog, isEmpty } from "./catalog.js";
 import { fill, html } from "./dom.js";
 import { Editor } from "./editor.js";
 import { ANY_TRIPLES, examples } from "./examples.js";
 import { addToHistory, historyItems } from "./history.js";
 import { recall, remember } from "./memory.js";
 import { Options } from "./options.js";
+import { noDataYet } from "./overview.js";
 import { Refusal } from "./peer.js";
 import { Run } from "./run.js";
-import { button, copyable, failure, hint, menu, notice } from "./widgets.js";
+import { button, copyable, failure, hint, menu } from "./widgets.js";
 
 /** @type {(parameters: URLSearchParams) => string} */
 export const queryLink = (parameters) => `#/query?${parameters}`;
@@ -56,12 +57,12 @@ export class QueryView {
   }
 
   async #welcome() {
-    const { predicates, caveats } = await catalog();
+    const hasNoData = isEmpty(await catalog());
     if (this.#run) return;
-    const isEmpty = !predicates.length && caveats.completeness === 1;
-    fill(this.#output, isEmpty && notice("info", "There is no data yet.", html("a", { href: "#/overlay" }, "Load a file"), " to begin."));
-    const [first] = isEmpty || !this.#isUntouched ? [] : await examples();
-    if (first && this.#isUntouched && this.#mayOfferExample && !this.#run) this.#open(first.parameters);
+    fill(this.#output, hasNoData && noDataYet());
+    const isWanted = () => this.#isUntouched && this.#mayOfferExample && !this.#run;
+    const [first] = !hasNoData && isWanted() ? await examples() : [];
+    if (first && isWanted()) this.#open(first.parameters);
   }
 
   get #parameters() { return new URLSearchParams([["query", this.#editor.text], ...this.#options.parameters]); }
