@@ -73,9 +73,11 @@ type Config struct {
 	// the program. Zero means the default.
 	Memory int64
 
-	// AllowFetch lists all that LOAD and JSON-LD contexts may be fetched from:
-	// CIDR ranges, and "public", which is the default.
+	// AllowFetch lists all that may be reached for LOAD, JSON-LD contexts and
+	// outside endpoints: CIDR ranges, and "public", which is the default.
 	AllowFetch []string
+	// Credentials are used for every query that starts at this peer.
+	Credentials []Credential
 
 	// The limits of queries on this peer; docs/limits.md has their defaults, for which zero stands.
 	//

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/triplemesh/triplemesh/internal/ingest"
+	"github.com/triplemesh/triplemesh/internal/operators"
 	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/routing"
@@ -21,6 +22,8 @@ var (
 	// ErrUnavailable marks shards that are needed and have too few holders within
 	// reach, or a peer that is busy with its limit of queries.
 	ErrUnavailable = routing.ErrUnavailable
+	// ErrSourceFailed marks an outside endpoint that gave no whole answer. The text names it.
+	ErrSourceFailed = operators.ErrSourceFailed
 	// ErrPending marks a write that is accepted but not finished. The peer
 	// finishes it by itself. After any other error, it has changed nothing.
 	ErrPending = ingest.ErrPending

@@ -14,7 +14,9 @@ type Explanation struct {
 	*Analysis         // nil unless the query was run
 	// Schema is nil without reasoning.
 	Schema *Schema `json:"schema,omitempty"`
-	Plan   []Step  `json:"plan"`
+	// Sources are the outside endpoints. Without a run, they have had only probes.
+	Sources []Source `json:"sources,omitempty"`
+	Plan    []Step   `json:"plan"`
 }
 
 // A Step is one operator of a plan. The patterns of a join are listed in the
@@ -23,15 +25,17 @@ type Step struct {
 	Number int `json:"step"` // from 1
 	// Depth counts the bodies, as of OPTIONAL, that the step lies within.
 	Depth int `json:"depth"`
-	// Operator is match, compute, optional, exists, path, table or return; or for
-	// reasoning, expand, aliases or representative.
+	// Operator is match, compute, optional, exists, path, table or return; for reasoning,
+	// expand, aliases or representative; for outside endpoints, service, fetch or merge.
 	Operator string `json:"operator"`
 	// Pattern is what the step matches, computes or asks.
 	Pattern string `json:"pattern,omitempty"`
 	// Expansions are what an expand step reads in the place of its pattern, each after the name of its rule.
 	Expansions []string `json:"expansions,omitempty"`
-	Access     string   `json:"access,omitempty"`
-	Filters    []string `json:"filters,omitempty"`
+	// Sources are those that a fetch or service step asks, the most promising first.
+	Sources []StepSource `json:"sources,omitempty"`
+	Access  string       `json:"access,omitempty"`
+	Filters []string     `json:"filters,omitempty"`
 	// Reduces says what each peer returns in the place of all its rows.
 	Reduces string `json:"reduces,omitempty"`
 	// Carries lists the variables that rows take along; "#" marks one that

@@ -46,7 +46,13 @@ type QueryOptions struct {
 	// Reasoning adds the answers that mappings in the data entail. Each run reads those anew.
 	Reasoning Reasoning
 	// Partial accepts an answer from the shards that can be reached; see [Query.Completeness]. An update refuses it.
+	// It also goes on without an outside source that fails.
 	Partial bool
+	// Sources are the URLs of SPARQL endpoints. Their default graphs are merged into that of the query.
+	Sources []string
+	// SkipDuplicates leaves a source out where its summary shows that it adds nothing
+	// to the others. A summary can be wrong; see [Source.Skipped]. An update refuses it.
+	SkipDuplicates bool
 }
 
 // check returns the dataset that the options give.
@@ -74,6 +80,7 @@ type Query struct {
 	prefixes map[string]string
 	reasoner *reasoner // nil without reasoning
 	latest   backstage.Run
+	sources  []Source // of the latest run
 }
 
 // Query parses and plans a query. [Query.Rows], [Query.Ask] or [Query.Quads] runs it.

@@ -39,7 +39,9 @@ type Parts struct {
 // A Run is one reading of a query's rows.
 type Run struct {
 	Form sparql.Form
-	Rows int
+	// IsOutward is set for a query that may send requests to outside endpoints. That is known before it runs.
+	IsOutward bool
+	Rows      int
 	// Err ended them, if one did. IsAbandoned is set if the reader left first.
 	Err         error
 	IsAbandoned bool

@@ -8,6 +8,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
@@ -168,8 +169,11 @@ type reply struct {
 	Failure *failure
 }
 
+// ErrSourceFailed marks an outside source that gave no whole answer.
+var ErrSourceFailed = errors.New("an outside source failed")
+
 // failureKinds are the errors that can still be told apart after the journey. Their places are part of the protocol.
-var failureKinds = []error{unavailable: routing.ErrUnavailable, plan.ErrUnsupported, plan.ErrTooLarge}
+var failureKinds = []error{unavailable: routing.ErrUnavailable, plan.ErrUnsupported, plan.ErrTooLarge, fetch.ErrForbidden, ErrSourceFailed}
 
 const unavailable = 1
 
