@@ -26,7 +26,7 @@ type Query struct {
 	Form Form
 
 	// Base and Prefixes (keyed without the colon) are what held at the end of
-	// the prologue. A subquery has those of the text around it.
+	// the prologue. A subquery has none.
 	Base     string
 	Prefixes map[string]string
 	Dataset  Dataset
@@ -152,11 +152,6 @@ type Service struct {
 	Endpoint Node
 	Silent   bool
 	Group    *Group
-	// Text is Group as written, braces included. With the Base and Prefixes
-	// that held there, it can be sent on to the endpoint.
-	Text     string
-	Base     string
-	Prefixes map[string]string
 }
 
 // Bind is BIND(Expr AS ?Var).

@@ -1,5 +1,6 @@
 // Package sparql parses SPARQL 1.1 queries and updates into syntax trees,
-// with two additions: the built-in edist, and the clause SKYLINE OF.
+// with two additions: the built-in edist, and the clause SKYLINE OF. It also
+// writes the tree of a query as text, for other endpoints.
 //
 // A tree says what was written, less the abbreviations: IRIs are resolved,
 // prefixes expanded, and collections and [ ] lists spelled out as triples. It

@@ -9,7 +9,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/sparql"
 )
 
-// FuzzParse checks that any text gives a whole tree or a well-formed error.
+// FuzzParse checks that any text gives a whole tree or a well-formed error, and that a query can be written again.
 func FuzzParse(f *testing.F) {
 	for _, seed := range []string{
 		`PREFIX : <x/> SELECT DISTINCT ?s (GROUP_CONCAT(?o; SEPARATOR="\t") AS ?n) FROM :g { ?s :p ?o } GROUP BY ?s HAVING (COUNT(*) > 1) ORDER BY DESC(?n) LIMIT 1`,
@@ -24,6 +24,9 @@ func FuzzParse(f *testing.F) {
 	f.Fuzz(func(t *testing.T, text string) {
 		_, queryErr := outline("query", text, "")
 		_, updateErr := outline("update", text, "http://example.org/")
+		if query, err := sparql.ParseQuery(text, "http://example.org/"); err == nil {
+			checkRoundTrip(t, query)
+		}
 		if queryErr == nil && updateErr == nil {
 			t.Error("parsed both as a query and as an update")
 		}

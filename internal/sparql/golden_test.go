@@ -8,13 +8,16 @@ import (
 	"github.com/triplemesh/triplemesh/internal/sparql"
 )
 
-// TestGolden runs the files in testdata/golden, whose commands are "query" and
-// "update", with an optional base=IRI. Run it with -rewrite to renew them.
+// TestGolden runs the files in testdata/golden, whose commands are "query",
+// "update" and "write", with an optional base=IRI. Run it with -rewrite to renew them.
 func TestGolden(t *testing.T) {
 	datadriven.Walk(t, "testdata/golden", func(t *testing.T, path string) {
 		datadriven.RunTest(t, path, func(t *testing.T, d *datadriven.TestData) string {
 			var base string
 			d.MaybeScanArgs(t, "base", &base)
+			if d.Cmd == "write" {
+				return rewritten(t, d.Input, base)
+			}
 			if d.Cmd != "query" && d.Cmd != "update" {
 				d.Fatalf(t, "unknown command %q", d.Cmd)
 			}

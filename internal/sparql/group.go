@@ -56,7 +56,7 @@ func (r *tripleReader) otherThanTriples(groupStart int) Element {
 	case r.accept("GRAPH"):
 		return &Graph{r.graphName(), r.group()}
 	case r.accept("SERVICE"):
-		return r.service()
+		return &Service{Silent: r.accept("SILENT"), Endpoint: r.graphName(), Group: r.group()}
 	case r.accept("BIND"):
 		return r.bind(groupStart)
 	case r.accept("VALUES"):
@@ -78,16 +78,6 @@ func (p *parser) groupOrUnion() Element {
 		union.Alternatives = append(union.Alternatives, p.group())
 	}
 	return union
-}
-
-func (r *tripleReader) service() *Service {
-	service := &Service{Base: r.base, Prefixes: r.sharePrefixes()}
-	service.Silent = r.accept("SILENT")
-	service.Endpoint = r.graphName()
-	start := r.token.start
-	service.Group = r.group()
-	service.Text = r.asWritten(start, r.previousEnd)
-	return service
 }
 
 func (p *parser) bind(groupStart int) *Bind {

@@ -2,7 +2,7 @@ package sparql
 
 import "github.com/triplemesh/triplemesh/internal/limits"
 
-// entrySize is about what one more prefix or projected variable takes.
+// entrySize is about what one more projected variable takes.
 const entrySize = 32
 
 // open consumes an opening bracket.

@@ -36,9 +36,8 @@ type parser struct {
 	token       token // the next to be consumed
 	previousEnd int
 
-	base           string
-	prefixes       map[string]string
-	prefixesShared bool // with a part of the tree, which must not see them change
+	base     string
+	prefixes map[string]string
 
 	scope *scope
 	usage *usage // nil where aggregates are not allowed

@@ -1,7 +1,6 @@
 package sparql
 
 import (
-	"maps"
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
@@ -33,17 +32,7 @@ func (p *parser) prefixDeclaration() {
 	}
 	p.advance()
 	namespace := p.bracketedIRI()
-	if p.prefixesShared {
-		p.expand(len(p.prefixes) * entrySize)
-		p.prefixes, p.prefixesShared = maps.Clone(p.prefixes), false
-	}
 	p.prefixes[prefix] = namespace
-}
-
-// sharePrefixes returns the prefixes in force, in a map that will not change.
-func (p *parser) sharePrefixes() map[string]string {
-	p.prefixesShared = true
-	return p.prefixes
 }
 
 func (p *parser) bracketedIRI() string {

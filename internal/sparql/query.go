@@ -23,7 +23,7 @@ type queryReader struct {
 func (p *parser) newQueryReader() *queryReader {
 	return &queryReader{
 		parser:  p,
-		tree:    &Query{Base: p.base, Prefixes: p.sharePrefixes(), Where: &Group{}, Limit: NoLimit},
+		tree:    &Query{Where: &Group{}, Limit: NoLimit},
 		visible: &scope{},
 	}
 }
@@ -31,6 +31,7 @@ func (p *parser) newQueryReader() *queryReader {
 func (p *parser) query() *Query {
 	p.prologue()
 	r := p.newQueryReader()
+	r.tree.Base, r.tree.Prefixes = p.base, p.prefixes
 	switch {
 	case p.accept("SELECT"):
 		r.selectClause()

@@ -97,11 +97,6 @@ func (s *source) writtenOffset(offset int) int {
 	return s.anchors[i-1].written + offset - s.anchors[i-1].text
 }
 
-// asWritten returns text[start:end] with its escapes back in place.
-func (s *source) asWritten(start, end int) string {
-	return s.written[s.writtenOffset(start):s.writtenOffset(end)]
-}
-
 // failf abandons the parse. It unwinds to [parse], which spares every rule of
 // the grammar an error check.
 func (s *source) failf(offset int, format string, args ...any) {

@@ -64,7 +64,10 @@ func checkFile(t *testing.T, kind, path string, valid bool) {
 		if text := readFile(t, path); filepath.Ext(path) == ".ru" {
 			_, err = sparql.ParseUpdate(text, base)
 		} else {
-			_, err = sparql.ParseQuery(text, base)
+			var query *sparql.Query
+			if query, err = sparql.ParseQuery(text, base); err == nil {
+				checkRoundTrip(t, query)
+			}
 		}
 		switch {
 		case valid && err != nil:

@@ -148,8 +148,7 @@ func (p *printer) element(element sparql.Element) {
 	case *sparql.Graph:
 		p.group(e.Group, "graph", showNode(e.Name))
 	case *sparql.Service:
-		p.group(e.Group, "service", when(e.Silent, "silent"), showNode(e.Endpoint),
-			fmt.Sprintf("text=%#q", e.Text), when(e.Base != "", "base="+e.Base), fmt.Sprint(e.Prefixes))
+		p.group(e.Group, "service", when(e.Silent, "silent"), showNode(e.Endpoint))
 	case *sparql.Union:
 		p.line("union")
 		p.indented(func() {
