@@ -43,7 +43,7 @@ func TestLayoutIsPinned(t *testing.T) {
 
 func TestParseRefusesMalformedBlocks(t *testing.T) {
 	for name, damage := range map[string]func(*layout){
-		"unknown index":              func(l *layout) { l.head = "\x06\x02\x04" },
+		"unknown index":              func(l *layout) { l.head = "\x07\x02\x04" },
 		"no entries":                 func(l *layout) { *l = layout{head: "\x01\x00\x00"} },
 		"billions of entries":        func(l *layout) { l.head = "\x01\xff\xff\xff\xff\x7f\x04" },
 		"billions of terms":          func(l *layout) { l.head = "\x01\x02\xff\xff\xff\xff\x7f" },

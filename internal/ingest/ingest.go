@@ -109,6 +109,20 @@ func (in *Ingester) Write(ctx context.Context, changes iter.Seq2[journal.Change,
 	}
 }
 
+// Shelve is [Ingester.Write] for the entries of [keyspace.ShelfIndex].
+func (in *Ingester) Shelve(ctx context.Context, changes []journal.Change) error {
+	in.unfinished.Add(1)
+	defer in.unfinished.Add(-1)
+	if in.isDraining.Load() {
+		return errDraining
+	}
+	draft, err := journal.WriteTo(in.dir, []keyspace.Index{keyspace.ShelfIndex}, changes, in.options)
+	if err == nil {
+		_, err = in.writeAlone(ctx, draft, func(float64) {})
+	}
+	return err
+}
+
 // gather keeps a small write in memory, and puts any other in a draft. If the
 // changes end in an error, it returns that unchanged and leaves nothing behind.
 func (in *Ingester) gather(changes iter.Seq2[journal.Change, error]) (small []journal.Change, draft *journal.Draft, err error) {

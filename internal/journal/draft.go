@@ -97,10 +97,16 @@ func (d *Draft) Shift(stamp block.Stamp) { d.manifest.Stamp = stamp }
 
 // Write makes a whole draft of some changes. After an error it leaves nothing behind.
 func Write(dir string, changes []Change, options Options) (*Draft, error) {
+	return WriteTo(dir, keyspace.Indexes(), changes, options)
+}
+
+// WriteTo is [Write] for changes that have entries in just these indexes.
+func WriteTo(dir string, indexes []keyspace.Index, changes []Change, options Options) (*Draft, error) {
 	d, err := Begin(dir, options)
 	if err != nil {
 		return nil, err
 	}
+	d.indexes = indexes
 	if err = d.Add(changes...); err == nil {
 		err = d.End()
 	}

@@ -35,16 +35,18 @@ const (
 	// GramIndex has an entry for each few characters of an object, for the predicates
 	// that are chosen. A [Keyed] term stands for those and the predicate together.
 	GramIndex // gram, the object's length, object, subject, graph
+	// ShelfIndex has the overlay's own values in the form of quads, and nothing of its users' data.
+	ShelfIndex // item, piece, version, value
 )
 
 // Indexes lists, in key order, the indexes whose entries are the quads themselves.
 func Indexes() []Index { return []Index{SubjectIndex, PredicateIndex, ObjectIndex, GraphIndex} }
 
-// AllIndexes lists those and the gram index.
-func AllIndexes() []Index { return append(Indexes(), GramIndex) }
+// AllIndexes lists those, the gram index and the shelf.
+func AllIndexes() []Index { return append(Indexes(), GramIndex, ShelfIndex) }
 
 // Valid reports whether x is one of [AllIndexes].
-func (x Index) Valid() bool { return x >= SubjectIndex && x <= GramIndex }
+func (x Index) Valid() bool { return x >= SubjectIndex && x <= ShelfIndex }
 
 // HasOrder reports whether the keys of x have an order before the object.
 func (x Index) HasOrder() bool { return x == PredicateIndex || x == GramIndex }
@@ -61,7 +63,7 @@ func (x Index) String() string {
 	if !x.Valid() {
 		return fmt.Sprintf("index %d", uint8(x))
 	}
-	return [...]string{"subject", "predicate", "object", "graph", "gram"}[x-SubjectIndex]
+	return [...]string{"subject", "predicate", "object", "graph", "gram", "shelf"}[x-SubjectIndex]
 }
 
 var layouts = [...][4]Position{
@@ -70,6 +72,7 @@ var layouts = [...][4]Position{
 	ObjectIndex:    {Object, Predicate, Subject, Graph},
 	GraphIndex:     {Graph, Subject, Predicate, Object},
 	GramIndex:      {Predicate, Object, Subject, Graph},
+	ShelfIndex:     {Subject, Predicate, Object, Graph},
 }
 
 // Layout returns the positions in the order that x sorts by.

@@ -111,7 +111,7 @@ func TestInvalidRanges(t *testing.T) {
 		"zero":            {},
 		"empty":           {"\x01a", "\x01a"},
 		"reversed":        {"\x01b", "\x01a"},
-		"in no index":     (GramIndex + 1).Range(),
+		"in no index":     (ShelfIndex + 1).Range(),
 		"in two indexes":  {"\x01a", "\x02a"},
 		"an overlong end": {"\x01", Key(strings.Repeat("\x01", MaxKeySize+2))},
 	} {

@@ -185,6 +185,10 @@ const (
 	FetchRedirects = 10
 )
 
+// SummaryBytes bounds the summary of one source, all of which a pattern with a variable
+// predicate reads. It is room for 8,000 large predicates, or some 200,000 rare ones.
+const SummaryBytes = 32 << 20
+
 // MessageBytes bounds a message between peers. It leaves room for a batch that
 // holds the largest term.
 const MessageBytes = 4 * TermBytes

@@ -3,6 +3,7 @@ package operators
 import (
 	"context"
 	"fmt"
+	"math/rand/v2"
 	"slices"
 	"time"
 
@@ -75,3 +76,6 @@ func (t *task) asGuest(j job, work func() error) func() error {
 
 // Reserve counts the memory for reading a request among that of all queries, until release.
 func (e *Engine) Reserve(bytes int) (release func(), _ error) { return e.pool.Reserve(bytes) }
+
+// Budget gives work that is no query the memory and the scratch space of one, until leave.
+func (e *Engine) Budget() (_ *spill.Budget, leave func()) { return e.pool.Join(rand.Uint64()) }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/block"
 	"github.com/triplemesh/triplemesh/internal/keyspace"
@@ -48,7 +49,7 @@ func (k *Keeper) expire(encoded [][]byte) error {
 		blocks = append(blocks, b)
 		for _, entry := range b.Entries() {
 			if _, isRepeat := stamps[entry.Key()]; !isRepeat {
-				if stamps[entry.Key()] = entry.Stamp(); b.Index() != keyspace.GramIndex { // whose entries follow from the others
+				if stamps[entry.Key()] = entry.Stamp(); slices.Contains(keyspace.Indexes(), b.Index()) { // the others have no quads of users
 					quads = append(quads, entry.Quad())
 				}
 			}

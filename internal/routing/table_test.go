@@ -68,7 +68,7 @@ func recordOf(t *Table, key keyspace.Key) *Record {
 func TestAnyUnionOfCutsIsAPartition(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for range 300 {
-		union, names := NewTable("a"), map[keyspace.Key]bool{"\x01": true, "\x02": true, "\x03": true, "\x04": true, "\x05": true}
+		union, names := NewTable("a"), map[keyspace.Key]bool{"\x01": true, "\x02": true, "\x03": true, "\x04": true, "\x05": true, "\x06": true}
 		for range 3 {
 			cuts := []keyspace.Key{randomKey(random), randomKey(random), randomKey(random)}
 			union = merged(union, NewTable("a").Cut(cuts))
@@ -76,7 +76,7 @@ func TestAnyUnionOfCutsIsAPartition(t *testing.T) {
 				names[cut] = true
 			}
 		}
-		bounds := append(slices.Sorted(maps.Keys(names)), keyspace.GramIndex.Range().End)
+		bounds := append(slices.Sorted(maps.Keys(names)), keyspace.ShelfIndex.Range().End)
 		var want []keyspace.Range
 		for i := range len(names) {
 			want = append(want, keyspace.Range{Start: bounds[i], End: bounds[i+1]})
