@@ -72,7 +72,7 @@ func (e evaluation) isOrdered(group *sparql.Group) bool {
 	e.outer = project(subquery.Query, e.outer)
 	rows := e.rows(subquery.Query)
 	for place := range rows {
-		demandOrderAt(rows, place)
+		e.demandOrderAt(rows, place)
 	}
 	return true
 }
@@ -93,9 +93,9 @@ func (e evaluation) aggregate(call *sparql.Expr, group row) triples.Term {
 	case "COUNT":
 		return integer(len(bound))
 	case "MIN", "SAMPLE":
-		return first(bound, sortOrder)
+		return e.first(bound, sortOrder)
 	case "MAX":
-		return first(bound, func(a, b triples.Term) int { return sortOrder(b, a) })
+		return e.first(bound, func(a, b triples.Term) int { return sortOrder(b, a) })
 	case "GROUP_CONCAT":
 		return concatenate(each(values, str), call.Separator, group.inOrder)
 	}
@@ -109,14 +109,14 @@ func (e evaluation) aggregate(call *sparql.Expr, group row) triples.Term {
 	return sum
 }
 
-func first(values []triples.Term, order func(a, b triples.Term) int) triples.Term {
+func (e evaluation) first(values []triples.Term, order func(a, b triples.Term) int) triples.Term {
 	values = distinct(values)
 	slices.SortFunc(values, order)
 	if len(values) == 0 {
 		return failure
 	}
 	if len(values) > 1 && order(values[0], values[1]) == 0 {
-		decline("two terms tie for MIN, MAX or SAMPLE")
+		e.declineChoice("two terms tie for MIN, MAX or SAMPLE")
 	}
 	return values[0]
 }

@@ -32,15 +32,31 @@ func (d *Dataset) answer(request Request, budget int) (_ *Answer, err error) {
 	switch q.Form {
 	case sparql.Construct:
 		template := each(q.Template, func(triple sparql.Triple) sparql.Quad { return sparql.Quad{Triple: triple} })
-		return &Answer{query: q, graph: d.instantiate(template, triples.Term{}, slice(q, rows))}, nil
+		return &Answer{query: q, graph: d.instantiate(template, triples.Term{}, e.slice(q, rows))}, nil
 	case sparql.Describe:
-		return &Answer{query: q, graph: e.describe(q.Described, slice(q, rows))}, nil
+		return &Answer{query: q, graph: e.describe(q.Described, e.slice(q, rows))}, nil
 	case sparql.Ask:
 		if q.Limit != 0 {
 			q.Limit = 1
 		}
 	}
 	return &Answer{query: q, candidates: rows}, nil
+}
+
+// Choose returns the rows of one right answer to a SELECT or ASK query: for the
+// same quads in the same order always the same, so that OFFSET can page through it.
+func (d *Dataset) Choose(q *sparql.Query) (rows [][]triples.Term, err error) {
+	defer catchDecline(&err)
+	budget := math.MaxInt
+	e := d.newEvaluation(Request{}, q.Dataset, &budget)
+	e.chooses = true
+	solutions := e.slice(q, e.rows(q))
+	if q.Form == sparql.Ask {
+		solutions = solutions[:min(1, len(solutions))]
+	}
+	return each(solutions, func(s solution) []triples.Term {
+		return each(q.Projection, func(p sparql.Projection) triples.Term { return s[p.Var] })
+	}), nil
 }
 
 func (e evaluation) describe(nodes []sparql.Node, solutions []solution) (description graph) {

@@ -22,8 +22,11 @@ var ErrDeclined = errors.New("the oracle declines")
 
 // A Dataset is a set of quads. The zero value is empty.
 type Dataset struct {
-	Quads  []triples.Quad
-	blanks int // how many it has made
+	Quads []triples.Quad
+	// Services are the endpoints that SERVICE reaches, also from within one
+	// another, by IRI. One that is nil or missing fails.
+	Services map[string]*Dataset
+	blanks   int // how many it has made
 }
 
 // Insert adds the quads that are not there yet.
@@ -41,7 +44,7 @@ func (d *Dataset) Delete(quads ...triples.Quad) {
 }
 
 // Clone returns a copy that can change on its own.
-func (d *Dataset) Clone() *Dataset { return &Dataset{slices.Clone(d.Quads), d.blanks} }
+func (d *Dataset) Clone() *Dataset { return &Dataset{slices.Clone(d.Quads), d.Services, d.blanks} }
 
 // A Request is a query or an update, with the parameters of the protocol.
 type Request struct {
@@ -59,6 +62,9 @@ type evaluation struct {
 	named  map[triples.Term]graph
 	outer  solution // inside EXISTS, the solution that is being tested
 	budget *int     // the steps that are left
+
+	services map[string]*Dataset
+	chooses  bool // where SPARQL allows several outcomes, it takes the first instead of declining
 }
 
 // newEvaluation picks the graphs by the request's parameters, or else by those that its text names.
@@ -72,7 +78,7 @@ func (d *Dataset) newEvaluation(request Request, from sparql.Dataset, budget *in
 			from.Default = append(from.Default, from.Named...)
 		}
 	}
-	e := evaluation{active: d.merge(from.Default...), named: map[triples.Term]graph{}, budget: budget}
+	e := evaluation{active: d.merge(from.Default...), named: map[triples.Term]graph{}, budget: budget, services: d.Services}
 	for _, name := range from.Named {
 		e.named[name] = d.merge(name)
 	}
@@ -97,6 +103,12 @@ func (d *Dataset) merge(names ...triples.Term) (merged graph) {
 func (e evaluation) spend(steps int) {
 	if *e.budget -= steps; *e.budget < 0 {
 		decline("too much work")
+	}
+}
+
+func (e evaluation) declineChoice(reason string) {
+	if !e.chooses {
+		decline(reason)
 	}
 }
 

@@ -2,6 +2,7 @@ package oracle
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
@@ -29,6 +30,8 @@ func (e evaluation) unfiltered(group *sparql.Group) (solutions []solution, filte
 			solutions = e.agreeing(each(solutions, func(s solution) solution {
 				return s.with(element.Var, e.value(element.Expr, row{solution: s}))
 			}))
+		case *sparql.Service:
+			solutions = e.joinService(solutions, element)
 		case *sparql.Triples:
 			for _, pattern := range element.Patterns {
 				solutions = e.join(solutions, e.agreeing(e.match(pattern)))
@@ -60,6 +63,8 @@ func inScope(element sparql.Element) []string {
 		return inScope(e.Group)
 	case *sparql.Graph:
 		return append(inScope(e.Group), e.Name.Var)
+	case *sparql.Service:
+		return append(inScope(e.Group), e.Endpoint.Var)
 	case *sparql.Bind:
 		return []string{e.Var}
 	case *sparql.Values:
@@ -84,9 +89,9 @@ func (e evaluation) operand(element sparql.Element) (solutions []solution) {
 	case *sparql.Subquery:
 		return e.subquery(element.Query)
 	case *sparql.Graph:
-		for name, graph := range e.named {
+		for _, name := range slices.SortedFunc(maps.Keys(e.named), sortOrder) {
 			if named := (solution{}); named.bind(element.Name, name) {
-				e.active = graph
+				e.active = e.named[name]
 				solutions = append(solutions, e.join(e.group(element.Group), []solution{named})...)
 			}
 		}

@@ -158,7 +158,8 @@ func (d *draft) element() string {
 		choice{3 * deeper, func() string { return d.several(2, 2+d.IntN(2), " UNION ", d.group) }},
 		choice{7 * deeper, d.graph},
 		choice{2 * deeper, d.group},
-		choice{3 * deeper, d.subquery})
+		choice{3 * deeper, d.subquery},
+		choice{12 * deeper * min(len(d.data.Services), 1), d.service})
 }
 
 func (d *draft) graph() string {

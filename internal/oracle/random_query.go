@@ -15,6 +15,7 @@ const (
 
 // Query returns a query of any form, from the whole algebra, that the oracle
 // can judge on the data. It suits DenseQuads, and most often has an answer.
+// It may use SERVICE if the data has Services.
 func (r Random) Query(data *Dataset) Request { return r.query(data, false) }
 
 // RacingQuery is like Query, but its answer does not depend on Scratch.

@@ -51,7 +51,7 @@ func (e evaluation) rows(q *sparql.Query) []row {
 	}
 	unique := distinctBy(rows, row.String)
 	if q.Reduced && len(unique) < len(rows) {
-		decline("REDUCED may or may not remove a repeat")
+		e.declineChoice("REDUCED may or may not remove a repeat")
 	}
 	return unique
 }
@@ -121,26 +121,26 @@ func window(q *sparql.Query, rows int) (start, end int) {
 }
 
 // slice applies OFFSET and LIMIT, if they leave no choice.
-func slice(q *sparql.Query, rows []row) []solution {
+func (e evaluation) slice(q *sparql.Query, rows []row) []solution {
 	start, end := window(q, len(rows))
 	if start < end {
-		demandOrderAt(rows, start)
-		demandOrderAt(rows, end)
+		e.demandOrderAt(rows, start)
+		e.demandOrderAt(rows, end)
 	}
 	return each(rows[start:end], func(r row) solution { return r.solution })
 }
 
 // demandOrderAt declines if it is open which rows come before a place.
-func demandOrderAt(rows []row, place int) {
+func (e evaluation) demandOrderAt(rows []row, place int) {
 	if place == 0 || place == len(rows) || rows[place-1].rank != rows[place].rank {
 		return
 	}
 	if tied := keep(rows, func(r row) bool { return r.rank == rows[place].rank }); len(distinctBy(tied, row.String)) > 1 {
-		decline("the order of rows that tie matters")
+		e.declineChoice("the order of rows that tie matters")
 	}
 }
 
 func (e evaluation) subquery(q *sparql.Query) []solution {
 	e.outer = project(q, e.outer)
-	return slice(q, e.rows(q))
+	return e.slice(q, e.rows(q))
 }
