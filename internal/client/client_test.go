@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/url"
+	"reflect"
 	"strings"
 	"testing"
 
@@ -116,7 +117,7 @@ func TestLoadUpdateAndQuery(t *testing.T) {
 		answer, err = results.Read(body, results.JSON)
 		return err
 	})
-	if got, want := fmt.Sprint(answer.Rows), `[[<e:g#1> <http://b.example/a> "2"]]`; got != want || caveats != (httpapi.Caveats{Completeness: 1}) || err != nil {
+	if got, want := fmt.Sprint(answer.Rows), `[[<e:g#1> <http://b.example/a> "2"]]`; got != want || !reflect.DeepEqual(caveats, httpapi.Caveats{Completeness: 1}) || err != nil {
 		t.Errorf("got %s, %+v, %v; want %s", got, caveats, err, want)
 	}
 	var explanation node.Explanation

@@ -1,23 +1,12 @@
 package httpapi
 
 import (
-	"cmp"
 	"crypto/tls"
 	"errors"
 	"iter"
 	"net"
 	"net/http"
-	"strconv"
 	"strings"
-
-	"github.com/triplemesh/triplemesh/node"
-)
-
-const (
-	// StaleTrailer is "true" after an answer that may lack recent writes.
-	StaleTrailer = "Triplemesh-Stale"
-	// CompletenessTrailer is the share of the needed shards that was read. It is below 1 only with partial=true.
-	CompletenessTrailer = "Triplemesh-Completeness"
 )
 
 // An answer is sent in pieces of this size. A failure within the first still
@@ -57,7 +46,7 @@ func (a *answer) send() error {
 		a.w.Header().Set("Content-Type", a.mediaType)
 		// A predicate can become any XML element, even one that a browser would run.
 		a.w.Header().Set("Content-Security-Policy", "default-src 'none'; style-src 'unsafe-inline'")
-		a.w.Header().Set("Trailer", StaleTrailer+", "+CompletenessTrailer)
+		a.w.Header().Set("Trailer", trailers)
 	}
 	if a.r.Method == http.MethodHead {
 		return errHeadSent
@@ -103,36 +92,11 @@ func encodeAll[T any](to encoder[T], items iter.Seq2[T, error]) error {
 	return to.Close()
 }
 
-// Caveats say, after its last row, how far an answer can be trusted.
-type Caveats struct {
-	Stale        bool
-	Completeness float64
-	// IsUntold marks a response without them, as from a proxy that drops trailers.
-	IsUntold bool
-}
-
-func caveatsOf(q *node.Query) Caveats {
-	return Caveats{Stale: q.Stale(), Completeness: q.Completeness()}
-}
-
-// ReadCaveats returns those in the trailer or the header of a response.
-func ReadCaveats(header, trailer http.Header) Caveats {
-	get := func(name string) string { return cmp.Or(trailer.Get(name), header.Get(name)) }
-	completeness, err := strconv.ParseFloat(get(CompletenessTrailer), 64)
-	if err != nil {
-		completeness = 1
-	}
-	return Caveats{get(StaleTrailer) == "true", completeness, err != nil}
-}
-
 // end takes the outcome of encoding, and returns the error that can still get a status code.
 func (a *answer) end(err error, caveats Caveats) error {
 	if err == nil {
 		// A short answer has them in its header too, which every client and proxy keeps.
-		a.w.Header().Set(CompletenessTrailer, strconv.FormatFloat(caveats.Completeness, 'f', -1, 64))
-		if caveats.Stale {
-			a.w.Header().Set(StaleTrailer, "true")
-		}
+		caveats.write(a.w.Header())
 		if err = a.send(); errors.Is(err, errHeadSent) {
 			return nil
 		}

@@ -23,9 +23,8 @@ type outcome struct {
 	Error  string `json:"error,omitempty"`
 	Status int    `json:"status,omitempty"` // that the error would have had
 
-	Stale        bool              `json:"stale,omitempty"`
-	Completeness float64           `json:"completeness"`
-	Journey      *node.Explanation `json:"journey,omitempty"`
+	Caveats
+	Journey *node.Explanation `json:"journey,omitempty"`
 
 	Loaded *Loaded `json:"loaded,omitempty"`
 }
@@ -64,7 +63,7 @@ func (s *Server) consoleSession(w http.ResponseWriter, r *http.Request, _ *node.
 
 // consoleAnswer runs a query. The parameter as is "file" for the format that Accept asks for. Else
 // the answer is SPARQL JSON with a row on each line, and for "journey" the run is analyzed too.
-func consoleAnswer(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
+func (s *Server) consoleAnswer(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
 	given, err := readParameters(w, r)
 	if err != nil {
 		return err
@@ -74,7 +73,7 @@ func consoleAnswer(w http.ResponseWriter, r *http.Request, peer *node.Node) erro
 		return err
 	}
 	defer cancel()
-	q, err := parseQuery(r, peer, given)
+	q, err := s.parseQuery(r, peer, given)
 	if err != nil {
 		return err
 	}
@@ -99,7 +98,7 @@ func consoleAnswer(w http.ResponseWriter, r *http.Request, peer *node.Node) erro
 		}
 		err = encodeAll(rows(format), q.Rows(r.Context()))
 	}
-	end.Stale, end.Completeness = q.Stale(), q.Completeness()
+	end.Caveats = caveatsOf(q)
 	end.send(w, r, err)
 	return nil
 }

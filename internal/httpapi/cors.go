@@ -11,7 +11,7 @@ import (
 const anyOrigin = "*"
 
 var (
-	exposedHeaders = strings.Join([]string{PeerHeader, StaleTrailer, CompletenessTrailer, OffersHeader}, ", ")
+	exposedHeaders = strings.Join([]string{PeerHeader, trailers, OffersHeader}, ", ")
 	defaultPorts   = map[string]string{"http": ":80", "https": ":443"}
 )
 

@@ -33,6 +33,7 @@ var statuses = []struct {
 	{fetch.ErrTooLarge, http.StatusRequestEntityTooLarge},
 	{node.ErrTooLarge, http.StatusRequestEntityTooLarge},
 	{fetch.ErrFailed, http.StatusBadGateway},
+	{node.ErrSourceFailed, http.StatusBadGateway},
 	{rdfio.ErrUnsupported, http.StatusUnsupportedMediaType},
 	{results.ErrUnwritable, http.StatusNotAcceptable}, // rdfout's too
 	{node.ErrNoGraph, http.StatusNotFound},

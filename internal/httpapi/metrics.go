@@ -51,7 +51,7 @@ func newMetrics() *metrics {
 		queryDurations: durations("query_duration_seconds", "Time from a query's text to the end of its answer.", "form"),
 		running:        with.NewGaugeVec(prometheus.GaugeOpts{Name: "queries_running", Help: "Queries and updates under way."}, []string{"kind"}),
 		slow:           counters("slow_queries_total", "Queries and updates that took --slow-query or longer.").WithLabelValues(),
-		partial:        counters("partial_answers_total", "Answers that left out shards that could not be reached.").WithLabelValues(),
+		partial:        counters("partial_answers_total", "Answers whose completeness was below 1.").WithLabelValues(),
 		stale:          counters("stale_answers_total", "Answers that were marked as possibly stale.").WithLabelValues(),
 	}
 	// A series that began at 1 would hide its first event from rate and increase.

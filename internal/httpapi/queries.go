@@ -9,6 +9,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/node"
 )
 
@@ -62,6 +63,7 @@ func (js *jobs) end(j *job) {
 
 func (j *job) describe() RunningQuery {
 	described := j.listed
+	described.Text = logs.WithoutSecrets(described.Text)
 	described.Seconds = time.Since(j.began).Round(time.Millisecond).Seconds()
 	return described
 }

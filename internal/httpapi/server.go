@@ -75,7 +75,7 @@ func NewServer(token string, options ...Option) *Server {
 		{"GET", "/metrics", s.metrics.serve},
 		{"GET", "/{$} /console/{file}", consoleFile},
 		{"POST", "/console/session", s.consoleSession},
-		{"POST", "/console/answer", consoleAnswer},
+		{"POST", "/console/answer", s.consoleAnswer},
 		{"POST", "/console/load", s.writing(consoleLoad)},
 	} {
 		for method := range strings.FieldsSeq(route.methods) {

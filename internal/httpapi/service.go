@@ -39,7 +39,7 @@ func describeService(w http.ResponseWriter, r *http.Request) error {
 	}), Caveats{Completeness: 1})
 }
 
-// serviceDescription claims no sd:feature: FROM fetches nothing, empty graphs
+// serviceDescription claims no other sd:feature: FROM fetches nothing, empty graphs
 // are not recorded, and the default graph is a union only on request.
 func serviceDescription(endpoint string) (quads []triples.Quad) {
 	sd := func(name string) triples.Term { return triples.IRI(sdNamespace + name) }
@@ -52,6 +52,7 @@ func serviceDescription(endpoint string) (quads []triples.Quad) {
 	for _, language := range []string{"SPARQL10Query", "SPARQL11Query", "SPARQL11Update"} {
 		say(sd("supportedLanguage"), sd(language))
 	}
+	say(sd("feature"), sd("BasicFederatedQuery"))
 	for _, f := range resultFormats {
 		say(sd("resultFormat"), name(f))
 	}

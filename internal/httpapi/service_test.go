@@ -18,6 +18,7 @@ func TestTheServiceDescribesItselfInEachFormat(t *testing.T) {
 		for _, want := range []string{
 			sd + "endpoint> <" + s.URL + "/sparql>",
 			sd + "supportedLanguage> " + sd + "SPARQL11Update>",
+			sd + "feature> " + sd + "BasicFederatedQuery>",
 			sd + "resultFormat> <http://www.w3.org/ns/formats/SPARQL_Results_TSV>",
 			sd + "inputFormat> <http://www.w3.org/ns/formats/RDF_XML>",
 		} {

@@ -6,14 +6,12 @@ import (
 	"net/http"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/backstage"
 	"github.com/triplemesh/triplemesh/internal/rdfout"
 	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/triples"
 )
-
-// unsupportedOptions would change the answer, so they cannot be ignored.
-var unsupportedOptions = []string{"source", "traverse"}
 
 // datasetParameters name the default and the named graphs of an operation.
 type datasetParameters struct{ defaults, named string }
@@ -28,11 +26,9 @@ func (s *Server) sparql(w http.ResponseWriter, r *http.Request, peer *node.Node)
 	if err != nil {
 		return err
 	}
-	for _, name := range unsupportedOptions {
-		for _, value := range given.list(name) {
-			if value != "false" {
-				return fmt.Errorf("%w the option %s", node.ErrUnsupported, name)
-			}
+	for _, value := range given.list("traverse") { // it would change the answer, so it cannot be ignored
+		if value != "false" {
+			return fmt.Errorf("%w the option traverse", node.ErrUnsupported)
 		}
 	}
 	r, cancel, err := given.withTimeout(r)
@@ -47,7 +43,7 @@ func (s *Server) sparql(w http.ResponseWriter, r *http.Request, peer *node.Node)
 	case operations != 1:
 		return badRequest("give one query or one update, as in /sparql?query=ASK%%7B%%7D")
 	case given.Has("query"):
-		return query(w, r, peer, given)
+		return s.query(w, r, peer, given)
 	default:
 		return s.update(w, r, peer, given)
 	}
@@ -67,6 +63,7 @@ func queryOptions(r *http.Request, given parameters, own, other datasetParameter
 	}
 	union, err := given.flag("union-default-graph")
 	partial, partialErr := given.flag("partial")
+	skip, skipErr := given.flag("skip-duplicates")
 	return node.QueryOptions{
 		Routing:           node.Routing(given.Get("routing")),
 		Reasoning:         node.Reasoning(strings.Join(given.list("reasoning"), ",")),
@@ -75,7 +72,9 @@ func queryOptions(r *http.Request, given parameters, own, other datasetParameter
 		NamedGraphs:       given.list(own.named),
 		UnionDefaultGraph: union,
 		Partial:           partial,
-	}, cmp.Or(err, partialErr)
+		Sources:           given.list("source"),
+		SkipDuplicates:    skip,
+	}, cmp.Or(err, partialErr, skipErr)
 }
 
 func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
@@ -104,7 +103,7 @@ func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node,
 	return nil
 }
 
-func parseQuery(r *http.Request, peer *node.Node, given parameters) (*node.Query, error) {
+func (s *Server) parseQuery(r *http.Request, peer *node.Node, given parameters) (*node.Query, error) {
 	options, err := queryOptions(r, given, queryDataset, updateDataset)
 	if err != nil {
 		return nil, err
@@ -116,14 +115,17 @@ func parseQuery(r *http.Request, peer *node.Node, given parameters) (*node.Query
 	job := jobOf(r)
 	job.begin(formUnknown, text)
 	q, err := peer.Query(text, options)
-	if err == nil {
-		job.planned(q)
+	if err != nil {
+		return nil, err
+	}
+	if job.planned(q); backstage.LatestRun(q).IsOutward {
+		err = s.mayReachOut(r)
 	}
 	return q, err
 }
 
-func query(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
-	q, err := parseQuery(r, peer, given)
+func (s *Server) query(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
+	q, err := s.parseQuery(r, peer, given)
 	switch {
 	case err != nil:
 		return err

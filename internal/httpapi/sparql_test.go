@@ -75,7 +75,7 @@ func TestRefusedRequestsChangeNothing(t *testing.T) {
 	s.post(t, "/sparql", formType, "query=100%").expect(t, 400, "URL-encoded")
 	s.post(t, "/sparql?explain=plan", updateType, insert).expect(t, 400, "explain")
 	s.post(t, "/sparql?partial=true", updateType, insert).expect(t, 400, "partial")
-	for _, option := range []string{"routing=fast", "reasoning=owl", "explain=all", "timeout=soon", "timeout=0", "timeout=-1", "timeout=NaN", "spreadsheet=maybe", "partial=maybe", "union-default-graph=maybe"} {
+	for _, option := range []string{"routing=fast", "reasoning=owl", "explain=all", "timeout=soon", "timeout=0", "timeout=-1", "timeout=NaN", "spreadsheet=maybe", "partial=maybe", "skip-duplicates=maybe", "union-default-graph=maybe"} {
 		name, value, _ := strings.Cut(option, "=")
 		s.query(t, "ASK {}", option).expect(t, 400, name, value)
 	}
@@ -84,10 +84,7 @@ func TestRefusedRequestsChangeNothing(t *testing.T) {
 	s.post(t, "/sparql", "text/plain", insert).expect(t, 415, updateType)
 	s.post(t, "/sparql", "", insert).expect(t, 415, updateType)
 
-	for _, option := range []string{"source=e:other", "traverse=true"} {
-		name, _, _ := strings.Cut(option, "=")
-		s.query(t, "ASK {}", option).expect(t, 501, name)
-	}
+	s.query(t, "ASK {}", "traverse=true").expect(t, 501, "traverse")
 
 	s.query(t, everything).expectRows(t)
 }

@@ -192,3 +192,7 @@ const SummaryBytes = 32 << 20
 // MessageBytes bounds a message between peers. It leaves room for a batch that
 // holds the largest term.
 const MessageBytes = 4 * TermBytes
+
+// SourcesTrailerBytes bounds the trailer that names an answer's failed, incomplete and skipped
+// sources. Go's HTTP client reads 4 KiB of trailers in all, and nginx as much of headers.
+const SourcesTrailerBytes = 3000
