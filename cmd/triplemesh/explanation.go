@@ -24,6 +24,7 @@ func printExplanation(to io.Writer, e *node.Explanation, prefixes map[string]str
 			screen.Hang(indent, indent+"  ", terminal.Plain, names.Shorten(line))
 		}
 	}
+	printSources(to, e.Sources)
 	if s := e.Schema; s != nil {
 		screen.Hang("", "", terminal.Plain, fmt.Sprintf("Reasoning: %s. Read %s first, in %.1f ms: %s, %s, %s, %s.", s.Reasoning, count(s.Mappings, "mapping"), s.Milliseconds,
 			count(s.Queries, "query"), count(s.Messages, "message"), count(s.Hops, "hop"), count(s.Bytes, "byte")))
@@ -37,13 +38,43 @@ func printExplanation(to io.Writer, e *node.Explanation, prefixes map[string]str
 		}
 	}
 	screen.Hang("", "", terminal.Plain, summary+".")
-	if printNotes(to, names.Legend()); e.Analysis != nil {
-		warn(to, httpapi.Caveats{Stale: e.Stale, Completeness: e.Completeness})
+	printNotes(to, names.Legend())
+	caveats := httpapi.Caveats{Completeness: 1, Sources: httpapi.CaveatsOfSources(e.Sources)}
+	if e.Analysis != nil {
+		caveats.Stale, caveats.Completeness = e.Stale, e.Completeness
 	}
+	warn(to, caveats)
+}
+
+func printSources(to io.Writer, sources []node.Source) {
+	if len(sources) == 0 {
+		return
+	}
+	var rows [][]string
+	for _, s := range sources {
+		rows = append(rows, []string{s.URL, number(s.Requests), number(s.Probes), number(s.Rows), number(s.Bytes), fmt.Sprintf("%.1f", s.Milliseconds)})
+	}
+	fmt.Fprintln(to)
+	_ = printTable(to, []string{"source", "requests", "probes", "rows", "bytes", "ms"}, rows) // the output keeps its error
+	fmt.Fprintln(to)
+}
+
+func describeSource(source node.StepSource) string {
+	line := "asks " + source.URL
+	if source.Skipped {
+		line = "skips " + source.URL + " as a duplicate"
+	}
+	if source.NewTriples != nil {
+		line += ", with about " + count(*source.NewTriples, "new triple")
+	}
+	return line
 }
 
 func details(step node.Step, whole *node.Analysis) (lines []string) {
 	lines = slices.Clone(step.Expansions)
+	for _, source := range step.Sources {
+		lines = append(lines, describeSource(source))
+	}
 	for _, filter := range step.Filters {
 		lines = append(lines, "filter "+filter)
 	}

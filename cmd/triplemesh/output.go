@@ -30,10 +30,33 @@ func warn(to io.Writer, caveats httpapi.Caveats) {
 	if caveats.Stale {
 		printWarning(to, staleness)
 	}
+	warnOfSources(to, caveats.Sources)
 	if caveats.Completeness < 1 {
+		verdict := "the answer is not whole. Only %d%% of the shards that it needs could be reached"
+		if len(caveats.Sources.Failed)+len(caveats.Sources.Incomplete) > 0 {
+			verdict = "the answer may not be whole. Its completeness is %d%%"
+		}
 		// Rounded down, so that it never says 100%.
-		printWarning(to, fmt.Sprintf("the answer is not whole. Only %d%% of the shards that it needs could be reached: rows may be missing, "+
-			"and totals, top rows and a no from ASK hold only for the data that was read.", int(100*caveats.Completeness)))
+		printWarning(to, fmt.Sprintf(verdict, int(100*caveats.Completeness))+
+			": rows may be missing, and totals, top rows and a no from ASK hold only for the data that was read.")
+	}
+}
+
+func warnOfSources(to io.Writer, sources httpapi.SourceCaveats) {
+	tell := func(all []httpapi.SourceCaveat, what, beforeReason string) {
+		for _, source := range all {
+			text := fmt.Sprintf(what, source.URL)
+			if source.Reason != "" {
+				text += beforeReason + source.Reason
+			}
+			printWarning(to, text)
+		}
+	}
+	tell(sources.Failed, "the query went on without %s, which failed", ": ")
+	tell(sources.Incomplete, "the answer may lack some of what %s has", ": ")
+	tell(sources.Skipped, "%s was skipped as a duplicate", " for ")
+	if sources.Unlisted > 0 {
+		printWarning(to, fmt.Sprintf("%s failed, may be incomplete or got skipped: --explain analyze names all.", count(sources.Unlisted, "more source")))
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -46,11 +47,12 @@ func newRequestOptions() requestOptions {
 	flags.String("timeout", "", "stop after this many `seconds`")
 	flags.String("base", "", "the `IRI` for resolving relative ones (default: the file's URL, else the endpoint's)")
 	flags.Bool("union-default-graph", false, "make the default graph the merge of all graphs")
+	flags.StringArray("source", nil, "the `URL` of a SPARQL endpoint to read as one graph with the overlay; repeatable")
 	return requestOptions{flags}
 }
 
 // parameters gives a file the base that load would, so that their relative IRIs agree.
-func (o requestOptions) parameters(file string) url.Values {
+func (o requestOptions) parameters(file string) (url.Values, error) {
 	parameters := url.Values{}
 	if file != "" && file != standardInput {
 		parameters.Set("base", fileURL(file))
@@ -62,7 +64,14 @@ func (o requestOptions) parameters(file string) url.Values {
 			parameters.Set(flag.Name, flag.Value.String())
 		}
 	})
-	return parameters
+	// The environment has one value for all. Commas may be a URL's own.
+	if o.Lookup("source").Annotations[fromEnvironment] != nil {
+		parameters["source"] = strings.Fields(parameters.Get("source"))
+	}
+	if slices.Contains(parameters["source"], "") { // the peer would take it for a form's empty field
+		return nil, errors.New("--source is empty: give the URL of a SPARQL endpoint")
+	}
+	return parameters, nil
 }
 
 func newQueryCommand() *cobra.Command {
@@ -71,7 +80,8 @@ func newQueryCommand() *cobra.Command {
 	explain := options.String("explain", "", "show `how` it is answered: plan for the estimates, or analyze to run it and count the work")
 	options.StringArray("default-graph-uri", nil, "the `IRI` of a graph to merge into the default graph, as FROM does; repeatable")
 	options.StringArray("named-graph-uri", nil, "the `IRI` of a named graph, as FROM NAMED does; repeatable")
-	partial := options.Bool("partial", false, "accept an answer from the shards that can be reached, with a warning if those are not all")
+	partial := options.Bool("partial", false, "accept an answer from the shards and sources that can be reached, with a warning if those are not all")
+	skips := options.Bool("skip-duplicates", false, "leave out a --source whose summary shows that it adds nothing, with a warning")
 	forSpreadsheet := options.Bool("spreadsheet", false, "write CSV in which no cell becomes a formula")
 	command := withPeer(&cobra.Command{
 		Use:   "query QUERY | -f FILE",
@@ -82,6 +92,8 @@ SELECT gives a table, and CONSTRUCT and DESCRIBE give Turtle. For another progra
   triplemesh query --format jsonld 'DESCRIBE <urn:book:1>'
   # For Excel or LibreOffice
   triplemesh query -f report.rq --spreadsheet > report.csv
+  # Together with an outside endpoint
+  triplemesh query -f report.rq --source https://example.org/sparql
   # Why is it slow?
   triplemesh query -f report.rq --explain analyze`,
 	}, func(command *cobra.Command, args []string, peer *client.Client) error {
@@ -98,7 +110,10 @@ SELECT gives a table, and CONSTRUCT and DESCRIBE give Turtle. For another progra
 		default:
 			*forSpreadsheet = false
 		}
-		parameters := options.parameters(file)
+		parameters, err := options.parameters(file)
+		if err != nil {
+			return err
+		}
 		view := display{command.Context(), command.OutOrStdout(), text, parameters.Get("base")}
 		accept, show, err := view.choose(strings.ToLower(format), *explain != "")
 		if err != nil {
@@ -107,7 +122,7 @@ SELECT gives a table, and CONSTRUCT and DESCRIBE give Turtle. For another progra
 		caveats, err := peer.Query(command.Context(), text, parameters, accept, show)
 		if isUnread := errors.Is(err, terminal.ErrUnread); err == nil || isUnread {
 			warn(command.ErrOrStderr(), caveats)
-			if *partial && *explain == "" && caveats.IsUntold {
+			if mayLack := *partial || *skips || len(parameters["source"]) > 0 && !isUnread; mayLack && *explain == "" && caveats.IsUntold {
 				why := "was lost on the way, as a proxy that drops HTTP trailers would do."
 				if isUnread {
 					why = "comes at its end, which was not read."
@@ -208,7 +223,11 @@ func newUpdateCommand() *cobra.Command {
 		if err != nil {
 			return err
 		}
-		err = peer.Update(command.Context(), text, options.parameters(file))
+		parameters, err := options.parameters(file)
+		if err != nil {
+			return err
+		}
+		err = peer.Update(command.Context(), text, parameters)
 		if stopped, ok := errors.AsType[client.Interrupted](err); ok {
 			return explainInterruption(stopped, "the update")
 		}

@@ -24,6 +24,7 @@ type serveFlags struct {
 	config               node.Config
 	web                  webFlags
 	joinFile, inviteFile string
+	credentialsFile      string
 	slowQuery            time.Duration
 }
 
@@ -69,6 +70,7 @@ Files are loaded unless their content was loaded at an earlier start, also with 
 	flags.DurationVar(&f.slowQuery, "slow-query", 0, "log each query or update that takes this long, with its text")
 	addLimitFlags(command, &f.config)
 	addAllowFetchFlag(command, &f.config.AllowFetch)
+	flags.StringVar(&f.credentialsFile, "credentials", "", "a `file` of logins for outside endpoints, in lines of "+credentialForms)
 	f.addFlags(command)
 	return withLogFlags(command)
 }
@@ -87,7 +89,11 @@ func (f *serveFlags) serve(command *cobra.Command, paths []string) (err error) {
 	if err != nil {
 		return err
 	}
+	if f.config.Credentials, err = readCredentials(f.credentialsFile); err != nil {
+		return fmt.Errorf("--credentials: %w", err)
+	}
 	warnIfExposed(command, f.joinFile)
+	warnIfExposed(command, f.credentialsFile)
 	// All that can fail comes first: a peer that joined and then ended would be missed.
 	files := startFiles{command: command}
 	defer files.removeCopies()
@@ -198,6 +204,9 @@ func (f *serveFlags) introduce(command *cobra.Command, peer *node.Node, server *
 	}
 	if origins := server.settings.CORS; len(origins) > 0 {
 		fmt.Fprintf(out, "Pages may read: %s\n", strings.Join(origins, " "))
+	}
+	if known := len(f.config.Credentials); known > 0 {
+		fmt.Fprintf(out, "Credentials:    for %s; whoever can query this peer can use them\n", count(known, "outside endpoint"))
 	}
 	if server.settings.Token != "" {
 		fmt.Fprintf(out, "Write token:    triplemesh token --data %s\n", dir)
