@@ -38,7 +38,7 @@ export function downloadMenu(parameters, isGraph, report) {
     try {
       const { file, outcome } = await askForFile(new URLSearchParams([...parameters, ...(parameter ? [[parameter, "true"]] : [])]), mediaType, stop.signal);
       // The name goes on warning when the page is long closed.
-      const name = `answer${outcome.completeness < 1 ? "-incomplete" : ""}${outcome.stale ? "-stale" : ""}.${extension}`;
+      const name = `answer${outcome.completeness < 1 || outcome.sources?.failed ? "-incomplete" : ""}${outcome.stale ? "-stale" : ""}.${extension}`;
       const link = html("a", { href: URL.createObjectURL(file), download: name });
       link.click();
       setTimeout(() => URL.revokeObjectURL(link.href), 60_000);

@@ -3,6 +3,7 @@
 import { html } from "./dom.js";
 import { clip } from "./format.js";
 import { recall, remember } from "./memory.js";
+import { withoutLogins } from "./secrets.js";
 import { button, hint } from "./widgets.js";
 
 /** @typedef {{parameters: string, time: number}} Run */
@@ -22,7 +23,7 @@ function runs() {
 
 /** @type {(given: URLSearchParams) => void} */
 export function addToHistory(given) {
-  const parameters = String(given);
+  const parameters = String(withoutLogins(given));
   if (parameters.length > LONGEST_KEPT) return;
   remember("history", JSON.stringify([{ parameters, time: Date.now() }, ...runs().filter((run) => run.parameters !== parameters)].slice(0, MOST_RUNS)));
 }

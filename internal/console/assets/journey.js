@@ -5,6 +5,7 @@ import { bytes, count, duration, number, peerName } from "./format.js";
 import { laneHeads, laneLegend, lanesOf, stepPicture } from "./lanes.js";
 import { tokensOf } from "./lexer.js";
 import { shortName } from "./prefixes.js";
+import { sourcesCard, stepSources } from "./sources.js";
 import { visible } from "./terms.js";
 import { bar, figures, hint, plainTable } from "./widgets.js";
 
@@ -12,12 +13,13 @@ import { bar, figures, hint, plainTable } from "./widgets.js";
 /** @typedef {{join: string, routing?: string, why?: string}} Choice */
 /**
  * @typedef {{step: number, depth: number, operator: string, pattern?: string, access?: string, filters?: string[], reduces?: string,
- *   expansions?: string[], estimate: {rows: number}, peers: string[], rows: number, entries: number, bytes: number, milliseconds: number, choices?: Choice[]}} Step
+ *   expansions?: string[], sources?: import("./sources.js").StepSource[],
+ *   estimate: {rows: number}, peers: string[], rows: number, entries: number, bytes: number, milliseconds: number, choices?: Choice[]}} Step
  */
 /**
  * The JSON of explain=analyze.
  * @typedef {{rows: number, messages: number, bytes: number, hops: number, peers: number, milliseconds: number, initiator: string, graph: Edge[], plan: Step[],
- *   statistics: {messages: number, bytes: number}, schema?: {mappings: number, messages: number, bytes: number}}} Journey
+ *   statistics: {messages: number, bytes: number}, schema?: {mappings: number, messages: number, bytes: number}, sources?: import("./sources.js").Source[]}} Journey
  */
 /** @typedef {import("./prefixes.js").Prefixes} Prefixes */
 
@@ -50,18 +52,20 @@ function particulars(step, edges, nameOf, prefixes) {
 
 /** @type {(journey: Journey, prefixes: Prefixes) => HTMLElement} */
 export function journeyView(journey, prefixes) {
-  const { initiator, plan, graph, statistics, schema } = journey;
+  const { initiator, plan, graph, statistics, schema, sources = [] } = journey;
   /** @type {(step: Step) => Edge[]} */
   const edgesOf = ({ step }) => graph.filter((edge) => edge.step === step);
   const lanes = lanesOf(journey);
+  const names = new Map(sources.map(({ url }, i) => [url, `source ${i + 1}`])).set(initiator, "this peer");
   /** @type {(id: string) => string} */
-  const nameOf = (id) => (id === initiator ? "this peer" : peerName(id));
+  const nameOf = (id) => names.get(id) ?? peerName(id);
   const longest = Math.max(...plan.map(({ milliseconds }) => milliseconds)) || 1;
 
   const steps = plan.map((step) => {
     const about = html("div", { class: "about" },
       html("div", { class: "what" }, html("span", { class: "ordinal" }, String(step.step)), html("b", {}, step.operator), " ", code(step.pattern ?? "", prefixes)),
       (step.filters ?? []).map((filter) => html("div", { class: "filter" }, "filter ", code(filter, prefixes))),
+      stepSources(step.sources ?? [], nameOf),
       html("div", { class: "work" }, html("b", {}, count(step.rows, "row")), html("span", {}, `${bytes(step.bytes)} sent`),
         html("span", {}, duration(step.milliseconds)), bar(step.milliseconds / longest)),
       html("div", { class: "badges" }, badges(step.choices ?? [])),
@@ -72,10 +76,11 @@ export function journeyView(journey, prefixes) {
   return html("div", { class: "journey" },
     figures([[duration(journey.milliseconds), "Time"], [number(journey.rows), "Rows"], [number(journey.peers), "Peers"],
       [number(journey.messages), "Messages"], [bytes(journey.bytes), "Between peers"], [number(journey.hops), "Hops in a row"]]),
-    html("div", { class: "step heads" }, laneLegend(), laneHeads(lanes, nameOf)),
+    sources.length > 0 && sourcesCard(sources, nameOf),
+    html("div", { class: "step heads" }, laneLegend(sources.length > 0), laneHeads(lanes, nameOf)),
     html("ol", {}, steps),
-    hint(lanes.length === 1 && "This peer holds all that the query needs, so the plan did not travel. ",
+    hint(lanes.length === 1 && !sources.length && "This peer holds all that the query needs, so the plan did not travel. ",
       statistics.messages > 0 && `Statistics took ${count(statistics.messages, "message")} and ${bytes(statistics.bytes)} before the first step. `,
       schema && `Reading ${count(schema.mappings, "mapping")} to reason with took ${count(schema.messages, "message")} and ${bytes(schema.bytes)}; peers that were asked only for those have no lane. `,
-      lanes.length > 1 && "An arrow's bytes include the response, which may bring results back. ", "A step's time is summed over its peers."));
+      graph.length > 0 && "An arrow's bytes include the response, which may bring results back. ", "A step's time is summed over its peers."));
 }

@@ -1,4 +1,4 @@
-// The picture of a journey: a lane for each peer, and time running down. Copies that travel at once fan out; a sequence is a staircase.
+// The picture of a journey: a lane for each peer and source, and time running down. Copies that travel at once fan out; a sequence is a staircase.
 
 import { html, svg } from "./dom.js";
 import { bytes, count } from "./format.js";
@@ -9,6 +9,8 @@ import { arrowhead } from "./widgets.js";
 
 /** With more lanes, there is no room for words. */
 const MOST_LABELLED = 8;
+/** SERVICE with a variable may have hundreds. */
+const MOST_SOURCES = 12;
 const MARGIN = 20;
 
 /** @type {(lanes: string[], id: string) => string} */
@@ -17,14 +19,16 @@ const across = (lanes, id) => `${(100 * (lanes.indexOf(id) + 0.5)) / lanes.lengt
 /** @type {(lanes: string[]) => number} */
 const radius = (lanes) => (lanes.length > 3 * MOST_LABELLED ? 3.5 : 6);
 
-export const laneLegend = () => html("div", { class: "legend" },
-  [["ran", "ran the step"], ["passed", "on the way"], ["plan", "plan and rows"], ["results", "results"]].map(([kind, label]) => html("span", {}, html("i", { class: kind }), label)));
+/** @type {(hasSources: boolean) => HTMLElement} */
+export const laneLegend = (hasSources) => html("div", { class: "legend" },
+  [["ran", "ran the step"], ["passed", "on the way"], ["plan", "plan and rows"], ["results", "results"], ...(hasSources ? [["asked", "source asked"]] : [])]
+    .map(([kind, label]) => html("span", {}, html("i", { class: kind }), label)));
 
 /** @type {(lanes: string[], nameOf: (id: string) => string) => SVGElement} */
 export function laneHeads(lanes, nameOf) {
   const isRoomy = lanes.length <= MOST_LABELLED;
   return svg("svg", { class: "lanes", height: isRoomy ? 30 : 62, "aria-hidden": "true" },
-    svg("defs", {}, arrowhead("plan-head", radius(lanes)), arrowhead("results-head", 2)),
+    svg("defs", {}, arrowhead("plan-head", radius(lanes)), arrowhead("results-head", 2), arrowhead("request-head", radius(lanes))),
     lanes.map((id, i) => svg("text", { class: `head${i ? "" : " own"}${isRoomy ? "" : " upright"}`, x: across(lanes, id), y: isRoomy ? 20 : 58 }, svg("title", {}, id), nameOf(id))));
 }
 
@@ -48,14 +52,14 @@ function turnsOf(step, plans, initiator) {
 }
 
 /**
- * The initiator, and then the peers in the order in which the plan reached them.
+ * The initiator, the peers in the order in which the plan reached them, and then the sources.
  * @type {(journey: import("./journey.js").Journey) => string[]}
  */
-export const lanesOf = ({ initiator, plan, graph }) => [...new Set([initiator, ...plan.flatMap((step) => {
+export const lanesOf = ({ initiator, plan, graph, sources = [] }) => [...new Set([initiator, ...plan.flatMap((step) => {
   const edges = graph.filter((edge) => edge.step === step.step);
   const { turnOf } = turnsOf(step, edges.filter(({ kind }) => kind === "plan"), initiator);
   return [...[...turnOf.keys(), ...edges].flatMap(({ from, to }) => [from, to]), ...step.peers];
-})])];
+}), ...sources.slice(0, MOST_SOURCES).map(({ url }) => url)])];
 
 /** @type {(step: Step, edges: Edge[], lanes: string[], nameOf: (id: string) => string) => HTMLElement} */
 export function stepPicture(step, edges, lanes, nameOf) {
@@ -63,7 +67,10 @@ export function stepPicture(step, edges, lanes, nameOf) {
   const { turnOf, arrival } = turnsOf(step, plans, lanes[0]);
   /** @type {(edge: Edge) => number} */
   const start = (edge) => turnOf.get(edge) ?? arrival.get(edge.from) ?? 0;
-  const turns = Math.max(0, ...edges.map((edge) => start(edge) + 1));
+  const turnsOfPeers = Math.max(0, ...edges.map((edge) => start(edge) + 1));
+  // Only the initiator asks sources, once the rows have come to it.
+  const asked = (step.sources ?? []).filter(({ url, skipped }) => !skipped && step.peers.length > 0 && lanes.includes(url));
+  const turns = turnsOfPeers + Math.min(1, asked.length);
   /** @type {(turn: number) => number} */
   const down = (turn) => MARGIN + turn * Math.max(12, Math.min(52, 200 / turns));
   /** @type {(edge: Edge) => string} */
@@ -85,6 +92,12 @@ export function stepPicture(step, edges, lanes, nameOf) {
       class: `edge ${edge.kind}`, "marker-end": `url(#${edge.kind}-head)`,
       x1: across(lanes, edge.from), y1: down(start(edge)), x2: across(lanes, edge.to), y2: down(start(edge) + 1),
     }, svg("title", {}, told(edge)))),
+    asked.map(({ url }) => {
+      const [x, y, half] = [across(lanes, url), down(turns), radius(lanes)];
+      return svg("g", {}, svg("title", {}, `${nameOf(lanes[0])} asked ${nameOf(url)}`),
+        svg("line", { class: "edge request", "marker-end": "url(#request-head)", x1: across(lanes, lanes[0]), y1: down(turnsOfPeers), x2: x, y2: y }),
+        svg("rect", { class: "asked", x, y, width: 2 * half, height: 2 * half, transform: `translate(${-half} ${-half})` }));
+    }),
     [...stops.values()].map(({ id, turn, received }) => {
       const [x, y, hasRun] = [across(lanes, id), down(turn), step.peers.includes(id)];
       return svg("g", {},

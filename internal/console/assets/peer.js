@@ -5,7 +5,8 @@ import { recall, remember } from "./memory.js";
 /** @typedef {import("./terms.js").Term} Term */
 /** @typedef {Record<string, Term | undefined>} Row */
 /** @typedef {{quads: number, skipped?: number, problems?: string[]}} Loaded */
-/** @typedef {{stale?: boolean, completeness: number}} Caveats */
+/** @typedef {{url: string, reason?: string}} SourceCaveat */
+/** @typedef {{stale?: boolean, completeness: number, sources?: {failed?: SourceCaveat[], incomplete?: SourceCaveat[], skipped?: SourceCaveat[], unlisted?: number}}} Caveats */
 /** @typedef {Caveats & {error?: string, status?: number, journey?: import("./journey.js").Journey, loaded?: Loaded}} Outcome */
 /** @typedef {{may_write: boolean, read_only: boolean, has_token: boolean, prefixes: Record<string, string>}} Session */
 

@@ -10,6 +10,7 @@ import { Options } from "./options.js";
 import { noDataYet } from "./overview.js";
 import { Refusal } from "./peer.js";
 import { Run } from "./run.js";
+import { withoutLogins } from "./secrets.js";
 import { button, copyable, failure, hint, menu } from "./widgets.js";
 
 /** @type {(parameters: URLSearchParams) => string} */
@@ -70,7 +71,7 @@ export class QueryView {
   #keepDraft() {
     this.#isUntouched = false;
     fill(this.#shared);
-    remember("draft", String(this.#parameters));
+    remember("draft", String(withoutLogins(this.#parameters)));
   }
 
   /** @param {URLSearchParams} parameters */
@@ -104,8 +105,10 @@ export class QueryView {
   }
 
   #share() {
-    fill(this.#shared, copyable("Link to this query", new URL(queryLink(this.#parameters), document.baseURI).href),
-      hint("The link opens this query with its options, for whoever can reach this peer."));
+    const shared = withoutLogins(this.#parameters);
+    fill(this.#shared, copyable("Link to this query", new URL(queryLink(shared), document.baseURI).href),
+      hint("The link opens this query with its options, for whoever can reach this peer.",
+        String(shared) !== String(this.#parameters) && " The users and passwords of URLs are left out."));
     this.#shared.querySelector("input")?.focus();
   }
 

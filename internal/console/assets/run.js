@@ -68,9 +68,9 @@ export class Run {
     // An option that is left over from a query, or an example, must not decide what is changed.
     const { query: update, base } = Object.fromEntries(this.#parameters);
     await request("sparql", { method: "POST", body: new URLSearchParams({ update, base }), signal: this.#stop.signal }).finally(forgetCatalog);
-    const hasOptions = ["union-default-graph", "reasoning"].some((name) => this.#parameters.has(name));
+    const hasOptions = ["union-default-graph", "reasoning", "source"].some((name) => this.#parameters.has(name));
     fill(this.element, notice("good", "Updated.", `The change is stored, after ${duration(this.#elapsed())}.`,
-      hasOptions && " The options are for queries: an update reads a named graph only by GRAPH, WITH or USING, and does not reason."));
+      hasOptions && " The options are for queries: an update reads a named graph only by GRAPH, WITH or USING, reads an endpoint only by SERVICE, and does not reason."));
   }
 
   async #query() {
@@ -81,7 +81,7 @@ export class Run {
     const { rows, boolean, outcome } = answer;
     const size = boolean === undefined ? count(rows.length, this.#prologue.isGraph ? "triple" : "row") : "Answered";
     const journey = /** @type {import("./journey.js").Journey} */ (outcome.journey);
-    const summary = `${size} in ${duration(this.#elapsed())}, from ${count(journey.peers, "peer")}`;
+    const summary = `${size} in ${duration(this.#elapsed())}, from ${count(journey.peers, "peer")}${journey.sources ? ` and ${count(journey.sources.length, "source")}` : ""}`;
     this.#showAnswer(caveatNotices(outcome), summary, answer, [["Journey", journeyView(journey, prefixesWith(this.#prologue.prefixes))]]);
   }
 
@@ -124,7 +124,7 @@ export class Run {
   /** @param {unknown} error */
   #showFailure(error) {
     const status = error instanceof Refusal ? error.status : 0;
-    const mayBePartial = status === 503 && !this.#prologue.isUpdate && !this.#parameters.has("partial");
+    const mayBePartial = (status === 502 || status === 503) && !this.#prologue.isUpdate && !this.#parameters.has("partial");
     const ofUpdate = status ? "The update failed." : "It is not known whether the change was stored.";
     fill(this.element, failure(this.#prologue.isUpdate ? ofUpdate : "The query failed.", error,
       status === 401 && tokenForm(() => this.#again()),
