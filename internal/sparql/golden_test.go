@@ -9,7 +9,8 @@ import (
 )
 
 // TestGolden runs the files in testdata/golden, whose commands are "query",
-// "update" and "write", with an optional base=IRI. Run it with -rewrite to renew them.
+// "update" and "write", with an optional base=IRI, and "unnest".
+// Run it with -rewrite to renew them.
 func TestGolden(t *testing.T) {
 	datadriven.Walk(t, "testdata/golden", func(t *testing.T, path string) {
 		datadriven.RunTest(t, path, func(t *testing.T, d *datadriven.TestData) string {
@@ -17,6 +18,9 @@ func TestGolden(t *testing.T) {
 			d.MaybeScanArgs(t, "base", &base)
 			if d.Cmd == "write" {
 				return rewritten(t, d.Input, base)
+			}
+			if d.Cmd == "unnest" {
+				return unnested(t, d.Input)
 			}
 			if d.Cmd != "query" && d.Cmd != "update" {
 				d.Fatalf(t, "unknown command %q", d.Cmd)
