@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/w3c"
 	"github.com/triplemesh/triplemesh/triples"
@@ -110,6 +111,38 @@ func (a *Answer) Check(rows [][]triples.Term) (err error) {
 		if unused[got]--; unused[got] < 0 {
 			return fmt.Errorf("row %d is wrong or out of place: %v, where %v could be\ngot  %v\nwant %v", i+1, terms, a.terms(want[i]), rows, each(want, a.terms))
 		}
+	}
+	return nil
+}
+
+// CheckRelabelled is like Check, for rows whose blank nodes have other labels. Where
+// OFFSET or LIMIT leave rows out, it does not check which of them are the same.
+func (a *Answer) CheckRelabelled(rows [][]triples.Term) (err error) {
+	defer catchDecline(&err)
+	if form := a.query.Form; form != sparql.Select {
+		return a.Check(rows)
+	}
+	mask := func(term triples.Term) triples.Term {
+		if term.Kind() == triples.KindBlank {
+			return triples.Blank("any")
+		}
+		return term
+	}
+	masked := &Answer{query: a.query, candidates: each(a.candidates, func(r row) row {
+		for variable, term := range r.solution {
+			r.solution = r.with(variable, mask(term))
+		}
+		return r
+	})}
+	err = masked.Check(each(rows, func(terms []triples.Term) []triples.Term { return each(terms, mask) }))
+	if err != nil || len(rows) < len(a.candidates) {
+		return err
+	}
+	want, expected := results.Answer{Variables: projected(a.query), Rows: each(a.candidates, a.terms)}, spellings{}
+	expected.add(slices.Concat(want.Rows...)...)
+	got := results.Answer{Variables: want.Variables, Rows: each(rows, func(terms []triples.Term) []triples.Term { return each(terms, expected.respell) })}
+	if !w3c.SameAnswer(got, want, nil) {
+		return fmt.Errorf("the blank nodes do not match one to one\ngot  %v\nwant %v", got.Rows, want.Rows)
 	}
 	return nil
 }

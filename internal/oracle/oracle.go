@@ -23,6 +23,8 @@ var ErrDeclined = errors.New("the oracle declines")
 // A Dataset is a set of quads. The zero value is empty.
 type Dataset struct {
 	Quads []triples.Quad
+	// Sources are the triples of outside endpoints, which every default graph has too.
+	Sources []triples.Quad
 	// Services are the endpoints that SERVICE reaches, also from within one
 	// another, by IRI. One that is nil or missing fails.
 	Services map[string]*Dataset
@@ -44,7 +46,9 @@ func (d *Dataset) Delete(quads ...triples.Quad) {
 }
 
 // Clone returns a copy that can change on its own.
-func (d *Dataset) Clone() *Dataset { return &Dataset{slices.Clone(d.Quads), d.Services, d.blanks} }
+func (d *Dataset) Clone() *Dataset {
+	return &Dataset{slices.Clone(d.Quads), d.Sources, d.Services, d.blanks}
+}
 
 // A Request is a query or an update, with the parameters of the protocol.
 type Request struct {
@@ -78,7 +82,7 @@ func (d *Dataset) newEvaluation(request Request, from sparql.Dataset, budget *in
 			from.Default = append(from.Default, from.Named...)
 		}
 	}
-	e := evaluation{active: d.merge(from.Default...), named: map[triples.Term]graph{}, budget: budget, services: d.Services}
+	e := evaluation{active: distinct(append(d.merge(from.Default...), d.Sources...)), named: map[triples.Term]graph{}, budget: budget, services: d.Services}
 	for _, name := range from.Named {
 		e.named[name] = d.merge(name)
 	}

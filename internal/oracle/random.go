@@ -131,6 +131,20 @@ func (r Random) DenseQuads(count int) (quads []triples.Quad) {
 	return quads
 }
 
+// Named returns quads with an IRI in the place of each blank node.
+func Named(quads []triples.Quad) []triples.Quad {
+	name := func(term triples.Term) triples.Term {
+		if term.Kind() == triples.KindBlank {
+			return triples.IRI("urn:" + term.Value())
+		}
+		return term
+	}
+	return each(quads, func(quad triples.Quad) triples.Quad {
+		quad.Subject, quad.Object = name(quad.Subject), name(quad.Object)
+		return quad
+	})
+}
+
 // valuePredicate has mostly small numbers as its objects in DenseQuads.
 var valuePredicate = triples.IRI(fmt.Sprint("urn:p", densePredicates-1))
 

@@ -1,6 +1,8 @@
 package oracle
 
 import (
+	"fmt"
+
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -19,7 +21,7 @@ func (e evaluation) joinService(left []solution, service *sparql.Service) (joine
 	return joined
 }
 
-// invoke keeps the labels of blank nodes, as if they held from one call to the next.
+// invoke gives each SERVICE blank nodes of its own.
 func (e evaluation) invoke(endpoint triples.Term, service *sparql.Service) []solution {
 	data := e.services[endpoint.Value()]
 	if endpoint.Kind() != triples.KindIRI {
@@ -33,5 +35,12 @@ func (e evaluation) invoke(endpoint triples.Term, service *sparql.Service) []sol
 	}
 	there := data.newEvaluation(Request{}, sparql.Dataset{}, e.budget)
 	there.services, there.chooses = e.services, e.chooses
-	return there.group(service.Group)
+	return each(there.group(service.Group), func(s solution) solution {
+		for variable, term := range s {
+			if term.Kind() == triples.KindBlank {
+				s = s.with(variable, triples.Blank(fmt.Sprintf("%s %p %v", term.Value(), service, endpoint)))
+			}
+		}
+		return s
+	})
 }

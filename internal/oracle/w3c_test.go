@@ -15,14 +15,14 @@ import (
 )
 
 // The least numbers of cases that the oracle judges. It declines the others.
-const w3cQueries, w3cUpdates = 374, 92
+const w3cQueries, w3cUpdates = 381, 92
 
 // respelled expects MIN to give 2.0E-1 for the data's 2E-1. The manual keeps the term as it was written.
 const respelled = "#agg-min-02"
 
 func TestTheOraclePassesTheW3CEvaluationTests(t *testing.T) {
 	judged := map[string]int{}
-	for _, manifest := range []string{"sparql10/manifest-evaluation.ttl", "sparql11/manifest-sparql11-query.ttl", "sparql11/manifest-sparql11-update.ttl"} {
+	for _, manifest := range []string{"sparql10/manifest-evaluation.ttl", "sparql11/manifest-sparql11-query.ttl", "sparql11/manifest-sparql11-update.ttl", "sparql11/service/manifest.ttl"} {
 		for _, test := range readTests(t, testenv.Shared(t, "w3c", "sparql", manifest)) {
 			_, kind, _ := strings.Cut(test.Type, "#")
 			check := map[string]func(*testing.T, w3c.Test) error{"QueryEvaluationTest": checkQuery, "UpdateEvaluationTest": checkUpdate}[kind]
@@ -90,7 +90,12 @@ func checkQuery(t *testing.T, test w3c.Test) error {
 	for _, name := range slices.Concat(q.Dataset.Default, q.Dataset.Named) {
 		test.Before = append(test.Before, w3c.GraphFile{Path: w3c.PathOf(name), Graph: name.Value()})
 	}
-	answer, err := readDataset(t, test.Before).Answer(request)
+	data := readDataset(t, test.Before)
+	data.Services = map[string]*Dataset{}
+	for endpoint, files := range test.Services {
+		data.Services[endpoint] = readDataset(t, files)
+	}
+	answer, err := data.Answer(request)
 	if err != nil {
 		return err
 	}

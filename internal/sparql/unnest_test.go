@@ -36,7 +36,7 @@ func TestUnnestedGroupsHaveTheSameSolutions(t *testing.T) {
 		services := map[string]*oracle.Dataset{"urn:inner": {}, "urn:other": {}, "urn:down": nil}
 		there := &oracle.Dataset{Services: services}
 		for _, data := range []*oracle.Dataset{there, services["urn:inner"], services["urn:other"]} {
-			data.Insert(r.DenseQuads(30)...)
+			data.Insert(oracle.Named(r.DenseQuads(30))...) // blank nodes would not join across the pieces
 		}
 		// The initiator has no data, so a pattern that is left outside a SERVICE shows.
 		here := &oracle.Dataset{Services: maps.Clone(services)}

@@ -38,6 +38,8 @@ type Test struct {
 
 	// Before is the dataset that the test starts from, and After what an update makes of it.
 	Before, After []GraphFile
+	// Services are the files that outside endpoints hold, by their IRIs.
+	Services map[string][]GraphFile
 	// Lax allows an answer to have a row less often than the expected one, though once at least.
 	Lax bool
 	// Regimes are the IRIs of the entailment regimes under which the result is expected.
@@ -93,10 +95,21 @@ func (g *graph) test(entry triples.Term) Test {
 		Result:    PathOf(result),
 		Before:    append(g.dataset(action), g.dataset(entry)...), // tests of protocols have theirs on the entry
 		After:     g.dataset(result),
+		Services:  g.services(action),
 		Lax:       g.one(entry, mf+"resultCardinality") == triples.IRI(mf+"LaxCardinality"),
 		Regimes:   g.regimes(action),
 		Exchanges: g.exchanges(action),
 	}
+}
+
+func (g *graph) services(action triples.Term) (files map[string][]GraphFile) {
+	for _, service := range g.all(action, qt+"serviceData") {
+		if files == nil {
+			files = map[string][]GraphFile{}
+		}
+		files[g.one(service, qt+"endpoint").Value()] = g.dataset(service)
+	}
+	return files
 }
 
 // regimes reads one, or a list.
