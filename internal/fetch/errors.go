@@ -3,6 +3,7 @@ package fetch
 import (
 	"errors"
 	"fmt"
+	"net/http"
 	"net/url"
 	"strings"
 	"unicode"
@@ -54,6 +55,11 @@ func Redact(address string) string {
 		return "…" + address[at:]
 	}
 	return address
+}
+
+// Answered words a status for a message, without the server's own name for it.
+func Answered(status int) string {
+	return strings.TrimSpace(fmt.Sprintf("the server answered %d %s", status, http.StatusText(status)))
 }
 
 func shorten(text string) string {

@@ -1,5 +1,5 @@
-// Package fetch gets documents over HTTP(S), from the addresses that a policy
-// allows and within limits. It knows nothing of what the documents hold.
+// Package fetch gets documents and sends forms over HTTP(S), to the addresses that a
+// policy allows and within limits. It knows nothing of what either holds.
 package fetch
 
 import (
@@ -13,6 +13,7 @@ type Fetcher struct {
 	policy    Policy
 	limits    Limits
 	transport *http.Transport
+	hosts     *hosts
 }
 
 // A Document is a body that is still arriving. It reads to [io.EOF] only if it
@@ -27,10 +28,12 @@ type Document struct {
 // New returns a Fetcher, which must be closed.
 func New(policy Policy, limits Limits) *Fetcher {
 	f := &Fetcher{policy: policy, limits: limits.withDefaults()}
+	f.hosts = newHosts(f.limits)
 	f.transport = &http.Transport{
 		DialContext:            f.dial,
 		ForceAttemptHTTP2:      true,
 		TLSHandshakeTimeout:    f.limits.Connect,
+		MaxIdleConnsPerHost:    f.limits.HostRequests,
 		IdleConnTimeout:        idleTime,
 		MaxResponseHeaderBytes: maxHeaderBytes,
 	}
@@ -46,7 +49,7 @@ func (f *Fetcher) Close() { f.transport.CloseIdleConnections() }
 // Get asks for the document at url, with accept as the Accept header. The
 // context also governs reading it.
 func (f *Fetcher) Get(ctx context.Context, url, accept string) (*Document, error) {
-	t := f.newTransfer(ctx, url)
+	t := f.newTransfer(ctx, url, f.limits.Total, false)
 	document, err := t.open(accept)
 	if err != nil {
 		err = t.explain(err)

@@ -14,6 +14,13 @@ type Limits struct {
 	Silence   time.Duration // one wait for the server; a slow reader does not count
 	Total     time.Duration // from the request to the last byte
 	Redirects int
+
+	// These hold only for [Fetcher.Send].
+	HostRequests int           // in flight to one host
+	Stall        time.Duration // with all of those in flight and none ending, after which one more may go
+	Pause        time.Duration // the longest Retry-After that is waited for
+	Backoff      time.Duration // the shortest pause, which doubles with each retry
+	Retries      int           // in a row, while the host answers no other request
 }
 
 const (
@@ -22,6 +29,9 @@ const (
 
 	// idleTime keeps a connection for the next document from the same server.
 	idleTime = 30 * time.Second
+
+	// longestPause is how long a host is taken at its word, which may be a mistake.
+	longestPause = 10 * time.Minute
 
 	// maxShownBytes keeps a URL or a server's words to a few lines of a message.
 	maxShownBytes = 300
@@ -34,5 +44,11 @@ func (l Limits) withDefaults() Limits {
 		Silence:   cmp.Or(l.Silence, limits.FetchSilence),
 		Total:     cmp.Or(l.Total, limits.FetchTime),
 		Redirects: cmp.Or(l.Redirects, limits.FetchRedirects),
+
+		HostRequests: cmp.Or(l.HostRequests, limits.HostRequests),
+		Stall:        cmp.Or(l.Stall, limits.HostStall),
+		Pause:        cmp.Or(l.Pause, limits.HostPause),
+		Backoff:      cmp.Or(l.Backoff, limits.HostBackoff),
+		Retries:      cmp.Or(l.Retries, limits.HostRetries),
 	}
 }

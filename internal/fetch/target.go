@@ -1,7 +1,9 @@
 package fetch
 
 import (
+	"cmp"
 	"fmt"
+	"net"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -92,4 +94,10 @@ func alternate(headers []string, mediaType string) string {
 		}
 	}
 	return ""
+}
+
+// Origin returns the scheme, host and port of a URL, in one spelling.
+func Origin(target *url.URL) string {
+	port := cmp.Or(target.Port(), map[string]string{"http": "80", "https": "443"}[target.Scheme])
+	return target.Scheme + "://" + net.JoinHostPort(strings.ToLower(target.Hostname()), port)
 }

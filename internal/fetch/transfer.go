@@ -17,25 +17,36 @@ import (
 type transfer struct {
 	fetcher        *Fetcher
 	asked, current string // URLs; they differ after a redirect
+	isForm         bool   // then messages leave the URL to the caller
 
 	ctx            context.Context
 	cancel         context.CancelCauseFunc
 	total, silence *time.Timer // silence runs only during a wait for the server
 
-	body io.ReadCloser
-	read int64
-	err  error // the first of reading, so that nobody reads on to a clean end
+	leave func() // gives back the slot at a host, if there is one
+	body  io.ReadCloser
+	read  int64
+	err   error // the first of reading, so that nobody reads on to a clean end
 }
 
-func (f *Fetcher) newTransfer(ctx context.Context, address string) *transfer {
-	t := &transfer{fetcher: f, asked: address, current: address, body: http.NoBody}
+func (f *Fetcher) newTransfer(ctx context.Context, address string, total time.Duration, isForm bool) *transfer {
+	t := &transfer{fetcher: f, asked: address, current: address, isForm: isForm, leave: func() {}, body: http.NoBody}
 	t.ctx, t.cancel = context.WithCancelCause(ctx)
 	limit := func(after time.Duration, format string) *time.Timer {
 		return time.AfterFunc(after, func() { t.cancel(failf(ErrFailed, format, after)) })
 	}
-	t.total = limit(f.limits.Total, "it took longer than the limit of %v; download it, and load the file")
+	t.total = limit(total, "it took longer than the limit of %v"+t.advice())
 	t.silence = limit(f.limits.Silence, "the server sent nothing for %v")
+	t.silence.Stop()
 	return t
+}
+
+// advice says how to get round a limit.
+func (t *transfer) advice() string {
+	if t.isForm {
+		return ""
+	}
+	return "; download it, and load the file"
 }
 
 // open follows redirects until it has the start of the document.
@@ -46,7 +57,7 @@ func (t *transfer) open(accept string) (*Document, error) {
 		return nil, err
 	}
 	for redirects := 0; redirects <= limits.Redirects; redirects++ {
-		response, err := t.request(target, accept) //nolint:bodyclose // the transfer owns it
+		response, err := t.request(t.ctx, newRequest(target, accept)) //nolint:bodyclose // the transfer owns it
 		if err != nil {
 			return nil, err
 		}
@@ -63,8 +74,7 @@ func (t *transfer) open(accept string) (*Document, error) {
 	return nil, fmt.Errorf("it is redirected more than %d times", limits.Redirects)
 }
 
-func (t *transfer) request(target *url.URL, accept string) (*http.Response, error) {
-	_ = t.body.Close() // that of a redirect
+func newRequest(target *url.URL, accept string) *http.Request {
 	request := &http.Request{Method: http.MethodGet, URL: target, Header: http.Header{"User-Agent": {"triplemesh"}}}
 	if accept != "" {
 		request.Header.Set("Accept", accept)
@@ -73,9 +83,14 @@ func (t *transfer) request(target *url.URL, accept string) (*http.Response, erro
 		password, _ := target.User.Password()
 		request.SetBasicAuth(target.User.Username(), password)
 	}
+	return request
+}
+
+func (t *transfer) request(ctx context.Context, request *http.Request) (*http.Response, error) {
+	_ = t.body.Close() // that of a redirect
 	t.silence.Reset(t.fetcher.limits.Silence)
 	defer t.silence.Stop()
-	response, err := t.fetcher.transport.RoundTrip(request.WithContext(t.ctx))
+	response, err := t.fetcher.transport.RoundTrip(request.WithContext(ctx))
 	if err == nil {
 		t.body = response.Body
 	}
@@ -94,7 +109,7 @@ func (t *transfer) document(response *http.Response, target *url.URL) (*Document
 
 // statusError quotes the server where it explains itself in plain text.
 func (t *transfer) statusError(response *http.Response) error {
-	status := strings.TrimSpace(fmt.Sprintf("the server answered %d %s", response.StatusCode, http.StatusText(response.StatusCode)))
+	status := Answered(response.StatusCode)
 	if mediaType(response) == "text/plain" {
 		start, _ := io.ReadAll(io.LimitReader(t, maxShownBytes+1)) // the status is enough
 		if words := strings.Join(strings.Fields(shorten(string(start))), " "); words != "" {
@@ -105,7 +120,7 @@ func (t *transfer) statusError(response *http.Response) error {
 }
 
 func (t *transfer) tooLarge() error {
-	return failf(ErrTooLarge, "it is larger than the limit of %s; download it, and load the file", humanize.IBytes(uint64(t.fetcher.limits.Size)))
+	return failf(ErrTooLarge, "it is larger than the limit of %s%s", humanize.IBytes(uint64(t.fetcher.limits.Size)), t.advice())
 }
 
 func (t *transfer) Read(buffer []byte) (int, error) {
@@ -126,6 +141,7 @@ func (t *transfer) Read(buffer []byte) (int, error) {
 }
 
 func (t *transfer) Close() error {
+	defer t.leave()
 	t.total.Stop()
 	t.silence.Stop()
 	t.cancel(nil)
@@ -137,10 +153,6 @@ func (t *transfer) Close() error {
 
 // explain names the URL, and gives err its kind.
 func (t *transfer) explain(err error) error {
-	subject := shorten(Redact(t.asked))
-	if t.current != t.asked {
-		subject += ", which leads to " + shorten(Redact(t.current))
-	}
 	if _, isOurs := errors.AsType[*failure](err); !isOurs && t.ctx.Err() != nil {
 		err = context.Cause(t.ctx)
 	}
@@ -153,5 +165,19 @@ func (t *transfer) explain(err error) error {
 	default:
 		why = &failure{errors.Join(ErrFailed, err), shorten(err.Error())}
 	}
-	return failf(why.kind, "cannot fetch %s: %s", subject, why.message)
+	return failf(why.kind, "%s%s", t.subject(), why.message)
+}
+
+func (t *transfer) subject() string {
+	asked, current := shorten(Redact(t.asked)), shorten(Redact(t.current))
+	switch {
+	case t.isForm && t.current == t.asked:
+		return ""
+	case t.isForm:
+		return "it leads to " + current + ": "
+	case t.current == t.asked:
+		return "cannot fetch " + asked + ": "
+	default:
+		return "cannot fetch " + asked + ", which leads to " + current + ": "
+	}
 }

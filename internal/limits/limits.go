@@ -189,6 +189,43 @@ const (
 // predicate reads. It is room for 8,000 large predicates, or some 200,000 rare ones.
 const SummaryBytes = 32 << 20
 
+// Requests to an outside endpoint. The limits on fetching hold for them too.
+const (
+	// HostRequests are in flight from one peer to one host, for all its queries. Browsers
+	// keep to the same number, and public endpoints ban those who go far beyond it.
+	HostRequests = 6
+
+	// HostStall is how long all of those may be in flight with none ending, before one more
+	// is sent. They may be waiting for it, if the endpoint has called back into this peer.
+	HostStall = 5 * time.Second
+
+	// HostPause is the longest Retry-After that a query waits for. Rate limits are
+	// mostly by the minute; more means that the host is down or has banned the peer.
+	HostPause = time.Minute
+
+	// A busy host that names no pause gets HostBackoff, and twice the last for each
+	// of HostRetries. That outlasts a burst, and gives up on a dead host in 3 s.
+	HostBackoff = 100 * time.Millisecond
+	HostRetries = 5
+
+	// EndpointTime bounds one request of a query, with its waits. Public endpoints
+	// give up after a minute or two themselves.
+	EndpointTime = 10 * time.Minute
+
+	// That an endpoint has matches for a pattern is believed for ProbeYesTime, and that it
+	// has none for ProbeNoTime. A stale yes costs a request; a stale no loses answers.
+	ProbeYesTime = 10 * time.Minute
+	ProbeNoTime  = time.Minute
+
+	// TraitsTime is how long an endpoint is believed to keep its row limit, methods and
+	// syntax. Finding them out again takes a request or two.
+	TraitsTime = 5 * time.Minute
+
+	// KeptProbes and KeptEndpoints bound what a peer remembers, to about 20 MB.
+	KeptProbes    = 65_536
+	KeptEndpoints = 4096
+)
+
 // MessageBytes bounds a message between peers. It leaves room for a batch that
 // holds the largest term.
 const MessageBytes = 4 * TermBytes

@@ -21,6 +21,7 @@ var (
 	Node    = subsystem("node")
 	Overlay = subsystem("overlay") // kad-dht has "dht"
 	Query   = subsystem("query")
+	Remote  = subsystem("remote")
 	Replica = subsystem("replica")
 	Spill   = subsystem("spill")
 	Store   = subsystem("store")

@@ -1,8 +1,6 @@
 package results
 
 import (
-	"encoding/json"
-
 	"github.com/triplemesh/triplemesh/internal/spell"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -48,21 +46,3 @@ func (l *jsonLayout) row(terms []triples.Term) {
 }
 
 func (l *jsonLayout) end() { l.Put("\n]}}\n") }
-
-func parseJSON(content []byte) (Answer, error) {
-	var document struct {
-		Head    struct{ Vars []string }
-		Boolean *bool
-		Results struct{ Bindings []map[string]binding }
-	}
-	switch err := json.Unmarshal(content, &document); {
-	case err != nil:
-		return Answer{}, err
-	case document.Boolean != nil:
-		return askAnswer(*document.Boolean), nil
-	case document.Results.Bindings == nil:
-		return Answer{}, errNoResults
-	default:
-		return selectAnswer(document.Head.Vars, document.Results.Bindings)
-	}
-}

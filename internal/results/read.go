@@ -1,102 +1,93 @@
 package results
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"unicode/utf8"
 
 	"github.com/triplemesh/triplemesh/triples"
 )
 
+// maxCells keeps a small document of many variables and empty rows from taking gigabytes.
+const maxCells = 1 << 26
+
 // Read reads a whole answer in JSON, XML or TSV. CSV does not say what its terms are.
 func Read(r io.Reader, format Format) (Answer, error) {
-	parse := map[Format]func([]byte) (Answer, error){JSON: parseJSON, XML: parseXML, TSV: parseTSV}[format]
-	if parse == nil {
+	switch format {
+	case JSON, XML:
+		return collect(r, format)
+	case TSV:
+		return readTSV(r)
+	default:
 		return Answer{}, fmt.Errorf("results are read as json, xml or tsv, not as %q", format)
 	}
-	content, err := io.ReadAll(r)
+}
+
+func readTSV(r io.Reader) (Answer, error) {
+	content, err := io.ReadAll(withoutMark(r))
 	if err != nil {
 		return Answer{}, err
 	}
-	if format != XML && !utf8.Valid(content) { // XML may declare another encoding
+	if !utf8.Valid(content) {
 		return Answer{}, errors.New("the results are not UTF-8")
 	}
-	answer, err := parse(bytes.TrimPrefix(content, []byte("\uFEFF")))
+	answer, err := parseTSV(content)
 	if err != nil {
-		return Answer{}, fmt.Errorf("reading results as %s: %w", format, err)
+		return Answer{}, fmt.Errorf("reading results as %s: %w", TSV, err)
 	}
 	return answer, nil
 }
 
-var errNoResults = errors.New("the document holds no SPARQL results")
+// collect keeps the rows as they come, since the head may come last.
+func collect(r io.Reader, format Format) (Answer, error) {
+	var rows [][]triples.Term
+	s := &stream{columns: map[string]int{}, takesAll: true}
+	s.visit = func(row []triples.Term) error {
+		rows = append(rows, slices.Clone(row))
+		return checkCells(len(row), len(rows))
+	}
+	if err := s.read(r, format); err != nil {
+		return Answer{}, err
+	}
+	if s.IsAsk {
+		return askAnswer(s.Yes), nil
+	}
+	if err := checkCells(len(s.Variables), len(rows)); err != nil {
+		return Answer{}, err
+	}
+	places, listed := make([]int, len(s.Variables)), map[int]bool{}
+	for i, name := range s.Variables {
+		places[i] = len(s.columns)
+		if column, ok := s.columns[name]; ok {
+			places[i], listed[column] = column, true
+		}
+	}
+	if len(listed) < len(s.columns) {
+		return Answer{}, errors.New("a row of the results binds a variable that their head does not list")
+	}
+	for n, row := range rows {
+		rows[n] = make([]triples.Term, len(places))
+		for i, column := range places {
+			if column < len(row) {
+				rows[n][i] = row[column]
+			}
+		}
+	}
+	return Answer{Variables: s.Variables, Rows: rows}, nil
+}
+
+func checkCells(columns, rows int) error {
+	if cells := int64(columns) * int64(rows); cells > maxCells {
+		return fmt.Errorf("the results have %d cells, which is more than the limit of %d", cells, maxCells)
+	}
+	return nil
+}
 
 func askAnswer(yes bool) Answer {
 	if yes {
 		return Answer{IsAsk: true, Rows: [][]triples.Term{{}}}
 	}
 	return Answer{IsAsk: true}
-}
-
-// A binding is a term as JSON and XML describe it.
-type binding struct {
-	Type     string
-	Value    *string
-	Language string `json:"xml:lang"`
-	Datatype string
-}
-
-func (b binding) term() (triples.Term, error) {
-	switch {
-	case b.Value == nil:
-		return triples.Term{}, errors.New("it has no value")
-	case b.Type == "uri":
-		return triples.IRI(*b.Value), nil
-	case b.Type == "bnode":
-		return triples.Blank(*b.Value), nil
-	case b.Type != "literal" && b.Type != "typed-literal": // older than the standard, and still sent
-		return triples.Term{}, fmt.Errorf("it has the unknown type %.60q", b.Type)
-	default:
-		return literal(*b.Value, b.Language, b.Datatype), nil
-	}
-}
-
-func literal(text, language, datatype string) triples.Term {
-	switch {
-	case language != "":
-		return triples.Tagged(text, language)
-	case datatype != "":
-		return triples.Typed(text, datatype)
-	default:
-		return triples.String(text)
-	}
-}
-
-// maxCells keeps a small document of many variables and empty rows from taking gigabytes.
-const maxCells = 1 << 26
-
-// selectAnswer puts each binding in its variable's column.
-func selectAnswer(variables []string, solutions []map[string]binding) (Answer, error) {
-	if cells := int64(len(variables)) * int64(len(solutions)); cells > maxCells {
-		return Answer{}, fmt.Errorf("%d cells are more than the limit of %d", cells, maxCells)
-	}
-	answer := Answer{Variables: variables}
-	for n, bindings := range solutions {
-		row, used := make([]triples.Term, len(variables)), map[string]bool{}
-		for i, name := range variables {
-			if b, bound := bindings[name]; bound {
-				var err error
-				if row[i], err = b.term(); err != nil {
-					return Answer{}, fmt.Errorf("row %d, binding of %.60q: %w", n+1, name, err)
-				}
-				used[name] = true
-			}
-		}
-		if len(used) < len(bindings) {
-			return Answer{}, fmt.Errorf("row %d binds a variable that the head does not list", n+1)
-		}
-		answer.Rows = append(answer.Rows, row)
-	}
-	return answer, nil
 }

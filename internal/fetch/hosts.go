@@ -1,0 +1,205 @@
+package fetch
+
+import (
+	"context"
+	"maps"
+	"net/http"
+	"slices"
+	"strconv"
+	"sync"
+	"time"
+
+	"github.com/triplemesh/triplemesh/internal/sleep"
+)
+
+// hosts limits the requests in flight to each host, and keeps the pauses that hosts ask for.
+type hosts struct {
+	limits Limits
+
+	mutex    sync.Mutex
+	byOrigin map[string]*host
+}
+
+type host struct {
+	visitors int // transfers that know of it
+	inFlight int
+	waiting  []chan struct{} // each is closed when it is given a slot
+	moved    time.Time       // when a slot was last taken or given back
+	resumes  time.Time       // the end of its pause
+	served   int             // responses that asked for no pause
+}
+
+func newHosts(limits Limits) *hosts { return &hosts{limits: limits, byOrigin: map[string]*host{}} }
+
+// visit returns the host of an origin, which is kept until done is called and its pause is over.
+func (hs *hosts) visit(origin string) (_ *host, done func()) {
+	hs.mutex.Lock()
+	defer hs.mutex.Unlock()
+	h := hs.byOrigin[origin]
+	if h == nil {
+		now := time.Now()
+		maps.DeleteFunc(hs.byOrigin, func(_ string, h *host) bool { return h.visitors == 0 && h.resumes.Before(now) })
+		h = &host{}
+		hs.byOrigin[origin] = h
+	}
+	h.visitors++
+	return h, func() {
+		hs.mutex.Lock()
+		defer hs.mutex.Unlock()
+		h.visitors--
+	}
+}
+
+// enter waits until a request may go to h. The slot is held until leave is first called.
+func (hs *hosts) enter(ctx context.Context, h *host) (leave func(), _ error) {
+	for {
+		if err := hs.sitOut(ctx, hs.pauseLeft(h)); err != nil {
+			return nil, err
+		}
+		if err := hs.take(ctx, h); err != nil {
+			return nil, err
+		}
+		if hs.pauseLeft(h) <= 0 {
+			return sync.OnceFunc(func() { hs.giveBack(h) }), nil
+		}
+		hs.giveBack(h)
+	}
+}
+
+func (hs *hosts) pauseLeft(h *host) time.Duration {
+	hs.mutex.Lock()
+	defer hs.mutex.Unlock()
+	return time.Until(h.resumes)
+}
+
+func (hs *hosts) sitOut(ctx context.Context, pause time.Duration) error {
+	if pause <= 0 {
+		return nil
+	}
+	if err := hs.checkPause(ctx, pause); err != nil {
+		return err
+	}
+	return sleep.For(ctx, pause)
+}
+
+// checkPause fails for a pause that there is no use in waiting for.
+func (hs *hosts) checkPause(ctx context.Context, pause time.Duration) error {
+	shown := max(pause.Round(time.Second), time.Second)
+	if pause > hs.limits.Pause {
+		return failf(ErrFailed, "the server asks for a pause of %v, which is beyond the limit of %v; try again later", shown, hs.limits.Pause)
+	}
+	if deadline, ok := ctx.Deadline(); ok && pause > time.Until(deadline) {
+		return failf(ErrFailed, "the server asks for a pause of %v, which is more than the time that is left", shown)
+	}
+	return nil
+}
+
+func (hs *hosts) take(ctx context.Context, h *host) error {
+	turn := make(chan struct{})
+	hs.mutex.Lock()
+	h.waiting = append(h.waiting, turn)
+	hs.admit(h)
+	hs.mutex.Unlock()
+	for {
+		select {
+		case <-turn:
+			return nil
+		case <-time.After(hs.limits.Stall):
+			hs.unstall(h)
+		case <-ctx.Done():
+			if !hs.withdraw(h, turn) {
+				hs.giveBack(h)
+			}
+			return context.Cause(ctx)
+		}
+	}
+}
+
+// admit gives the free slots to those who have waited longest. The caller has the mutex.
+func (hs *hosts) admit(h *host) {
+	for len(h.waiting) > 0 && h.inFlight < hs.limits.HostRequests {
+		h.let(0)
+	}
+}
+
+func (h *host) let(i int) {
+	close(h.waiting[i])
+	h.waiting = slices.Delete(h.waiting, i, i+1)
+	h.inFlight++
+	h.moved = time.Now()
+}
+
+// unstall lets one request go beyond the limit. If those in flight have called back
+// into this peer and wait for a request of their own, that is the newest.
+func (hs *hosts) unstall(h *host) {
+	hs.mutex.Lock()
+	defer hs.mutex.Unlock()
+	if len(h.waiting) > 0 && h.inFlight == hs.limits.HostRequests && time.Since(h.moved) >= hs.limits.Stall {
+		h.let(len(h.waiting) - 1)
+	}
+}
+
+// withdraw reports whether turn was still waiting.
+func (hs *hosts) withdraw(h *host, turn chan struct{}) bool {
+	hs.mutex.Lock()
+	defer hs.mutex.Unlock()
+	i := slices.Index(h.waiting, turn)
+	if i >= 0 {
+		h.waiting = slices.Delete(h.waiting, i, i+1)
+	}
+	return i >= 0
+}
+
+func (hs *hosts) giveBack(h *host) {
+	hs.mutex.Lock()
+	defer hs.mutex.Unlock()
+	h.inFlight--
+	h.moved = time.Now()
+	hs.admit(h)
+}
+
+// A streak counts the refusals of one request during which its host has served no other.
+type streak struct{ length, served int }
+
+// heed takes note of a response. If the host is busy, it begins the pause and returns its length.
+func (hs *hosts) heed(h *host, response *http.Response, s *streak) (pause time.Duration) {
+	hs.mutex.Lock()
+	defer hs.mutex.Unlock()
+	if !IsBusy(response.StatusCode) {
+		h.served++
+		return 0
+	}
+	if s.served != h.served {
+		*s = streak{served: h.served}
+	}
+	pause = retryAfter(response.Header)
+	if s.length++; s.length <= hs.limits.Retries {
+		pause = max(pause, min(hs.limits.Backoff<<(s.length-1), hs.limits.Pause))
+	}
+	if resumes := time.Now().Add(min(pause, longestPause)); resumes.After(h.resumes) {
+		h.resumes = resumes
+	}
+	return pause
+}
+
+// IsBusy reports whether a status asks the client to come back later.
+func IsBusy(status int) bool {
+	return status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable
+}
+
+// retryAfter returns 0 if the header is missing, malformed or in the past.
+func retryAfter(header http.Header) time.Duration {
+	text := header.Get("Retry-After")
+	if seconds, err := strconv.ParseFloat(text, 64); err == nil && seconds > 0 {
+		return time.Duration(min(seconds, 1e9) * float64(time.Second))
+	}
+	then, err := http.ParseTime(text)
+	if err != nil {
+		return 0
+	}
+	now, err := http.ParseTime(header.Get("Date")) // the server's clock may be off
+	if err != nil {
+		now = time.Now()
+	}
+	return max(then.Sub(now), 0)
+}
