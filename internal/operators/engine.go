@@ -8,7 +8,7 @@
 // have come. A step with a body, such as OPTIONAL, sends that out in the same way
 // from the peer where its rows are: the body's anchor. So does a join whose rows
 // had better wait than travel (branch.go). On a peer that holds everything, no
-// message is sent.
+// message is sent. Rows meet the data of outside sources on the initiator (fetch.go).
 //
 // What a query holds on a peer counts against its budget there (memory.go).
 // Sorts, groups and tables spill to disk; all else fails at the limit.

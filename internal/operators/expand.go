@@ -9,8 +9,8 @@ import (
 	"github.com/triplemesh/triplemesh/internal/spill"
 )
 
-// expand joins rows with the body's answers, each once. Several rules may entail
-// one triple, on different holders, so repeats show only here at the anchor.
+// expand joins rows with the body's answers, each once. Several rules may entail one triple,
+// on different holders, and several sources may have it, so repeats show only here at the anchor.
 func (t *task) expand(o *operator, rows *batch) error {
 	q := newQuestionnaire(&t.Plan, o.Body)
 	numbers := q.numberAll(t.row, o.Input, rows)

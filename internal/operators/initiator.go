@@ -18,6 +18,8 @@ import (
 type Run struct {
 	Query   *plan.Query
 	Routing plan.Routing
+	// Outside is needed if the query has requests.
+	Outside Outside
 	// Partial lets the run leave out the shards that cannot be reached.
 	Partial bool
 	// Analysis, if set, is filled in. The run then waits for all peers' counts.
@@ -115,7 +117,7 @@ func (e *Engine) answer(ctx context.Context, run *Run, name uint64, budget *spil
 	start, survey := time.Now(), new(rpc.Meter)
 	indexed := e.indexed(rpc.WithMeter(ctx, survey), run.Query)
 	q := e.estimate(rpc.WithMeter(ctx, survey), indexed, false)
-	in := &initiation{Engine: e, tables: newTables(budget, q), budget: budget, survey: survey, journey: journey{
+	in := &initiation{Engine: e, tables: newTables(budget, q, run.Outside), budget: budget, survey: survey, journey: journey{
 		Query: name, Initiator: e.overlay.Contact(e.overlay.Self()),
 		Routing: run.Routing, Wanted: q.Result.Wanted(), Partial: run.Partial, Analyze: run.Analysis != nil, IsPatient: q.Volatile,
 	}}

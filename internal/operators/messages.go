@@ -169,9 +169,6 @@ type reply struct {
 	Failure *failure
 }
 
-// ErrSourceFailed marks an outside source that gave no whole answer.
-var ErrSourceFailed = errors.New("an outside source failed")
-
 // failureKinds are the errors that can still be told apart after the journey. Their places are part of the protocol.
 var failureKinds = []error{unavailable: routing.ErrUnavailable, plan.ErrUnsupported, plan.ErrTooLarge, fetch.ErrForbidden, ErrSourceFailed}
 

@@ -15,6 +15,8 @@ import (
 type tables struct {
 	query  *plan.Query
 	byStep map[int]*table
+	// outside serves the query's Fetch steps, which run on the initiator too.
+	outside Outside
 	// notes are here, since the task that ran a stage may be cancelled.
 	notes notes
 }
@@ -30,8 +32,8 @@ type table struct {
 	memory    spill.Claim    // of the questions
 }
 
-func newTables(budget *spill.Budget, q *plan.Query) *tables {
-	kept := &tables{query: q, byStep: map[int]*table{}}
+func newTables(budget *spill.Budget, q *plan.Query, outside Outside) *tables {
+	kept := &tables{query: q, outside: outside, byStep: map[int]*table{}}
 	for step, stage := range q.Tables {
 		t := &table{stage: stage, lock: make(chan struct{}, 1), memory: budget.Claim()}
 		if kept.byStep[step] = t; stage.Body != nil {
@@ -50,6 +52,8 @@ func (e *Engine) tablesOf(query uint64) *tables {
 	return e.queries[query]
 }
 
+var errForeignPlan = errors.New("the plan is not that of its query")
+
 // joinTable runs on the initiator.
 func (t *task) joinTable(o *operator, rows *batch) error {
 	kept := t.tablesOf(t.Query)
@@ -58,7 +62,7 @@ func (t *task) joinTable(o *operator, rows *batch) error {
 	}
 	table := kept.byStep[o.at.Step]
 	if table == nil || t.Plan.Width != kept.query.Plan.Width {
-		return errors.New("the plan is not that of its query")
+		return errForeignPlan
 	}
 	kept.startOthers(t, o.Step)
 	relations, err := table.resultsFor(t.ctx, t, t.row, o.Input, rows, &kept.notes)

@@ -149,11 +149,13 @@ func (t *task) enter(at plan.Place, rows *batch) error {
 		return t.match(at, rows)
 	case plan.Return:
 		return t.returnAll(rows)
-	case plan.Table:
+	case plan.Table, plan.Fetch:
 		if t.Initiator.Peer != t.endpoint.Self() {
 			return t.send(t.Initiator.Peer, job{At: at, Rows: rows}, dispatch{window: t.lendable(), copies: 1, isLast: true})
 		}
-		run = t.joinTable
+		if run = t.joinTable; step.Kind == plan.Fetch {
+			run = t.fetch
+		}
 	case plan.Compute:
 		run = t.compute
 	case plan.Optional:
@@ -167,7 +169,7 @@ func (t *task) enter(at plan.Place, rows *batch) error {
 	case plan.Aliases, plan.Representative:
 		run = t.aliases
 	}
-	if step.Kind != plan.Compute && t.holdsUp(step.Kind == plan.Optional || step.Kind == plan.Expand) {
+	if step.Kind != plan.Compute && t.holdsUp(step.Kind == plan.Optional || step.Kind == plan.Expand || step.Kind == plan.Fetch) {
 		return t.fork(at, rows)
 	}
 	o, err := t.operator(at, wholeStep)

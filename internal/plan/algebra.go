@@ -23,6 +23,8 @@ type (
 		// ranked is the pattern as narrowed when it was first ranked, which happens once for each step before it.
 		ranked  *Pattern
 		matches float64 // as guessed then
+		// selected are its providers, once they have been looked up.
+		selected *Providers
 	}
 	// A join runs its operands in the order that seems best. Each filter is
 	// tested as soon as its variables are certain, and at the end at the latest.

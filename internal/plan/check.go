@@ -99,7 +99,7 @@ func (p *Plan) canRun(place int, s *Step) bool {
 	if s.Path != nil {
 		slots = append(slots, s.Path.From.Slot, s.Path.To.Slot, s.Path.Node, s.Path.Reached)
 	}
-	return s.Kind <= Representative && (s.Kind == Return) == (len(s.Next) == 0) &&
+	return s.Kind <= Fetch && (s.Kind == Return) == (len(s.Next) == 0) &&
 		(s.Kind == Match) == (s.Join != nil) && s.Kind.hasPath() == (s.Path != nil) && s.Kind.hasBody() == (s.Body != nil) &&
 		!slices.ContainsFunc(ahead, func(step int) bool { return step <= place || !p.Has(step) }) &&
 		!slices.ContainsFunc(slots, func(slot int) bool { return slot < 0 || slot >= p.Width })

@@ -87,7 +87,7 @@ func (c *compiler) bodyColumns(body *Body, returned needs, isSet bool) []Column 
 				pattern.Distinct = isSet && !c.volatile
 			}
 		}
-		c.stepNeeds(place, needed)
+		c.stepNeeds(place, needed, isSet && !c.volatile)
 		for _, slot := range slices.Sorted(maps.Keys(needed)) {
 			if c.query.bound[place].has(slot) {
 				step.Input = append(step.Input, Column{Slot: slot, Text: needed[slot]})
@@ -104,7 +104,7 @@ func (c *compiler) bodyColumns(body *Body, returned needs, isSet bool) []Column 
 }
 
 // stepNeeds turns the needs after a step into those before it.
-func (c *compiler) stepNeeds(place int, needed needs) {
+func (c *compiler) stepNeeds(place int, needed needs, isSet bool) {
 	step, bound, certain := c.query.Plan.Steps[place], c.query.bound[place], c.certain[place]
 	needed.addExpressions(step.Filters)
 	switch step.Kind {
@@ -122,7 +122,9 @@ func (c *compiler) stepNeeds(place int, needed needs) {
 	case Expand:
 		returned := needs{} // answers are told apart by all their variables, wanted or not
 		for _, slot := range step.expansion.answers {
-			returned[slot] = needed[slot]
+			if text, isNeeded := needed[slot]; isNeeded || bound.has(slot) || !isSet || !step.expansion.isMerge {
+				returned[slot] = text
+			}
 		}
 		needed.addColumns(c.bodyColumns(step.Body, returned, true))
 	case Aliases, Representative:
@@ -134,7 +136,7 @@ func (c *compiler) stepNeeds(place int, needed needs) {
 		needed.addColumns(c.bodyColumns(step.Body, needs{}, true))
 	case Closure:
 		path := step.Path
-		text := path.To.IsVariable && needed[path.To.Slot] && !certain.has(path.To.Slot)
+		text := path.To.IsVariable && needed[path.To.Slot] && !certain.has(path.To.Slot) || c.query.fetchesIn(step.Body)
 		needed.addColumns(c.bodyColumns(step.Body, needs{path.Reached: text}, true))
 		if needed.add(false, step.written()...); path.From.IsVariable {
 			needed.add(text, path.From.Slot)
@@ -148,6 +150,8 @@ func (c *compiler) stepNeeds(place int, needed needs) {
 		}
 		needed.add(false, stage.Into...)
 		needed.addColumns(c.stageColumns(stage, wanted))
+	case Fetch:
+		c.query.Requests[place].chooseColumns(needed, bound, isSet)
 	}
 }
 
@@ -155,9 +159,19 @@ func (c *compiler) stepNeeds(place int, needed needs) {
 func (c *compiler) writtenBy(body *Body) slotSet {
 	var slots []int
 	for place := body.Start; place < body.End; place++ {
-		if slots = append(slots, c.query.Plan.Steps[place].written()...); c.query.Tables[place] != nil {
-			slots = append(slots, c.query.Tables[place].Into...)
-		}
+		slots = append(slots, c.query.writtenAt(place)...)
 	}
 	return slotsOf(slots...)
+}
+
+// writtenAt is [Step.written], with what only the initiator knows.
+func (q *Query) writtenAt(place int) []int {
+	switch step := q.Plan.Steps[place]; step.Kind {
+	case Table:
+		return q.Tables[place].Into
+	case Fetch:
+		return q.Requests[place].Slots
+	default:
+		return step.written()
+	}
 }

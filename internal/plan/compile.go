@@ -32,6 +32,8 @@ type Options struct {
 	// Reasoning, if set, has the schemas that patterns are expanded with. Until those
 	// are read it takes note of the patterns, and the plan is that without reasoning.
 	Reasoning *entail.Dataset
+	// Selection, if set, merges outside sources into the default graph.
+	Selection Selection
 }
 
 func (o Options) defaultGraph(dataset sparql.Dataset) *activeGraph {
@@ -39,7 +41,10 @@ func (o Options) defaultGraph(dataset sparql.Dataset) *activeGraph {
 	if dataset.IsZero() && !o.DefaultGraph.IsZero() {
 		graph = &activeGraph{name: Operand{Term: o.DefaultGraph}}
 	}
-	graph.reasoning = o.Reasoning
+	if graph.empty && o.Selection != nil {
+		graph = &activeGraph{name: Operand{Term: triples.String("")}} // a name that none of the overlay's has
+	}
+	graph.reasoning, graph.selection = o.Reasoning, o.Selection
 	return graph
 }
 
@@ -58,7 +63,8 @@ type compiler struct {
 	certain   []slotSet // by step: the slots that all its rows bind
 	err       error     // the first
 
-	entailedMappings int // that patterns have been expanded with
+	entailedMappings int  // that patterns have been expanded with
+	hasPattern       bool // among the elements so far
 }
 
 // Compile plans a query, or names the first thing in it that cannot be evaluated.
@@ -80,7 +86,7 @@ func Compile(parsed *sparql.Query, options Options) (*Query, error) {
 
 func newCompiler(dataset sparql.Dataset, options Options) *compiler {
 	return &compiler{
-		query: &Query{Tables: map[int]*Stage{}}, dataset: dataset, now: expr.Now(options.Now),
+		query: &Query{Tables: map[int]*Stage{}, Requests: map[int]*Request{}}, dataset: dataset, now: expr.Now(options.Now),
 		uses: map[string]int{}, usages: map[sparql.Element]*usage{}, groupings: map[*sparql.Query]bool{},
 	}
 }
@@ -90,12 +96,12 @@ func (c *compiler) complete(result *table) (*Query, error) {
 	q := c.query
 	if c.err == nil {
 		q.Result = &result.stage
-		q.Result.Body = c.newPipeline().body(result.body)
+		q.Result.Body = c.newPipeline(q.Result).body(result.body)
 	}
 	if c.err != nil {
 		return nil, c.err
 	}
-	q.Plan.Width, q.names, q.Volatile = len(c.names), c.names, c.volatile
+	q.Plan.Width, q.names, q.Volatile = len(c.names), c.names, c.volatile || len(q.Requests) > 0
 	c.chooseColumns()
 	c.findShortcuts()
 	return q, nil

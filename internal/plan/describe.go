@@ -18,6 +18,8 @@ type Description struct {
 	Subject string
 	// Expansions are the patterns that reasoning reads in the place of the subject.
 	Expansions []string
+	// Request is that of a Fetch.
+	Request *Request
 	// Reads is the index of a pattern, and how it is read.
 	Reads   string
 	Filters []string
@@ -31,7 +33,7 @@ type Description struct {
 
 var operatorNames = [...]string{
 	Match: "match", Compute: "compute", Optional: "optional", Exists: "exists", Closure: "path", Table: "table", Return: "return",
-	Expand: "expand", Aliases: "aliases", Representative: "representative",
+	Expand: "expand", Aliases: "aliases", Representative: "representative", Fetch: "fetch",
 }
 
 // Describe returns the operators of a forecast in words.
@@ -63,7 +65,14 @@ func (q *Query) describe(place int, expected Expectation) Description {
 	} else {
 		d.Subject = q.subject(place)
 	}
-	if step.Kind == Expand {
+	switch d.Request = q.Requests[place]; {
+	case d.Request != nil:
+		if d.Reads = q.sends(d.Request); d.Request.Service != nil {
+			d.Operator = "service"
+		}
+	case step.Kind == Expand && step.expansion.isMerge:
+		d.Operator = "merge"
+	case step.Kind == Expand:
 		d.Expansions = each(step.expansion.lookups, q.lookup)
 	}
 	var carried []Column
@@ -107,6 +116,8 @@ func (q *Query) subject(place int) string {
 	case Aliases, Representative:
 		p := step.Path
 		return fmt.Sprintf("%s of %s (%s to %s by %v)", q.operand(p.To), q.operand(p.From), q.variable(p.Node), q.variable(p.Reached), q.steps(step.Body))
+	case Fetch:
+		return q.request(q.Requests[place])
 	case Table:
 		stage := q.Tables[place]
 		if stage.Body == nil {

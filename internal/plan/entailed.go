@@ -21,6 +21,8 @@ type expansion struct {
 	pattern Pattern
 	answers []int // the slots that tell them apart
 	lookups []*lookup
+	// isMerge is set where the body has the pattern's providers, and no rules.
+	isMerge bool
 }
 
 // entailed leaves a pattern that no rule affects as it is, so that it joins the others of its Match.
@@ -133,6 +135,7 @@ func (n *expanded) lay(p *pipeline) {
 	step := &Step{Kind: Expand, expansion: &expansion{pattern: n.pattern, answers: answers.list(), lookups: d.lookups}}
 	p.add(step)
 	inner := p.nested()
+	inner.wanted = p.wanted
 	within := slots.intersection(answers.union(p.certain))
 	if picker := p.pickedBy(n.match); picker != nil {
 		within = within.union(slotsOf(picker.slots...).intersection(p.certain)) // so that the body joins, and makes no product

@@ -81,6 +81,8 @@ func (f *forecaster) body(body *Body, questions flow, wanted int) float64 {
 			at.rows += guessedLinks * f.body(step.Body, at, 0)
 		case Table:
 			at = flow{rows: f.table(place, at.rows), copies: 1}
+		case Fetch:
+			at = flow{rows: at.rows * f.Requests[place].perRow, copies: 1}
 		case Return:
 			if wanted > 0 {
 				at.rows = min(at.rows, float64(wanted))

@@ -18,6 +18,8 @@ type activeGraph struct {
 	empty  bool
 	// reasoning is nil if only stated triples match.
 	reasoning *entail.Dataset
+	// selection is nil if only the overlay's do.
+	selection Selection
 }
 
 // defaultGraph returns the default graph of a dataset.

@@ -1,7 +1,6 @@
 package plan
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -160,6 +159,7 @@ func (g *grouper) element(element sparql.Element) {
 		for _, t := range e.Patterns {
 			g.triple(t)
 		}
+		g.hasPattern = true
 	case *sparql.PathPattern:
 		g.join(g.path(g.pathEnd(e.Subject), e.Path, g.pathEnd(e.Object), g.graph))
 	case *sparql.Group:
@@ -190,7 +190,7 @@ func (g *grouper) element(element sparql.Element) {
 	case *sparql.Minus:
 		g.minus(e.Group)
 	case *sparql.Service:
-		g.fail(fmt.Errorf("%w SERVICE", ErrUnsupported))
+		g.join(g.service(e))
 	}
 }
 

@@ -25,6 +25,8 @@ type pipeline struct {
 	atHand *Operand
 	// pending are the filters of the enclosing joins that are not tested yet.
 	pending []*filter
+	// wanted, unless 0, is a number of rows that may be enough.
+	wanted int
 }
 
 // inGraph is the fact that a slot holds a node of a graph, or for anyNode, that the graph has one.
@@ -35,8 +37,8 @@ type inGraph struct {
 
 const anyNode = -1
 
-func (c *compiler) newPipeline() *pipeline {
-	return &pipeline{compiler: c, facts: map[inGraph]bool{}, single: true}
+func (c *compiler) newPipeline(stage *Stage) *pipeline {
+	return &pipeline{compiler: c, facts: map[inGraph]bool{}, single: true, wanted: stage.Wanted()}
 }
 
 // nested returns a pipeline whose questions come from the rows of p.
@@ -145,6 +147,14 @@ func (n compute) lay(p *pipeline) {
 }
 
 func (n *match) lay(p *pipeline) {
+	if n.isOutside() {
+		outside{n}.lay(p)
+	} else {
+		n.layOwn(p)
+	}
+}
+
+func (n *match) layOwn(p *pipeline) {
 	join, filters := p.openJoin(), p.pending
 	if join == nil || len(join.Patterns) == maxPatterns {
 		join = new(Join)
@@ -189,8 +199,11 @@ func (n *join) lay(p *pipeline) {
 	p.pending = slices.Concat(p.pending, n.filters)
 	p.testPending(p.isReady)
 	n.bindNamed(p)
-	for rest := slices.Clone(n.operands); len(rest) > 0 && p.err == nil; {
+	for rest := gatherOutside(n.operands); len(rest) > 0 && p.err == nil; {
 		best, _ := p.best(rest)
+		if _, isMatch := rest[best].(*match); (isMatch || isOutside(rest[best])) && slices.ContainsFunc(rest, isOutside) {
+			best = p.cheapest(rest) // no peer chooses the order around a request
+		}
 		rest[best].lay(p)
 		rest = slices.Delete(rest, best, best+1)
 	}
@@ -241,7 +254,7 @@ func (n *exists) lay(p *pipeline) {
 	step := &Step{Kind: Exists, Slot: n.slot}
 	p.add(step)
 	inner := p.nested()
-	inner.single = !n.isMinus
+	inner.single, inner.wanted = !n.isMinus, 1
 	step.Body = inner.body(n.body)
 	p.bind(true, n.slot)
 }
@@ -262,7 +275,7 @@ func (n *table) lay(p *pipeline) {
 		if n.graph != nil && n.graph.name.IsVariable {
 			given = given.with(n.graph.name.Slot)
 		}
-		inner := p.newPipeline()
+		inner := p.newPipeline(&stage)
 		inner.bound, inner.certain = p.bound.intersection(given), p.certain.intersection(given)
 		stage.Body = inner.body(n.body)
 		isCertain = func(column int) bool { return column < len(stage.Columns) && inner.certain.has(stage.Columns[column]) }

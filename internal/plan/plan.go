@@ -6,6 +6,7 @@
 // out as steps (pipeline.go, order.go), and work out the columns that each step
 // needs (columns.go). Under reasoning, a pattern that a rule affects is laid out
 // as the ways in which it may be entailed (entailed.go, derivation.go, lookup.go).
+// What outside sources have becomes requests (service.go, selection.go, outside.go, fetch.go).
 //
 // Within a Match nothing is fixed. A peer that has rows there calls [Plan.Choose]
 // for the next pattern, index and join, and [Route] for the way to the holders.
@@ -48,13 +49,15 @@ const (
 	Table
 	// Return hands the row to the peer that started the pipeline.
 	Return
-	// Expand joins the row with the distinct answers of Body, which has the ways
-	// in which one pattern may be entailed. The row waits, as for Optional.
+	// Expand joins the row with the distinct answers of Body, which has the ways in
+	// which one pattern may be entailed, or all who have it. The row waits, as for Optional.
 	Expand
 	// Aliases binds the To of a Path to each name of its From: the group that the
 	// links of Body connect it with. Representative binds it to one, the same for the whole group.
 	Aliases
 	Representative
+	// Fetch joins the row with what outside sources answer to a Request, on the initiator.
+	Fetch
 )
 
 func (k Kind) hasPath() bool { return k == Closure || k == Aliases || k == Representative }

@@ -15,9 +15,11 @@ type Query struct {
 	Result *Stage
 	// Tables are the stages of the Table steps, by step.
 	Tables map[int]*Stage
+	// Requests are those of the Fetch steps, by step.
+	Requests map[int]*Request
 	// Variables name the columns of the result.
 	Variables []string
-	// Volatile is set if the same data may give other rows at each run.
+	// Volatile is set if the same data may give other rows at each run, or a source may.
 	Volatile bool
 
 	names []string  // by slot

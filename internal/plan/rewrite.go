@@ -73,7 +73,7 @@ func (n *join) bindNamed(p *pipeline) {
 func (n *join) listPredicates(p *pipeline) {
 	if !p.single || slices.ContainsFunc(n.operands, func(operand node) bool {
 		m, isMatch := operand.(*match)
-		return !isMatch || slices.ContainsFunc(m.pattern.Terms[:keyspace.Graph], p.bound.knows)
+		return !isMatch || m.isOutside() || slices.ContainsFunc(m.pattern.Terms[:keyspace.Graph], p.bound.knows)
 	}) {
 		return
 	}

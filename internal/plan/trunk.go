@@ -23,12 +23,8 @@ func (p *Plan) trunk(start int) (steps []int) {
 // binders counts, by slot, the steps and assignments that may bind it.
 func (q *Query) binders() []int {
 	counts := make([]int, q.Plan.Width)
-	for place, step := range q.Plan.Steps {
-		slots := step.written()
-		if stage := q.Tables[place]; stage != nil {
-			slots = append(slots, stage.Into...)
-		}
-		for _, slot := range slots {
+	for place := range q.Plan.Steps {
+		for _, slot := range q.writtenAt(place) {
 			counts[slot]++
 		}
 	}

@@ -84,6 +84,8 @@ func (c *compiler) study(u *usage, element sparql.Element) {
 	case *sparql.Graph:
 		u.bindNodes(e.Name)
 		u.join(c.usageOf(e.Group), true)
+	case *sparql.Service:
+		c.studyService(u, e)
 	case *sparql.Optional:
 		u.join(c.usageOf(e.Group), false)
 	case *sparql.Minus:

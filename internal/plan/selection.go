@@ -1,0 +1,112 @@
+package plan
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/sparql"
+)
+
+// A Selection tells who has matches for a pattern of the default graph. The variables of
+// the pattern are named by their order, so that all patterns of one shape are equal.
+type Selection func(pattern sparql.Triple) Providers
+
+// Providers have the matches of a pattern.
+type Providers struct {
+	InOverlay bool
+	// Estimate is that of the overlay, or nil.
+	Estimate *Estimate
+	// Sources are in the order in which they are expected to add most.
+	Sources []Source
+}
+
+// A Source is an outside endpoint that has matches for a pattern.
+type Source struct {
+	URL string
+	// Estimate is nil unless the source has a summary. Then New is the number of
+	// triples of the predicate that it is expected to add to the sources before it.
+	Estimate *Estimate
+	New      float64
+	// IsSkipped is set for a duplicate that is not to be asked.
+	IsSkipped bool
+}
+
+func (p *Providers) asked() []Source {
+	return slices.DeleteFunc(slices.Clone(p.Sources), func(s Source) bool { return s.IsSkipped })
+}
+
+// exclusive returns the one source that has all matches, or "".
+func (p *Providers) exclusive() string {
+	if asked := p.asked(); !p.InOverlay && len(asked) == 1 {
+		return asked[0].URL
+	}
+	return ""
+}
+
+// providers are nil in a graph without sources.
+func (n *match) providers() *Providers {
+	if n.selected == nil && n.graph.selection != nil {
+		n.selected = new(n.graph.selection(new(naming).triple(&n.pattern)))
+	}
+	return n.selected
+}
+
+func (n *match) isOutside() bool { return n.providers() != nil && len(n.providers().asked()) > 0 }
+
+// doubtOfObjects weighs a guess for a constant object at a source. It may as well
+// be a common value as a key, and the source would send all that have it.
+const doubtOfObjects = 20
+
+// sized returns the pattern with an estimate for all of its providers.
+func (n *match) sized() *Pattern {
+	pattern, providers := n.pattern, n.providers()
+	if !n.isOutside() {
+		if providers != nil {
+			pattern.Estimate = providers.Estimate
+		}
+		return &pattern
+	}
+	guess := &Estimate{Matches: int(pattern.guessMatches())}
+	if pattern.subject().IsVariable && !pattern.Terms[keyspace.Object].IsVariable && guess.Matches < guessedService {
+		guess.Matches *= doubtOfObjects
+	}
+	var parts []*Estimate
+	if providers.InOverlay {
+		parts = append(parts, providers.Estimate)
+	}
+	for _, source := range providers.asked() {
+		parts = append(parts, source.Estimate)
+	}
+	sum, isCounted := new(Estimate), true
+	for _, part := range parts {
+		if part == nil {
+			part = guess
+		}
+		sum.Matches, sum.Subjects, sum.Objects = sum.Matches+part.Matches, sum.Subjects+part.Subjects, sum.Objects+part.Objects
+		isCounted = isCounted && part.Subjects > 0
+	}
+	if pattern.Estimate = sum; !isCounted {
+		sum.Subjects, sum.Objects = 0, 0
+	}
+	return &pattern
+}
+
+// A naming has the slots that a request's variables stand for. No name of the user's is sent.
+type naming []int
+
+func variableName(column int) string { return "v" + strconv.Itoa(column) }
+
+func (n *naming) node(o Operand) sparql.Node {
+	if !o.IsVariable {
+		return sparql.Node{Term: o.Term}
+	}
+	if !slices.Contains(*n, o.Slot) {
+		*n = append(*n, o.Slot)
+	}
+	return sparql.Node{Var: variableName(slices.Index(*n, o.Slot))}
+}
+
+func (n *naming) triple(p *Pattern) sparql.Triple {
+	return sparql.Triple{Subject: n.node(p.subject()), Predicate: n.node(p.Terms[keyspace.Predicate]), Object: n.node(p.Terms[keyspace.Object])}
+}
