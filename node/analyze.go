@@ -20,6 +20,14 @@ func (t *Traffic) add(other operators.Traffic) {
 	t.Messages, t.Bytes = t.Messages+other.Messages, t.Bytes+other.Bytes
 }
 
+func (t *Traffic) addAll(counted *operators.Analysis) {
+	t.add(counted.Survey)
+	t.add(counted.Trace.Other)
+	for _, calls := range counted.Trace.Edges {
+		t.add(calls.Traffic)
+	}
+}
+
 // An Analysis counts the work of a whole query.
 type Analysis struct {
 	Rows int `json:"rows"`
@@ -92,8 +100,8 @@ func (q *Query) Analyze(ctx context.Context, visit func(row []triples.Term)) (*E
 			peers[p] = true
 		}
 	}
-	if q.reasoner != nil {
-		q.reasoner.latest.addTo(a, peers)
+	if q.recipe != nil {
+		q.recipe.latest.addTo(a, peers)
 	}
 	for _, calls := range counted.Trace.Edges {
 		edge := Edge{From: calls.From.String(), To: calls.To.String(), Step: places[calls.Operator] + 1, Kind: "plan", Rows: calls.Rows}

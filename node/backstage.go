@@ -13,7 +13,7 @@ func init() {
 	backstage.LatestRun = func(query any) backstage.Run {
 		q := query.(*Query)
 		run := q.latest
-		run.Form = q.form
+		run.Form, run.IsOutward = q.form, q.isOutward
 		return run
 	}
 	backstage.Baseline = func(ctx context.Context, query any) (backstage.Work, error) { return query.(*Query).baseline(ctx) }

@@ -14,7 +14,7 @@ import (
 // The kinds of error, to be told apart with [errors.Is].
 var (
 	// ErrInvalid marks a query, an option or a document that is wrong.
-	ErrInvalid = errors.New("invalid input")
+	ErrInvalid = plan.ErrInvalid
 	// ErrUnsupported marks valid SPARQL that this version does not evaluate.
 	ErrUnsupported = plan.ErrUnsupported
 	// ErrTooLarge marks a query or a document that is beyond a limit on size or memory.

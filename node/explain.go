@@ -83,9 +83,11 @@ func (q *Query) Explain(ctx context.Context) (*Explanation, error) {
 		return nil, err
 	}
 	defer done()
-	if q.reasoner != nil {
-		if err := q.expand(ctx); err != nil {
-			return nil, err
+	if q.recipe != nil {
+		for _, err := range q.preparedRows(ctx, true) {
+			if err != nil {
+				return nil, err
+			}
 		}
 	}
 	forecast, err := q.node.engine.Forecast(ctx, &q.run)
@@ -98,16 +100,16 @@ func (q *Query) Explain(ctx context.Context) (*Explanation, error) {
 
 // describe also returns the place in the explanation of each operator, by its number.
 func (q *Query) describe(forecast [][]plan.Expectation) (_ *Explanation, places map[int]int) {
-	e, places := &Explanation{Routing: Routing(q.run.Routing.String()), Plan: []Step{}}, map[int]int{}
-	if q.reasoner != nil {
-		e.Schema = new(q.reasoner.latest.Schema)
+	e, places := &Explanation{Routing: Routing(q.run.Routing.String()), Sources: q.sources, Plan: []Step{}}, map[int]int{}
+	if q.recipe != nil && q.recipe.latest.schema != nil {
+		e.Schema = new(q.recipe.latest.schema.Schema)
 	}
 	for i, step := range q.run.Query.Describe(forecast) {
 		places[step.Number] = i
 		e.Plan = append(e.Plan, Step{
 			Number: i + 1, Depth: step.Depth, Operator: step.Operator, Pattern: step.Subject, Expansions: step.Expansions, Access: step.Reads,
 			Filters: step.Filters, Reduces: step.Reduces, Carries: append([]string{}, step.Carries...), Next: step.Next,
-			Estimate: estimateOf(step.Expectation),
+			Sources: stepSources(step.Request), Estimate: estimateOf(step.Expectation),
 		})
 	}
 	return e, places

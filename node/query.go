@@ -6,10 +6,12 @@ import (
 	"fmt"
 	"iter"
 	"maps"
+	"slices"
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/backstage"
 	"github.com/triplemesh/triplemesh/internal/entail"
+	"github.com/triplemesh/triplemesh/internal/federation"
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/operators"
 	"github.com/triplemesh/triplemesh/internal/plan"
@@ -66,6 +68,9 @@ func (o QueryOptions) check() (dataset sparql.Dataset, err error) {
 	if o.Base != "" && !iri.IsValid(o.Base) {
 		return dataset, invalid{fmt.Errorf("the base %q is not an absolute IRI", o.Base)}
 	}
+	if err := checkSources(o.Sources); err != nil {
+		return dataset, err
+	}
 	if dataset.Default, err = graphNames(o.DefaultGraphs...); err == nil {
 		dataset.Named, err = graphNames(o.NamedGraphs...)
 	}
@@ -78,9 +83,11 @@ type Query struct {
 	run      operators.Run
 	form     sparql.Form
 	prefixes map[string]string
-	reasoner *reasoner // nil without reasoning
-	latest   backstage.Run
-	sources  []Source // of the latest run
+	recipe   *recipe // nil if the plan is final
+	// isOutward is set if it has sources, or SERVICE.
+	isOutward bool
+	latest    backstage.Run
+	sources   []Source // of the latest run
 }
 
 // Query parses and plans a query. [Query.Rows], [Query.Ask] or [Query.Quads] runs it.
@@ -118,16 +125,26 @@ func (n *Node) Query(text string, options QueryOptions) (*Query, error) {
 func (n *Node) plan(parsed *sparql.Query, given QueryOptions, options plan.Options) (*Query, error) {
 	q := &Query{node: n, form: parsed.Form, prefixes: parsed.Prefixes}
 	options.UnionDefaultGraph = given.UnionDefaultGraph
-	if rules, _ := entail.ParseRules(string(given.Reasoning)); rules != (entail.Rules{}) {
+	rules, _ := entail.ParseRules(string(given.Reasoning))
+	if rules != (entail.Rules{}) {
 		options.Reasoning = entail.NewDataset(rules)
-		q.reasoner = &reasoner{rules: rules, parsed: parsed, options: options}
+	}
+	if len(given.Sources) > 0 {
+		options.Selection = func(sparql.Triple) plan.Providers { return plan.Providers{} } // until a run has asked them
 	}
 	planned, err := plan.Compile(parsed, options)
+	if err == nil {
+		err = checkServices(planned)
+	}
 	if err != nil {
 		return nil, err
 	}
-	if q.run = (operators.Run{Query: planned, Routing: routings[given.Routing]}); q.reasoner != nil {
-		q.reasoner.isWhollyNeeded = planned.Plan.HasNegation()
+	q.run = operators.Run{Query: planned, Routing: routings[given.Routing]}
+	if q.isOutward = len(given.Sources)+len(planned.Requests) > 0; q.isOutward || options.Reasoning != nil {
+		q.recipe = &recipe{
+			parsed: parsed, options: options, reasoning: Reasoning(rules.String()), isSchemaNeeded: planned.Plan.HasNegation(),
+			outside: federation.Options{Sources: slices.Clone(given.Sources), Partial: given.Partial, SkipDuplicates: given.SkipDuplicates},
+		}
 	}
 	return q, nil
 }
@@ -206,8 +223,8 @@ func (q *Query) solutions(ctx context.Context) iter.Seq2[[]triples.Term, error] 
 			return
 		}
 		defer done()
-		if q.reasoner != nil {
-			q.entailedRows(ctx)(yield)
+		if q.recipe != nil {
+			q.preparedRows(ctx, false)(yield)
 		} else {
 			q.node.engine.Rows(ctx, &q.run)(yield)
 		}
@@ -219,7 +236,8 @@ func (q *Query) solutions(ctx context.Context) iter.Seq2[[]triples.Term, error] 
 func (q *Query) Stale() bool { return q.run.Stale }
 
 // Completeness returns, after a run, the share of the needed shards that was
-// read. It is below 1 only with [QueryOptions.Partial]. Rows may then be
+// read; each outside source counts as much as the whole overlay. It is below 1 only
+// with [QueryOptions.Partial], or where a source is [Source.Incomplete]. Rows may then be
 // missing, and aggregates, the top rows of an order and a no from ASK hold only
 // for the data that was read. A row that missing data might have removed or
 // extended, through MINUS, NOT EXISTS or OPTIONAL, is left out.

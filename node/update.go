@@ -34,6 +34,9 @@ func (n *Node) Update(ctx context.Context, update string, options QueryOptions) 
 	if options.Partial {
 		return invalid{errors.New("partial is for queries: an update must see all the data that it reads")}
 	}
+	if options.SkipDuplicates {
+		return invalid{errors.New("skip-duplicates is for queries: an update must see all the data that it reads")}
+	}
 	release, err := n.engine.Reserve(sparql.Footprint(update))
 	if err != nil {
 		return err

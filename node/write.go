@@ -96,6 +96,11 @@ func (w *writer) read(q *Query, use func(solution []triples.Term) error) error {
 	if q.Stale() {
 		return errStale
 	}
+	for _, source := range q.Sources() {
+		if source.Incomplete != "" {
+			return fmt.Errorf("%w: the update needs all that %s has, but %s", ErrSourceFailed, source.URL, source.Incomplete)
+		}
+	}
 	return nil
 }
 

@@ -226,6 +226,17 @@ const (
 	KeptEndpoints = 4096
 )
 
+// A query that reads outside endpoints.
+const (
+	// Sources bounds them, given or found through a variable. It is about all the public ones that are alive.
+	Sources = 1000
+
+	// A source's solutions with blank nodes are fetched in one response, so that they can be joined. Beyond
+	// SourceBlanks of them, or SourceBlanksTime, that costs more than most queries would, and is given up.
+	SourceBlanks     = 100_000
+	SourceBlanksTime = 10 * time.Second
+)
+
 // MessageBytes bounds a message between peers. It leaves room for a batch that
 // holds the largest term.
 const MessageBytes = 4 * TermBytes

@@ -7,8 +7,8 @@ import (
 	"github.com/libp2p/go-libp2p/core/peer"
 
 	"github.com/triplemesh/triplemesh/internal/dht"
-	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/fetch"
+	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
@@ -170,7 +170,7 @@ type reply struct {
 }
 
 // failureKinds are the errors that can still be told apart after the journey. Their places are part of the protocol.
-var failureKinds = []error{unavailable: routing.ErrUnavailable, plan.ErrUnsupported, plan.ErrTooLarge, fetch.ErrForbidden, ErrSourceFailed}
+var failureKinds = []error{unavailable: routing.ErrUnavailable, plan.ErrUnsupported, plan.ErrTooLarge, plan.ErrInvalid, fetch.ErrForbidden, ErrSourceFailed}
 
 const unavailable = 1
 
@@ -197,5 +197,8 @@ func failureOf(err error) *failure {
 func (f *failure) Error() string { return f.Text }
 
 func (f *failure) Is(target error) bool {
+	if errors.Is(target, ErrSourceFailed) && f.Is(fetch.ErrForbidden) {
+		return true // a plan fetches nothing else
+	}
 	return f.Kind > 0 && f.Kind == slices.Index(failureKinds, target)
 }

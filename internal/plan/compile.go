@@ -2,6 +2,7 @@ package plan
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -15,6 +16,8 @@ import (
 )
 
 var (
+	// ErrInvalid marks a query that is wrong, if only for the data that it meets.
+	ErrInvalid = errors.New("invalid input")
 	// ErrUnsupported marks valid SPARQL that this version does not evaluate.
 	ErrUnsupported = expr.ErrUnsupported
 	// ErrTooLarge marks a query, or a value that it computes, beyond a limit.

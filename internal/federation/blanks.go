@@ -1,0 +1,162 @@
+package federation
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
+	"github.com/triplemesh/triplemesh/internal/operators"
+	"github.com/triplemesh/triplemesh/internal/plan"
+	"github.com/triplemesh/triplemesh/internal/remote"
+	"github.com/triplemesh/triplemesh/internal/spill"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// The label of a blank node means something only within one response. So it can
+// not be sent back as a key, nor be recognised in a second response.
+//
+// When a source first shows one that matters, it is asked for the solutions with
+// blank nodes of all the plan's requests, in one response. These are held, and take
+// the place of those in all other responses. If they are too many, the answer says
+// where it may have suffered. So it does for SERVICE, whose blank nodes the
+// standard keeps apart from those of any other.
+
+const (
+	blankAsKey  = "the query joins on its blank nodes, which cannot be named in another request"
+	blanksApart = "its blank nodes came in several responses, so that one may count as several"
+)
+
+// blanks are those of one source, for one plan.
+type blanks struct {
+	// held are by request, and nil if they could not be had.
+	held *shared[map[*plan.Request][][]triples.Term]
+	// responses counts those whose own labels are in use.
+	responses int
+}
+
+func isBlank(term triples.Term) bool { return term.Kind() == triples.KindBlank }
+
+func hasBlank(row []triples.Term) bool { return slices.ContainsFunc(row, isBlank) }
+
+func blanksAmong(terms []triples.Term) (blanks []triples.Term) {
+	for _, term := range terms {
+		if isBlank(term) {
+			blanks = append(blanks, term)
+		}
+	}
+	return blanks
+}
+
+func (s *source) gaveAny(blanks []triples.Term) bool {
+	return s.Endpoint != nil && slices.ContainsFunc(blanks, s.Gave)
+}
+
+func (d *dealing) showsBlank(row []triples.Term) bool {
+	return slices.ContainsFunc(d.request.Shown, func(column int) bool { return column < len(row) && isBlank(row[column]) })
+}
+
+// requestsOfSource returns the plan's requests for triple patterns at the dealing's source.
+func (d *dealing) requestsOfSource() (requests []*plan.Request) {
+	for _, step := range slices.Sorted(maps.Keys(d.query.Requests)) {
+		if r := d.query.Requests[step]; r.Service == nil && len(r.Shown) > 0 && slices.Contains(urlsOf(r), d.url) {
+			requests = append(requests, r)
+		}
+	}
+	return requests
+}
+
+// withBlanks calls use while no other goroutine has the source's blanks.
+func (d *dealing) withBlanks(use func(*blanks)) {
+	d.dealing.Lock()
+	defer d.dealing.Unlock()
+	if d.blanks[d.source] == nil {
+		d.blanks[d.source] = new(blanks)
+	}
+	use(d.blanks[d.source])
+}
+
+// settleBlanks returns the rows of an answer, but for those that the held ones stand for.
+func (d *dealing) settleBlanks(ctx context.Context, answer remote.Answer) ([][]triples.Term, error) {
+	if !slices.ContainsFunc(answer.Rows, d.showsBlank) {
+		return answer.Rows, nil
+	}
+	isBasic := d.request.Service == nil
+	if isOnlyResponse := d.request.IsKeyless() && answer.WithBlanks == 1 && len(d.requestsOfSource()) == 1; isBasic && !isOnlyResponse {
+		if held, err := d.held(ctx, true); err != nil || held != nil {
+			return slices.DeleteFunc(answer.Rows, d.showsBlank), err
+		}
+	}
+	if isBasic {
+		d.withBlanks(func(b *blanks) {
+			if b.responses += answer.WithBlanks; b.responses > 1 {
+				d.source.doubt(blanksApart)
+			}
+		})
+	} else if d.responsesWithBlanks.Add(int64(answer.WithBlanks)) > 1 && d.query.ComparesRows() {
+		d.source.doubt(blanksApart)
+	}
+	return answer.Rows, nil
+}
+
+// held returns nil if the source's solutions with blank nodes are not held. With mayAsk, it tries to get them.
+func (d *dealing) held(ctx context.Context, mayAsk bool) (map[*plan.Request][][]triples.Term, error) {
+	var result *shared[map[*plan.Request][][]triples.Term]
+	d.withBlanks(func(b *blanks) {
+		if b.held == nil && mayAsk {
+			b.held = share(d.Session, d.askForBlanks)
+		}
+		result = b.held
+	})
+	if result == nil {
+		return nil, nil
+	}
+	return result.wait(ctx)
+}
+
+// askForBlanks takes a failure for too many: the source may be slow to find them, and yet answer all else.
+func (d *dealing) askForBlanks(ctx context.Context, memory *spill.Claim) (map[*plan.Request][][]triples.Term, error) {
+	requests := d.requestsOfSource()
+	asked, columns := make([]remote.Request, len(requests)), make([][]int, len(requests))
+	for i, r := range requests {
+		asked[i], columns[i] = remoteOf(r), r.Shown
+	}
+	wait := limits.SourceBlanksTime
+	if !d.lastCall.IsZero() {
+		wait = min(wait, time.Until(d.lastCall)/2)
+	}
+	patient, cancel := context.WithTimeout(ctx, wait)
+	defer cancel()
+	rows, ok, err := d.source.SolveBlank(patient, asked, columns, limits.SourceBlanks, memory)
+	if err != nil || !ok {
+		memory.Release()
+		return nil, context.Cause(ctx)
+	}
+	held := map[*plan.Request][][]triples.Term{}
+	for i, r := range requests {
+		held[r] = rows[i]
+	}
+	return held, nil
+}
+
+// answerBlanks follows a question's other answers. It is given the places of the keys with blank nodes of this source.
+func (q *question) answerBlanks(ctx context.Context, own []int) error {
+	var held map[*plan.Request][][]triples.Term
+	if q.request.Service == nil {
+		var err error
+		if held, err = q.held(ctx, false); err != nil {
+			return err
+		}
+	}
+	if held != nil {
+		return q.handRows(ctx, held[q.request])
+	}
+	if len(own) == 0 {
+		return nil
+	}
+	if q.source.doubt(blankAsKey); q.request.Service != nil {
+		return nil // by the standard they have no solutions
+	}
+	return q.hand(ctx, operators.Solutions{Missed: pick(q.numbers, own)})
+}

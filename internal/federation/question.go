@@ -1,0 +1,163 @@
+package federation
+
+import (
+	"context"
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/operators"
+	"github.com/triplemesh/triplemesh/internal/remote"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+const (
+	// batchKeys go in one request. Engines take some thousand, but are slow to parse and plan that many.
+	batchKeys = 250
+	// batchesAtOnce keep all of a host's slots busy.
+	batchesAtOnce = 8
+
+	// A query that may stop early first asks for firstSolutions, then for moreSolutions times as many, and then for all.
+	firstSolutions, moreSolutions = 100, 50
+)
+
+// A question is some keys, for one source.
+type question struct {
+	*dealing // nil for the rows that give a SERVICE SILENT no endpoint
+	columns  []int
+	keys     [][]triples.Term
+	numbers  []int // of the keys, as the operator has them
+	// endpoint is added to each solution, if it is a variable's value.
+	endpoint triples.Term
+	parts    chan<- part
+}
+
+func (q *question) answer(ctx context.Context) error {
+	if q.dealing == nil {
+		return q.hand(ctx, operators.Solutions{Silenced: q.numbers})
+	}
+	var plain, own []int // places of the keys without blank nodes, and of those with some of this source's
+	for place, key := range q.keys {
+		if blanks := blanksAmong(key); len(blanks) == 0 {
+			plain = append(plain, place)
+		} else if q.source.gaveAny(blanks) {
+			own = append(own, place)
+		}
+	}
+	var err error
+	switch {
+	case len(plain) == 0:
+	case len(q.columns) == 0 || q.isWorthFetchingWhole(ctx, len(plain)):
+		err = q.orGiveUp(ctx, plain, q.answerWhole(ctx))
+	default:
+		batches := slices.Collect(slices.Chunk(plain, batchKeys))
+		err = inParallel(ctx, len(batches), batchesAtOnce, func(ctx context.Context, i int) error {
+			return q.orGiveUp(ctx, batches[i], q.answerBatch(ctx, batches[i]))
+		})
+	}
+	if err != nil {
+		return err
+	}
+	return q.answerBlanks(ctx, own)
+}
+
+// orGiveUp goes on without some keys' solutions, where the query allows that.
+func (q *question) orGiveUp(ctx context.Context, places []int, err error) error {
+	if !isTolerable(err) || !q.isDispensable() || ctx.Err() != nil {
+		return err
+	}
+	if q.source.goOnWithout(err, q.isSilent()); q.isSilent() {
+		return q.hand(ctx, operators.Solutions{Silenced: pick(q.numbers, places)})
+	}
+	return q.hand(ctx, operators.Solutions{Missed: pick(q.numbers, places)})
+}
+
+func pick[Value any](values []Value, places []int) []Value {
+	picked := make([]Value, len(places))
+	for i, place := range places {
+		picked[i] = values[place]
+	}
+	return picked
+}
+
+func (q *question) answerBatch(ctx context.Context, places []int) error {
+	memory := q.budget.Claim()
+	defer memory.Release()
+	answer, err := q.solve(ctx, remote.Keys{Columns: q.columns, Rows: pick(q.keys, places)}, 0, &memory)
+	if err != nil {
+		return err
+	}
+	rows, err := q.settleBlanks(ctx, answer)
+	if err != nil {
+		return err
+	}
+	return q.handRows(ctx, rows)
+}
+
+// answerWhole hands over all solutions, whatever the keys. If a few may be enough it begins with a few. Of those
+// it holds back the ones with blank nodes, since it could not tell them from the others in the next response.
+func (q *question) answerWhole(ctx context.Context) error {
+	limits := []int{0}
+	if wanted := q.request.Wanted; wanted > 0 && len(q.columns) == 0 {
+		first := max(firstSolutions, wanted)
+		limits = []int{first, moreSolutions * first, 0}
+	}
+	handed := map[string]int{}
+	for _, limit := range limits {
+		rows, isAll, err := q.settled(ctx, limit)
+		if err != nil {
+			return err
+		}
+		if len(handed) > 0 || !isAll {
+			rows = notHanded(rows, handed)
+		}
+		if err := q.handRows(ctx, rows); err != nil || isAll {
+			return err
+		}
+	}
+	return nil
+}
+
+// notHanded takes a multiset out of some rows, and adds the rest to it.
+func notHanded(rows [][]triples.Term, handed map[string]int) (rest [][]triples.Term) {
+	seen := map[string]int{}
+	var ids []byte
+	for _, row := range rows {
+		ids = ids[:0]
+		for _, term := range row {
+			ids = keyspace.IDOf(term).Append(ids)
+		}
+		if seen[string(ids)]++; seen[string(ids)] > handed[string(ids)] {
+			rest = append(rest, row)
+			handed[string(ids)]++
+		}
+	}
+	return rest
+}
+
+func (q *question) handRows(ctx context.Context, rows [][]triples.Term) error {
+	if len(rows) == 0 {
+		return nil
+	}
+	if !q.endpoint.IsZero() {
+		rows = slices.Clone(rows)
+		for i, row := range rows {
+			rows[i] = append(slices.Clip(row), q.endpoint)
+		}
+	}
+	return q.hand(ctx, operators.Solutions{Rows: rows})
+}
+
+func (q *question) hand(ctx context.Context, solutions operators.Solutions) error {
+	p := part{solutions, make(chan struct{})}
+	select {
+	case q.parts <- p:
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+	select {
+	case <-p.used:
+		return nil
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
