@@ -45,11 +45,11 @@ func TestErrorsCanBeToldApart(t *testing.T) {
 	for i, c := range []struct{ got, want error }{
 		{query("SELECT", node.Auto), node.ErrInvalid},
 		{query("ASK {}", "sideways"), node.ErrInvalid},
-		{query("ASK { SERVICE <urn:s> {} }", node.Auto), node.ErrUnsupported},
+		{query("ASK { SERVICE <urn:s> {} }", node.Auto), node.ErrInvalid},
 		{load(triple+" <urn:s>", node.LoadOptions{}), node.ErrInvalid},
 		{load(triple, node.LoadOptions{Graph: "no IRI"}), node.ErrInvalid},
 		{peer.Update(ctx, "INSERT DATA { "+triple+" 1 <urn:p> 2 }", node.QueryOptions{}), node.ErrInvalid},
-		{peer.Update(ctx, "INSERT DATA { "+triple+" }; DELETE { ?s ?p ?o } WHERE { SERVICE <urn:s> {} }", node.QueryOptions{}), node.ErrUnsupported},
+		{peer.Update(ctx, "INSERT DATA { "+triple+" }; DELETE { ?s ?p ?o } WHERE { SERVICE <urn:s> {} }", node.QueryOptions{}), node.ErrInvalid},
 	} {
 		if !errors.Is(c.got, c.want) {
 			t.Errorf("case %d: got %v, want %v", i, c.got, c.want)

@@ -3,6 +3,7 @@ package plan
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"testing"
 
@@ -23,16 +24,26 @@ var abbreviations = strings.NewReplacer(xsdNamespace, "xsd:", vocabulary.Type.Va
 
 func compile(t *testing.T, text string) (*Query, error) {
 	t.Helper()
+	return compileWith(t, text, Options{})
+}
+
+func compileWith(t *testing.T, text string, options Options) (*Query, error) {
+	t.Helper()
 	parsed, err := sparql.ParseQuery(prologue+text, "")
 	if err != nil {
 		t.Fatal(err)
 	}
-	return Compile(parsed, Options{})
+	return Compile(parsed, options)
 }
 
 func mustCompile(t *testing.T, text string) *Query {
 	t.Helper()
-	q, err := compile(t, text)
+	return mustCompileWith(t, text, Options{})
+}
+
+func mustCompileWith(t *testing.T, text string, options Options) *Query {
+	t.Helper()
+	q, err := compileWith(t, text, options)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -42,31 +53,44 @@ func mustCompile(t *testing.T, text string) *Query {
 	return q
 }
 
-// TestGolden runs the files in testdata/golden, whose commands are "plan", "choose",
-// and "refuse" with a query on each line. Run it with -rewrite to renew them.
+// TestGolden runs the files in testdata/golden, whose commands are "plan" and "choose".
+// Run it with -rewrite to renew them.
 func TestGolden(t *testing.T) {
 	datadriven.Walk(t, "testdata/golden", func(t *testing.T, path string) {
 		datadriven.RunTest(t, path, func(t *testing.T, d *datadriven.TestData) string {
-			if d.Cmd == "plan" {
-				return abbreviations.Replace(outline(mustCompile(t, d.Input)))
-			}
 			if d.Cmd == "choose" {
 				return abbreviations.Replace(choose(t, d))
 			}
-			if d.Cmd != "refuse" {
+			if d.Cmd != "plan" {
 				d.Fatalf(t, "unknown command %q", d.Cmd)
 			}
-			var refusals strings.Builder
-			for text := range strings.Lines(d.Input) {
-				_, err := compile(t, text)
-				if !errors.Is(err, ErrUnsupported) {
-					d.Fatalf(t, "%s gives %v", text, err)
-				}
-				fmt.Fprintln(&refusals, err)
-			}
-			return refusals.String()
+			return abbreviations.Replace(outline(mustCompileWith(t, d.Input, Options{Selection: selectionOf(d)})))
 		})
 	})
+}
+
+// selectionOf takes for each predicate who has it: "overlay" or a source, and perhaps a colon and the matches.
+func selectionOf(d *datadriven.TestData) Selection {
+	if len(d.CmdArgs) == 0 {
+		return nil
+	}
+	return func(pattern sparql.Triple) (providers Providers) {
+		holders, isListed := d.Arg(strings.TrimPrefix(pattern.Predicate.Term.Value(), "urn:"))
+		providers.InOverlay = !isListed
+		for _, holder := range holders.Vals {
+			var estimate *Estimate
+			name, count, _ := strings.Cut(holder, ":")
+			if matches, err := strconv.Atoi(count); err == nil {
+				estimate = &Estimate{Matches: matches}
+			}
+			if name == "overlay" {
+				providers.InOverlay, providers.Estimate = true, estimate
+			} else {
+				providers.Sources = append(providers.Sources, Source{URL: name, Estimate: estimate})
+			}
+		}
+		return providers
+	}
 }
 
 // choose takes peers and a latency, and for each predicate its matches, subjects and objects.
@@ -115,7 +139,7 @@ func FuzzCompile(f *testing.F) {
 		if err == nil && outline(q) != "" {
 			err = q.Plan.Check()
 		}
-		if err != nil && !errors.Is(err, ErrUnsupported) && !errors.Is(err, ErrTooLarge) {
+		if err != nil && !errors.Is(err, ErrTooLarge) {
 			t.Fatal(err)
 		}
 	})

@@ -33,6 +33,9 @@ func outline(q *Query) string {
 		for _, expansion := range step.Expansions {
 			fmt.Fprintln(&out, "  ", expansion)
 		}
+		if r := step.Request; r != nil && r.Service == nil {
+			fmt.Fprintln(&out, "   asks", list(r.Sources, func(s Source) string { return s.URL }), "for", list(r.Slots, q.variable))
+		}
 		for _, branch := range step.Branches {
 			fmt.Fprintf(&out, "   %v with %s\n", branch.Method, span(i+1, branch.Patterns))
 		}
