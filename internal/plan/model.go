@@ -190,7 +190,7 @@ func (m *model) lookAhead(p *Plan) {
 	for next := p.Steps[m.step.Next[0]]; len(m.later) < maxLater; next = p.Steps[next.Next[0]] {
 		switch next.Kind {
 		case Compute:
-		case Return, Table:
+		case Return, Table, Fetch:
 			m.end = next.Reduction
 			return
 		case Match:

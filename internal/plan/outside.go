@@ -109,6 +109,8 @@ func (n request) lay(p *pipeline) {
 	p.fetch(r, slotsOf(named...))
 }
 
+func (n request) rank(p *pipeline) rank { return outside(n).rank(p) }
+
 // perRow returns how many solutions each row is expected to join with.
 func (n outside) perRow(p *pipeline) float64 {
 	rows, bound := 1.0, p.bound
