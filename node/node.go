@@ -17,6 +17,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/internal/memnet"
 	"github.com/triplemesh/triplemesh/internal/operators"
+	"github.com/triplemesh/triplemesh/internal/remote"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
@@ -40,7 +41,8 @@ var log = logs.Node
 //	audit.Auditor     compares the indexes
 //	ingest.Ingester   the journal of accepted writes
 //	operators.Engine  plans that start here, or pass through
-//	fetch.Fetcher     documents from the web, for LOAD
+//	fetch.Fetcher     all requests to the web, within the peer's policy
+//	remote.Client     outside SPARQL endpoints
 
 // A Node is a running peer. It is safe for concurrent use.
 type Node struct {
@@ -56,6 +58,7 @@ type Node struct {
 	auditor    *audit.Auditor
 	engine     *operators.Engine
 	fetcher    *fetch.Fetcher
+	remote     *remote.Client
 
 	// turn is held by a write from its first read to its acknowledgement, so
 	// that two of them through this peer do not both act on the same old state.
@@ -96,6 +99,13 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	}
 	n.fetcher = fetch.New(policy, fetch.Limits{})
 	n.waitOnClose(n.fetcher.Close)
+	credentials := make([]remote.Credential, len(config.Credentials))
+	for i, credential := range config.Credentials {
+		credentials[i] = remote.Credential(credential)
+	}
+	if n.remote, err = remote.NewClient(n.fetcher, credentials); err != nil {
+		return err
+	}
 	unlock, err := n.folder.Lock()
 	if err != nil {
 		return err
