@@ -30,3 +30,6 @@ func (n *Node) LiveGrams(ctx context.Context) (map[triples.Quad]bool, error) {
 	}
 	return live, nil
 }
+
+// SummariesOf is what a query reads.
+var SummariesOf = (*Node).summariesOf

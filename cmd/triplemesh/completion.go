@@ -65,7 +65,7 @@ func addCompletions(command *cobra.Command) {
 	files := cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault)
 	if strings.Contains(command.Use, "FILE|") {
 		command.ValidArgsFunction = files
-	} else if complete := argumentsFromPeer[command.Name()]; complete != nil {
+	} else if complete := argumentsFromPeer[command.Name()]; complete != nil && command.ValidArgsFunction == nil {
 		command.ValidArgsFunction = askPeer(complete)
 	}
 	command.LocalFlags().VisitAll(func(flag *pflag.Flag) {

@@ -85,7 +85,7 @@ Every flag can also be set in the environment: --shard-size is ` + environmentPr
 	root.SetVersionTemplate("{{.Version}}")
 	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Start and share", newServeCommand(), newInviteCommand(), newTokenCommand(), newSimulateCommand())
-	addGroup(root, "Work with data", newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(), newIndexCommand())
+	addGroup(root, "Work with data", newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(), newIndexCommand(), newSourceCommand())
 	addGroup(root, "Look after a peer", newOperatingCommands()...)
 	help := newHelpCommand()
 	addGroup(root, "About this program", newVersionCommand(), newCompletionCommand(), help)
