@@ -94,3 +94,17 @@ func TestADatasetIsCheckedUpToBlankNodesAndComputedSpellings(t *testing.T) {
 		}
 	}
 }
+
+func TestRelabelledBlankNodesMustMatchOneToOne(t *testing.T) {
+	p, a, b, x, y := triples.IRI("urn:p"), triples.Blank("a"), triples.Blank("b"), triples.Blank("x"), triples.Blank("y")
+	data := Dataset{Quads: []triples.Quad{{Subject: a, Predicate: p, Object: b}}, Sources: []triples.Quad{{Subject: b, Predicate: p, Object: p}}}
+	answer := must(data.Answer(Request{Text: "SELECT ?s ?o { ?s ?p ?o }"}))(t)
+	if err := answer.CheckRelabelled([][]triples.Term{{y, p}, {x, y}}); err != nil {
+		t.Error(err)
+	}
+	for _, wrong := range [][][]triples.Term{{{x, y}, {x, p}}, {{x, x}, {x, p}}, {{x, y}, {p, p}}, {{x, y}}} {
+		if answer.CheckRelabelled(wrong) == nil {
+			t.Errorf("%v passes", wrong)
+		}
+	}
+}

@@ -23,7 +23,7 @@ func Writable(term triples.Term) bool {
 	case term.Language() != "":
 		return langtag.IsWellFormed(term.Language())
 	}
-	return iri.IsValid(term.Datatype())
+	return iri.IsValid(term.Datatype()) && term == triples.Typed(term.Value(), term.Datatype()) // or its tag is empty
 }
 
 func (w *writer) patternNode(node Node) {

@@ -149,7 +149,7 @@ var anyEscape = regexp.MustCompile(`(?i)\\u[0-9a-f]{4}([0-9a-f]{4})?`)
 func FuzzWriteLiteral(f *testing.F) {
 	for _, seed := range []string{
 		`\u0022 } #`, `\\u0022`, `\U00000022`, `\u005C"`, `\u005Cu0022`, `\`, `"""'''`, "\x00\x01cafe\x7F\t\b\n\r\f", "\uFEFF\u2028é😀",
-		"1", "01", "+1", "-1", "1 ", "1 } #", "99999999999999999999",
+		"", "1", "01", "+1", "-1", "1 ", "1 } #", "99999999999999999999",
 	} {
 		f.Add(seed)
 	}
