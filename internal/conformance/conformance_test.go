@@ -23,8 +23,6 @@ type suite struct {
 	manifest string // below shared/w3c
 	// language marks the suites of SPARQL's queries and updates, which are also summed.
 	language bool
-	// notRun marks a standard that is not implemented.
-	notRun bool
 }
 
 var suites = []suite{
@@ -37,7 +35,7 @@ var suites = []suite{
 	{name: "Graph Store Protocol", manifest: "sparql/sparql11/graph-store-protocol/manifest.ttl"},
 	{name: "Service Description", manifest: "sparql/sparql11/service-description/manifest.ttl"},
 	{name: "Federated Query, syntax", manifest: "sparql/sparql11/syntax-fed/manifest.ttl"},
-	{name: "Federated Query, evaluation", manifest: "sparql/sparql11/service/manifest.ttl", notRun: true},
+	{name: "Federated Query, evaluation", manifest: "sparql/sparql11/service/manifest.ttl"},
 	{name: "Entailment Regimes", manifest: "sparql/sparql11/entailment/manifest.ttl"},
 	{name: "N-Triples", manifest: "rdf/rdf11/rdf-n-triples/manifest.ttl"},
 	{name: "N-Quads", manifest: "rdf/rdf11/rdf-n-quads/manifest.ttl"},
@@ -94,7 +92,7 @@ func TestW3C(t *testing.T) {
 		cases := readCases(t, filepath.Join(root, s.manifest))
 		outcomes := make([]outcome, len(cases))
 		rows = append(rows, row{s, outcomes})
-		for first := 0; first < len(cases) && !s.notRun; first += casesPerOverlay {
+		for first := 0; first < len(cases); first += casesPerOverlay {
 			end := min(first+casesPerOverlay, len(cases))
 			t.Run(fmt.Sprintf("%s from %d", strings.ReplaceAll(s.name, "/", ""), first), func(t *testing.T) {
 				t.Parallel()
@@ -145,7 +143,7 @@ func localName(iri string) string { return iri[strings.LastIndexAny(iri, "#/")+1
 
 func runCases(t *testing.T, cases []testCase, outcomes []outcome) {
 	// Only when needed, so that a run of a few cases is quick.
-	start := sync.OnceValues(func() (*overlay, error) { return startOverlay(t) })
+	start := sync.OnceValues(func() (*overlay, error) { return startOverlay(t, peers) })
 	for i, c := range cases {
 		t.Run(strings.ReplaceAll(c.id, "/", "."), func(t *testing.T) {
 			o, err := start()
@@ -172,6 +170,9 @@ func runCases(t *testing.T, cases []testCase, outcomes []outcome) {
 func (c testCase) run(o *overlay) error {
 	switch kind := localName(c.Type); kind {
 	case "QueryEvaluationTest", "CSVResultFormatTest":
+		if strings.HasPrefix(c.id, "sparql11/service/") {
+			return c.evaluateFederated(o)
+		}
 		return c.evaluateQuery(o)
 	case "UpdateEvaluationTest":
 		return c.evaluateUpdate(o)

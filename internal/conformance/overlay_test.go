@@ -2,7 +2,6 @@ package conformance
 
 import (
 	"bytes"
-	"context"
 	"fmt"
 	"io"
 	"net/http"
@@ -38,18 +37,20 @@ const (
 
 // An overlay is reached only through its peers' HTTP servers.
 type overlay struct {
-	ctx     context.Context
+	t       *testing.T // with which it ends
 	servers []*httptest.Server
 	// turn changes with each case, and with it the peers' roles and the formats.
 	turn int
 	// dirty is set by every request that may write. Until then the overlay holds just files.
 	dirty bool
 	files []w3c.GraphFile
+	// outside are other overlays, which its cases use as endpoints.
+	outside []*overlay
 }
 
-func startOverlay(t *testing.T) (*overlay, error) {
+func startOverlay(t *testing.T, size int) (*overlay, error) {
 	simulated, err := simulate.Start(t.Context(), simulate.Config{
-		Peers: peers, Replicas: replicas, ShardSize: shardSize, Seed: 1, AllowFetch: []string{"127.0.0.0/8"},
+		Peers: size, Replicas: replicas, ShardSize: shardSize, Seed: 1, AllowFetch: []string{"127.0.0.0/8"},
 	})
 	if err != nil {
 		return nil, err
@@ -59,7 +60,7 @@ func startOverlay(t *testing.T) (*overlay, error) {
 			t.Error(err)
 		}
 	})
-	o := &overlay{ctx: t.Context()}
+	o := &overlay{t: t}
 	for _, peer := range simulated.Running() {
 		api := httpapi.NewServer(token)
 		api.SetPeer(peer)
@@ -93,7 +94,7 @@ func (r response) String() string { return fmt.Sprintf("%d %s", r.status, bytes.
 
 func (o *overlay) send(r request) (response, error) {
 	server := inTurn(o, r.peer, o.servers)
-	sent, err := http.NewRequestWithContext(o.ctx, r.method, server.URL+r.target, strings.NewReader(r.body))
+	sent, err := http.NewRequestWithContext(o.t.Context(), r.method, server.URL+r.target, strings.NewReader(r.body))
 	if err != nil {
 		return response{}, err
 	}

@@ -27,9 +27,7 @@ type row struct {
 func checkReport(t *testing.T, rows []row) {
 	var all []outcome
 	for _, r := range rows {
-		if !r.notRun {
-			all = append(all, r.outcomes...)
-		}
+		all = append(all, r.outcomes...)
 	}
 	if t.Failed() || count(all, passed)+count(all, skipped) < len(all) {
 		t.Log("the tables are not checked, since some cases failed or were left out")
@@ -84,10 +82,6 @@ func resultsTable(rows []row) string {
 	}
 	var language []outcome
 	for i, r := range rows {
-		if r.notRun {
-			table += fmt.Sprintf("| %s | %d | not run | |\n", r.name, len(r.outcomes))
-			continue
-		}
 		add(r.name, r.outcomes)
 		if r.language {
 			if language = append(language, r.outcomes...); !rows[i+1].language {

@@ -7,13 +7,15 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/remote/remotetest"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/w3c"
 )
 
 // reachesOut finds what would make a peer look for a public host.
-var reachesOut = regexp.MustCompile(`(?i)\b(LOAD|SERVICE)\b`)
+var reachesOut = regexp.MustCompile(`(?i)\bLOAD\b`)
 
 func (c testCase) checkSyntax(o *overlay, valid bool) error {
 	content, err := os.ReadFile(c.Action)
@@ -24,7 +26,9 @@ func (c testCase) checkSyntax(o *overlay, valid bool) error {
 	if filepath.Ext(c.Action) == ".ru" {
 		kind = "update"
 	}
-	if reachesOut.MatchString(text) && parses(kind, text, w3c.FileIRI(c.Action)) {
+	if strings.HasPrefix(c.id, "sparql11/syntax-fed/") { // whose endpoints are relative IRIs
+		text = "BASE <" + remotetest.New(o.t, remotetest.Quads(nil), remotetest.Quirks{}).URL + "> " + text
+	} else if reachesOut.MatchString(text) && parses(kind, text, w3c.FileIRI(c.Action)) {
 		if !valid {
 			return errors.New("it parses, and should not")
 		}
