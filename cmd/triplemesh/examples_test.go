@@ -22,7 +22,7 @@ var (
 
 // Each page that has a csv block gets an empty overlay, and its blocks are run in turn:
 //
-//   - turtle is loaded;
+//   - turtle is loaded; after "<!-- at URL -->", into another overlay that stands for that endpoint;
 //   - sparql is a query or an update, whose first line may be "# options: " and request parameters;
 //   - csv is the result of the query before it, in any order unless that has ORDER BY;
 //   - of sh, the lines that start with "triplemesh index" are run.
@@ -51,11 +51,18 @@ func runExamples(t *testing.T, blocks []manual.Block) {
 	peer := serve(t)
 	var query *sparql.Query // of the block before, if that is one
 	var result string
+	var endpoints []string // as the page has them, and as they are
 	for _, b := range blocks {
 		var parsed *sparql.Query
+		b.Text = strings.NewReplacer(endpoints...).Replace(b.Text)
 		switch b.Language {
 		case "turtle":
-			peer.run("load", writeFile(t, "example.ttl", b.Text))
+			file := writeFile(t, "example.ttl", b.Text)
+			if address, isOutside := strings.CutPrefix(b.Note, "at "); isOutside {
+				endpoints = append(endpoints, address, serve(t, file).endpoint+"/sparql")
+			} else {
+				peer.run("load", file)
+			}
 		case "sparql":
 			parsed, _ = sparql.ParseQuery(b.Text, "") // else it is an update, or the peer says what is wrong
 			result = peer.sendExample(b, parsed)

@@ -127,7 +127,15 @@ var endpointLine = regexp.MustCompile(`SPARQL: +(https?://\S+)/sparql`)
 // start runs a command, and waits until it is ready.
 func start(t testing.TB, args ...string) *process {
 	t.Helper()
-	p := &process{t: t, cmd: command(t, args...), ended: make(chan struct{})}
+	p := launch(t, command(t, args...), "Ready.")
+	p.endpoint = endpointLine.FindStringSubmatch(p.log())[1]
+	return p
+}
+
+// launch runs any program for the length of a test, and waits until it prints some words.
+func launch(t testing.TB, cmd *exec.Cmd, ready string) *process {
+	t.Helper()
+	p, args := &process{t: t, cmd: cmd, ended: make(chan struct{})}, cmd.Args[1:]
 	p.cmd.Stdout, p.cmd.Stderr = p, p
 	if err := p.cmd.Start(); err != nil {
 		t.Fatal(err)
@@ -141,15 +149,14 @@ func start(t testing.TB, args ...string) *process {
 			t.Logf("%v:\n%s", args[0], p.log())
 		}
 	})
-	await(t, "the peer to be ready", func() bool {
+	await(t, ready, func() bool {
 		select {
 		case <-p.ended:
 			t.Fatalf("%v: %v\n%s", args, p.cmd.ProcessState, p.log())
 		default:
 		}
-		return strings.Contains(p.log(), "Ready.")
+		return strings.Contains(p.log(), ready)
 	})
-	p.endpoint = endpointLine.FindStringSubmatch(p.log())[1]
 	return p
 }
 

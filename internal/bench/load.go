@@ -35,7 +35,7 @@ func (b *bench) notePeak(r *loadResult, p *process) error {
 	return err
 }
 
-func (b *bench) loadVirtuoso(ctx context.Context, set *dataset, r *loadResult) (*virtuoso, error) {
+func (b *bench) loadVirtuoso(ctx context.Context, set *dataset, r *loadResult) (*rival, error) {
 	v, err := b.newVirtuoso(ctx)
 	if err != nil {
 		return nil, err
@@ -109,7 +109,7 @@ func (b *bench) load(ctx context.Context, o *overlay, set *dataset, flags ...str
 }
 
 // loadBoth loads Virtuoso and one peer in turns, each time from nothing, and leaves the last two running.
-func (b *bench) loadBoth(ctx context.Context, set *dataset, r *setResult) (v *virtuoso, one *overlay, err error) {
+func (b *bench) loadBoth(ctx context.Context, set *dataset, r *setResult) (v *rival, one *overlay, err error) {
 	for round := 1; ; round++ {
 		if v, err = b.loadVirtuoso(ctx, set, &r.virtuoso); err != nil {
 			return nil, nil, err

@@ -9,6 +9,8 @@ import (
 	"os/exec"
 	"path/filepath"
 	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/virtuoso"
 )
 
 // A bench is one run. It owns a temporary folder, and every process that works there.
@@ -40,7 +42,7 @@ type setResult struct {
 // measure returns, even with an error, the figures that it got.
 func measure(ctx context.Context, o options) (r *report, err error) {
 	r = &report{options: o, machine: describeMachine()}
-	if err := findVirtuoso(); err != nil {
+	if err := virtuoso.Find(); err != nil {
 		return r, err
 	}
 	b := &bench{options: o, client: newClient(o.timeout), report: r}
@@ -134,7 +136,7 @@ func (b *bench) measureSet(ctx context.Context, set *dataset) error {
 }
 
 // measureQueries keeps the many peers only as long as it must, since they take some time even when idle.
-func (b *bench) measureQueries(ctx context.Context, set *dataset, v *virtuoso, one *overlay, r *setResult) (err error) {
+func (b *bench) measureQueries(ctx context.Context, set *dataset, v *rival, one *overlay, r *setResult) (err error) {
 	ours := []endpoint{one.endpoint}
 	if b.has("eight") {
 		many, err := b.loadOverlay(ctx, set, manyPeers, &r.many)

@@ -16,7 +16,7 @@ const idleAfter = 3 * time.Second
 type diskResult struct{ one, virtuoso, virtuosoUsed float64 }
 
 // measureAtRest stops both engines, and starts the peer again to see it idle.
-func (b *bench) measureAtRest(ctx context.Context, v *virtuoso, one *overlay, r *setResult) (err error) {
+func (b *bench) measureAtRest(ctx context.Context, v *rival, one *overlay, r *setResult) (err error) {
 	var disk diskResult
 	if disk.one, err = one.stop(b.timeout); err != nil {
 		return err

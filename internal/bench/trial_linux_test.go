@@ -6,10 +6,12 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"github.com/triplemesh/triplemesh/internal/virtuoso"
 )
 
 func TestEveryPartOnSmallData(t *testing.T) {
-	if err := findVirtuoso(); err != nil {
+	if err := virtuoso.Find(); err != nil {
 		t.Skip(err)
 	}
 	temporary := t.TempDir()

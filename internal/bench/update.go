@@ -28,7 +28,7 @@ func (b *bench) timeUpdates(ctx context.Context) error {
 		return err
 	}
 	defer one.discard()
-	if _, err := v.sql(ctx, `grant SPARQL_UPDATE to "SPARQL";`); err != nil {
+	if _, err := v.SQL(ctx, `grant SPARQL_UPDATE to "SPARQL";`); err != nil {
 		return err
 	}
 
@@ -41,7 +41,7 @@ func (b *bench) timeUpdates(ctx context.Context) error {
 				*inserter
 				syncs int
 			}{{ours, 0}, {theirs, 0}, {theirs, 1}} {
-				if _, err := v.sql(ctx, fmt.Sprintf("__dbf_set('dbf_log_fsync', %d);", turn.syncs)); err != nil {
+				if _, err := v.SQL(ctx, fmt.Sprintf("__dbf_set('dbf_log_fsync', %d);", turn.syncs)); err != nil {
 					return err
 				}
 				rate, done, err := burst(ctx, count, 1, b.burst, turn.insert)
