@@ -91,6 +91,11 @@ func TestService(t *testing.T) {
 	if got := silent.Sources(); len(got) != 1 || !strings.Contains(got[0].Failure, "404") || silent.Completeness() != 1 {
 		t.Errorf("after SILENT: %+v, completeness %v", got, silent.Completeness())
 	}
+	// A blank node is never sent, and its row still goes on if the endpoint fails.
+	b.mustUpdate("INSERT DATA { [] :size 1 . :a :size 2 }")
+	b.want("SELECT ?size { ?x :size ?size SERVICE SILENT "+at(dead)+" { ?x :born [] } }", "1, 2")
+	b.want("SELECT (COUNT(*) AS ?n) { ?x :size 1 SERVICE SILENT "+at(dead)+" { ?x :born [] } }", "1")
+	b.want("SELECT (COUNT(*) AS ?n) { ?x :size 1 SERVICE SILENT "+at(one)+" { ?x :born [] } }", "0")
 	b.wantError(node.QueryOptions{}, "SELECT * { ?x :name [] OPTIONAL { SERVICE "+at(dead)+" { ?x :born ?born } } }", node.ErrSourceFailed, dead.URL)
 	b.wantError(node.QueryOptions{}, "SELECT * { SERVICE ?at { ?x :born ?born } }", node.ErrInvalid, "?at")
 }
@@ -294,4 +299,17 @@ func TestReasoningAndUpdatesReadSources(t *testing.T) {
 		t.Fatal(err)
 	}
 	b.want("SELECT ?town { :b :copy/:copy ?town }", "Ulm")
+}
+
+func TestASourcesBlankNodeInAMappingAndInTheAnswerIsDoubted(t *testing.T) {
+	b := startBench(t, simulate.Config{Peers: 1})
+	options := sources(b.outside(":Cat <http://www.w3.org/2000/01/rdf-schema#subClassOf> :Pet, _:furry . _:furry :has :fur . :tom a :Cat", remotetest.Quirks{}))
+	options.Reasoning = node.RDFS
+	if q := b.wantWith(options, "SELECT ?x { ?x a :Pet }", ":tom"); q.Completeness() != 1 {
+		t.Errorf("with a blank node in the mappings alone: %+v", q.Sources())
+	}
+	q := must(b.Peer(0).Query(prologue+"SELECT ?x { ?class :has :fur . ?x a ?class }", options))
+	if _, err := b.answer(q); err != nil || q.Sources()[0].Incomplete == "" {
+		t.Errorf("with one in both: %+v, error %v", q.Sources(), err)
+	}
 }

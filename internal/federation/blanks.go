@@ -83,6 +83,10 @@ func (d *dealing) settleBlanks(ctx context.Context, answer remote.Answer) ([][]t
 		return answer.Rows, nil
 	}
 	isBasic := d.request.Service == nil
+	// The mappings of reasoning are read by plans of their own, each with its own labels.
+	if isBasic && !d.source.firstWithBlanks.CompareAndSwap(nil, d.query) && d.source.firstWithBlanks.Load() != d.query {
+		d.source.doubt(blanksApart)
+	}
 	if isOnlyResponse := d.request.IsKeyless() && answer.WithBlanks == 1 && len(d.requestsOfSource()) == 1; isBasic && !isOnlyResponse {
 		if held, err := d.held(ctx, true); err != nil || held != nil {
 			return slices.DeleteFunc(answer.Rows, d.showsBlank), err

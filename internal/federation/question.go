@@ -36,22 +36,36 @@ func (q *question) answer(ctx context.Context) error {
 		return q.hand(ctx, operators.Solutions{Silenced: q.numbers})
 	}
 	var plain, own []int // places of the keys without blank nodes, and of those with some of this source's
+	var unsent []int     // of all with blank nodes, under SILENT: they have no solutions, unless the source fails
 	for place, key := range q.keys {
-		if blanks := blanksAmong(key); len(blanks) == 0 {
+		blanks := blanksAmong(key)
+		if len(blanks) == 0 {
 			plain = append(plain, place)
-		} else if q.source.gaveAny(blanks) {
+			continue
+		}
+		if q.source.gaveAny(blanks) {
 			own = append(own, place)
+		}
+		if q.isSilent() {
+			unsent = append(unsent, place)
 		}
 	}
 	var err error
 	switch {
+	case len(plain) == 0 && len(unsent) > 0:
+		_, _, err = q.settled(ctx, 1)
+		err = q.orGiveUp(ctx, unsent, err)
 	case len(plain) == 0:
 	case len(q.columns) == 0 || q.isWorthFetchingWhole(ctx, len(plain)):
 		err = q.orGiveUp(ctx, plain, q.answerWhole(ctx))
 	default:
 		batches := slices.Collect(slices.Chunk(plain, batchKeys))
 		err = inParallel(ctx, len(batches), batchesAtOnce, func(ctx context.Context, i int) error {
-			return q.orGiveUp(ctx, batches[i], q.answerBatch(ctx, batches[i]))
+			places := batches[i]
+			if i == 0 {
+				places = slices.Concat(places, unsent)
+			}
+			return q.orGiveUp(ctx, places, q.answerBatch(ctx, batches[i]))
 		})
 	}
 	if err != nil {

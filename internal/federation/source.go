@@ -7,9 +7,11 @@ import (
 	"fmt"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/operators"
+	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/remote"
 )
 
@@ -31,6 +33,8 @@ type Report struct {
 type source struct {
 	*remote.Endpoint // nil if the URL is none
 	name             string
+	// firstWithBlanks is the first plan to which it has shown a blank node.
+	firstWithBlanks atomic.Pointer[plan.Query]
 
 	mu sync.Mutex
 	// outage is a failure that another request would only repeat, and might wait long for.
