@@ -21,7 +21,7 @@ func init() {
 
 func (n *Node) parts() backstage.Parts {
 	return backstage.Parts{
-		Dir: string(n.folder), Overlay: n.overlay, Endpoint: n.endpoint, Store: n.store, Router: n.router, Keeper: n.keeper, Engine: n.engine,
+		Dir: string(n.folder), Overlay: n.overlay, Endpoint: n.endpoint, Store: n.store, Router: n.router, Keeper: n.keeper, Engine: n.engine, Remote: n.remote,
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/dht"
 	"github.com/triplemesh/triplemesh/internal/operators"
+	"github.com/triplemesh/triplemesh/internal/remote"
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
@@ -34,6 +35,7 @@ type Parts struct {
 	Router   *routing.Router
 	Keeper   *replica.Keeper
 	Engine   *operators.Engine
+	Remote   *remote.Client
 }
 
 // A Run is one reading of a query's rows.

@@ -25,6 +25,7 @@ func Read(peer *node.Node) (prometheus.Gatherer, error) {
 	parts := backstage.PartsOf(peer)
 	r.addStatus(status)
 	r.addRouting(parts)
+	r.addSources(parts)
 	r.addStorage(parts)
 	r.addRepair(parts)
 	registry := prometheus.NewRegistry()
@@ -102,6 +103,13 @@ func (r *reading) addRouting(p backstage.Parts) {
 	}
 	for how, count := range map[string]int64{"reroute": counts.Reroutes.Load(), "restart": counts.Restarts.Load()} {
 		r.counterWith(prometheus.Labels{"by": how}, "failovers_total", "Times that a query went on without a peer.", count)
+	}
+}
+
+// addSources names no endpoint: readers choose those, and anyone may read the series.
+func (r *reading) addSources(p backstage.Parts) {
+	for outcome, count := range p.Remote.Requests() {
+		r.counterWith(prometheus.Labels{"outcome": outcome}, "source_requests_total", "HTTP requests to outside SPARQL endpoints.", int64(count))
 	}
 }
 
