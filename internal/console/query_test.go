@@ -14,13 +14,13 @@ import (
 )
 
 func TestQueryView(t *testing.T) {
-	overlay := startSky(t, simulate.Config{Peers: 6, Replicas: 2})
+	overlay := startSky(t, simulate.Config{Peers: 6, Replicas: 2, AllowFetch: []string{"127.0.0.1"}})
 	for _, test := range []struct {
 		name string
 		use  func(*testing.T, site, tab)
 	}{
 		{"answers", answers}, {"errors", syntaxErrors}, {"completion", completion}, {"examples", examples},
-		{"history and links", historyAndLinks}, {"cancel", cancel}, {"journey", journey},
+		{"history and links", historyAndLinks}, {"cancel", cancel}, {"journey", journey}, {"sources", sources},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			s := overlay

@@ -31,6 +31,9 @@ const code = (text, prefixes) => html("code", {}, [...tokensOf(text.replace(TYPE
   return html("span", { class: kind }, visible(short && `<${short}>` !== text ? short : text));
 }));
 
+/** @type {(step: Step) => boolean} */
+const isOutward = ({ operator }) => operator === "fetch" || operator === "service";
+
 /** @type {(choices: Choice[]) => HTMLElement[]} */
 function badges(choices) {
   const routings = new Map(choices.filter(({ routing }) => routing).map(({ routing, why }) => [routing, why]));
@@ -44,7 +47,7 @@ function badges(choices) {
 function particulars(step, edges, nameOf, prefixes) {
   const reasons = new Set((step.choices ?? []).filter(({ why }) => why).map(({ routing, why }) => `Routed ${routing === "local" ? "nowhere" : `as ${routing}`}: ${why}.`));
   return html("details", {}, html("summary", {}, "Details"),
-    hint([`Expected ${count(step.estimate.rows, "row")}.`, step.access && `Read ${count(step.entries, "entry", "entries")} (${step.access}).`,
+    hint([`Expected ${count(step.estimate.rows, "row")}.`, step.access && (isOutward(step) ? `Asked its sources (${step.access}).` : `Read ${count(step.entries, "entry", "entries")} (${step.access}).`),
       step.reduces && `Each peer returns ${step.reduces}.`, ...reasons].filter(Boolean).join(" ")),
     (step.expansions ?? []).map((expansion) => html("div", {}, code(expansion, prefixes))),
     edges.length > 0 && plainTable(["From", "To", "Sent", "Rows#", "Bytes#"], edges.map((e) => [nameOf(e.from), nameOf(e.to), e.kind, number(e.rows), bytes(e.bytes)])));
@@ -66,7 +69,7 @@ export function journeyView(journey, prefixes) {
       html("div", { class: "what" }, html("span", { class: "ordinal" }, String(step.step)), html("b", {}, step.operator), " ", code(step.pattern ?? "", prefixes)),
       (step.filters ?? []).map((filter) => html("div", { class: "filter" }, "filter ", code(filter, prefixes))),
       stepSources(step.sources ?? [], nameOf),
-      html("div", { class: "work" }, html("b", {}, count(step.rows, "row")), html("span", {}, `${bytes(step.bytes)} sent`),
+      html("div", { class: "work" }, html("b", {}, count(step.rows, "row")), (step.bytes > 0 || !isOutward(step)) && html("span", {}, `${bytes(step.bytes)} sent`),
         html("span", {}, duration(step.milliseconds)), bar(step.milliseconds / longest)),
       html("div", { class: "badges" }, badges(step.choices ?? [])),
       particulars(step, edgesOf(step), nameOf, prefixes));

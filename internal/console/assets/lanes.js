@@ -9,7 +9,7 @@ import { arrowhead } from "./widgets.js";
 
 /** With more lanes, there is no room for words. */
 const MOST_LABELLED = 8;
-/** SERVICE with a variable may have hundreds. */
+/** More would squeeze out the peers. */
 const MOST_SOURCES = 12;
 const MARGIN = 20;
 
@@ -52,14 +52,14 @@ function turnsOf(step, plans, initiator) {
 }
 
 /**
- * The initiator, the peers in the order in which the plan reached them, and then the sources.
+ * The initiator, the peers in the order in which the plan reached them, and then the sources that steps name.
  * @type {(journey: import("./journey.js").Journey) => string[]}
  */
 export const lanesOf = ({ initiator, plan, graph, sources = [] }) => [...new Set([initiator, ...plan.flatMap((step) => {
   const edges = graph.filter((edge) => edge.step === step.step);
   const { turnOf } = turnsOf(step, edges.filter(({ kind }) => kind === "plan"), initiator);
   return [...[...turnOf.keys(), ...edges].flatMap(({ from, to }) => [from, to]), ...step.peers];
-}), ...sources.slice(0, MOST_SOURCES).map(({ url }) => url)])];
+}), ...sources.map(({ url }) => url).filter((url) => plan.some((step) => step.sources?.some((source) => source.url === url))).slice(0, MOST_SOURCES)])];
 
 /** @type {(step: Step, edges: Edge[], lanes: string[], nameOf: (id: string) => string) => HTMLElement} */
 export function stepPicture(step, edges, lanes, nameOf) {

@@ -81,7 +81,7 @@ export class Run {
     const { rows, boolean, outcome } = answer;
     const size = boolean === undefined ? count(rows.length, this.#prologue.isGraph ? "triple" : "row") : "Answered";
     const journey = /** @type {import("./journey.js").Journey} */ (outcome.journey);
-    const summary = `${size} in ${duration(this.#elapsed())}, from ${count(journey.peers, "peer")}${journey.sources ? ` and ${count(journey.sources.length, "source")}` : ""}`;
+    const summary = `${size} in ${duration(this.#elapsed())}, from ${count(journey.peers, "peer")}${journey.sources ? `, with ${count(journey.sources.length, "source")}` : ""}`;
     this.#showAnswer(caveatNotices(outcome), summary, answer, [["Journey", journeyView(journey, prefixesWith(this.#prologue.prefixes))]]);
   }
 

@@ -21,4 +21,4 @@ export const sourcesCard = (sources, nameOf) => card("Sources", plainTable(["End
 
 /** @type {(ranked: StepSource[], nameOf: (url: string) => string) => HTMLElement[]} */
 export const stepSources = (ranked, nameOf) => ranked.map(({ url, newTriples, skipped }) =>
-  named(url, nameOf(url), newTriples !== undefined && html("small", {}, `about ${count(newTriples, "new triple")}`), skipped && warningBadge("skipped")));
+  named(url, nameOf(url), skipped ? warningBadge("skipped") : newTriples !== undefined && html("small", {}, `about ${count(newTriples, "new triple")}`)));
