@@ -3,18 +3,16 @@ package main
 import (
 	"errors"
 	"fmt"
-	"net/url"
 	"regexp"
-	"slices"
 	"strings"
-	"unicode"
 
+	"github.com/triplemesh/triplemesh/internal/remote"
 	"github.com/triplemesh/triplemesh/node"
 )
 
 const credentialForms = "'URL user NAME password PASSWORD' or 'URL token TOKEN'"
 
-// readCredentials returns those in a file, if one is named. Its errors quote nothing, since any word may be a misplaced secret.
+// readCredentials returns those in a file, if one is named. Its errors quote only a URL, since any other word may be a misplaced secret.
 func readCredentials(path string) (all []node.Credential, _ error) {
 	if path == "" {
 		return nil, nil
@@ -23,20 +21,19 @@ func readCredentials(path string) (all []node.Credential, _ error) {
 	if err != nil {
 		return nil, err
 	}
-	lineOf := map[string]int{}
+	var checked []remote.Credential
 	for i, line := range strings.Split(text, "\n") {
 		words := credentialWords(line)
 		if len(words) == 0 {
 			continue
 		}
 		credential, err := parseCredential(words)
-		if earlier := lineOf[credential.URL]; err == nil && earlier > 0 {
-			err = fmt.Errorf("line %d has this URL already", earlier)
+		if all, checked = append(all, credential), append(checked, remote.Credential(credential)); err == nil {
+			_, err = remote.NewClient(nil, checked) // as the peer will, but it knows no lines
 		}
 		if err != nil {
 			return nil, fmt.Errorf("%s, line %d: %w", path, i+1, err)
 		}
-		all, lineOf[credential.URL] = append(all, credential), i+1
 	}
 	return all, nil
 }
@@ -65,17 +62,8 @@ func parseCredential(words []string) (c node.Credential, _ error) {
 	default:
 		return c, errors.New("write " + credentialForms + ", with double quotes around a value that has spaces or begins with #")
 	}
-	switch address, err := url.Parse(c.URL); {
-	case err != nil || address.Hostname() == "" || address.Scheme != "http" && address.Scheme != "https":
-		return c, errors.New("the first word must be a URL that begins with http:// or https://")
-	case address.User != nil:
-		return c, errors.New("give the user and the password after the URL, not in it")
-	case c.User == "" && c.Token == "":
-		return c, fmt.Errorf("the %s is empty", words[1])
-	case strings.Contains(c.User, ":"):
-		return c, errors.New("HTTP allows no colon in a user's name")
-	case slices.ContainsFunc(words, func(word string) bool { return strings.ContainsFunc(word, unicode.IsControl) }):
-		return c, errors.New("it has a control character")
+	if remote.Check(c.URL) != nil { // whose error would quote the word
+		return c, errors.New("the first word must be the URL of an endpoint, with http:// or https://")
 	}
 	return c, nil
 }

@@ -10,12 +10,12 @@ import (
 
 func TestCredentialsAreReadAsPeopleWriteThem(t *testing.T) {
 	got, err := readCredentials(writeFile(t, "logins", "\ufeff# ours\r\n\r\n"+
-		"http://a.example/sparql?x=1,2\tuser alice  password a#b\\c\"d # since May\r\n"+
+		"http://a.example/sparql\tuser alice  password a#b\\c\"d # since May\r\n"+
 		"  https://b.example/ token t0ken\n"+
 		`https://c.example/ user "Bob B" password "# ""x"" \"`+"\r\n"+
 		`https://d.example/ user key password ""`))
 	want := []node.Credential{
-		{URL: "http://a.example/sparql?x=1,2", User: "alice", Password: `a#b\c"d`},
+		{URL: "http://a.example/sparql", User: "alice", Password: `a#b\c"d`},
 		{URL: "https://b.example/", Token: "t0ken"},
 		{URL: "https://c.example/", User: "Bob B", Password: `# "x" \`},
 		{URL: "https://d.example/", User: "key"},
@@ -31,13 +31,14 @@ func TestAMistakeInCredentialsNamesItsLineAndNoSecret(t *testing.T) {
 		"http://b.example/ me sesame": "URL token TOKEN",
 		"http://b.example/ user me password open sesame":  "double quotes",
 		"http://b.example/ user me password #sesame":      "double quotes",
-		"sesame token http://b.example/":                  "must be a URL",
-		"http://me:sesame@b.example/ token sesame":        "not in it",
+		"sesame token http://b.example/":                  "must be the URL",
+		"http://me:sesame@b.example/ token sesame":        "no user, password or parameters",
+		"http://b.example/?key=sesame token sesame":       "no user, password or parameters",
 		"http://b.example/ user me:sesame password again": "colon",
-		`http://b.example/ token ""`:                      "the token is empty",
+		`http://b.example/ token ""`:                      "or a token",
 		"http://b.example/ token sesame\x1b":              "control character",
 		"http://b.example/ token sesame\xff":              "UTF-8",
-		"http://a.example/ token sesame":                  "line 1 has this URL",
+		"http://a.example/ token sesame":                  "the same URL",
 	} {
 		_, err := readCredentials(writeFile(t, "logins", "http://a.example/ token first\n"+line))
 		if err == nil || !strings.Contains(err.Error(), "line 2") || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "sesame") {

@@ -59,19 +59,24 @@ func printSources(to io.Writer, sources []node.Source) {
 	fmt.Fprintln(to)
 }
 
+func isOutward(step node.Step) bool { return step.Operator == "fetch" || step.Operator == "service" }
+
 func describeSource(source node.StepSource) string {
-	line := "asks " + source.URL
-	if source.Skipped {
-		line = "skips " + source.URL + " as a duplicate"
+	switch {
+	case source.Skipped:
+		return "skips " + source.URL + " as a duplicate"
+	case source.NewTriples != nil:
+		return "asks " + source.URL + ", with about " + count(*source.NewTriples, "new triple")
+	default:
+		return "asks " + source.URL
 	}
-	if source.NewTriples != nil {
-		line += ", with about " + count(*source.NewTriples, "new triple")
-	}
-	return line
 }
 
 func details(step node.Step, whole *node.Analysis) (lines []string) {
 	lines = slices.Clone(step.Expansions)
+	if isOutward(step) {
+		lines = append(lines, step.Access)
+	}
 	for _, source := range step.Sources {
 		lines = append(lines, describeSource(source))
 	}
@@ -124,7 +129,7 @@ func workOf(step node.Step, initiator string) (lines []string) {
 			basis = "guessed"
 		}
 		rows := fmt.Sprintf("%s (%s %s)", count(step.Rows, "row"), basis, number(step.Estimate.Rows))
-		if step.Access != "" {
+		if step.Access != "" && !isOutward(step) {
 			rows += " from " + count(step.Entries, "entry")
 		}
 		if facts = append(facts, rows); step.Operator != "return" {

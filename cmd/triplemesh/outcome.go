@@ -10,6 +10,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/compare"
 	"github.com/triplemesh/triplemesh/internal/htmlreport"
+	"github.com/triplemesh/triplemesh/internal/httpapi"
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/rdfout"
 	"github.com/triplemesh/triplemesh/internal/results"
@@ -44,6 +45,9 @@ type wholeAnswer struct {
 func (r *outcome) ask(ctx context.Context, query *node.Query) (err error) {
 	r.Answer = &wholeAnswer{query, results.Answer{IsAsk: query.IsAsk(), Variables: query.Variables()}}
 	r.Explain, err = query.Analyze(ctx, func(row []triples.Term) { r.Answer.table.Rows = append(r.Answer.table.Rows, row) })
+	if err == nil {
+		r.Explain = httpapi.WithoutSecrets(r.Explain)
+	}
 	return err
 }
 

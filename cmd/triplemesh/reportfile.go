@@ -16,6 +16,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/compare"
 	"github.com/triplemesh/triplemesh/internal/htmlreport"
+	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/simulate"
 )
 
@@ -80,7 +81,7 @@ func (f *simulateFlags) writeReport(command *cobra.Command, overlay *simulate.Ov
 		if err != nil {
 			return err
 		}
-		run.Query = &htmlreport.Query{Text: f.query, Prefixes: found.Answer.query.Prefixes(), Explanation: found.Explain, Visits: visits}
+		run.Query = &htmlreport.Query{Text: logs.WithoutSecrets(f.query), Prefixes: found.Answer.query.Prefixes(), Explanation: found.Explain, Visits: visits}
 	}
 	var page bytes.Buffer
 	if err := run.Write(&page); err != nil {

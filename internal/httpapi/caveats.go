@@ -62,7 +62,7 @@ func CaveatsOfSources(sources []node.Source) (c SourceCaveats) {
 				*list = append(*list, SourceCaveat{source.URL, reason})
 			}
 		}
-		note(&c.Failed, source.Failure)
+		note(&c.Failed, strings.TrimPrefix(source.Failure, "the endpoint "+source.URL+" failed: "))
 		note(&c.Incomplete, source.Incomplete)
 		note(&c.Skipped, strings.Join(source.Skipped, " . "))
 	}

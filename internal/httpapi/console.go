@@ -114,7 +114,7 @@ func encodeAnalyzed(ctx context.Context, to results.Writer, q *node.Query) (*nod
 	if err != nil {
 		return nil, err
 	}
-	return journey, to.Close()
+	return WithoutSecrets(journey), to.Close()
 }
 
 // consoleLoad adds a document. Each line before the outcome is the share that is stored.

@@ -151,7 +151,7 @@ func explain(w http.ResponseWriter, r *http.Request, q *node.Query, how string) 
 		err = badRequest("explain is plan or analyze, not %q", how)
 	}
 	if err == nil {
-		writeJSON(w, http.StatusOK, explanation)
+		writeJSON(w, http.StatusOK, WithoutSecrets(explanation))
 	}
 	return err
 }
