@@ -193,11 +193,15 @@ func TestBlankNodesThatCannotBeJoinedAreSaidSo(t *testing.T) {
 	b.mustUpdate("INSERT DATA { :a :home [ :town 'Trier' ] }")
 	for _, q := range []*node.Query{
 		b.wantWith(sources(e), "SELECT ?town { :a :home ?home OPTIONAL { ?home :town ?town } }", "Trier"),
-		b.wantWith(node.QueryOptions{}, fmt.Sprintf("SELECT * { SERVICE <%s> { :a :home ?home } SERVICE <%[1]s> { ?home :town ?town } }", e.URL), ""),
+		b.wantWith(node.QueryOptions{}, fmt.Sprintf("SELECT * { SERVICE <%s> { :a :home ?home } SERVICE <%s> { ?home :town ?town } }", e.URL, e.URL), ""),
 	} {
 		if got := q.Sources()[0]; !strings.Contains(got.Incomplete, "blank nodes") || q.Completeness() != 0.5 {
 			t.Errorf("%+v, completeness %v", got, q.Completeness())
 		}
+	}
+	withLogin := strings.Replace(e.URL, "//", "//me:secret@", 1)
+	if q := b.wantWith(node.QueryOptions{}, fmt.Sprintf("ASK { SERVICE <%s> { :a :home ?home } SERVICE <%s> { ?home :town [] } }", e.URL, withLogin), ""); q.Completeness() == 1 {
+		t.Errorf("under another login: %+v", q.Sources())
 	}
 	err := b.Peer(0).Update(t.Context(), prologue+"INSERT { :a :in ?town } WHERE { :a :home/:town ?town }", sources(e))
 	if !errors.Is(err, node.ErrSourceFailed) {

@@ -49,8 +49,16 @@ func blanksAmong(terms []triples.Term) (blanks []triples.Term) {
 	return blanks
 }
 
-func (s *source) gaveAny(blanks []triples.Term) bool {
-	return s.Endpoint != nil && slices.ContainsFunc(blanks, s.Gave)
+// gaveAny reports whether some blank node came from a source, under any login.
+func (s *Session) gaveAny(from *source, blanks []triples.Term) bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, other := range s.sources {
+		if other.name == from.name && other.Endpoint != nil && slices.ContainsFunc(blanks, other.Gave) {
+			return true
+		}
+	}
+	return false
 }
 
 func (d *dealing) showsBlank(row []triples.Term) bool {

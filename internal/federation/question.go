@@ -43,7 +43,7 @@ func (q *question) answer(ctx context.Context) error {
 			plain = append(plain, place)
 			continue
 		}
-		if q.source.gaveAny(blanks) {
+		if q.gaveAny(q.source, blanks) {
 			own = append(own, place)
 		}
 		if q.isSilent() {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"strings"
 
 	"golang.org/x/sync/errgroup"
 
@@ -129,7 +130,7 @@ func (s *Session) mayHave(ctx context.Context, from *source, pattern sparql.Trip
 	}
 	// Reasoning may put a blank node in a pattern.
 	if blanks := blanksAmong([]triples.Term{pattern.Subject.Term, pattern.Predicate.Term, pattern.Object.Term}); len(blanks) > 0 {
-		if from.gaveAny(blanks) {
+		if s.gaveAny(from, blanks) {
 			from.doubt(blankAsKey)
 		}
 		return false, nil
@@ -166,10 +167,21 @@ func (s *Session) rank(pattern sparql.Triple, candidates []candidate) (ranked []
 			source.Estimate = estimate(pattern, c.summary)
 		}
 		if ranked = append(ranked, source); source.IsSkipped {
-			c.skip(plan.PatternText(pattern))
+			c.skip(shapeOf(pattern))
 		}
 	}
 	return ranked
+}
+
+// shapeOf returns a pattern in words. It stands for all of the query's that differ only in their variables.
+func shapeOf(pattern sparql.Triple) string {
+	words := []string{"?s", "?p", "?o"}
+	for i, n := range []sparql.Node{pattern.Subject, pattern.Predicate, pattern.Object} {
+		if !n.IsVar() {
+			words[i] = n.Term.String()
+		}
+	}
+	return strings.Join(words, " ")
 }
 
 // estimate takes the triples of a predicate to be spread evenly over its subjects and objects.

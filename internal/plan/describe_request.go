@@ -17,7 +17,7 @@ func (q *Query) request(r *Request) string {
 	var parts []string
 	for _, element := range r.Group.Elements {
 		if patterns, isPlain := element.(*sparql.Triples); isPlain {
-			parts = append(parts, each(patterns.Patterns, PatternText)...)
+			parts = append(parts, each(patterns.Patterns, patternText)...)
 		} else if len(parts) == 0 || parts[len(parts)-1] != "…" {
 			parts = append(parts, "…")
 		}
@@ -32,8 +32,7 @@ func (q *Query) request(r *Request) string {
 	return text
 }
 
-// PatternText returns a triple pattern in words.
-func PatternText(pattern sparql.Triple) string {
+func patternText(pattern sparql.Triple) string {
 	return list([]sparql.Node{pattern.Subject, pattern.Predicate, pattern.Object}, func(n sparql.Node) string {
 		if n.IsVar() && !sparql.IsHidden(n.Var) {
 			return "?" + n.Var
