@@ -15,7 +15,6 @@ import (
 	"github.com/triplemesh/triplemesh/internal/logs"
 	"github.com/triplemesh/triplemesh/internal/results"
 	"github.com/triplemesh/triplemesh/internal/sparql"
-	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -45,7 +44,10 @@ type reply struct {
 
 // exchange asks one question. It makes no judgement of whether the rows are all.
 func (e *Endpoint) exchange(ctx context.Context, q question) (r reply, err error) {
-	text := q.query.String()
+	text, err := write(q.query)
+	if err != nil {
+		return reply{}, e.failf(ErrRefused, "it cannot be sent the query: %v", err)
+	}
 	body := &countedReader{}
 	e.begin()
 	defer func() {
@@ -80,8 +82,7 @@ func (e *Endpoint) exchange(ctx context.Context, q question) (r reply, err error
 
 func (e *Endpoint) receive(response *fetch.Response, body io.Reader, q question) (r reply, _ error) {
 	r.maxRows, _ = strconv.Atoi(response.Header.Get("X-SPARQL-MaxRows")) // 0 without one
-	isVirtuoso := strings.HasPrefix(response.Header.Get("Server"), "Virtuoso") || response.Header.Get("X-SPARQL-default-graph") != ""
-	e.learn(func(t *traits) { t.isVirtuoso = t.isVirtuoso || isVirtuoso })
+	isVirtuoso := isFromVirtuoso(response.Header)
 
 	buffered := bufio.NewReaderSize(body, wordsBytes)
 	format, err := e.sniff(buffered)
@@ -98,17 +99,25 @@ func (e *Endpoint) receive(response *fetch.Response, body io.Reader, q question)
 				row[i] = respell(term)
 			}
 		}
-		r.rows, r.fingerprint = r.rows+1, r.fingerprint*31+hashRow(row)
+		r.rows, r.fingerprint = r.rows+1, r.fingerprint*hashFactor+hashRow(row)
 		if q.visit != nil {
 			ofVisit = q.visit(row, number)
 		}
 		return ofVisit
 	})
 	r.partial = e.partial(response)
+	if err == nil && r.IsAsk && q.query.Form != sparql.Ask {
+		return r, e.failf(ErrFailed, "it answered a SELECT with true or false")
+	}
 	if err == nil || ofVisit != nil {
 		return r, ofVisit
 	}
 	return r, e.fetchError(err)
+}
+
+// isFromVirtuoso looks at a second header, since a proxy may put its own name in the first.
+func isFromVirtuoso(header http.Header) bool {
+	return strings.HasPrefix(header.Get("Server"), "Virtuoso") || header.Get("X-SPARQL-default-graph") != ""
 }
 
 // sniff goes by the content alone, since media types are often wrong or generic.
@@ -149,10 +158,7 @@ func (e *Endpoint) partial(response *fetch.Response) error {
 	return nil
 }
 
-var respelled = map[triples.Term]triples.Term{
-	triples.Typed("1", xsd.Namespace+"boolean"): triples.Typed("true", xsd.Namespace+"boolean"),
-	triples.Typed("0", xsd.Namespace+"boolean"): triples.Typed("false", xsd.Namespace+"boolean"),
-}
+var respelled = map[triples.Term]triples.Term{boolean("1"): boolean("true"), boolean("0"): boolean("false")}
 
 // respell undoes Virtuoso's spelling of every boolean as a digit, which would join with no other source's.
 func respell(term triples.Term) triples.Term {
@@ -164,13 +170,16 @@ func respell(term triples.Term) triples.Term {
 
 var hashSeed = maphash.MakeSeed()
 
+// hashFactor is odd, so that it loses no bits of the hashes that it combines.
+const hashFactor = 1099511628211
+
 // hashRow takes all blank nodes for the same, since their labels differ between responses.
 func hashRow(row []triples.Term) (sum uint64) {
 	for _, term := range row {
 		if isBlank(term) {
 			term = triples.Blank("")
 		}
-		sum = sum*1099511628211 + maphash.Comparable(hashSeed, term)
+		sum = sum*hashFactor + maphash.Comparable(hashSeed, term)
 	}
 	return sum
 }

@@ -52,6 +52,9 @@ func (e *Endpoint) send(ctx context.Context, text string, q *question) (*fetch.R
 		if err != nil {
 			return nil, err
 		}
+		if isFromVirtuoso(response.Header) {
+			e.learn(func(t *traits) { t.isVirtuoso = true })
+		}
 		if response.Status/100 == 2 {
 			e.learn(func(t *traits) { t.accept, t.lacksPost = d.traits.accept, t.lacksPost || d.traits.lacksPost })
 			return response, nil

@@ -1,6 +1,8 @@
 package remote
 
 import (
+	"context"
+
 	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
@@ -13,14 +15,17 @@ type traits struct {
 	refusedGet int // the length of the shortest GET that was too long, or 0
 	isVirtuoso bool
 
-	lacksValues, hasValues bool
+	lacksValues, hasValues          bool
+	hasProbedStrings, splitsStrings bool
 
-	mostRows int  // that it has sent in one response
-	rowLimit int  // at which it has cut a response, or 0
-	isGauged bool // no gauge can raise mostRows
-	doubts   int  // responses that had to be checked
-	// gauging is held while a gauge is under way, for which others wait.
-	gauging chan struct{}
+	mostRows   int  // that it has sent in one response
+	rowLimit   int  // at which it has cut a response, or 0
+	isGauged   bool // no gauge can raise mostRows
+	doubts     int  // responses that had to be checked
+	cannedRows int  // that it sends for every query, or 0
+
+	// probing is held during a probe of these, for whose result others wait.
+	probing chan struct{}
 }
 
 // learn changes what is known of the endpoint.
@@ -31,7 +36,7 @@ func (e *Endpoint) learn(change func(*traits)) {
 	now := c.now()
 	t, ok := c.traits.get(e.identity, now)
 	if !ok {
-		t = &traits{gauging: make(chan struct{}, 1)}
+		t = &traits{probing: make(chan struct{}, 1)}
 		c.traits.put(e.identity, t, now.Add(limits.TraitsTime))
 	}
 	change(t)
@@ -40,4 +45,15 @@ func (e *Endpoint) learn(change func(*traits)) {
 func (e *Endpoint) known() (known traits) {
 	e.learn(func(t *traits) { known = *t })
 	return known
+}
+
+// inTurn calls probe when no other is under way, unless ctx ends first.
+func (e *Endpoint) inTurn(ctx context.Context, probe func(known traits)) {
+	probing := e.known().probing
+	select {
+	case probing <- struct{}{}:
+		defer func() { <-probing }()
+		probe(e.known())
+	case <-ctx.Done():
+	}
 }
