@@ -14,7 +14,6 @@ import (
 	"time"
 
 	"github.com/triplemesh/triplemesh/internal/remote"
-	"github.com/triplemesh/triplemesh/internal/rpc"
 	"github.com/triplemesh/triplemesh/internal/shelf"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/summary"
@@ -169,8 +168,9 @@ func (n *Node) summariesOf(ctx context.Context, urls []string, predicates []trip
 	if predicates != nil && !slices.Contains(predicates, triples.Term{}) {
 		pieces = spellAll(predicates, triples.Term.Value)
 	}
-	keys := spellAll(urls, summaryKey)
-	items, err := n.summaries().Get(rpc.WithPace(ctx, rpc.Brisk), keys, pieces)
+	keys, stored := spellAll(urls, summaryKey), n.summaries()
+	stored.Read = n.keeper.Glance // a summary is old anyway, and a piece that is missed only leaves its source unranked
+	items, err := stored.Get(ctx, keys, pieces)
 	if err != nil {
 		return nil, err
 	}

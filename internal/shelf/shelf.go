@@ -30,7 +30,8 @@ type Item struct {
 // A Shelf has the items of one kind, by name.
 type Shelf struct {
 	Kind string
-	// Read yields entries in key order, tombstones included, and misses no acknowledged write.
+	// Read yields entries in key order, tombstones included. If it may miss acknowledged
+	// writes, the shelf is only for Get, which may then miss some of the pieces that it names.
 	Read func(context.Context, routing.Ranges) iter.Seq2[*block.Block, error]
 	// Write returns once its changes to [keyspace.ShelfIndex] are acknowledged.
 	Write func(context.Context, []journal.Change) error
