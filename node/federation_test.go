@@ -317,3 +317,13 @@ func TestASourcesBlankNodeInAMappingAndInTheAnswerIsDoubted(t *testing.T) {
 		t.Errorf("with one in both: %+v, error %v", q.Sources(), err)
 	}
 }
+
+func TestReadingMappingsEndsThoughEachRoundBringsNewLabels(t *testing.T) {
+	b := startBench(t, simulate.Config{Peers: 1})
+	const sub = " <http://www.w3.org/2000/01/rdf-schema#subPropertyOf> "
+	options := sources(b.outside("[]"+sub+sub+". :a :name 'A'", remotetest.Quirks{}))
+	options.Reasoning = node.RDFS
+	if q := b.wantWith(options, "SELECT ?x { ?x :name [] }", ":a"); q.Sources()[0].Incomplete == "" {
+		t.Errorf("the source is not doubted: %+v", q.Sources())
+	}
+}

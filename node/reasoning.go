@@ -2,6 +2,7 @@ package node
 
 import (
 	"context"
+	"slices"
 	"sync"
 	"time"
 
@@ -75,7 +76,10 @@ func (s *schemaReading) Ask(ctx context.Context, question entail.Question) solut
 		if run.Outside = p.session.Outside(planned, run.Partial); p.isCounted {
 			run.Analysis = new(operators.Analysis)
 		}
-		p.rows(ctx, run)(yield)
+		// A blank node with a new label in each round would be a new mapping each time, and the rounds would never end.
+		p.rows(ctx, run)(func(row []triples.Term, err error) bool {
+			return slices.ContainsFunc(row, p.session.IsDoubted) || yield(row, err)
+		})
 		s.note(run, question.Round)
 	}
 }

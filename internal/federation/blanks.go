@@ -61,6 +61,21 @@ func (s *Session) gaveAny(from *source, blanks []triples.Term) bool {
 	return false
 }
 
+// IsDoubted reports whether a term is a blank node of a source that may have shown the same one under other labels.
+func (s *Session) IsDoubted(term triples.Term) bool {
+	if !isBlank(term) {
+		return false
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for _, source := range s.sources {
+		if source.Endpoint != nil && source.Gave(term) {
+			return source.isDoubted()
+		}
+	}
+	return false
+}
+
 func (d *dealing) showsBlank(row []triples.Term) bool {
 	return slices.ContainsFunc(d.request.Shown, func(column int) bool { return column < len(row) && isBlank(row[column]) })
 }

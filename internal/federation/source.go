@@ -104,6 +104,12 @@ func (s *source) doubt(why string) {
 	s.incomplete = cmp.Or(s.incomplete, why)
 }
 
+func (s *source) isDoubted() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return s.incomplete != ""
+}
+
 func (s *source) skip(pattern string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
