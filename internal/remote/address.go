@@ -19,7 +19,7 @@ var (
 
 	// harmlessParameters are options of well-known engines. Any other may be a key.
 	harmlessParameters = append([]string{
-		"format", "output", "timeout", "infer", "inference", "reasoning", "sameas", "union-default-graph",
+		"format", "output", "timeout", "maxrows", "infer", "inference", "reasoning", "sameas", "union-default-graph",
 		"routing", "partial", "traverse", "graph", "dataset", "repository", "database", "namespace",
 	}, datasetParameters...)
 

@@ -45,7 +45,7 @@ func (e *Endpoint) isCut(ctx context.Context, q question, r reply) (bool, error)
 		})
 	}
 	if known := e.known(); isSettled(known) {
-		return r.rows == known.rowLimit && r.rows == known.mostRows, nil
+		return r.rows == known.rowLimit && r.rows >= known.mostRows, nil
 	}
 	isCut, err := e.hasMore(ctx, q, r)
 	e.learn(func(t *traits) {
@@ -62,20 +62,15 @@ func (e *Endpoint) isCut(ctx context.Context, q question, r reply) (bool, error)
 // gauge asks for a number of empty rows. If it fails, responses are checked one by one.
 func (e *Endpoint) gauge(ctx context.Context, rows int, known traits) {
 	var r reply
-	err := ErrRefused
-	ask := func(where *sparql.Group) {
-		q := sliced(selectQuery([]string{"none"}, where, false), 0, rows)
-		r, err = e.exchange(ctx, question{query: q, visit: atMost(rows), isProbe: true})
-	}
+	err, none := ErrRefused, []string{"none"}
 	if !known.lacksValues {
-		ask(cube(rows))
+		r, err = e.exchange(ctx, question{query: selectQuery(none, cube(rows), false), visit: atMost(2 * rows), isProbe: true})
 	}
 	if errors.Is(err, ErrRefused) {
-		ask(group(run(sparql.Triple{Subject: sparql.Node{Var: "s"}, Predicate: sparql.Node{Var: "p"}, Object: sparql.Node{Var: "o"}})))
+		anyTriple := group(run(sparql.Triple{Subject: sparql.Node{Var: "s"}, Predicate: sparql.Node{Var: "p"}, Object: sparql.Node{Var: "o"}}))
+		r, _ = e.exchange(ctx, question{query: sliced(selectQuery(none, anyTriple, false), 0, rows), visit: atMost(rows), isProbe: true})
 	}
-	if ctx.Err() == nil && r.rows < rows {
-		e.learn(func(t *traits) { t.isGauged = true })
-	}
+	e.learn(func(t *traits) { t.mostRows, t.isGauged = max(t.mostRows, r.rows), r.rows < rows && ctx.Err() == nil })
 }
 
 // cube returns a short pattern that has at least a number of solutions, whatever the data.

@@ -22,6 +22,10 @@ import (
 )
 
 func TestSilentCutAtAnyLimitIsFound(t *testing.T) {
+	empty, _ := start(t, nil, remotetest.Quirks{})
+	if wantCount(t, solve(t, empty, basic(t, "?s :p ?o"), Keys{}, 0), 0); empty.Work().Requests != 1 {
+		t.Errorf("no rows took %+v", empty.Work())
+	}
 	for _, limit := range []int{2, 3, 6, 11, 12, 13} {
 		for _, hook := range []hook{nil, refusing("VALUES", "COUNT")} {
 			e, _ := start(t, numbers(4, 3), remotetest.Quirks{RowLimit: limit, Hook: hook})
@@ -88,6 +92,17 @@ func rewriting(data []triples.Quad, change func(q *sparql.Query)) remotetest.Bac
 		change(q)
 		return remotetest.Quads(data)(ctx, q.String())
 	}
+}
+
+func TestLimitThatIsOnlyADefaultIsFound(t *testing.T) {
+	backend := rewriting(numbers(4, 3), func(q *sparql.Query) {
+		if q.Limit == sparql.NoLimit {
+			q.Limit = 5
+		}
+	})
+	e := open(t, newClient(t), remotetest.New(t, backend, remotetest.Quirks{}).URL)
+	wantCount(t, solve(t, e, basic(t, "?s :p ?o"), Keys{}, 9), 9)
+	wantCount(t, solve(t, e, basic(t, "?s :p ?o"), Keys{}, 0), 12)
 }
 
 func TestPagesThatDoNotFitAreAFailure(t *testing.T) {

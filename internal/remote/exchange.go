@@ -75,7 +75,9 @@ func (e *Endpoint) exchange(ctx context.Context, q question) (r reply, err error
 		e.count(failed, q.isProbe)
 	default:
 		e.count(answered, q.isProbe)
-		e.learn(func(t *traits) { t.mostRows = max(t.mostRows, r.rows) })
+		if q.query.Limit == sparql.NoLimit { // some cut only the queries that have none
+			e.learn(func(t *traits) { t.mostRows = max(t.mostRows, r.rows) })
+		}
 	}
 	return r, err
 }
@@ -126,7 +128,7 @@ func (e *Endpoint) sniff(body *bufio.Reader) (results.Format, error) {
 	if format := results.Sniff(start); format != "" {
 		return format, nil // an error of reading comes again
 	}
-	if err != nil && err != io.EOF { //nolint:errorlint // only io.EOF itself is a clean end
+	if err != nil && err != io.EOF {
 		return "", e.fetchError(err)
 	}
 	start, _ = body.Peek(wordsBytes) // what came is enough

@@ -100,7 +100,7 @@ func (s *stream) Read(buffer []byte) (int, error) {
 		return 0, s.stopped
 	}
 	n, err := s.from.Read(buffer)
-	if s.pending += n; err != io.EOF { //nolint:errorlint // only io.EOF itself is a clean end
+	if s.pending += n; err != io.EOF {
 		s.stopped = err
 	}
 	return n, err
