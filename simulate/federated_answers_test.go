@@ -28,12 +28,13 @@ type outside struct {
 }
 
 // A score counts the runs of queries that were judged.
-type score struct{ runs, withRows, incomplete, refused int }
+type score struct{ runs, withRows, incomplete, refused, relabelled int }
 
 func (s *score) check(t *trial, percentIncomplete int) {
 	t.Helper()
-	t.Logf("of %d runs, %d had rows, %d were called incomplete and %d were rightly refused", s.runs, s.withRows, s.incomplete, s.refused)
-	if s.withRows < s.runs/2 || s.incomplete > s.runs*percentIncomplete/100 || s.refused > s.runs/4 {
+	t.Logf("of %d runs, %d had rows, %d were called incomplete, %d were rightly refused and %d had a node under several labels",
+		s.runs, s.withRows, s.incomplete, s.refused, s.relabelled)
+	if s.withRows < s.runs/2 || s.incomplete > s.runs*percentIncomplete/100 || s.refused > s.runs/4 || s.relabelled > s.runs/25 {
 		t.Error("that shows too little")
 	}
 }
@@ -137,7 +138,11 @@ func (o *outside) judge(t *trial, request oracle.Request, routings []node.Routin
 		case slices.ContainsFunc(sources, func(source node.Source) bool { return source.Incomplete != "" }):
 			s.incomplete++
 		default:
-			if err := want.CheckRelabelled(rows); err != nil {
+			// The manual lets a blank node of a SERVICE have a label for each response, where the query does not compare rows.
+			isAskedAgain := slices.ContainsFunc(sources, func(source node.Source) bool { return source.Requests-source.Probes > 1 })
+			if err := want.CheckRelabelled(rows); errors.Is(err, oracle.ErrLabels) && o.services != nil && isAskedAgain {
+				s.relabelled++
+			} else if err != nil {
 				return fmt.Errorf("%s routing, reasoning %q: %w\n%+v", routing, o.reasoning, err, sources)
 			}
 		}

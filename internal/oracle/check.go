@@ -1,6 +1,7 @@
 package oracle
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -115,18 +116,29 @@ func (a *Answer) Check(rows [][]triples.Term) (err error) {
 	return nil
 }
 
+// ErrLabels marks rows that are right, but for which of their blank nodes are the same.
+var ErrLabels = errors.New("the blank nodes do not match one to one")
+
 // CheckRelabelled is like Check, for rows whose blank nodes have other labels. Where
 // OFFSET or LIMIT leave rows out, it does not check which of them are the same.
 func (a *Answer) CheckRelabelled(rows [][]triples.Term) (err error) {
 	defer catchDecline(&err)
-	if form := a.query.Form; form != sparql.Select {
-		return a.Check(rows)
-	}
 	mask := func(term triples.Term) triples.Term {
 		if term.Kind() == triples.KindBlank {
 			return triples.Blank("any")
 		}
 		return term
+	}
+	maskedRows := each(rows, func(terms []triples.Term) []triples.Term { return each(terms, mask) })
+	if a.query.Form != sparql.Select {
+		masked := &Answer{query: a.query, candidates: a.candidates, graph: each(a.graph, func(quad triples.Quad) triples.Quad {
+			quad.Subject, quad.Object = mask(quad.Subject), mask(quad.Object)
+			return quad
+		})}
+		if err = a.Check(rows); err != nil && masked.Check(maskedRows) == nil {
+			return fmt.Errorf("%w: %w", ErrLabels, err)
+		}
+		return err
 	}
 	masked := &Answer{query: a.query, candidates: each(a.candidates, func(r row) row {
 		for variable, term := range r.solution {
@@ -134,7 +146,7 @@ func (a *Answer) CheckRelabelled(rows [][]triples.Term) (err error) {
 		}
 		return r
 	})}
-	err = masked.Check(each(rows, func(terms []triples.Term) []triples.Term { return each(terms, mask) }))
+	err = masked.Check(maskedRows)
 	if err != nil || len(rows) < len(a.candidates) {
 		return err
 	}
@@ -142,7 +154,7 @@ func (a *Answer) CheckRelabelled(rows [][]triples.Term) (err error) {
 	expected.add(slices.Concat(want.Rows...)...)
 	got := results.Answer{Variables: want.Variables, Rows: each(rows, func(terms []triples.Term) []triples.Term { return each(terms, expected.respell) })}
 	if !w3c.SameAnswer(got, want, nil) {
-		return fmt.Errorf("the blank nodes do not match one to one\ngot  %v\nwant %v", got.Rows, want.Rows)
+		return fmt.Errorf("%w\ngot  %v\nwant %v", ErrLabels, got.Rows, want.Rows)
 	}
 	return nil
 }
