@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"net"
 	"os"
 	"os/exec"
@@ -81,16 +82,20 @@ func Prepare(dir string, s Settings) (Instance, error) {
 	return Instance{"http://" + addresses[1] + "/sparql", addresses[0]}, os.WriteFile(filepath.Join(dir, settingsFile), []byte(ini.String()), 0o600)
 }
 
-func freeAddresses(count int) (addresses []string, err error) {
-	for range count {
-		listener, err := net.Listen("tcp", "127.0.0.1:0")
+// freeAddresses looks below the ports that systems give to connections, one of which could take it before the server is up.
+func freeAddresses(count int) (addresses []string, _ error) {
+	const lowest, highest = 20_000, 32_000
+	for port := lowest + rand.IntN((highest-lowest)/2); port < highest; port++ {
+		listener, err := net.Listen("tcp", fmt.Sprint("127.0.0.1:", port))
 		if err != nil {
-			return nil, err
+			continue
 		}
-		defer listener.Close() // only at the end, so that they differ
-		addresses = append(addresses, listener.Addr().String())
+		_ = listener.Close() // it has had no connection
+		if addresses = append(addresses, listener.Addr().String()); len(addresses) == count {
+			return addresses, nil
+		}
 	}
-	return addresses, nil
+	return nil, fmt.Errorf("no port is free below %d", highest)
 }
 
 // SQL runs statements as the administrator of a new database, and returns the bare values.
