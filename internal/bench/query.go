@@ -56,7 +56,7 @@ func (q query) incomparable() (reason string) {
 		return "A slice of CONSTRUCT may make any triples"
 	}
 	namesGraphs := !q.tree.Dataset.IsZero()
-	walk(q.tree.Where, func(element sparql.Element) {
+	sparql.Inspect(q.tree.Where, func(element any) {
 		switch element.(type) {
 		case *sparql.Graph:
 			namesGraphs = true
@@ -94,7 +94,7 @@ func (q query) isLookup() bool {
 
 // paths returns the property paths, and all their parts.
 func (q query) paths() (paths []*sparql.Path) {
-	walk(q.tree.Where, func(element sparql.Element) {
+	sparql.Inspect(q.tree.Where, func(element any) {
 		if pattern, ok := element.(*sparql.PathPattern); ok {
 			paths = append(paths, pattern.Path)
 		}
@@ -106,7 +106,7 @@ func (q query) paths() (paths []*sparql.Path) {
 }
 
 func (q query) predicates() (named []triples.Term) {
-	walk(q.tree.Where, func(element sparql.Element) {
+	sparql.Inspect(q.tree.Where, func(element any) {
 		if run, ok := element.(*sparql.Triples); ok {
 			for _, pattern := range run.Patterns {
 				named = append(named, pattern.Predicate.Term)
@@ -117,41 +117,4 @@ func (q query) predicates() (named []triples.Term) {
 		named = append(named, path.IRI)
 	}
 	return slices.DeleteFunc(named, triples.Term.IsZero)
-}
-
-// walk visits the elements of a group at every depth.
-func walk(group *sparql.Group, visit func(sparql.Element)) {
-	for _, element := range group.Elements {
-		visit(element)
-		var inner []*sparql.Group
-		switch e := element.(type) {
-		case *sparql.Group:
-			inner = append(inner, e)
-		case *sparql.Optional:
-			inner = append(inner, e.Group)
-		case *sparql.Minus:
-			inner = append(inner, e.Group)
-		case *sparql.Subquery:
-			inner = append(inner, e.Query.Where)
-		case *sparql.Union:
-			inner = e.Alternatives
-		case *sparql.Filter:
-			inner = groupsOf(e.Expr)
-		case *sparql.Bind:
-			inner = groupsOf(e.Expr)
-		}
-		for _, group := range inner {
-			walk(group, visit)
-		}
-	}
-}
-
-func groupsOf(e *sparql.Expr) (groups []*sparql.Group) {
-	if e.Group != nil {
-		groups = append(groups, e.Group)
-	}
-	for _, arg := range e.Args {
-		groups = append(groups, groupsOf(arg)...)
-	}
-	return groups
 }

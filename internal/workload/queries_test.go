@@ -1,13 +1,13 @@
 package workload
 
 import (
+	"fmt"
 	"slices"
 	"testing"
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 func must(t *testing.T, err error) {
@@ -34,7 +34,7 @@ func answer(t *testing.T, peer *node.Node, text string) (rows []string) {
 	must(t, err)
 	for row, err := range query.Rows(t.Context()) {
 		must(t, err)
-		rows = append(rows, list(row, " ", triples.Term.String))
+		rows = append(rows, fmt.Sprint(row))
 	}
 	slices.Sort(rows)
 	return rows
