@@ -101,3 +101,9 @@ func (k keyring) find(target *url.URL) Credential {
 	}
 	return Credential{}
 }
+
+// HasLogin reports whether requests to an endpoint carry a credential: its URL's own, or one of the client's.
+func (c *Client) HasLogin(url string) bool {
+	target, err := parseURL(url)
+	return err == nil && c.keyring.find(target).authorization() != ""
+}

@@ -42,3 +42,14 @@ func TestBadCredentialsAreRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestLoginIsKnownWithoutARequest(t *testing.T) {
+	client := newClient(t, Credential{URL: "https://h/a", Token: "t"})
+	for url, want := range map[string]bool{
+		"https://h/a/b?x=1": true, "http://me@other": true, "http://:word@other": true, "https://h/b": false, "http://h/a": false, "http://@other": false, "%": false,
+	} {
+		if client.HasLogin(url) != want {
+			t.Errorf("%s: want %v", url, want)
+		}
+	}
+}

@@ -108,3 +108,9 @@ func (e *Endpoint) count(o outcome, isProbe bool) {
 		e.work.Probes++
 	}
 }
+
+func (e *Endpoint) noteStale() {
+	e.mutex.Lock()
+	defer e.mutex.Unlock()
+	e.work.IsStale = true
+}

@@ -40,6 +40,7 @@ type reply struct {
 	fingerprint uint64 // of the rows in their order
 	maxRows     int    // the row limit, if the endpoint says that it has one
 	partial     error  // if the endpoint says that it gave up half way
+	isStale     bool
 }
 
 // exchange asks one question. It makes no judgement of whether the rows are all.
@@ -66,7 +67,9 @@ func (e *Endpoint) exchange(ctx context.Context, q question) (r reply, err error
 	if body.from = response; q.isLeisurely {
 		response.Yield()
 	}
-	r, err = e.receive(response, body, q)
+	if r, err = e.receive(response, body, q); r.isStale {
+		e.noteStale()
+	}
 	switch {
 	case err != nil && ctx.Err() != nil:
 		e.count(cancelled, q.isProbe)
@@ -107,7 +110,7 @@ func (e *Endpoint) receive(response *fetch.Response, body io.Reader, q question)
 		}
 		return ofVisit
 	})
-	r.partial = e.partial(response)
+	r.partial, r.isStale = e.partial(response), isStale(response)
 	if err == nil && r.IsAsk && q.query.Form != sparql.Ask {
 		return r, e.failf(ErrFailed, "it answered a SELECT with true or false")
 	}
@@ -158,6 +161,11 @@ func (e *Endpoint) partial(response *fetch.Response) error {
 		return e.failf(errPartial, "%s, with status 206", gaveUp)
 	}
 	return nil
+}
+
+func isStale(response *fetch.Response) bool {
+	const field = "Triplemesh-Stale"
+	return response.Header.Get(field) == "true" || response.Trailer().Get(field) == "true"
 }
 
 var respelled = map[triples.Term]triples.Term{boolean("1"): boolean("true"), boolean("0"): boolean("false")}

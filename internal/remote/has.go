@@ -13,11 +13,14 @@ import (
 // askColumn is that of the table with which old Virtuoso answers ASK.
 const askColumn = "__ASK_RETVAL"
 
+// A verdict is the answer to ASK. Only a no can be stale: what it lacks would not change a yes.
+type verdict struct{ yes, isStale bool }
+
 // A flight is a probe that is under way.
 type flight struct {
 	done chan struct{}
-	yes  bool
-	err  error
+	verdict
+	err error
 	// isAbandoned says that the query that sent it has ended, so that another must.
 	isAbandoned bool
 }
@@ -33,7 +36,7 @@ func (e *Endpoint) Has(ctx context.Context, pattern sparql.Triple) (bool, error)
 	for {
 		f, isNew := e.client.flightFor(key)
 		if isNew {
-			f.yes, f.err = e.ask(ctx, where, true)
+			f.verdict, f.err = e.ask(ctx, where, true)
 			f.isAbandoned = f.err != nil && ctx.Err() != nil
 			e.client.land(key, f)
 			return f.yes, f.err
@@ -42,6 +45,9 @@ func (e *Endpoint) Has(ctx context.Context, pattern sparql.Triple) (bool, error)
 		case <-ctx.Done():
 			return false, context.Cause(ctx)
 		case <-f.done:
+			if f.isStale {
+				e.noteStale()
+			}
 			if !f.isAbandoned {
 				return f.yes, f.err
 			}
@@ -80,7 +86,7 @@ func (c *Client) land(key digest, f *flight) {
 	defer c.mutex.Unlock()
 	if f.yes {
 		c.probes.put(key, true, c.now().Add(limits.ProbeYesTime))
-	} else if f.err == nil {
+	} else if f.err == nil && !f.isStale {
 		c.probes.put(key, false, c.now().Add(limits.ProbeNoTime))
 	}
 	delete(c.flights, key)
@@ -92,8 +98,8 @@ func askQuery(where *sparql.Group) *sparql.Query {
 }
 
 // ask asks for one row where ASK is refused.
-func (e *Endpoint) ask(ctx context.Context, where *sparql.Group, isProbe bool) (yes bool, _ error) {
-	one := atMost(1)
+func (e *Endpoint) ask(ctx context.Context, where *sparql.Group, isProbe bool) (verdict, error) {
+	one, yes := atMost(1), false
 	q := question{query: askQuery(where), columns: []string{askColumn}, isProbe: isProbe, visit: func(row []triples.Term, response int64) error {
 		yes = yes || row[0].Value() != "0" && row[0].Value() != "false"
 		return one(row, response)
@@ -104,10 +110,10 @@ func (e *Endpoint) ask(ctx context.Context, where *sparql.Group, isProbe bool) (
 		r, err = e.exchange(ctx, q)
 	}
 	if err != nil && !errors.Is(err, errEnough) {
-		return false, err
+		return verdict{}, err
 	}
 	if yes || r.Yes {
-		return true, nil
+		return verdict{yes: true}, nil
 	}
-	return false, r.partial // one that gave up has not looked everywhere
+	return verdict{isStale: r.isStale}, r.partial // one that gave up has not looked everywhere
 }

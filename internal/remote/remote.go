@@ -44,4 +44,6 @@ type Work struct {
 	Bytes            int64
 	// Time is that with a request under way.
 	Time time.Duration
+	// IsStale says that the endpoint has marked a response as one that may lack recent writes.
+	IsStale bool
 }

@@ -190,3 +190,19 @@ func TestCredentialsAreSent(t *testing.T) {
 		}
 	}
 }
+
+func TestStaleResponseIsNoted(t *testing.T) {
+	for field, want := range map[string]bool{"Triplemesh-Stale": true, http.TrailerPrefix + "Triplemesh-Stale": true, "Other": false} {
+		e, _ := start(t, nil, remotetest.Quirks{Hook: sending(http.StatusOK, oneRow+"]}}", field, "true")})
+		if wantRows(t, solve(t, e, basic(t, "?s :p ?o"), Keys{}, 0), "0 1"); e.Work().IsStale != want {
+			t.Errorf("%s gave %+v", field, e.Work())
+		}
+		// A later query must not get a stale no from the cache, unmarked.
+		first, server := start(t, nil, remotetest.Quirks{Hook: sending(http.StatusOK, `{"boolean":false}`, field, "true")})
+		for _, e := range []*Endpoint{first, open(t, first.client, server.URL)} {
+			if _, err := e.Has(t.Context(), pattern(t, "?s :p ?o")); err != nil || e.Work().IsStale != want {
+				t.Errorf("%s on a probe gave %+v, error %v", field, e.Work(), err)
+			}
+		}
+	}
+}

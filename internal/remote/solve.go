@@ -39,8 +39,8 @@ func (e *Endpoint) Solve(ctx context.Context, r Request, keys Keys, limit int, m
 		return Answer{}, nil
 	}
 	if r.IsBasic && len(r.Variables) == 0 {
-		yes, err := e.ask(ctx, group(matching(patternsOf(r.Group))...), false)
-		if !yes {
+		found, err := e.ask(ctx, group(matching(patternsOf(r.Group))...), false)
+		if !found.yes {
 			return Answer{}, err
 		}
 		return Answer{Rows: [][]triples.Term{{}}}, nil
