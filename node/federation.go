@@ -3,6 +3,7 @@ package node
 import (
 	"context"
 	"fmt"
+	"time"
 
 	"github.com/triplemesh/triplemesh/internal/federation"
 	"github.com/triplemesh/triplemesh/internal/limits"
@@ -64,9 +65,18 @@ func (p *preparation) Probe(ctx context.Context, pattern sparql.Triple) (has boo
 	return has || run.Stale || run.Completeness < 1, estimate, nil
 }
 
+// summaryPatience allows for finding and dialling a holder.
+const summaryPatience = time.Second
+
 // Summaries only rank sources, so a query does without those that cannot be read.
 func (p *preparation) Summaries(ctx context.Context, urls []string, predicates []triples.Term) ([]*summary.Summary, error) {
-	summaries, err := p.query.node.summariesOf(ctx, urls, predicates)
+	patient := ctx
+	if !p.outside.SkipDuplicates {
+		var cancel context.CancelFunc
+		patient, cancel = context.WithTimeout(ctx, summaryPatience)
+		defer cancel()
+	}
+	summaries, err := p.query.node.summariesOf(patient, urls, predicates)
 	if err != nil {
 		log.Debugw("reading the summaries of a query's sources", "error", err)
 		return make([]*summary.Summary, len(urls)), context.Cause(ctx)

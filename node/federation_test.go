@@ -5,7 +5,9 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -115,6 +117,22 @@ func TestNestingThatAnEndpointRefusesIsDoneHere(t *testing.T) {
 	outer, inner := b.outside(":a :name 'A' . :b :name 'B'", remotetest.Quirks{NoService: true}), b.outside(":a :born 1", remotetest.Quirks{})
 	const query = "SELECT ?name ?born { VALUES ?x { :a :b :c } SERVICE %s <%s> { ?x :name ?name OPTIONAL { SERVICE <%s> { ?x :born ?born } } } }"
 	b.want(fmt.Sprintf(query, "", outer.URL, inner.URL), "A 1, B -")
+	forbidding := b.outside(":a :name 'A'", remotetest.Quirks{Hook: func(w http.ResponseWriter, r *http.Request, _ int) bool {
+		isNested := strings.Contains(r.FormValue("query"), "SERVICE")
+		if isNested {
+			w.WriteHeader(http.StatusForbidden)
+		}
+		return isNested
+	}})
+	b.want(fmt.Sprintf(query, "", forbidding.URL, inner.URL), "A 1")
+
+	// Nor does the outer endpoint learn the credentials for the inner one.
+	for _, guarded := range []string{strings.Replace(inner.URL, "//", "//me:secret@", 1), inner.URL + "?key=secret"} {
+		if b.want(fmt.Sprintf(query, "", outer.URL, guarded), "A 1, B -"); len(asked(outer, "secret")) > 0 {
+			t.Errorf("it was asked %q", asked(outer, "secret"))
+		}
+	}
+
 	dead := b.outside("", broken)
 	b.wantError(node.QueryOptions{}, fmt.Sprintf(query, "", outer.URL, dead.URL), node.ErrSourceFailed, dead.URL)
 	b.want(fmt.Sprintf(query, "SILENT", outer.URL, dead.URL), "- -, - -, - -")
@@ -228,13 +246,20 @@ func TestAFailedSource(t *testing.T) {
 	}
 }
 
-func TestAPartialAnswerDoesNotWaitOutItsTimeout(t *testing.T) {
+func TestASourceThatHangsIsNamed(t *testing.T) {
 	b := startBench(t, simulate.Config{Peers: 1})
+	waiting, stop := context.WithCancel(t.Context())
 	hanging := b.outside("", remotetest.Quirks{Hook: func(_ http.ResponseWriter, r *http.Request, _ int) bool {
+		stop()
 		<-r.Context().Done()
 		return true
 	}})
 	options := sources(hanging)
+	if _, err := must(b.Peer(0).Query("ASK { SERVICE <"+hanging.URL+"> {} }", node.QueryOptions{})).Ask(waiting); !errors.Is(err, context.Canceled) ||
+		!strings.HasSuffix(err.Error(), "while waiting for "+hanging.URL) {
+		t.Errorf("a query that was stopped: %v", err)
+	}
+
 	options.Partial = true
 	q := must(b.Peer(0).Query("ASK { ?s ?p ?o }", options))
 	// A longer timeout leaves a slow machine more time after the source's share.
@@ -326,4 +351,29 @@ func TestReadingMappingsEndsThoughEachRoundBringsNewLabels(t *testing.T) {
 	if q := b.wantWith(options, "SELECT ?x { ?x :name [] }", ":a"); q.Sources()[0].Incomplete == "" {
 		t.Errorf("the source is not doubted: %+v", q.Sources())
 	}
+}
+
+func TestOfEqualSourcesTheFirstThatAnswersIsKept(t *testing.T) {
+	b := startBench(t, simulate.Config{Peers: 1})
+	var isDown atomic.Bool
+	const data = ":a :name 'A' ; :born 1"
+	one := b.outside(data, remotetest.Quirks{Hook: func(w http.ResponseWriter, _ *http.Request, _ int) bool {
+		if isDown.Load() {
+			w.WriteHeader(http.StatusInternalServerError)
+		}
+		return isDown.Load()
+	}})
+	two := b.outside(data, remotetest.Quirks{})
+	must(b.Peer(0).Summarize(t.Context(), one.URL))
+	must(b.Peer(0).Summarize(t.Context(), two.URL))
+	for _, options := range []node.QueryOptions{sources(one, two), sources(two, one)} {
+		options.SkipDuplicates = true
+		for _, source := range b.wantWith(options, "SELECT ?name { ?x :name ?name }", "A").Sources() {
+			if slices.Equal(source.Skipped, []string{"?s <urn:name> ?o"}) != (source.URL == options.Sources[1]) {
+				t.Errorf("of %v: %+v", options.Sources, source)
+			}
+		}
+	}
+	isDown.Store(true)
+	b.wantWith(node.QueryOptions{Sources: []string{one.URL, two.URL}, SkipDuplicates: true, Partial: true}, "SELECT ?born { ?x :born ?born }", "1")
 }

@@ -54,11 +54,11 @@ func (q *Query) preparedRows(ctx context.Context, onlyPlan bool) solutions {
 			p.latest, p.session = p, federation.Begin(ctx, q.node.remote, p, budget, p.outside)
 			defer p.end(&run)
 			if err := p.plan(ctx); err != nil || onlyPlan {
-				yield(nil, err)
+				yield(nil, p.session.Blame(err))
 				return
 			}
 			run.Query, run.Outside = q.run.Query, p.session.Outside(q.run.Query, run.Partial)
-			rows(yield)
+			rows(func(row []triples.Term, err error) bool { return yield(row, p.session.Blame(err)) })
 		}
 		if q.run.Then != nil && !onlyPlan {
 			return q.run.Then(ctx, budget, prepared)

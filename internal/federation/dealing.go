@@ -2,16 +2,12 @@ package federation
 
 import (
 	"context"
-	"errors"
-	"slices"
 	"sync"
 	"sync/atomic"
 
 	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/remote"
-	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/spill"
-	"github.com/triplemesh/triplemesh/triples"
 )
 
 type dealingKey struct {
@@ -24,8 +20,8 @@ type dealing struct {
 	*reader
 	dealingKey
 	url string
-	// refusesNesting is set once the source has refused a SERVICE within its group.
-	refusesNesting atomic.Bool
+	// asksInner is set once a SERVICE within the group is no longer left to the source.
+	asksInner atomic.Bool
 	// responsesWithBlanks counts those of a SERVICE.
 	responsesWithBlanks atomic.Int64
 
@@ -58,63 +54,13 @@ func remoteOf(request *plan.Request) remote.Request {
 	return remote.Request{Group: request.Group, Variables: request.Variables, IsBasic: request.Service == nil, Filters: request.Filters}
 }
 
-// solve leaves a nested SERVICE to the endpoint, as the standard does. If that refuses, it is done from here.
 func (d *dealing) solve(ctx context.Context, keys remote.Keys, limit int, memory *spill.Claim) (answer remote.Answer, err error) {
-	if !d.refusesNesting.Load() {
-		err = d.call(ctx, d.source, d.isDispensable(), func(ctx context.Context) (err error) {
-			answer, err = d.source.Solve(ctx, remoteOf(d.request), keys, limit, memory)
-			return err
-		})
-		if d.request.Service == nil || !errors.Is(err, remote.ErrRefused) {
-			return answer, err
-		}
+	if nested := nestedIn(d.request); len(nested) > 0 {
+		return d.solveNested(ctx, nested, keys, limit, memory)
 	}
-	unnested := sparql.Unnest(&sparql.Service{Endpoint: sparql.Node{Term: triples.IRI(d.url)}, Group: d.request.Group})
-	if unnested == nil {
-		return answer, err
-	}
-	d.refusesNesting.Store(true)
 	err = d.call(ctx, d.source, d.isDispensable(), func(ctx context.Context) (err error) {
-		answer, err = d.solveHere(ctx, unnested, keys, limit, memory)
+		answer, err = d.source.Solve(ctx, remoteOf(d.request), keys, limit, memory)
 		return err
 	})
 	return answer, err
-}
-
-func (d *dealing) solveHere(ctx context.Context, group *sparql.Group, keys remote.Keys, limit int, memory *spill.Claim) (answer remote.Answer, _ error) {
-	query := &sparql.Query{Where: &sparql.Group{Elements: []sparql.Element{group}}, Limit: sparql.NoLimit}
-	if limit > 0 {
-		query.Limit = int64(limit)
-	}
-	if len(keys.Columns) > 0 {
-		query.Where.Elements = slices.Insert(query.Where.Elements, 0, sparql.Element(&sparql.Values{Vars: pick(d.request.Variables, keys.Columns), Rows: keys.Rows}))
-	}
-	for _, name := range d.request.Variables {
-		query.Projection = append(query.Projection, sparql.Projection{Var: name})
-	}
-	planned, err := plan.Compile(query, plan.Options{Now: d.began})
-	if err != nil {
-		return answer, err
-	}
-	for row, err := range d.peer.Rows(ctx, planned, d.Outside(planned, false)) {
-		if err == nil {
-			err = memory.Need(sizeOf(row))
-		}
-		if err != nil {
-			return remote.Answer{}, err
-		}
-		if answer.Rows = append(answer.Rows, row); hasBlank(row) {
-			answer.WithBlanks = 1
-		}
-	}
-	return answer, nil
-}
-
-func sizeOf(row []triples.Term) int {
-	const header, term = 24, 16
-	size := header + term*len(row)
-	for _, t := range row {
-		size += len(t.Value())
-	}
-	return size
 }

@@ -140,6 +140,7 @@ func (s *Session) mayHave(ctx context.Context, from *source, pattern sparql.Trip
 		return err
 	})
 	if isTolerable(err) && (s.options.Partial || errors.Is(err, remote.ErrRefused)) {
+		from.hasFailedProbe.Store(true)
 		return true, nil
 	}
 	return has, err
@@ -152,11 +153,11 @@ type candidate struct {
 	summary *summary.Summary // or nil
 }
 
-// rank orders sources by what each adds. One that is down makes no other a duplicate.
+// rank orders sources by what each adds. One that may be down makes no other a duplicate.
 func (s *Session) rank(pattern sparql.Triple, candidates []candidate) (ranked []plan.Source) {
 	summaries := make([]*summary.Summary, len(candidates))
 	for i, c := range candidates {
-		if !c.isDown() {
+		if !c.hasFailedProbe.Load() {
 			summaries[i] = c.summary
 		}
 	}

@@ -1,6 +1,6 @@
 // Package federation has one query's dealings with outside SPARQL endpoints, its
 // sources: which have matches for a pattern (selection.go), and their answers to
-// the plan's requests (reader.go, question.go, dealing.go, whole.go, blanks.go).
+// the plan's requests (reader.go, question.go, dealing.go, whole.go, blanks.go, nested.go).
 //
 // It knows nothing of HTTP, which is left to package remote, or of how the
 // overlay is read, which is left to a [Peer].
@@ -13,6 +13,7 @@ import (
 	"iter"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -55,6 +56,8 @@ type Session struct {
 	end     context.CancelFunc
 	running sync.WaitGroup
 	began   time.Time
+	// isStopped reports whether the query has been, from outside.
+	isStopped func() bool
 	// lastCall, unless zero, ends the wait for a source that the query can do without.
 	lastCall time.Time
 
@@ -71,10 +74,16 @@ const patience = 0.8
 
 // Begin returns a session, which must be closed.
 func Begin(ctx context.Context, client *remote.Client, peer Peer, budget *spill.Budget, options Options) *Session {
-	options.Sources = slices.Compact(slices.Sorted(slices.Values(options.Sources)))
+	given := options.Sources
+	options.Sources = nil
+	for _, url := range given {
+		if !slices.Contains(options.Sources, url) {
+			options.Sources = append(options.Sources, url)
+		}
+	}
 	s := &Session{options: options, client: client, peer: peer, budget: budget, selected: map[sparql.Triple]plan.Providers{}, sources: map[string]*source{}}
 	s.life, s.end = context.WithCancel(ctx)
-	s.began = time.Now()
+	s.began, s.isStopped = time.Now(), func() bool { return ctx.Err() != nil }
 	if deadline, ok := ctx.Deadline(); ok {
 		s.lastCall = s.began.Add(time.Duration(patience * float64(deadline.Sub(s.began))))
 	}
@@ -97,6 +106,26 @@ func (s *Session) Close() (reports []Report) {
 	}
 	slices.SortStableFunc(reports, func(a, b Report) int { return cmp.Compare(a.Name, b.Name) })
 	return reports
+}
+
+// Blame adds to the error of a query that was stopped, as by its timeout, the sources that it was waiting for.
+func (s *Session) Blame(err error) error {
+	if err == nil || !s.isStopped() {
+		return err
+	}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	var names []string
+	for _, source := range s.sources {
+		if source.awaited.Load() > 0 {
+			names = append(names, source.name)
+		}
+	}
+	if len(names) == 0 {
+		return err
+	}
+	slices.Sort(names)
+	return fmt.Errorf("%w, while waiting for %s", err, strings.Join(names, ", "))
 }
 
 func (s *Session) source(url string) (*source, error) {

@@ -35,6 +35,9 @@ type source struct {
 	name             string
 	// firstWithBlanks is the first plan to which it has shown a blank node.
 	firstWithBlanks atomic.Pointer[plan.Query]
+	// awaited counts the requests under way, or those that were when the query was stopped.
+	awaited        atomic.Int64
+	hasFailedProbe atomic.Bool
 
 	mu sync.Mutex
 	// outage is a failure that another request would only repeat, and might wait long for.
@@ -74,6 +77,12 @@ func (s *Session) call(ctx context.Context, to *source, isDispensable bool, requ
 	if outage != nil {
 		return outage
 	}
+	to.awaited.Add(1)
+	defer func() {
+		if !s.isStopped() {
+			to.awaited.Add(-1)
+		}
+	}()
 	if isDispensable && !s.lastCall.IsZero() {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithDeadlineCause(ctx, s.lastCall, failed(fmt.Errorf("the endpoint %s did not answer within the query's timeout", to.name)))
@@ -114,10 +123,4 @@ func (s *source) skip(pattern string) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.skipped = append(s.skipped, pattern)
-}
-
-func (s *source) isDown() bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	return s.outage != nil
 }

@@ -7,6 +7,8 @@ import (
 	"net"
 	"net/http"
 	"strings"
+
+	"github.com/triplemesh/triplemesh/node"
 )
 
 // An answer is sent in pieces of this size. A failure within the first still
@@ -58,7 +60,11 @@ func (a *answer) send() error {
 
 // breakOff ends the connection, so that no client takes the answer for whole.
 func (a *answer) breakOff(cause error) {
-	log.Infow("breaking off an answer", "error", cause)
+	report := log.Infow
+	if errors.Is(cause, node.ErrSourceFailed) {
+		report = log.Warnw // nothing else can name it now
+	}
+	report("breaking off an answer", "error", cause)
 	// HTTP/1.0, which proxies still speak, ends a whole body by closing. Only a reset differs.
 	if !a.r.ProtoAtLeast(1, 1) {
 		if connection, _, err := http.NewResponseController(a.w).Hijack(); err == nil {

@@ -91,22 +91,19 @@ func (n request) lay(p *pipeline) {
 	if len(n) > 1 {
 		r.Sources = []Source{{URL: n[0].providers().exclusive()}}
 	}
-	var named naming
+	named := &naming{written: p.names}
 	patterns := new(sparql.Triples)
 	for _, m := range n {
 		patterns.Patterns, r.patterns = append(patterns.Patterns, named.triple(&m.pattern)), append(r.patterns, &m.pattern)
 		m.noteNodes(p)
 	}
-	r.Group, r.Slots = &sparql.Group{Elements: []sparql.Element{patterns}}, named
-	for column := range named {
-		r.Variables = append(r.Variables, variableName(column))
-	}
+	r.Group, r.Slots, r.Variables = &sparql.Group{Elements: []sparql.Element{patterns}}, named.slots, named.names
 	for _, f := range p.pending {
 		if portable := named.portable(f.Expr); portable != nil && len(f.slots) > 0 {
 			r.Filters = append(r.Filters, portable)
 		}
 	}
-	p.fetch(r, slotsOf(named...))
+	p.fetch(r, slotsOf(named.slots...))
 }
 
 func (n request) rank(p *pipeline) rank { return outside(n).rank(p) }

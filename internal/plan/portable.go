@@ -19,10 +19,10 @@ var (
 )
 
 // portable returns a filter on a request's variables as its source can test it, or nil.
-func (n naming) portable(e expr.Expr) *sparql.Expr {
+func (n *naming) portable(e expr.Expr) *sparql.Expr {
 	switch {
-	case e.Op == expr.Variable && slices.Contains(n, e.Slot):
-		return &sparql.Expr{Kind: sparql.ExprVar, Name: variableName(slices.Index(n, e.Slot))}
+	case e.Op == expr.Variable && slices.Contains(n.slots, e.Slot):
+		return &sparql.Expr{Kind: sparql.ExprVar, Name: n.node(variableAt(e.Slot)).Var}
 	case e.Op == expr.Constant && isPortable(e.Term):
 		return &sparql.Expr{Kind: sparql.ExprTerm, Term: e.Term}
 	case e.Op != "NOT IN" && !slices.Contains(portableOps, string(e.Op)):

@@ -1,8 +1,10 @@
 package plan
 
 import (
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/keyspace"
 	"github.com/triplemesh/triplemesh/internal/sparql"
@@ -92,19 +94,30 @@ func (n *match) sized() *Pattern {
 	return &pattern
 }
 
-// A naming has the slots that a request's variables stand for. No name of the user's is sent.
-type naming []int
+// A naming gives the variables of a request their names, in the order in which they appear.
+type naming struct {
+	// written has the query's own names by slot, or is nil. Plain ones are kept, which helps whoever reads a request.
+	written []string
+	slots   []int
+	names   []string
+}
 
-func variableName(column int) string { return "v" + strconv.Itoa(column) }
+var plainName = regexp.MustCompile(`^[A-Za-z]+$|^[A-Za-uw-z][A-Za-z0-9]*$`)
 
 func (n *naming) node(o Operand) sparql.Node {
 	if !o.IsVariable {
 		return sparql.Node{Term: o.Term}
 	}
-	if !slices.Contains(*n, o.Slot) {
-		*n = append(*n, o.Slot)
+	if !slices.Contains(n.slots, o.Slot) {
+		name := "v" + strconv.Itoa(len(n.slots))
+		if n.written != nil {
+			if own, _, _ := strings.Cut(n.written[o.Slot], "."); plainName.MatchString(own) && !slices.Contains(n.names, own) {
+				name = own
+			}
+		}
+		n.slots, n.names = append(n.slots, o.Slot), append(n.names, name)
 	}
-	return sparql.Node{Var: variableName(slices.Index(*n, o.Slot))}
+	return sparql.Node{Var: n.names[slices.Index(n.slots, o.Slot)]}
 }
 
 func (n *naming) triple(p *Pattern) sparql.Triple {
