@@ -377,3 +377,14 @@ func TestOfEqualSourcesTheFirstThatAnswersIsKept(t *testing.T) {
 	isDown.Store(true)
 	b.wantWith(node.QueryOptions{Sources: []string{one.URL, two.URL}, SkipDuplicates: true, Partial: true}, "SELECT ?born { ?x :born ?born }", "1")
 }
+
+func TestAStaleSourceMakesAStaleAnswer(t *testing.T) {
+	b := startBench(t, simulate.Config{Peers: 1})
+	e := b.outside(":a :name 'A'", remotetest.Quirks{Hook: func(w http.ResponseWriter, _ *http.Request, _ int) bool {
+		w.Header().Set("Triplemesh-Stale", "true")
+		return false
+	}})
+	if !b.wantWith(sources(e), "SELECT ?name { ?x :name ?name }", "A").Stale() {
+		t.Error("it is not marked")
+	}
+}

@@ -95,7 +95,7 @@ func (p *preparation) end(run *operators.Run) {
 	reports := p.session.Close()
 	q.sources = make([]Source, len(reports))
 	for i, report := range reports {
-		if q.sources[i] = sourceOf(report); report.IsWhole {
+		if q.sources[i], stale = sourceOf(report), stale || report.IsStale; report.IsWhole {
 			completeness++
 		}
 	}

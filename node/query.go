@@ -232,7 +232,7 @@ func (q *Query) solutions(ctx context.Context) iter.Seq2[[]triples.Term, error] 
 }
 
 // Stale reports, after a run, whether a holder was read that is cut off from
-// its co-holders, and so may have missed writes.
+// its co-holders, and so may have missed writes; or a source has said so of itself.
 func (q *Query) Stale() bool { return q.run.Stale }
 
 // Completeness returns, after a run, the share of the needed shards that was
