@@ -221,6 +221,16 @@ func TestBlankNodesThatCannotBeJoinedAreSaidSo(t *testing.T) {
 	if q := b.wantWith(node.QueryOptions{}, fmt.Sprintf("ASK { SERVICE <%s> { :a :home ?home } SERVICE <%s> { ?home :town [] } }", e.URL, withLogin), ""); q.Completeness() == 1 {
 		t.Errorf("under another login: %+v", q.Sources())
 	}
+	// Here the blank node is no key, or the two come from a SERVICE and from a source.
+	whole := b.outside(":a :home [ :town 'Ulm' ]", remotetest.Quirks{})
+	for query, options := range map[string]node.QueryOptions{
+		"ASK { SERVICE <%s> { :a :home ?home } SERVICE <%[1]s> { SELECT * { ?home :town ?town } LIMIT 9 } }": {},
+		"ASK { :a :home ?other SERVICE <%s> { :a :home ?home } FILTER EXISTS { ?home :town ?town } }":        sources(whole),
+	} {
+		if q := b.wantWith(options, fmt.Sprintf(query, whole.URL), ""); q.Completeness() == 1 {
+			t.Errorf("%s: %+v", query, q.Sources())
+		}
+	}
 	err := b.Peer(0).Update(t.Context(), prologue+"INSERT { :a :in ?town } WHERE { :a :home/:town ?town }", sources(e))
 	if !errors.Is(err, node.ErrSourceFailed) {
 		t.Errorf("an update on half an answer: %v", err)
@@ -386,5 +396,55 @@ func TestAStaleSourceMakesAStaleAnswer(t *testing.T) {
 	}})
 	if !b.wantWith(sources(e), "SELECT ?name { ?x :name ?name }", "A").Stale() {
 		t.Error("it is not marked")
+	}
+}
+
+func TestKeysOfSeveralColumnsGoWithoutLanguageTags(t *testing.T) {
+	b := startBench(t, simulate.Config{Peers: 1})
+	e := b.outside(":a :name 'A'@en, 'A'@de, 'A'@fr . :b :name 'B'@en", remotetest.Quirks{})
+	b.wantWith(node.QueryOptions{}, "SELECT * { VALUES (?x ?name) { (:a 'A'@en) (:a 'A'@de) (:b 'B'@de) } SERVICE <"+e.URL+"> { ?x :name ?name } }", ":a A@de, :a A@en")
+	if got := asked(e, "@"); len(got) > 0 {
+		t.Errorf("it was asked %q", got)
+	}
+}
+
+func TestASummaryThatPromisesTooFewCostsLittle(t *testing.T) {
+	const common = 1500
+	b := startBench(t, simulate.Config{Peers: 1})
+	e := b.outside(numbered(common, ":x# :kind :common .")+numbered(9, ":y# :kind # ."), remotetest.Quirks{})
+	must(b.Peer(0).Summarize(t.Context(), e.URL))
+	if got := b.wantWith(sources(e), "SELECT ?x { VALUES ?x { :x1499 :y1 } ?x :kind :common }", ":x1499").Sources()[0]; got.Rows >= common {
+		t.Errorf("%+v", got)
+	}
+	// One that keeps its promise is sent no keys.
+	if b.wantWith(sources(e), "SELECT ?x { VALUES ?x { :x1 :y1 } ?x :kind 1 }", ":y1"); len(asked(e, "<urn:x1>")) > 0 {
+		t.Errorf("it was asked %q", asked(e, "<urn:x1>"))
+	}
+}
+
+func TestASilentServiceThatFailsHalfWayIsMissed(t *testing.T) {
+	b := startBench(t, simulate.Config{Peers: 1})
+	e := b.outside(numbered(120, ":x# :born # ."), remotetest.Quirks{Hook: func(w http.ResponseWriter, r *http.Request, _ int) bool {
+		isSecond := strings.Contains(r.FormValue("query"), "LIMIT 5000")
+		if isSecond {
+			w.WriteHeader(http.StatusInternalServerError)
+		}
+		return isSecond
+	}})
+	if q := b.wantWith(node.QueryOptions{}, "SELECT ?born { SERVICE SILENT <"+e.URL+"> { ?x :born ?born } FILTER(!BOUND(?born) || ?born = 7) } LIMIT 5", "7"); q.Completeness() == 1 {
+		t.Errorf("%+v", q.Sources())
+	}
+}
+
+func TestBatchesAreSparedAfterOneIsRefused(t *testing.T) {
+	const batches = 40
+	b := startBench(t, simulate.Config{Peers: 1})
+	e := b.outside("", remotetest.Quirks{Hook: func(w http.ResponseWriter, _ *http.Request, _ int) bool {
+		w.WriteHeader(http.StatusInternalServerError)
+		return true
+	}})
+	b.wantWith(node.QueryOptions{}, "SELECT (COUNT(*) AS ?n) { VALUES ?x {"+numbered(250*batches, ":x#")+"} SERVICE SILENT <"+e.URL+"> { ?x :born [] } }", fmt.Sprint(250*batches))
+	if got := asked(e, fmt.Sprintf("<urn:x%d>", 250*(batches-1))); len(got) > 0 {
+		t.Errorf("the last batch was sent %d times", len(got))
 	}
 }

@@ -1,6 +1,7 @@
 package federation
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
@@ -76,8 +77,30 @@ func (s *Session) IsDoubted(term triples.Term) bool {
 	return false
 }
 
-func (d *dealing) showsBlank(row []triples.Term) bool {
-	return slices.ContainsFunc(d.request.Shown, func(column int) bool { return column < len(row) && isBlank(row[column]) })
+func (d *dealing) showsBlank(row []triples.Term) bool { return hasBlankIn(row, d.request.Shown) }
+
+func hasBlankIn(row []triples.Term, columns []int) bool {
+	return slices.ContainsFunc(columns, func(column int) bool { return column < len(row) && isBlank(row[column]) })
+}
+
+// noteBlanks doubts the source once a SERVICE has blank nodes where it meets the rows, and these may have some of another request.
+func (d *dealing) noteBlanks(rows [][]triples.Term) {
+	s, isService := d.source, d.request.Service != nil
+	isJoined := isService && slices.ContainsFunc(rows, func(row []triples.Term) bool { return hasBlankIn(row, d.request.Joined) })
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if !slices.Contains(s.withBlanks, d.request) {
+		s.withBlanks = append(s.withBlanks, d.request)
+	}
+	if s.joinsBlanks = s.joinsBlanks || isJoined; s.joinsBlanks && len(s.withBlanks) > 1 {
+		s.incomplete = cmp.Or(s.incomplete, blankAsKey)
+	}
+}
+
+func (s *source) hasServedBlanks() bool {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return slices.ContainsFunc(s.withBlanks, func(r *plan.Request) bool { return r.Service != nil })
 }
 
 // requestsOfSource returns the plan's requests for triple patterns at the dealing's source.
@@ -105,6 +128,7 @@ func (d *dealing) settleBlanks(ctx context.Context, answer remote.Answer) ([][]t
 	if !slices.ContainsFunc(answer.Rows, d.showsBlank) {
 		return answer.Rows, nil
 	}
+	d.noteBlanks(answer.Rows)
 	isBasic := d.request.Service == nil
 	// The mappings of reasoning are read by plans of their own, each with its own labels.
 	if isBasic && !d.source.firstWithBlanks.CompareAndSwap(nil, d.query) && d.source.firstWithBlanks.Load() != d.query {
@@ -177,6 +201,9 @@ func (q *question) answerBlanks(ctx context.Context, own []int) error {
 		}
 	}
 	if held != nil {
+		if len(own) > 0 && q.source.hasServedBlanks() { // which are not among the held
+			q.source.doubt(blankAsKey)
+		}
 		return q.handRows(ctx, held[q.request])
 	}
 	if len(own) == 0 {
@@ -185,5 +212,5 @@ func (q *question) answerBlanks(ctx context.Context, own []int) error {
 	if q.source.doubt(blankAsKey); q.request.Service != nil {
 		return nil // by the standard they have no solutions
 	}
-	return q.hand(ctx, operators.Solutions{Missed: pick(q.numbers, own)})
+	return q.hand(ctx, operators.Solutions{Missed: q.numbersAt(own)})
 }

@@ -22,12 +22,17 @@ type dealing struct {
 	url string
 	// asksInner is set once a SERVICE within the group is no longer left to the source.
 	asksInner atomic.Bool
+	// refusal is that of a batch in every form. Unless another has been answered, the rest are spared.
+	refusal     atomic.Pointer[error]
+	hasAnswered atomic.Bool
 	// responsesWithBlanks counts those of a SERVICE.
 	responsesWithBlanks atomic.Int64
 
 	mu sync.Mutex
 	// firsts are the answers without keys, by their limit.
 	firsts map[int]*shared[*unkeyed]
+	// attempt, unless nil, is to get all solutions in the place of those for keys.
+	attempt *shared[*unkeyed]
 	// keysSent counts those of all batches so far. The source has been seen to have more solutions than exceeds.
 	keysSent, exceeds int
 }

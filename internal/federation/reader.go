@@ -81,9 +81,9 @@ func (r *reader) questions(request *plan.Request, keys operators.Keys) (question
 	if request.Endpoint.IsVariable {
 		return r.questionsByEndpoint(request, keys)
 	}
-	numbers := make([]int, len(keys.Rows))
+	numbers := make([][]int, len(keys.Rows))
 	for i := range numbers {
-		numbers[i] = i
+		numbers[i] = []int{i}
 	}
 	for _, url := range urlsOf(request) {
 		d, err := r.dealingWith(request, url)
@@ -134,7 +134,7 @@ func (r *reader) questionsByEndpoint(request *plan.Request, keys operators.Keys)
 			}
 			questions, byEndpoint[endpoint] = append(questions, q), q
 		}
-		q.keys, q.numbers = append(q.keys, key[:len(q.columns)]), append(q.numbers, number)
+		q.keys, q.numbers = append(q.keys, key[:len(q.columns)]), append(q.numbers, []int{number})
 	}
 	return questions, nil
 }
@@ -154,8 +154,12 @@ func (r *reader) askAhead() {
 			continue
 		}
 		for _, url := range urlsOf(request) {
-			if d, err := r.dealingWith(request, url); err == nil && (request.IsKeyless() || d.isKnownWithin(fewSolutions)) {
+			switch d, err := r.dealingWith(request, url); {
+			case err != nil: // which the step will report
+			case request.IsKeyless():
 				d.first(0)
+			case d.estimate() != nil && d.estimate().Matches <= fewSolutions:
+				d.attemptWhole(fewSolutions)
 			}
 		}
 	}

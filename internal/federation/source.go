@@ -45,6 +45,9 @@ type source struct {
 	failure, incomplete string
 	isMissed            bool
 	skipped             []string
+	// withBlanks are the requests for which it has shown blank nodes. With joinsBlanks, rows may have to agree with those of a SERVICE.
+	withBlanks  []*plan.Request
+	joinsBlanks bool
 }
 
 func (s *source) report() Report {

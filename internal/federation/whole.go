@@ -54,12 +54,7 @@ func (d *dealing) settled(ctx context.Context, limit int) (rows [][]triples.Term
 	return got.rows, got.isAll, nil
 }
 
-// isKnownWithin reports whether the source's summary promises at most so many solutions. It can only for one pattern.
-func (d *dealing) isKnownWithin(solutions int) bool {
-	estimate := d.estimate()
-	return estimate != nil && estimate.Matches <= solutions
-}
-
+// estimate is by the source's summary, and nil without one. It may be far off: a constant is taken for an average one.
 func (d *dealing) estimate() *plan.Estimate {
 	for _, source := range d.request.Sources {
 		if source.URL == d.url {
@@ -69,27 +64,46 @@ func (d *dealing) estimate() *plan.Estimate {
 	return nil
 }
 
-// isWorthFetchingWhole reports whether the source has fewer solutions than it would be sent keys. A SERVICE
-// is never asked so: its group may need the keys, and be slow or refused without them.
-func (d *dealing) isWorthFetchingWhole(ctx context.Context, keys int) bool {
+// attemptWhole begins to get all solutions, and gives up if they are well beyond the expected number.
+func (d *dealing) attemptWhole(expected int) *shared[*unkeyed] {
+	attempt := d.first(2 * expected)
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.attempt = attempt
+	return attempt
+}
+
+// wholeInPlaceOf returns all solutions if they are fewer than the keys that the source would be sent, and else nil.
+// A SERVICE is never asked so: its group may need the keys, and be slow or refused without them.
+func (d *dealing) wholeInPlaceOf(ctx context.Context, keys int) *unkeyed {
+	if d.request.Service != nil {
+		return nil
+	}
 	d.mu.Lock()
 	d.keysSent += keys
-	sent, exceeds, isBegun := d.keysSent, d.exceeds, d.firsts[0] != nil
+	sent, exceeds, attempt := d.keysSent, d.exceeds, d.attempt
 	d.mu.Unlock()
-	switch {
-	case d.request.Service != nil:
-		return false
-	case isBegun || d.isKnownWithin(sent) && sent > batchKeys:
-		return true
-	case d.estimate() != nil || sent < max(manyKeys, 4*exceeds):
-		return false
+	switch estimate := d.estimate(); {
+	case attempt != nil:
+	case estimate != nil && estimate.Matches <= sent && sent > batchKeys,
+		estimate == nil && sent >= max(manyKeys, 4*exceeds) && d.hasAtMost(ctx, sent):
+		attempt = d.attemptWhole(sent)
+	default:
+		return nil
 	}
+	// After a failure the batches will tell why, or do without.
+	if got, err := attempt.wait(ctx); err == nil && got.isAll {
+		return got
+	}
+	return nil
+}
+
+func (d *dealing) hasAtMost(ctx context.Context, solutions int) bool {
 	hasMore := false
-	beyond := &sparql.Query{Where: d.request.Group, Offset: int64(sent), Limit: 1}
+	beyond := &sparql.Query{Where: d.request.Group, Offset: int64(solutions), Limit: 1}
 	for _, name := range d.request.Variables {
 		beyond.Projection = append(beyond.Projection, sparql.Projection{Var: name})
 	}
-	// If this fails, the batches will tell why, or do without it.
 	err := d.call(ctx, d.source, d.isDispensable(), func(ctx context.Context) error {
 		return d.source.Scan(ctx, beyond, func([]triples.Term) error {
 			hasMore = true
@@ -98,6 +112,6 @@ func (d *dealing) isWorthFetchingWhole(ctx context.Context, keys int) bool {
 	})
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	d.exceeds = sent
+	d.exceeds = solutions
 	return err == nil && !hasMore
 }

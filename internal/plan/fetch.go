@@ -24,8 +24,8 @@ type Request struct {
 	Slots     []int
 	// Keys are the columns that rows may bind and all solutions do: only those can be sent along.
 	Keys []int
-	// Shown are the columns whose values matter to other steps.
-	Shown []int
+	// Shown are the columns whose values matter to other steps, and Joined those that rows may bind.
+	Shown, Joined []int
 	// Wanted, unless 0, is a number of rows after which the query may need no more.
 	Wanted int
 
@@ -65,6 +65,9 @@ func (r *Request) chooseColumns(needed needs, bound slotSet, isSet bool) {
 			r.Shown = append(r.Shown, len(r.Slots))
 		} else if isSet && r.Service == nil {
 			continue
+		}
+		if bound.has(slot) {
+			r.Joined = append(r.Joined, len(r.Slots))
 		}
 		isKey := slices.Contains(all.Keys, column)
 		if needed.add(isKey, slot); isKey {

@@ -52,6 +52,9 @@ const maxNamed = 256
 func (n *join) bindNamed(p *pipeline) {
 	for _, f := range n.filters {
 		if len(f.slots) != 1 || p.bound.has(f.slots[0]) || !slices.ContainsFunc(n.operands, func(operand node) bool {
+			if s, isService := operand.(*service); isService {
+				return !s.request.Service.Silent && s.certain.has(f.slots[0])
+			}
 			m, isMatch := operand.(*match)
 			return isMatch && slices.Contains(m.pattern.Terms[:keyspace.Graph], variableAt(f.slots[0]))
 		}) {
