@@ -9,6 +9,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/sleep"
 )
 
@@ -27,19 +28,37 @@ type host struct {
 	moved    time.Time       // when a slot was last taken or given back
 	resumes  time.Time       // the end of its pause
 	served   int             // responses that asked for no pause
+	// closed has the paths that have asked for a pause too long to wait for. That is
+	// no limit on the rate but a service that is down, beside which others may be up.
+	closed map[string]closure
+}
+
+type closure struct {
+	began time.Time
+	pause time.Duration
+}
+
+func (c closure) isOver() bool { return time.Since(c.began) >= min(c.pause, limits.KeptPause) }
+
+func (h *host) reopen() {
+	maps.DeleteFunc(h.closed, func(_ string, c closure) bool { return c.isOver() })
+}
+
+func (h *host) isIdle() bool {
+	h.reopen()
+	return h.visitors == 0 && h.resumes.Before(time.Now()) && len(h.closed) == 0
 }
 
 func newHosts(limits Limits) *hosts { return &hosts{limits: limits, byOrigin: map[string]*host{}} }
 
-// visit returns the host of an origin, which is kept until done is called and its pause is over.
+// visit returns the host of an origin, which is kept until done is called and its pauses are over.
 func (hs *hosts) visit(origin string) (_ *host, done func()) {
 	hs.mutex.Lock()
 	defer hs.mutex.Unlock()
 	h := hs.byOrigin[origin]
 	if h == nil {
-		now := time.Now()
-		maps.DeleteFunc(hs.byOrigin, func(_ string, h *host) bool { return h.visitors == 0 && h.resumes.Before(now) })
-		h = &host{}
+		maps.DeleteFunc(hs.byOrigin, func(_ string, h *host) bool { return h.isIdle() })
+		h = &host{closed: map[string]closure{}}
 		hs.byOrigin[origin] = h
 	}
 	h.visitors++
@@ -50,21 +69,37 @@ func (hs *hosts) visit(origin string) (_ *host, done func()) {
 	}
 }
 
-// enter waits until a request may go to h. The slot is held until leave is first called.
-func (hs *hosts) enter(ctx context.Context, h *host) (leave func(), _ error) {
+// enter waits until a request may go to a path of h. The slot is held until leave is first called.
+func (hs *hosts) enter(ctx context.Context, h *host, path string) (leave func(), _ error) {
 	for {
+		if err := hs.checkOpen(h, path); err != nil {
+			return nil, err
+		}
 		if err := hs.sitOut(ctx, hs.pauseLeft(h)); err != nil {
 			return nil, err
 		}
 		if err := hs.take(ctx, h); err != nil {
 			return nil, err
 		}
-		if hs.pauseLeft(h) <= 0 {
+		if hs.pauseLeft(h) <= 0 && hs.checkOpen(h, path) == nil {
 			return sync.OnceFunc(func() { hs.giveBack(h) }), nil
 		}
 		hs.giveBack(h)
 	}
 }
+
+func (hs *hosts) checkOpen(h *host, path string) error {
+	hs.mutex.Lock()
+	defer hs.mutex.Unlock()
+	c, ok := h.closed[path]
+	if !ok || c.isOver() {
+		return nil
+	}
+	return failf(ErrFailed, "%v ago the server asked for a pause of %v, which is beyond the limit of %v; try again later",
+		inSeconds(time.Since(c.began)), inSeconds(c.pause), hs.limits.Pause)
+}
+
+func inSeconds(d time.Duration) time.Duration { return max(d.Round(time.Second), time.Second) }
 
 func (hs *hosts) pauseLeft(h *host) time.Duration {
 	hs.mutex.Lock()
@@ -84,7 +119,7 @@ func (hs *hosts) sitOut(ctx context.Context, pause time.Duration) error {
 
 // checkPause fails for a pause that there is no use in waiting for.
 func (hs *hosts) checkPause(ctx context.Context, pause time.Duration) error {
-	shown := max(pause.Round(time.Second), time.Second)
+	shown := inSeconds(pause)
 	if pause > hs.limits.Pause {
 		return failf(ErrFailed, "the server asks for a pause of %v, which is beyond the limit of %v; try again later", shown, hs.limits.Pause)
 	}
@@ -162,7 +197,7 @@ func (hs *hosts) giveBack(h *host) {
 type streak struct{ length, served int }
 
 // heed takes note of a response. If the host is busy, it begins the pause and returns its length.
-func (hs *hosts) heed(h *host, response *http.Response, s *streak) (pause time.Duration) {
+func (hs *hosts) heed(h *host, path string, response *http.Response, s *streak) (pause time.Duration) {
 	hs.mutex.Lock()
 	defer hs.mutex.Unlock()
 	if !IsBusy(response.StatusCode) {
@@ -176,7 +211,10 @@ func (hs *hosts) heed(h *host, response *http.Response, s *streak) (pause time.D
 	if s.length++; s.length <= hs.limits.Retries {
 		pause = max(pause, min(hs.limits.Backoff<<(s.length-1), hs.limits.Pause))
 	}
-	if resumes := time.Now().Add(min(pause, longestPause)); resumes.After(h.resumes) {
+	if pause > hs.limits.Pause {
+		h.reopen()
+		h.closed[path] = closure{time.Now(), pause}
+	} else if resumes := time.Now().Add(pause); resumes.After(h.resumes) {
 		h.resumes = resumes
 	}
 	return pause

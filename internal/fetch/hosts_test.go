@@ -9,6 +9,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -148,7 +149,7 @@ func TestPauseIsWhatTheHostAsksFor(t *testing.T) {
 				if !errors.Is(err, ErrFailed) || !strings.Contains(err.Error(), c.words) || time.Since(began) > 0 {
 					t.Errorf("%+v: got %v after %v", c, err, time.Since(began))
 				}
-				if _, _, err = send(ctx, f, Request{URL: "http://host.test/next"}); err == nil {
+				if _, _, err = send(ctx, f, Request{URL: "http://host.test/?next"}); err == nil {
 					t.Errorf("%+v: the next request did not know of the pause", c)
 				}
 			} else if err != nil {
@@ -157,6 +158,32 @@ func TestPauseIsWhatTheHostAsksFor(t *testing.T) {
 			if !slices.Equal(got, c.want) {
 				t.Errorf("%+v: requests came at %v", c, got)
 			}
+		})
+	}
+}
+
+func TestPauseTooLongToWaitForClosesOnlyItsPath(t *testing.T) {
+	for seconds, words := range map[int]string{3600: "1m30s ago the server asked for a pause of 1h0m0s", 120: "a pause of 2m0s"} {
+		synctest.Test(t, func(t *testing.T) {
+			requests := 0
+			f := inMemory(t, func(w http.ResponseWriter, _ *http.Request) {
+				if requests++; requests == 1 {
+					w.Header().Set("Retry-After", strconv.Itoa(seconds))
+					w.WriteHeader(http.StatusServiceUnavailable)
+				}
+			})
+			const down, later = "http://host.test/down", 90 * time.Second
+			if _, _, err := send(t.Context(), f, Request{URL: down}); !errors.Is(err, ErrFailed) {
+				t.Fatalf("got %v", err)
+			}
+			wantOK(t, f, "http://host.test/up")
+			wantOK(t, f, "http://other.test/down")
+			time.Sleep(later)
+			if _, _, err := send(t.Context(), f, Request{URL: down}); !errors.Is(err, ErrFailed) || !strings.Contains(err.Error(), words) || requests != 3 {
+				t.Errorf("got %v after %d requests", err, requests)
+			}
+			time.Sleep(min(time.Duration(seconds)*time.Second, limits.KeptPause) - later)
+			wantOK(t, f, down)
 		})
 	}
 }
@@ -187,7 +214,7 @@ func TestPauseIsSharedAndRetriesEndOnlyWithoutProgress(t *testing.T) {
 		serveAnother := func(int) {
 			mutex.Lock()
 			defer mutex.Unlock()
-			f.hosts.heed(f.hosts.byOrigin["http://host.test:80"], &http.Response{StatusCode: http.StatusOK}, nil)
+			f.hosts.heed(f.hosts.byOrigin["http://host.test:80"], "/other", &http.Response{StatusCode: http.StatusOK}, nil)
 		}
 		if status, _, err := send(t.Context(), f, Request{URL: "http://host.test/unlucky", Sent: serveAnother}); err != nil || status != http.StatusOK {
 			t.Errorf("while the host served others: got %d, error %v", status, err)

@@ -30,9 +30,6 @@ const (
 	// idleTime keeps a connection for the next document from the same server.
 	idleTime = 30 * time.Second
 
-	// longestPause is how long a host is taken at its word, which may be a mistake.
-	longestPause = 10 * time.Minute
-
 	// maxShownBytes keeps a URL or a server's words to a few lines of a message.
 	maxShownBytes = 300
 )

@@ -137,10 +137,11 @@ func (t *transfer) sendInTurn(r Request, target *url.URL) (*http.Response, error
 	host, done := hosts.visit(Origin(target))
 	defer done()
 	var refusals streak
+	path := cmp.Or(target.Path, "/")
 	for {
 		_ = t.body.Close() // that of the last try
 		t.leave()
-		leave, err := hosts.enter(t.ctx, host)
+		leave, err := hosts.enter(t.ctx, host, path)
 		if err != nil {
 			return nil, err
 		}
@@ -150,7 +151,7 @@ func (t *transfer) sendInTurn(r Request, target *url.URL) (*http.Response, error
 		if err != nil {
 			return nil, err
 		}
-		pause := hosts.heed(host, response, &refusals)
+		pause := hosts.heed(host, path, response, &refusals)
 		if !IsBusy(response.StatusCode) || refusals.length > hosts.limits.Retries {
 			return response, nil
 		}

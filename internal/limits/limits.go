@@ -203,6 +203,9 @@ const (
 	// mostly by the minute; more means that the host is down or has banned the peer.
 	HostPause = time.Minute
 
+	// KeptPause is how long a path that has asked for more than that is left alone. Its word may be a mistake.
+	KeptPause = 10 * time.Minute
+
 	// A busy host that names no pause gets HostBackoff, and twice the last for each
 	// of HostRetries. That outlasts a burst, and gives up on a dead host in 3 s.
 	HostBackoff = 100 * time.Millisecond
