@@ -22,7 +22,7 @@ func readCredentials(path string) (all []node.Credential, _ error) {
 		return nil, err
 	}
 	var checked []remote.Credential
-	for i, line := range strings.Split(text, "\n") {
+	for i, line := range lineEnd.Split(text, -1) {
 		words := credentialWords(line)
 		if len(words) == 0 {
 			continue
@@ -35,8 +35,13 @@ func readCredentials(path string) (all []node.Credential, _ error) {
 			return nil, fmt.Errorf("%s, line %d: %w", path, i+1, err)
 		}
 	}
+	if len(all) == 0 {
+		return nil, fmt.Errorf("%s has no credentials: write %s on a line, or leave out --credentials", path, credentialForms)
+	}
 	return all, nil
 }
+
+var lineEnd = regexp.MustCompile(`\r\n?|\n`)
 
 // quotedOrBare matches a word. Within quotes, a quote is written twice, so that a backslash is always itself.
 var quotedOrBare = regexp.MustCompile(`"((?:[^"]|"")*)"(?:\s|$)|(\S+)`)

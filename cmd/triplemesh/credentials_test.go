@@ -46,3 +46,23 @@ func TestAMistakeInCredentialsNamesItsLineAndNoSecret(t *testing.T) {
 		}
 	}
 }
+
+func TestCredentialsMayHaveAnyLineEnd(t *testing.T) {
+	for _, end := range []string{"\n", "\r\n", "\r"} {
+		text := "# ours" + end + "http://a.example/ token a # old" + end + "http://b.example/ token b" + end
+		if got, err := readCredentials(writeFile(t, "logins", text)); len(got) != 2 || err != nil {
+			t.Errorf("%q: got %q, %v", end, got, err)
+		}
+		if _, err := readCredentials(writeFile(t, "logins", text+"wrong")); err == nil || !strings.Contains(err.Error(), "line 4") {
+			t.Errorf("%q: got %v", end, err)
+		}
+	}
+}
+
+func TestAFileWithNoCredentialsIsRefused(t *testing.T) {
+	for _, text := range []string{"", " \n", "# http://a.example/ token a\n"} {
+		if _, err := readCredentials(writeFile(t, "logins", text)); err == nil || !strings.Contains(err.Error(), "has no credentials") {
+			t.Errorf("%q: got %v", text, err)
+		}
+	}
+}
