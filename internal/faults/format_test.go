@@ -2,22 +2,30 @@ package faults
 
 import (
 	"archive/zip"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"flag"
 	"fmt"
 	"io/fs"
 	"maps"
 	"math/rand/v2"
+	"net/http"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
 	"testing/synctest"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/backstage"
 	"github.com/triplemesh/triplemesh/internal/folder"
 	"github.com/triplemesh/triplemesh/internal/oracle"
+	"github.com/triplemesh/triplemesh/internal/remote/remotetest"
+	"github.com/triplemesh/triplemesh/internal/shelf"
+	"github.com/triplemesh/triplemesh/internal/summary"
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -26,14 +34,27 @@ var rewrite = flag.Bool("rewrite", false, "write the folders of the present form
 
 // An archive has the folders of three peers, and the quads that they must answer with.
 // One of them has missed a delete, and another has crashed with a write in its journal.
-// They have the index of all predicates.
+// They have the index of all predicates, and the summary of a source.
 const archivedPeers, archivedQuads, archivedIndex = 3, "quads.nq", ""
+
+func archivedSource() (quads []triples.Quad) {
+	for i := range 6 {
+		quads = append(quads, triples.Quad{Subject: iri("s", i/2), Predicate: iri("p", 0), Object: iri("o", i%2)})
+	}
+	return quads
+}
 
 func TestTheFoldersOfEveryFormatOpenWhole(t *testing.T) {
 	for format := 1; format <= folder.Format; format++ {
 		archive := fmt.Sprintf("testdata/format-%d.zip", format)
 		if *rewrite && format == folder.Format {
-			tell(t, archivedPeers, 3, func(s story) { s.archive(archive) })
+			// The bubble's clock stands still while a connection is open.
+			source := remotetest.New(t, remotetest.Quads(archivedSource()), remotetest.Quirks{Hook: func(w http.ResponseWriter, _ *http.Request, _ int) bool {
+				w.Header().Set("Connection", "close")
+				return false
+			}})
+			config := node.Config{Replicas: 3, RepairAfter: repairAfter, AllowFetch: []string{"127.0.0.1"}}
+			tellWith(t, archivedPeers, config, func(s story) { s.archive(archive, source.URL) })
 		}
 		synctest.Test(t, func(t *testing.T) {
 			s := unpack(t, archive)
@@ -52,9 +73,37 @@ func TestTheFoldersOfEveryFormatOpenWhole(t *testing.T) {
 			if got := s.status(1).Indexes; len(got) != 1 || got[0].Predicate != archivedIndex || !got[0].IsReady() {
 				t.Errorf("the indexes are %+v", got)
 			}
+			s.expectArchivedSummary(2)
 			s.do(s.insert(2, 1))
 			s.expectSound(0, len(want)+1)
 		})
+	}
+}
+
+// expectArchivedSummary reads the shelf itself, since a query would ask the source, which is gone.
+func (s story) expectArchivedSummary(i int) {
+	listed := must(s.peer(i).Summaries(s.Context()))
+	if len(listed) != 1 || listed[0].Triples != len(archivedSource()) || listed[0].Predicates != 1 {
+		s.Fatalf("the summaries are %+v", listed)
+	}
+	name := sha256.Sum256([]byte(listed[0].URL))
+	parts := backstage.PartsOf(s.peer(i))
+	stored := shelf.Shelf{Kind: "summary", Read: parts.Keeper.Read}
+	item := must(stored.Get(s.Context(), []string{hex.EncodeToString(name[:16])}, nil))[0]
+	if item == nil {
+		s.Fatal("the summary is not under the hash of its URL")
+	}
+	// An old sketch is of use only if the same triples still have the same hashes.
+	budget, leave := parts.Engine.Budget()
+	defer leave()
+	want := must(summary.Describe(s.Context(), budget, func(visit func([]triples.Term) error) (err error) {
+		for _, q := range archivedSource() {
+			err = errors.Join(err, visit([]triples.Term{q.Subject, q.Predicate, q.Object}))
+		}
+		return err
+	}))
+	if got := must(summary.Decode(item.Label, item.Pieces)).Predicates; !reflect.DeepEqual(got, want) {
+		s.Errorf("the summary has %+v, want %+v", got, want)
 	}
 }
 
@@ -102,7 +151,8 @@ func (s story) export(i int) (lines []string) {
 	return lines
 }
 
-func (s story) archive(path string) {
+func (s story) archive(path, source string) {
+	must(s.peer(0).Summarize(s.Context(), source))
 	s.do(s.update(0, `INSERT DATA { _:b <urn:says> "hej"@sv, "007"^^<http://www.w3.org/2001/XMLSchema#integer>, 2.50, true,
 		"2001-02-03T04:05:06Z"^^<http://www.w3.org/2001/XMLSchema#dateTime>, "two\nlines" }`))
 	s.do(s.peer(1).AddIndex(s.Context(), archivedIndex))
