@@ -62,7 +62,7 @@ func (e *Endpoint) reapBlank(ctx context.Context, requests []Request, columns []
 		return false, err
 	}
 	q.query = query
-	isCut, err := e.isCut(ctx, q, r)
+	isCut, err := e.isCut(ctx, q, r, batch{})
 	return !isCut && err == nil, err
 }
 

@@ -62,6 +62,84 @@ func TestLoweredRowLimitIsFoundOnceTheOldOneExpires(t *testing.T) {
 	wantCount(t, solve(t, e, basic(t, "?s :p ?o"), Keys{}, 0), 5)
 }
 
+func TestRoundCountIsCheckedWhateverIsRemembered(t *testing.T) {
+	for _, limit := range []int{50, 64} {
+		// The last has as many rows as keys, but none for some keys.
+		for _, keys := range []Keys{{}, subjects(1), subjects(3), subjects(limit)} {
+			e, _ := start(t, numbers(1, 70), remotetest.Quirks{RowLimit: limit})
+			e.learn(func(t *traits) { t.mostRows, t.cannedRows = 6000, limit })
+			wantCount(t, solve(t, e, basic(t, "?s :p ?o"), keys, 0), 70)
+		}
+	}
+}
+
+func TestLimitOnlyOnQueriesThatReadDataIsFound(t *testing.T) {
+	for _, limit := range []int{7, 50} {
+		backend := func(ctx context.Context, text string) (results.Answer, error) {
+			answer, err := remotetest.Quads(numbers(60, 1))(ctx, text)
+			if len(patternsOf(parse(t, text).Where)) > 0 {
+				answer.Rows = answer.Rows[:min(limit, len(answer.Rows))]
+			}
+			return answer, err
+		}
+		e := open(t, newClient(t), remotetest.New(t, backend, remotetest.Quirks{}).URL)
+		wantCount(t, solve(t, e, basic(t, "?s :p ?o"), subjects(2), 0), 2)
+		wantCount(t, solve(t, e, basic(t, "?s :p ?o"), Keys{}, 0), 60)
+	}
+}
+
+func TestRoundBatchesAreNotCheckedOneByOne(t *testing.T) {
+	for _, c := range []struct{ keys, matched, each, limit, probes int }{
+		{50, 50, 1, 0, 0}, {25, 25, 2, 0, 1}, {60, 50, 1, 0, 1}, {30, 30, 2, 50, 0},
+	} {
+		e, _ := start(t, numbers(c.matched, c.each), remotetest.Quirks{})
+		e.learn(func(t *traits) { t.mostRows = 1000 })
+		var batches errgroup.Group
+		request := basic(t, "?s :p ?o")
+		for range 8 {
+			batches.Go(func() error {
+				_, err := e.Solve(t.Context(), request, subjects(c.keys), c.limit, nil)
+				return err
+			})
+		}
+		if err, work := batches.Wait(), e.Work(); err != nil || work.Requests != 8+c.probes || work.Rows != 8*50 {
+			t.Errorf("%+v: the work was %+v, error %v", c, work, err)
+		}
+	}
+}
+
+// startCanned sends the first of some rows to every query, up to a limit. With isSliced, it heeds OFFSET and LIMIT.
+func startCanned(t *testing.T, rows, limit int, isSliced bool) *Endpoint {
+	backend := func(_ context.Context, text string) (results.Answer, error) {
+		answer, first, most := results.Answer{Variables: []string{"s", "o"}}, 0, limit
+		if q := parse(t, text); isSliced && q.Limit != sparql.NoLimit {
+			first, most = int(q.Offset), min(limit, int(q.Limit))
+		}
+		for i := first; i < rows && len(answer.Rows) < most; i++ {
+			answer.Rows = append(answer.Rows, []triples.Term{ex(i), integer(i)})
+		}
+		return answer, nil
+	}
+	return open(t, newClient(t), remotetest.New(t, backend, remotetest.Quirks{}).URL)
+}
+
+func TestCannedRowsOfARoundNumberAreAFailure(t *testing.T) {
+	e := startCanned(t, 120, 50, false)
+	wantCount(t, solve(t, e, service(t, "?s :p ?o"), subjects(50), 0), 50)
+	for _, keys := range []Keys{{}, subjects(60)} {
+		_, err := e.Solve(t.Context(), service(t, "?s :p ?o"), keys, 0, nil)
+		wantFailure(t, e, err, "50 rows, which looks like a row limit")
+	}
+}
+
+func TestBatchWhoseKeysAreIgnoredIsPagedAndNotSplit(t *testing.T) {
+	e, keys := startCanned(t, 120, 50, true), subjects(150)
+	keys.Rows = keys.Rows[40:]
+	if wantCount(t, solve(t, e, service(t, "?s :p ?o"), keys, 0), 80); e.Work().Requests-e.Work().Probes != 4 {
+		t.Errorf("the work was %+v, want the cut response and three pages", e.Work())
+	}
+}
+
 func TestCutBatchIsSplitAndNotSorted(t *testing.T) {
 	e, server := start(t, numbers(8, 2), remotetest.Quirks{RowLimit: 5})
 	if wantCount(t, solve(t, e, basic(t, "?s :p ?o"), subjects(8), 0), 16); countQueries(server, "ORDER") > 0 {

@@ -25,6 +25,7 @@ type Endpoint struct {
 	responses   atomic.Int64
 	// rejected has the first of each list of filters that the endpoint has refused.
 	rejected sync.Map
+	trials   sync.Map // a *trial for each length
 
 	mutex    sync.Mutex
 	work     Work

@@ -33,7 +33,7 @@ func (e *Endpoint) scan(ctx context.Context, q question) error {
 	if err != nil || int64(r.rows) == q.query.Limit {
 		return cmp.Or(err, r.partial)
 	}
-	if isCut, err := e.isCut(ctx, q, r); !isCut {
+	if isCut, err := e.isCut(ctx, q, r, batch{}); !isCut {
 		return err
 	}
 	return e.page(ctx, q, r.rows, func() {})

@@ -37,11 +37,13 @@ type delivery struct {
 	question *question
 	// traits has also what this delivery only suspects.
 	traits traits
+	// hasLostGet and hasLostPost say that the method was refused for this very query.
+	hasLostGet, hasLostPost bool
 }
 
 // send returns a response with a status of 2xx, which is the only request that it has not counted.
 func (e *Endpoint) send(ctx context.Context, text string, q *question) (*fetch.Response, error) {
-	d := delivery{e, "query=" + url.QueryEscape(text) + e.dataset, q, e.known()}
+	d := delivery{Endpoint: e, form: "query=" + url.QueryEscape(text) + e.dataset, question: q, traits: e.known()}
 	var last error
 	for {
 		isPost, ok := d.method()
@@ -56,7 +58,7 @@ func (e *Endpoint) send(ctx context.Context, text string, q *question) (*fetch.R
 			e.learn(func(t *traits) { t.isVirtuoso = true })
 		}
 		if response.Status/100 == 2 {
-			e.learn(func(t *traits) { t.accept, t.lacksPost = d.traits.accept, t.lacksPost || d.traits.lacksPost })
+			d.noteTaken(isPost)
 			return response, nil
 		}
 		e.count(outcomeOf(response.Status), q.isProbe)
@@ -64,6 +66,15 @@ func (e *Endpoint) send(ctx context.Context, text string, q *question) (*fetch.R
 			return nil, last
 		}
 	}
+}
+
+// noteTaken remembers that a method is lacking, now that the other has worked. A query that is refused by both says nothing of either.
+func (d *delivery) noteTaken(isPost bool) {
+	d.learn(func(t *traits) {
+		t.lacksGet = isPost && (t.lacksGet || d.hasLostGet)
+		t.lacksPost = !isPost && (t.lacksPost || d.hasLostPost || t.doubtsPost)
+		t.accept, t.doubtsPost = d.traits.accept, false
+	})
 }
 
 func (d *delivery) length() int { return len(d.address) + len("?") + len(d.form) }
@@ -78,14 +89,11 @@ func (d *delivery) method() (isPost, ok bool) {
 }
 
 func (d *delivery) noMethod(last error) error {
-	switch {
-	case !d.traits.lacksGet:
-		return d.failf(errTooLong, "it takes no POST, and a URL of %d bytes is too long for it", d.length())
-	case last != nil:
+	if d.hasLostGet {
 		return last
-	default:
-		return d.failf(ErrFailed, "it takes a query neither by GET nor by POST")
 	}
+	d.learn(func(t *traits) { t.doubtsPost = t.doubtsPost || d.hasLostPost })
+	return d.failf(errTooLong, "it takes no POST, and a URL of %d bytes is too long for it", d.length())
 }
 
 func (d *delivery) try(ctx context.Context, isPost bool) (*fetch.Response, error) {
@@ -113,25 +121,20 @@ func (d *delivery) try(ctx context.Context, isPost bool) (*fetch.Response, error
 	}
 }
 
-// adapt reports whether a status leaves another way to try.
+// adapt reports whether a status leaves another way to try. Where one method is refused, the other is tried whatever is remembered of it.
 func (d *delivery) adapt(status int, isPost bool) bool {
-	know := func(change func(*traits)) {
-		change(&d.traits)
-		d.learn(change)
-	}
 	switch {
 	case status == http.StatusNotAcceptable && d.traits.accept+1 < len(accepts):
 		d.traits.accept++
-	case isPost && slices.Contains(noPostStatuses, status):
-		know(func(t *traits) { t.lacksPost = true })
-	case isPost && slices.Contains(maybeNoPostStatuses, status):
-		d.traits.lacksPost = true
-		_, ok := d.method()
-		return ok || !d.traits.lacksGet
+	case isPost && slices.Contains(maybeNoPostStatuses, status) && d.traits.lacksGet:
+		return false
+	case isPost && (slices.Contains(noPostStatuses, status) || slices.Contains(maybeNoPostStatuses, status)):
+		d.hasLostPost, d.traits.lacksPost, d.traits.lacksGet = true, true, d.hasLostGet
 	case !isPost && status == http.StatusMethodNotAllowed:
-		know(func(t *traits) { t.lacksGet = true })
+		d.hasLostGet, d.traits.lacksGet, d.traits.lacksPost = true, true, d.hasLostPost
 	case !isPost && slices.Contains(tooLongStatuses, status):
-		know(func(t *traits) {
+		d.traits.refusedGet = d.length()
+		d.learn(func(t *traits) {
 			if t.refusedGet == 0 || d.length() < t.refusedGet {
 				t.refusedGet = d.length()
 			}

@@ -206,3 +206,32 @@ func TestStaleResponseIsNoted(t *testing.T) {
 		}
 	}
 }
+
+func TestQueryThatNoMethodTakesSpoilsNoOther(t *testing.T) {
+	for method, want := range map[string]string{"": "GET POST GET POST", http.MethodGet: "GET POST GET POST GET", http.MethodPost: "GET POST GET POST POST"} {
+		e, server := start(t, numbers(1, 1), remotetest.Quirks{Method: method, Hook: func(w http.ResponseWriter, r *http.Request, number int) bool {
+			return strings.Contains(r.FormValue("query"), "banned") && sending(http.StatusMethodNotAllowed, "")(w, r, number)
+		}})
+		_, err := e.Solve(t.Context(), basic(t, "?s :banned ?o"), Keys{}, 0, nil)
+		wantFailure(t, e, err, "405")
+		for _, keys := range []int{1, 200} {
+			wantCount(t, solve(t, e, basic(t, "?s :p ?o"), subjects(keys), 0), 1)
+		}
+		if got := methods(server); got != want {
+			t.Errorf("with only %q: got %s", method, got)
+		}
+	}
+}
+
+func TestMethodThatWasLackingIsTriedWhenTheOtherIsRefused(t *testing.T) {
+	for _, method := range []string{http.MethodGet, http.MethodPost} {
+		e, server := start(t, numbers(1, 1), remotetest.Quirks{Method: method})
+		e.learn(func(t *traits) { t.lacksGet, t.lacksPost = method == http.MethodGet, method == http.MethodPost })
+		for range 2 {
+			wantCount(t, solve(t, e, basic(t, "?s :p ?o"), Keys{}, 0), 1)
+		}
+		if len(server.Requests()) != 3 {
+			t.Errorf("with only %s: got %s", method, methods(server))
+		}
+	}
+}

@@ -180,32 +180,49 @@ func (s *solver) try(ctx context.Context, f form, keys [][]triples.Term) error {
 // reap fills h with all that a statement yields, or with enough for the limit.
 func (s *solver) reap(ctx context.Context, st statement, keys [][]triples.Term, h *harvest) error {
 	wanted := max(s.limit-len(s.answer.Rows), 0)
-	visit := s.sifter(st, keys, h, wanted)
-	q := question{query: st.query, columns: projected(st.query), visit: visit}
+	var seen tally
+	q := question{query: st.query, columns: projected(st.query), visit: s.sifter(st, keys, h, wanted, &seen)}
 	if wanted > 0 {
 		q.query = sliced(st.query, 0, wanted)
 	}
 	r, err := s.exchange(ctx, q)
 	if err == nil && wanted > 0 && len(h.rows) < wanted && r.rows >= wanted { // some were of other keys, or repeats
 		h.discard()
-		q.query = st.query
+		q.query, seen = st.query, tally{}
 		r, err = s.exchange(ctx, q)
 	}
 	if err != nil || wanted > 0 && len(h.rows) == wanted {
 		return err
 	}
 	q.query = st.query
-	if isCut, err := s.isCut(ctx, q, r); !isCut {
+	var b batch
+	if len(keys) > 0 {
+		b = batch{request: s.request.Group, isOneEach: r.rows == len(keys) && len(seen.keys) == len(keys)}
+	}
+	if isCut, err := s.isCut(ctx, q, r, b); !isCut {
 		return err
 	}
-	if len(keys) > 1 {
+	if len(keys) > 1 && 2*seen.rows >= r.rows { // else it ignores the keys, and fewer would get the same rows
 		return errSplit
 	}
 	return s.page(ctx, q, r.rows, h.discard)
 }
 
+// A tally counts the rows of a response that have a key that was sent.
+type tally struct {
+	rows int
+	keys map[uint64]bool // that have a row
+}
+
+func (t *tally) add(key uint64) {
+	if t.keys == nil {
+		t.keys = map[uint64]bool{}
+	}
+	t.rows, t.keys[key] = t.rows+1, true
+}
+
 // sifter returns what keeps the rows that agree with a key, up to wanted if that is above 0.
-func (s *solver) sifter(st statement, keys [][]triples.Term, h *harvest, wanted int) func([]triples.Term, int64) error {
+func (s *solver) sifter(st statement, keys [][]triples.Term, h *harvest, wanted int, seen *tally) func([]triples.Term, int64) error {
 	var keySet rowSet
 	for _, key := range keys {
 		keySet.add(key)
@@ -225,7 +242,8 @@ func (s *solver) sifter(st statement, keys [][]triples.Term, h *harvest, wanted 
 		for i, column := range s.columns {
 			key[i] = solution[column]
 		}
-		if _, isFound := keySet.find(key); isFound || len(keys) == 0 {
+		if hash, isFound := keySet.find(key); isFound || len(keys) == 0 {
+			seen.add(hash)
 			return keep(solution, response)
 		}
 		if !slices.ContainsFunc(key, triples.Term.IsZero) {

@@ -10,9 +10,10 @@ import (
 // settings may change. The zero value is an endpoint of which nothing is known.
 type traits struct {
 	accept     int  // the first of accepts that it has not refused
-	lacksGet   bool // it has refused the method
+	lacksGet   bool // it has refused the method, and taken the other
 	lacksPost  bool
-	refusedGet int // the length of the shortest GET that was too long, or 0
+	doubtsPost bool // it has refused a POST that was too long for a GET, and taken no query since
+	refusedGet int  // the length of the shortest GET that was too long, or 0
 	isVirtuoso bool
 
 	lacksValues, hasValues          bool
