@@ -120,6 +120,7 @@ func TestWithoutSecrets(t *testing.T) {
 	for text, want := range map[string]string{
 		"LOAD <https://me:p@ss@example.org/a@b>":     "LOAD <https://...@example.org/a@b>",
 		`ASK { ?s ?p "http://example.org"@en }`:      `ASK { ?s ?p "http://example.org"@en }`,
+		"<http://a/?id=1&apiKey=x> FILTER(?key=1)":   "<http://a/?id=1&apiKey=...> FILTER(?key=1)",
 		"LOAD <https://me:passw":                     "LOAD <https://me:...",
 		`"triplemesh1_` + strings.Repeat("a-", 50):   `"triplemesh1_...`,
 		"ASK { <http://a.example:80/> ?p 'x'@en }":   "ASK { <http://a.example:80/> ?p 'x'@en }",

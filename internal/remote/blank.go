@@ -81,7 +81,7 @@ func blankQuery(requests []Request, columns [][]int, withFilters bool) (*sparql.
 			anyBlank = append(anyBlank, call("ISBLANK", variable(name)))
 		}
 		if withFilters {
-			filters = safeFilters(r.Filters)
+			filters = slices.Clone(r.Filters)
 		}
 		renaming := numbered(r.Variables, n)
 		for column, name := range renaming.names(r.Variables) {

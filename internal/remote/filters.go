@@ -2,37 +2,12 @@ package remote
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
-// safeFilters leaves out those with which an engine would silently lose rows.
-func safeFilters(filters []*sparql.Expr) []*sparql.Expr {
-	return slices.DeleteFunc(slices.Clone(filters), func(filter *sparql.Expr) bool {
-		return contains(filter, func(e *sparql.Expr) bool {
-			// EXISTS would see this endpoint's data alone. Virtuoso finds nothing for
-			// sameTerm within ||, and takes sameTerm with a number for =.
-			return e.Group != nil || isCall(e, "SAMETERM") && hasConstant(e, isByValue) ||
-				isCall(e, "||") && contains(e, func(e *sparql.Expr) bool { return isCall(e, "SAMETERM") }) ||
-				comparesRegion(e)
-		})
-	})
-}
-
-// comparesRegion holds for LANG(?x) = "en-GB", where engines keep the tag in a case of their own.
-func comparesRegion(e *sparql.Expr) bool {
-	return !isCall(e, "LANGMATCHES") &&
-		slices.ContainsFunc(e.Args, func(e *sparql.Expr) bool { return isCall(e, "LANG") }) &&
-		hasConstant(e, func(tag triples.Term) bool { return strings.Contains(tag.Value(), "-") })
-}
-
 func isCall(e *sparql.Expr, name string) bool { return e.Kind == sparql.ExprCall && e.Name == name }
-
-func contains(e *sparql.Expr, is func(*sparql.Expr) bool) bool {
-	return is(e) || slices.ContainsFunc(e.Args, func(argument *sparql.Expr) bool { return contains(argument, is) })
-}
 
 // fitted rewrites a comparison of a variable with literals so that Virtuoso answers it as others do.
 // It must be given both spellings of a string. And for ?x = 7 it would return 7 in place of

@@ -70,6 +70,22 @@ func rounds(keys [][]triples.Term) [][][]triples.Term {
 	return append(writable, unwritable...)
 }
 
+// byKind divides keys by the datatypes of their terms. Virtuoso may fail to convert one to another.
+func byKind(keys [][]triples.Term) (batches [][][]triples.Term) {
+	places := map[string]int{}
+	for _, key := range keys {
+		kind := ""
+		for _, term := range key {
+			kind += term.Datatype() + " "
+		}
+		if _, isKnown := places[kind]; !isKnown {
+			places[kind], batches = len(batches), append(batches, nil)
+		}
+		batches[places[kind]] = append(batches[places[kind]], key)
+	}
+	return batches
+}
+
 // valueOf is the same for terms that an engine may take for equal.
 func valueOf(term triples.Term, roundsToFloat bool) string {
 	if !isByValue(term) {

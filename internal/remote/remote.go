@@ -12,7 +12,7 @@ import (
 // A Request is a pattern whose solutions are wanted.
 type Request struct {
 	Group *sparql.Group
-	// Variables are the columns of the answer: all that Group binds. There may be none.
+	// Variables are the columns of the answer: all that Group binds, or with IsBasic some. There may be none.
 	Variables []string
 	// IsBasic says that Group has only triple patterns, and that each solution is to come
 	// once. Else it is the group of a SERVICE, whose solutions are a multiset.

@@ -21,8 +21,7 @@ var errSplit = errors.New("the batch has too many keys")
 type solver struct {
 	*Endpoint
 	request Request
-	filters []*sparql.Expr // those of the request that may be sent
-	columns []int          // of the keys
+	columns []int // of the keys
 	limit   int
 	memory  *spill.Claim
 
@@ -31,10 +30,10 @@ type solver struct {
 }
 
 // Solve returns all solutions of a request that agree with one of the keys, term for term. With
-// a limit above 0 it returns that many, and fewer only if there are no more; but where it leaves
-// out one of the Filters, it ignores the limit. The rows stay counted against memory.
+// a limit above 0 it returns that many, and fewer only if there are no more. Where it has to leave out
+// the Filters, rows that fail them count too. The rows stay counted against memory.
 func (e *Endpoint) Solve(ctx context.Context, r Request, keys Keys, limit int, memory *spill.Claim) (Answer, error) {
-	s := &solver{Endpoint: e, request: r, filters: safeFilters(r.Filters), columns: keys.Columns, limit: limit, memory: memory}
+	s := &solver{Endpoint: e, request: r, columns: keys.Columns, limit: limit, memory: memory}
 	if r.IsBasic && slices.ContainsFunc(patternsOf(r.Group), cannotMatch) {
 		return Answer{}, nil
 	}
@@ -67,6 +66,10 @@ func (s *solver) solveEach(ctx context.Context, batches ...[][]triples.Term) err
 		isTooMany := errors.Is(err, errSplit) || errors.Is(err, errTooLong) || errors.Is(err, errPartial)
 		if len(keys) > 1 && isTooMany || len(keys) > manyKeys && errors.Is(err, ErrRefused) {
 			err = s.solveEach(ctx, keys[:len(keys)/2], keys[len(keys)/2:])
+		} else if errors.Is(err, ErrRefused) {
+			if kinds := byKind(keys); len(kinds) > 1 {
+				err = s.solveEach(ctx, kinds...)
+			}
 		}
 		if err != nil {
 			return err
@@ -78,9 +81,9 @@ func (s *solver) solveEach(ctx context.Context, batches ...[][]triples.Term) err
 // forms returns those that may work, the best first.
 func (s *solver) forms(keys [][]triples.Term) (forms []form) {
 	choices := [][]*sparql.Expr{nil}
-	if len(s.filters) > 0 {
-		if _, isRejected := s.rejected.Load(s.filters[0]); !isRejected {
-			choices = [][]*sparql.Expr{s.filters, nil}
+	if len(s.request.Filters) > 0 {
+		if _, isRejected := s.rejected.Load(s.request.Filters[0]); !isRejected {
+			choices = [][]*sparql.Expr{s.request.Filters, nil}
 		}
 	}
 	canUseValues := len(keys) > 0 && !slices.ContainsFunc(keys[0], isUnwritable) && !s.known().lacksValues
@@ -161,9 +164,6 @@ func (s *solver) try(ctx context.Context, f form, keys [][]triples.Term) error {
 		if err := s.probeStrings(ctx); err != nil {
 			return err
 		}
-	}
-	if len(f.filters) < len(s.request.Filters) {
-		s.limit = 0 // it would count rows that the caller drops
 	}
 	h := &harvest{endpoint: s.Endpoint, isDistinct: s.request.IsBasic, memory: s.memory}
 	err := s.reap(ctx, s.statement(f, keys), keys, h)

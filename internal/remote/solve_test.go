@@ -131,26 +131,25 @@ func TestOneRefusalDoesNotProveALackOfValues(t *testing.T) {
 	}
 }
 
-func TestRejectedFiltersAreLeftOutWithTheLimit(t *testing.T) {
+func TestRejectedFiltersAreLeftOut(t *testing.T) {
 	e, server := start(t, numbers(2, 3), remotetest.Quirks{Hook: refusing("FILTER")})
 	r := basic(t, "?s :p ?o FILTER(?o > 1)")
-	for range 2 {
-		wantCount(t, solve(t, e, r, subjects(2), 1), 6)
-	}
+	wantCount(t, solve(t, e, r, subjects(2), 0), 6)
+	wantCount(t, solve(t, e, r, subjects(2), 4), 4)
 	if got := countQueries(server, "FILTER"); got != 2 || e.known().lacksValues {
 		t.Errorf("the filter was sent %d times, and it is known that %+v", got, e.known())
 	}
 }
 
-func TestFiltersThatEnginesGetWrongAreNotSent(t *testing.T) {
-	for text, isSent := range map[string]bool{
-		"?o > 1": true, "sameTerm(?s, :a)": true, `LANG(?o) = "en"`: true, `LANGMATCHES(LANG(?o), "en-GB")`: true,
-		"EXISTS { ?s :q 1 }": false, "sameTerm(?s, :a) || sameTerm(?s, :b)": false, "sameTerm(?o, 7)": false, `LANG(?o) = "en-GB"`: false,
-	} {
-		if got := safeFilters(basic(t, "?s :p ?o FILTER("+text+")").Filters); (len(got) == 1) != isSent {
-			t.Errorf("%s: %d filters are sent", text, len(got))
-		}
-	}
+func TestARefusedBatchIsSentAgainByKind(t *testing.T) {
+	e, _ := start(t, numbers(2, 3), remotetest.Quirks{Hook: func(w http.ResponseWriter, r *http.Request, number int) bool {
+		query := r.FormValue("query")
+		return strings.Contains(query, "urn:other") && strings.Contains(query, "987") && sending(http.StatusInternalServerError, "cannot convert")(w, r, number)
+	}})
+	wantCount(t, solve(t, e, basic(t, "?s :p ?o"), keysOf(1, integer(1), triples.IRI("urn:other"), integer(987)), 0), 2)
+}
+
+func TestALoneValueInAFilterGetsASecond(t *testing.T) {
 	want := basic(t, "FILTER(?o = true || ?o = <urn:triplemesh:nothing>)").Filters[0]
 	if got := fitted(basic(t, "FILTER(?o = true)").Filters[0]); !reflect.DeepEqual(got, want) {
 		t.Errorf("a lone value got no second: %+v", got)
