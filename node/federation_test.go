@@ -136,6 +136,7 @@ func TestNestingThatAnEndpointRefusesIsDoneHere(t *testing.T) {
 	dead := b.outside("", broken)
 	b.wantError(node.QueryOptions{}, fmt.Sprintf(query, "", outer.URL, dead.URL), node.ErrSourceFailed, dead.URL)
 	b.want(fmt.Sprintf(query, "SILENT", outer.URL, dead.URL), "- -, - -, - -")
+	b.wantError(node.QueryOptions{}, "ASK { SERVICE <"+dead.URL+"> { SERVICE <"+inner.URL+"> { ?x :born [] } } }", node.ErrSourceFailed, dead.URL)
 }
 
 func TestPatternsOfOneSourceGoToItTogether(t *testing.T) {
@@ -220,6 +221,11 @@ func TestBlankNodesThatCannotBeJoinedAreSaidSo(t *testing.T) {
 	withLogin := strings.Replace(e.URL, "//", "//me:secret@", 1)
 	if q := b.wantWith(node.QueryOptions{}, fmt.Sprintf("ASK { SERVICE <%s> { :a :home ?home } SERVICE <%s> { ?home :town [] } }", e.URL, withLogin), ""); q.Completeness() == 1 {
 		t.Errorf("under another login: %+v", q.Sources())
+	}
+	outer, paging := b.outside("", remotetest.Quirks{NoService: true}), b.outside(numbered(5, "_:home :town # ."), remotetest.Quirks{RowLimit: 3})
+	nested := must(b.Peer(0).Query(prologue+"SELECT DISTINCT ?home { SERVICE <"+outer.URL+"> { SERVICE <"+paging.URL+"> { ?home :town ?town } } }", node.QueryOptions{}))
+	if _, err := b.answer(nested); err != nil || nested.Completeness() == 1 {
+		t.Errorf("in pages, within another SERVICE: %+v, error %v", nested.Sources(), err)
 	}
 	// Here the blank node is no key, or the two come from a SERVICE and from a source.
 	whole := b.outside(":a :home [ :town 'Ulm' ]", remotetest.Quirks{})

@@ -145,7 +145,7 @@ func (d *dealing) settleBlanks(ctx context.Context, answer remote.Answer) ([][]t
 				d.source.doubt(blanksApart)
 			}
 		})
-	} else if d.responsesWithBlanks.Add(int64(answer.WithBlanks)) > 1 && d.query.ComparesRows() {
+	} else if d.responsesWithBlanks.Add(int64(answer.WithBlanks)) > 1 && d.comparesRows {
 		d.source.doubt(blanksApart)
 	}
 	return answer.Rows, nil

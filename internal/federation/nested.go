@@ -25,7 +25,7 @@ func nestedIn(request *plan.Request) (nested []*sparql.Service) {
 }
 
 // solveNested leaves the inner SERVICEs to the endpoint, as the standard does. They are asked from
-// here if that fails, in whatever way, or if they have credentials, which it must not learn or does not have.
+// here if it fails at that, in whatever way, or if they have credentials, which it must not learn or does not have.
 func (d *dealing) solveNested(ctx context.Context, nested []*sparql.Service, keys remote.Keys, limit int, memory *spill.Claim) (answer remote.Answer, err error) {
 	unnested := sparql.Unnest(&sparql.Service{Endpoint: sparql.Node{Term: triples.IRI(d.url)}, Group: d.request.Group})
 	if guarded := slices.IndexFunc(nested, d.hasCredentials); guarded >= 0 {
@@ -37,6 +37,10 @@ func (d *dealing) solveNested(ctx context.Context, nested []*sparql.Service, key
 	err = d.call(ctx, d.source, d.isDispensable(), func(ctx context.Context) (err error) {
 		if !d.asksInner.Load() {
 			if answer, err = d.source.Solve(ctx, remoteOf(d.request), keys, limit, memory); unnested == nil || !errors.Is(err, remote.ErrFailed) {
+				return err
+			}
+			// The endpoint may have no pattern left, and yet its being down is a failure.
+			if _, down := d.source.Solve(ctx, remote.Request{Group: new(sparql.Group)}, remote.Keys{}, 1, nil); down != nil {
 				return err
 			}
 			d.asksInner.Store(true)
@@ -68,7 +72,7 @@ func (d *dealing) solveHere(ctx context.Context, group *sparql.Group, keys remot
 	if err != nil {
 		return answer, err
 	}
-	for row, err := range d.peer.Rows(ctx, planned, d.Outside(planned, false)) {
+	for row, err := range d.peer.Rows(ctx, planned, d.newReader(planned, false, d.comparesRows)) {
 		if err == nil {
 			err = memory.Need(sizeOf(row))
 		}

@@ -20,7 +20,9 @@ type reader struct {
 	*Session
 	query     *plan.Query
 	isPartial bool
-	ahead     sync.Once
+	// comparesRows is set if this plan does, or one that it runs within.
+	comparesRows bool
+	ahead        sync.Once
 
 	dealing  sync.Mutex
 	dealings map[dealingKey]*dealing
@@ -29,7 +31,14 @@ type reader struct {
 
 // Outside returns what answers the requests of a plan. With isPartial, that goes on without a source that fails.
 func (s *Session) Outside(q *plan.Query, isPartial bool) operators.Outside {
-	return &reader{Session: s, query: q, isPartial: isPartial, dealings: map[dealingKey]*dealing{}, blanks: map[*source]*blanks{}}
+	return s.newReader(q, isPartial, false)
+}
+
+func (s *Session) newReader(q *plan.Query, isPartial, isCompared bool) *reader {
+	return &reader{
+		Session: s, query: q, isPartial: isPartial, comparesRows: isCompared || q.ComparesRows(),
+		dealings: map[dealingKey]*dealing{}, blanks: map[*source]*blanks{},
+	}
 }
 
 // Solve asks all sources of a request at once. Where a few rows may do, and summaries say who adds most, it asks them in turn.

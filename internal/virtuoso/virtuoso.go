@@ -16,9 +16,10 @@ import (
 )
 
 const (
-	// Server is the program to start in a prepared folder, with [Arguments]. It prints Ready once it is.
+	// Server is the program to start in a prepared folder, with [Arguments].
 	Server = "virtuoso-t"
-	Ready  = "Server online"
+	// Ready is what it prints once it answers.
+	Ready = "Server online"
 
 	shell        = "isql-vt"
 	settingsFile = "virtuoso.ini"
