@@ -338,6 +338,7 @@ func TestReasoningAndUpdatesReadSources(t *testing.T) {
 	b.wantWith(options, "SELECT ?x { ?x a :Person }", ":a, :b")
 	b.wantWith(options, "SELECT ?x FROM :g { ?x a :Person }", ":b, :c")
 	b.wantWith(options, "SELECT ?x FROM NAMED :g { ?x a :Person }", ":b")
+	b.wantWith(options, "SELECT ?x FROM :g FROM NAMED :g { GRAPH :g { ?x a :Person } }", "")
 	b.wantWith(options, "SELECT ?x { GRAPH ?g { ?x a :Author } }", ":c")
 
 	if err := b.Peer(0).Update(t.Context(), prologue+"INSERT { ?s :copy ?o } WHERE { ?s :home|:town ?o }", sources(e)); err != nil {

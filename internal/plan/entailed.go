@@ -29,12 +29,15 @@ type expansion struct {
 func (a *activeGraph) entailed(subject, predicate, object Operand) node {
 	n, dataset := &entailed{match: a.pattern(subject, predicate, object)}, a.reasoning
 	graphs := []triples.Term{a.name.Term}
+	if a.selection != nil {
+		graphs[0] = triples.Term{} // with its sources, the default graph is more than the named one that FROM gave it
+	}
 	switch constants := [3]triples.Term{subject.Term, predicate.Term, object.Term}; {
 	case !dataset.IsRead() && a.name.IsVariable:
 		dataset.NoteInAny(constants)
 		return n.match
 	case !dataset.IsRead():
-		dataset.Note(a.name.Term, constants)
+		dataset.Note(graphs[0], constants)
 		return n.match
 	case a.name.IsVariable:
 		graphs = dataset.Mapped()

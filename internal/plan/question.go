@@ -15,7 +15,7 @@ func CompileQuestion(question entail.Question, dataset sparql.Dataset, options O
 	d := &derivation{compiler: c, schema: question.Schema, graph: options.defaultGraph(dataset)}
 	if question.ForGraphs {
 		d.graph = &activeGraph{name: c.anything()}
-	} else if !question.Graph.IsZero() && question.Graph != d.graph.name.Term {
+	} else if !question.Graph.IsZero() {
 		d.graph = &activeGraph{name: Operand{Term: question.Graph}}
 	}
 
