@@ -13,6 +13,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/operators"
 	"github.com/triplemesh/triplemesh/internal/remote"
 	"github.com/triplemesh/triplemesh/internal/shelf"
 	"github.com/triplemesh/triplemesh/internal/sparql"
@@ -81,17 +82,12 @@ func (n *Node) scanSource(ctx context.Context, source string) (*summary.Summary,
 	s := &summary.Summary{Name: endpoint.Name(), Made: time.Now()}
 	s.Predicates, err = summary.Describe(ctx, budget, func(visit func([]triples.Term) error) error { return endpoint.Scan(ctx, everything, visit) })
 	if errors.Is(err, summary.ErrNoTriple) {
-		return nil, failedScan{fmt.Errorf("the endpoint %s failed: %w", s.Name, err)}
+		return nil, operators.SourceFailure(fmt.Errorf("the endpoint %s failed: %w", s.Name, err))
 	} else if errors.Is(err, remote.ErrFailed) {
-		return nil, failedScan{err}
+		return nil, operators.SourceFailure(err)
 	}
 	return s, err
 }
-
-// failedScan marks an error as ErrSourceFailed, and keeps its text.
-type failedScan struct{ error }
-
-func (e failedScan) Unwrap() []error { return []error{e.error, ErrSourceFailed} }
 
 // Summaries asks the overlay for its summaries, and returns them by URL.
 func (n *Node) Summaries(ctx context.Context) ([]Summary, error) {
@@ -162,10 +158,10 @@ func summaryKey(source string) string {
 }
 
 // summariesOf returns the summary of each source, or nil where there is none that this peer can read.
-// They have only the given predicates, or all for nil or the zero Term. It takes no turn, so a running query may call it.
+// They have only the given predicates, or all for nil. It takes no turn, so a running query may call it.
 func (n *Node) summariesOf(ctx context.Context, urls []string, predicates []triples.Term) ([]*summary.Summary, error) {
 	var pieces []string
-	if predicates != nil && !slices.Contains(predicates, triples.Term{}) {
+	if predicates != nil {
 		pieces = spellAll(predicates, triples.Term.Value)
 	}
 	keys, stored := spellAll(urls, summaryKey), n.summaries()

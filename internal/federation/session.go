@@ -139,7 +139,7 @@ func (s *Session) source(url string) (*source, error) {
 	}
 	opened := &source{name: remote.Name(url)}
 	if opened.Endpoint, opened.outage = s.client.Open(url); opened.outage != nil {
-		opened.outage = failed(opened.outage)
+		opened.outage = operators.SourceFailure(opened.outage)
 	}
 	s.sources[url] = opened
 	return opened, nil

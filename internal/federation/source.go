@@ -60,13 +60,6 @@ func (s *source) report() Report {
 	return r
 }
 
-// A failure is that of a source. It keeps the words of its cause, which name the source.
-type failure struct{ error }
-
-func failed(cause error) error { return failure{cause} }
-
-func (f failure) Unwrap() []error { return []error{f.error, operators.ErrSourceFailed} }
-
 // isTolerable tells the failures that SILENT and partial answers are for from the query's own limits.
 func isTolerable(err error) bool {
 	return errors.Is(err, operators.ErrSourceFailed) && !errors.Is(err, limits.ErrTooLarge)
@@ -88,14 +81,14 @@ func (s *Session) call(ctx context.Context, to *source, isDispensable bool, requ
 	}()
 	if isDispensable && !s.lastCall.IsZero() {
 		var cancel context.CancelFunc
-		ctx, cancel = context.WithDeadlineCause(ctx, s.lastCall, failed(fmt.Errorf("the endpoint %s did not answer within the query's timeout", to.name)))
+		ctx, cancel = context.WithDeadlineCause(ctx, s.lastCall, operators.SourceFailure(fmt.Errorf("the endpoint %s did not answer within the query's timeout", to.name)))
 		defer cancel()
 	}
 	err := request(ctx)
 	if !errors.Is(err, remote.ErrFailed) {
 		return err
 	}
-	if err = failed(err); isTolerable(err) && !errors.Is(err, remote.ErrRefused) {
+	if err = operators.SourceFailure(err); isTolerable(err) && !errors.Is(err, remote.ErrRefused) {
 		to.mu.Lock()
 		defer to.mu.Unlock()
 		to.outage = cmp.Or(to.outage, err)

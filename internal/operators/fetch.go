@@ -15,6 +15,13 @@ import (
 // ErrSourceFailed marks an outside source that gave no whole answer.
 var ErrSourceFailed = errors.New("an outside source failed")
 
+// SourceFailure marks an error as [ErrSourceFailed]. It keeps its words, which name the source.
+func SourceFailure(cause error) error { return sourceFailure{cause} }
+
+type sourceFailure struct{ error }
+
+func (f sourceFailure) Unwrap() []error { return []error{f.error, ErrSourceFailed} }
+
 // An Outside has the data that no plan can travel to. It is safe for concurrent use.
 type Outside interface {
 	// Solve yields the solutions of a request that agree with some keys, and perhaps
@@ -46,20 +53,13 @@ func (t *task) fetch(o *operator, rows *batch) error {
 	if request == nil || t.Plan.Width != kept.query.Plan.Width {
 		return errForeignPlan
 	}
-	columns := columnsOf(o.Input, keySlots(request))
+	columns := columnsOf(o.Input, gather(nil, request.Slots, request.Keys))
 	for _, part := range rows.byBinding(slices.DeleteFunc(slices.Clone(columns), func(column int) bool { return column < 0 })) {
 		if err := t.newBoundJoin(o, request, part, columns).run(kept.outside); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-func keySlots(request *plan.Request) (slots []int) {
-	for _, column := range request.Keys {
-		slots = append(slots, request.Slots[column])
-	}
-	return slots
 }
 
 // A boundJoin sends the keys of some rows out, and joins the rows with what comes back.
