@@ -127,7 +127,7 @@ func TestNestingThatAnEndpointRefusesIsDoneHere(t *testing.T) {
 	b.want(fmt.Sprintf(query, "", forbidding.URL, inner.URL), "A 1")
 
 	// Nor does the outer endpoint learn the credentials for the inner one.
-	for _, guarded := range []string{strings.Replace(inner.URL, "//", "//me:secret@", 1), inner.URL + "?key=secret"} {
+	for _, guarded := range []string{strings.Replace(inner.URL, "//", "//me:secret@", 1), inner.URL + "?key=secret", inner.URL + "?secret", inner.URL + "?secret=="} {
 		if b.want(fmt.Sprintf(query, "", outer.URL, guarded), "A 1, B -"); len(asked(outer, "secret")) > 0 {
 			t.Errorf("it was asked %q", asked(outer, "secret"))
 		}

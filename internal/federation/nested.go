@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/plan"
 	"github.com/triplemesh/triplemesh/internal/remote"
@@ -51,10 +50,8 @@ func (d *dealing) solveNested(ctx context.Context, nested []*sparql.Service, key
 	return answer, err
 }
 
-// hasCredentials takes any parameter that may be a key for one.
 func (d *dealing) hasCredentials(service *sparql.Service) bool {
-	url := service.Endpoint.Term.Value()
-	return !service.Endpoint.IsVar() && remote.Check(url) == nil && (d.client.HasLogin(url) || strings.Contains(remote.Name(url), "=~"))
+	return !service.Endpoint.IsVar() && d.client.HasCredentials(service.Endpoint.Term.Value())
 }
 
 func (d *dealing) solveHere(ctx context.Context, group *sparql.Group, keys remote.Keys, limit int, memory *spill.Claim) (answer remote.Answer, _ error) {

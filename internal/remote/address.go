@@ -96,13 +96,17 @@ func parameters(target *url.URL) (all []parameter) {
 	return all
 }
 
+func (p parameter) mayBeKey() bool {
+	return !slices.Contains(harmlessParameters, strings.ToLower(p.name)) || strings.Contains(p.text, ";")
+}
+
 // secret returns the end of p's text that is not to be shown, or "".
 func (p parameter) secret() string {
 	_, value, _ := strings.Cut(p.text, "=")
 	if strings.Trim(value, "=") == "" { // a bare key, which may end in padding
 		value = p.text
 	}
-	if slices.Contains(harmlessParameters, strings.ToLower(p.name)) && !strings.Contains(value, ";") || masked.MatchString(value) {
+	if !p.mayBeKey() || masked.MatchString(value) {
 		return ""
 	}
 	return value

@@ -102,8 +102,8 @@ func (k keyring) find(target *url.URL) Credential {
 	return Credential{}
 }
 
-// HasLogin reports whether requests to an endpoint carry a credential: its URL's own, or one of the client's.
-func (c *Client) HasLogin(url string) bool {
+// HasCredentials reports whether requests to an endpoint carry a login, its URL's own or one of the client's, or a parameter that may be a key.
+func (c *Client) HasCredentials(url string) bool {
 	target, err := parseURL(url)
-	return err == nil && c.keyring.find(target).authorization() != ""
+	return err == nil && (c.keyring.find(target).authorization() != "" || slices.ContainsFunc(parameters(target), parameter.mayBeKey))
 }

@@ -43,12 +43,14 @@ func TestBadCredentialsAreRefused(t *testing.T) {
 	}
 }
 
-func TestLoginIsKnownWithoutARequest(t *testing.T) {
+func TestCredentialsAreKnownWithoutARequest(t *testing.T) {
 	client := newClient(t, Credential{URL: "https://h/a", Token: "t"})
 	for url, want := range map[string]bool{
 		"https://h/a/b?x=1": true, "http://me@other": true, "http://:word@other": true, "https://h/b": false, "http://h/a": false, "http://@other": false, "%": false,
+		"https://h/a/b?format=json": true, "http://other?format=json&timeout": false, "http://me@other?query=ASK": true,
+		"http://other?key=k": true, "http://other?key=~abcd": true, "http://other?k": true, "http://other?k==": true, "http://other?format=a;key=k": true,
 	} {
-		if client.HasLogin(url) != want {
+		if client.HasCredentials(url) != want {
 			t.Errorf("%s: want %v", url, want)
 		}
 	}
