@@ -16,7 +16,9 @@ type Explanation struct {
 	Schema *Schema `json:"schema,omitempty"`
 	// Sources are the outside endpoints. Without a run, they have had only probes.
 	Sources []Source `json:"sources,omitempty"`
-	Plan    []Step   `json:"plan"`
+	// Traversal is nil unless the query reads the Web.
+	Traversal *Traversed `json:"traversal,omitempty"`
+	Plan      []Step     `json:"plan"`
 }
 
 // A Step is one operator of a plan. The patterns of a join are listed in the
@@ -100,7 +102,7 @@ func (q *Query) Explain(ctx context.Context) (*Explanation, error) {
 
 // describe also returns the place in the explanation of each operator, by its number.
 func (q *Query) describe(forecast [][]plan.Expectation) (_ *Explanation, places map[int]int) {
-	e, places := &Explanation{Routing: Routing(q.run.Routing.String()), Sources: q.sources, Plan: []Step{}}, map[int]int{}
+	e, places := &Explanation{Routing: Routing(q.run.Routing.String()), Sources: q.sources, Traversal: q.traversed, Plan: []Step{}}, map[int]int{}
 	if q.recipe != nil && q.recipe.latest.schema != nil {
 		e.Schema = new(q.recipe.latest.schema.Schema)
 	}

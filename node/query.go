@@ -55,6 +55,8 @@ type QueryOptions struct {
 	// SkipDuplicates leaves a source out where its summary shows that it adds nothing
 	// to the others. A summary can be wrong; see [Source.Skipped]. An update refuses it.
 	SkipDuplicates bool
+	// Traversal, if set, also reads the Linked Data Web; see [Query.Traversed].
+	Traversal *Traversal
 }
 
 // check returns the dataset that the options give.
@@ -87,7 +89,9 @@ type Query struct {
 	// isOutward is set if it has sources, or SERVICE.
 	isOutward bool
 	latest    backstage.Run
-	sources   []Source // of the latest run
+	// sources and traversed are those of the latest run.
+	sources   []Source
+	traversed *Traversed
 }
 
 // Query parses and plans a query. [Query.Rows], [Query.Ask] or [Query.Quads] runs it.
