@@ -131,3 +131,17 @@ func TestWithoutSecrets(t *testing.T) {
 		}
 	}
 }
+
+func TestABareParameterIsMaskedWhereItMayBeAnEndpointsKey(t *testing.T) {
+	for text, want := range map[string]string{
+		"ASK { SERVICE <http://a/?s3cret> {} }":                  "ASK { SERVICE <http://a/?...> {} }",
+		"service silent<http://a/?format=json&czNj==&s3cret> {}": "service silent<http://a/?format=json&...&...> {}",
+		"PREFIX a: <http://a/?s3cret> ASK { SERVICE a: {} }":     "PREFIX a: <http://a/?...> ASK { SERVICE a: {} }",
+		"VALUES ?e { <http://a/?s3cret> } SERVICE?e {}":          "VALUES ?e { <http://a/?...> } SERVICE?e {}",
+		"ASK { <http://a/service?17> ?service ?o }":              "ASK { <http://a/service?17> ?service ?o }",
+	} {
+		if got := WithoutSecrets(text); got != want {
+			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
