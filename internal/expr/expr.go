@@ -11,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/internal/xsd"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -53,12 +54,7 @@ func (e Expr) isComputed() bool { return e.Op != Variable && e.Op != Constant }
 
 // Volatile reports whether e may give another result for the same row.
 func (e Expr) Volatile() bool {
-	switch e.Op {
-	case "RAND", "UUID", "STRUUID", "BNODE":
-		return true
-	default:
-		return slices.ContainsFunc(e.Args, Expr.Volatile)
-	}
+	return vocabulary.IsVolatile(string(e.Op)) || slices.ContainsFunc(e.Args, Expr.Volatile)
 }
 
 // Now returns the constant that stands for NOW() throughout a query.

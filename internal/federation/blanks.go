@@ -37,13 +37,11 @@ type blanks struct {
 	responses int
 }
 
-func isBlank(term triples.Term) bool { return term.Kind() == triples.KindBlank }
-
-func hasBlank(row []triples.Term) bool { return slices.ContainsFunc(row, isBlank) }
+func hasBlank(row []triples.Term) bool { return slices.ContainsFunc(row, remote.IsBlank) }
 
 func blanksAmong(terms []triples.Term) (blanks []triples.Term) {
 	for _, term := range terms {
-		if isBlank(term) {
+		if remote.IsBlank(term) {
 			blanks = append(blanks, term)
 		}
 	}
@@ -64,7 +62,7 @@ func (s *Session) gaveAny(from *source, blanks []triples.Term) bool {
 
 // IsDoubted reports whether a term is a blank node of a source that may have shown the same one under other labels.
 func (s *Session) IsDoubted(term triples.Term) bool {
-	if !isBlank(term) {
+	if !remote.IsBlank(term) {
 		return false
 	}
 	s.mu.Lock()
@@ -80,7 +78,7 @@ func (s *Session) IsDoubted(term triples.Term) bool {
 func (d *dealing) showsBlank(row []triples.Term) bool { return hasBlankIn(row, d.request.Shown) }
 
 func hasBlankIn(row []triples.Term, columns []int) bool {
-	return slices.ContainsFunc(columns, func(column int) bool { return column < len(row) && isBlank(row[column]) })
+	return slices.ContainsFunc(columns, func(column int) bool { return column < len(row) && remote.IsBlank(row[column]) })
 }
 
 // noteBlanks doubts the source once a SERVICE has blank nodes where it meets the rows, and these may have some of another request.

@@ -60,7 +60,7 @@ func (d *dealing) solveHere(ctx context.Context, group *sparql.Group, keys remot
 		query.Limit = int64(limit)
 	}
 	if len(keys.Columns) > 0 {
-		query.Where.Elements = slices.Insert(query.Where.Elements, 0, sparql.Element(&sparql.Values{Vars: pick(d.request.Variables, keys.Columns), Rows: keys.Rows}))
+		query.Where.Elements = slices.Insert(query.Where.Elements, 0, sparql.Element(&sparql.Values{Vars: remote.Pick(d.request.Variables, keys.Columns), Rows: keys.Rows}))
 	}
 	for _, name := range d.request.Variables {
 		query.Projection = append(query.Projection, sparql.Projection{Var: name})

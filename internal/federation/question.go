@@ -95,7 +95,9 @@ func (q *question) orGiveUp(ctx context.Context, places []int, err error) error 
 	return q.hand(ctx, operators.Solutions{Missed: q.numbersAt(places)})
 }
 
-func (q *question) numbersAt(places []int) []int { return slices.Concat(pick(q.numbers, places)...) }
+func (q *question) numbersAt(places []int) []int {
+	return slices.Concat(remote.Pick(q.numbers, places)...)
+}
 
 // leaveOutTagged leaves a column with language tags to the operator, unless it is the only one. Virtuoso loses the rows for such keys.
 func (q *question) leaveOutTagged() {
@@ -112,9 +114,9 @@ func (q *question) leaveOutTagged() {
 		kept = []int{0}
 	}
 	keys, numbers, places := q.keys, q.numbers, map[string]int{}
-	q.columns, q.keys, q.numbers = pick(q.columns, kept), nil, nil
+	q.columns, q.keys, q.numbers = remote.Pick(q.columns, kept), nil, nil
 	for i, key := range keys {
-		key = pick(key, kept)
+		key = remote.Pick(key, kept)
 		place, isKnown := places[identity(key)]
 		if !isKnown {
 			place, places[identity(key)] = len(q.keys), len(q.keys)
@@ -132,21 +134,13 @@ func identity(row []triples.Term) string {
 	return string(ids)
 }
 
-func pick[Value any](values []Value, places []int) []Value {
-	picked := make([]Value, len(places))
-	for i, place := range places {
-		picked[i] = values[place]
-	}
-	return picked
-}
-
 func (q *question) answerBatch(ctx context.Context, places []int) error {
 	memory := q.budget.Claim()
 	defer memory.Release()
 	if refusal := q.refusal.Load(); refusal != nil && !q.hasAnswered.Load() {
 		return *refusal
 	}
-	answer, err := q.solve(ctx, remote.Keys{Columns: q.columns, Rows: pick(q.keys, places)}, 0, &memory)
+	answer, err := q.solve(ctx, remote.Keys{Columns: q.columns, Rows: remote.Pick(q.keys, places)}, 0, &memory)
 	if errors.Is(err, remote.ErrRefused) {
 		q.refusal.Store(&err)
 	}

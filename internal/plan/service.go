@@ -3,8 +3,8 @@ package plan
 import (
 	"slices"
 
-	"github.com/triplemesh/triplemesh/internal/expr"
 	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 )
 
 // A service is a SERVICE. The planner does not look into its group, which is the endpoint's to evaluate.
@@ -54,7 +54,7 @@ func isUnsteady(group *sparql.Group) (unsteady bool) {
 		case *sparql.Query:
 			unsteady = unsteady || n.Offset > 0 || n.Limit != sparql.NoLimit || n.Reduced
 		case *sparql.Expr:
-			unsteady = unsteady || n.Kind == sparql.ExprCall && (expr.Expr{Op: expr.Op(n.Name)}).Volatile()
+			unsteady = unsteady || n.Kind == sparql.ExprCall && vocabulary.IsVolatile(n.Name)
 		}
 	})
 	return unsteady

@@ -52,7 +52,7 @@ func (e *Endpoint) reapBlank(ctx context.Context, requests []Request, columns []
 		if solution == nil || slices.ContainsFunc(solution, triples.Term.IsZero) {
 			return e.unboundError()
 		}
-		if err := count(row, response); err != nil || !slices.ContainsFunc(pick(solution, columns[arm]), isBlank) {
+		if err := count(row, response); err != nil || !slices.ContainsFunc(Pick(solution, columns[arm]), IsBlank) {
 			return err
 		}
 		return harvests[arm].keep(solution, response)
@@ -77,7 +77,7 @@ func blankQuery(requests []Request, columns [][]int, withFilters bool) (*sparql.
 			continue
 		}
 		var anyBlank, filters []*sparql.Expr
-		for _, name := range pick(r.Variables, columns[n]) {
+		for _, name := range Pick(r.Variables, columns[n]) {
 			anyBlank = append(anyBlank, call("ISBLANK", variable(name)))
 		}
 		if withFilters {

@@ -81,10 +81,7 @@ func (e *Endpoint) quote(body string) string {
 		body = html.UnescapeString(markup.ReplaceAllString(body, " "))
 	}
 	body, _, _ = strings.Cut(body, "\nSPARQL query:") // Virtuoso repeats it
-	words := strings.Join(strings.Fields(e.secrets.Replace(body)), " ")
-	if len(words) > shownWords {
-		words = strings.ToValidUTF8(words[:shownWords], "") + "…"
-	}
+	words := terminal.Clip(strings.Join(strings.Fields(e.secrets.Replace(body)), " "), shownWords)
 	if words == "" {
 		return ""
 	}

@@ -98,7 +98,7 @@ func (e *Endpoint) receive(response *fetch.Response, body io.Reader, q question)
 	number := e.responses.Add(1)
 	r.Outline, err = results.Stream(buffered, format, q.columns, func(row []triples.Term) error {
 		for i, term := range row {
-			if term.Kind() == triples.KindBlank {
+			if IsBlank(term) {
 				row[i] = e.relabel(term, number)
 			} else if isVirtuoso {
 				row[i] = respell(term)
@@ -186,15 +186,13 @@ const hashFactor = 1099511628211
 // hashRow takes all blank nodes for the same, since their labels differ between responses.
 func hashRow(row []triples.Term) (sum uint64) {
 	for _, term := range row {
-		if isBlank(term) {
+		if IsBlank(term) {
 			term = triples.Blank("")
 		}
 		sum = sum*hashFactor + maphash.Comparable(hashSeed, term)
 	}
 	return sum
 }
-
-func isBlank(term triples.Term) bool { return term.Kind() == triples.KindBlank }
 
 type countedReader struct {
 	from  io.Reader

@@ -28,13 +28,12 @@ func (s *solver) statement(f form, keys [][]triples.Term) statement {
 	case r.IsBasic && len(keys) > 0 && !f.usesValues:
 		return s.withArms(keys, f.filters)
 	case r.IsBasic:
-		renaming := visible(r.Variables)
-		names, elements := renaming.names(r.Variables), renaming.elements(patternsOf(r.Group), f.filters)
+		elements := substitution{}.elements(patternsOf(r.Group), f.filters)
 		if len(keys) > 0 {
 			// Many engines join in the order written, and look up only what is bound by then.
-			elements = slices.Insert(elements, 0, sparql.Element(values(pick(names, s.columns), spellings(keys))))
+			elements = slices.Insert(elements, 0, sparql.Element(values(Pick(r.Variables, s.columns), spellings(keys))))
 		}
-		return statement{selectQuery(names, group(elements...), true), slices.Clone[[]triples.Term]}
+		return statement{selectQuery(r.Variables, group(elements...), true), slices.Clone[[]triples.Term]}
 	default:
 		return statement{selectQuery(r.Variables, s.restricted(f, keys), false), slices.Clone[[]triples.Term]}
 	}
@@ -42,7 +41,7 @@ func (s *solver) statement(f form, keys [][]triples.Term) statement {
 
 // restricted keeps the group of a SERVICE in its braces, so that its filters and OPTIONAL see no key.
 func (s *solver) restricted(f form, keys [][]triples.Term) *sparql.Group {
-	inner, names := s.request.Group, pick(s.request.Variables, s.columns)
+	inner, names := s.request.Group, Pick(s.request.Variables, s.columns)
 	switch {
 	case len(keys) == 0:
 		return inner
@@ -136,12 +135,4 @@ func gather(row []triples.Term, places []place, width func(arm int) int) (arm in
 		}
 	}
 	return arm, gathered
-}
-
-func pick[T any](all []T, columns []int) []T {
-	picked := make([]T, len(columns))
-	for i, column := range columns {
-		picked[i] = all[column]
-	}
-	return picked
 }

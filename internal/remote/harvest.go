@@ -67,7 +67,7 @@ func (h *harvest) keep(row []triples.Term, response int64) error {
 	} else if !h.add(row) {
 		return nil
 	}
-	if response != h.lastBlank && slices.ContainsFunc(row, isBlank) {
+	if response != h.lastBlank && slices.ContainsFunc(row, IsBlank) {
 		h.withBlanks, h.lastBlank = h.withBlanks+1, response
 	}
 	if h.memory == nil {

@@ -150,7 +150,7 @@ func lines(rows [][]triples.Term) string {
 	for _, row := range rows {
 		var cells []string
 		for _, term := range row {
-			if isBlank(term) {
+			if IsBlank(term) {
 				term = triples.IRI("_")
 			}
 			cells = append(cells, term.String())

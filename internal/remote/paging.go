@@ -145,7 +145,7 @@ func (p *pager) readPage(ctx context.Context, sorted *sparql.Query) (rows int, _
 func mayLookAlike(row []triples.Term, isVirtuoso bool) bool {
 	return slices.ContainsFunc(row, func(term triples.Term) bool {
 		// Virtuoso has two kinds of string, and sends six digits of a double.
-		return isBlank(term) || isVirtuoso && slices.Contains([]string{xsdString, xsd.Namespace + "double", xsd.Namespace + "float"}, term.Datatype())
+		return IsBlank(term) || isVirtuoso && slices.Contains([]string{xsdString, xsd.Namespace + "double", xsd.Namespace + "float"}, term.Datatype())
 	})
 }
 

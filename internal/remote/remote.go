@@ -13,11 +13,12 @@ import (
 type Request struct {
 	Group *sparql.Group
 	// Variables are the columns of the answer: all that Group binds, or with IsBasic some. There may be none.
+	// None is that of a blank node, which cannot be selected.
 	Variables []string
 	// IsBasic says that Group has only triple patterns, and that each solution is to come
 	// once. Else it is the group of a SERVICE, whose solutions are a multiset.
 	IsBasic bool
-	// Filters go only with IsBasic. The caller tests them again, for an endpoint may reject them.
+	// Filters go only with IsBasic, and have no BOUND or EXISTS. The caller tests them again, for an endpoint may reject them.
 	Filters []*sparql.Expr
 }
 
@@ -47,3 +48,15 @@ type Work struct {
 	// IsStale says that the endpoint has marked a response as one that may lack recent writes.
 	IsStale bool
 }
+
+// Pick returns the values at some places, such as the key of a row.
+func Pick[Value any](values []Value, places []int) []Value {
+	picked := make([]Value, len(places))
+	for i, place := range places {
+		picked[i] = values[place]
+	}
+	return picked
+}
+
+// IsBlank reports whether a term is a blank node, which no key may have.
+func IsBlank(term triples.Term) bool { return term.Kind() == triples.KindBlank }

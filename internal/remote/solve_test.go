@@ -35,7 +35,7 @@ func objects(terms ...triples.Term) (data []triples.Quad) {
 func TestAnswerIsTheSameWhateverTheQuirks(t *testing.T) {
 	terms := []triples.Term{ex(0), ex(1), ex(2), ex(3), integer(7), zeroSeven, triples.String("a"), triples.String(`"} #`), triples.Tagged("a", "en"), triples.IRI("urn:a b")}
 	requests := []Request{
-		basic(t, "?s :p ?o"), basic(t, "?s :p ?o . ?o :q ?z"), basic(t, "?s ?p ?o FILTER(BOUND(?s) && !isIRI(?o))"), basic(t, `?s :p "a" ; :q ?o`),
+		basic(t, "?s :p ?o"), basic(t, "?s :p ?o . ?o :q ?z"), basic(t, "?s ?p ?o FILTER(isIRI(?s) && !isIRI(?o))"), basic(t, `?s :p "a" ; :q ?o`),
 		basic(t, `?s :p ?o FILTER(?o = "a" || ?o = 7)`), service(t, "?s :p ?o OPTIONAL { ?s :q ?z }"), service(t, "{ ?s :p ?o } UNION { ?s :q|:p ?o }"),
 	}
 	for seed := range uint64(60) {
@@ -66,7 +66,7 @@ func TestAnswerIsTheSameWhateverTheQuirks(t *testing.T) {
 			t.Fatal(err)
 		}
 		want = slices.DeleteFunc(want, func(row []triples.Term) bool {
-			_, isKey := set.find(pick(row, keys.Columns))
+			_, isKey := set.find(Pick(row, keys.Columns))
 			return len(keys.Columns) > 0 && !isKey
 		})
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
@@ -84,7 +84,7 @@ func TestFormsOfABoundJoin(t *testing.T) {
 		lacksValues bool
 		want        string
 	}{
-		{basic(t, "?s :p [] FILTER(?s != :z)"), false, "SELECT DISTINCT ?s ?blank1 WHERE { VALUES ?s { :0 :1 } ?s :p ?blank1 . FILTER(?s != :z) }"},
+		{basic(t, "?s :p ?o FILTER(?s != :z)"), false, "SELECT DISTINCT ?s ?o WHERE { VALUES ?s { :0 :1 } ?s :p ?o . FILTER(?s != :z) }"},
 		{basic(t, "?s :p ?o"), true, "SELECT DISTINCT ?v1_0 ?v1_1 WHERE { { :0 :p ?v1_0 . } UNION { :1 :p ?v1_1 . } }"},
 		{basic(t, "?s :p 0"), true, "SELECT DISTINCT ?v0_0 ?v0_1 WHERE { { ?v0_0 :p 0 . FILTER(sameTerm(?v0_0, :0)) } UNION { ?v0_1 :p 0 . FILTER(sameTerm(?v0_1, :1)) } }"},
 		{service(t, "?s :p ?o"), false, "SELECT ?s ?o WHERE { VALUES ?s { :0 :1 } { ?s :p ?o . } }"},

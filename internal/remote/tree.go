@@ -3,7 +3,6 @@ package remote
 import (
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/triples"
@@ -98,20 +97,6 @@ func numbered(variables []string, arm int) substitution {
 	return s
 }
 
-// visible gives the variables of blank nodes names that can be selected.
-func visible(variables []string) substitution {
-	s, prefix := substitution{}, "blank"
-	for slices.ContainsFunc(variables, func(name string) bool { return strings.HasPrefix(name, prefix) }) {
-		prefix += "_"
-	}
-	for i, name := range variables {
-		if sparql.IsHidden(name) {
-			s[name] = sparql.Node{Var: prefix + strconv.Itoa(i)}
-		}
-	}
-	return s
-}
-
 func (s substitution) node(n sparql.Node) sparql.Node {
 	if other, ok := s[n.Var]; ok {
 		return other
@@ -127,7 +112,7 @@ func (s substitution) names(variables []string) (names []string) {
 	return names
 }
 
-// elements returns those that match patterns and pass filters, which have no EXISTS.
+// elements returns those that match patterns and pass filters.
 func (s substitution) elements(patterns []sparql.Triple, filters []*sparql.Expr) []sparql.Element {
 	patterns = slices.Clone(patterns)
 	for i, p := range patterns {
@@ -152,9 +137,6 @@ func (s substitution) expr(e *sparql.Expr) *sparql.Expr {
 	copied.Args = nil
 	for _, argument := range e.Args {
 		copied.Args = append(copied.Args, s.expr(argument))
-	}
-	if e.Kind == sparql.ExprCall && e.Name == "BOUND" && copied.Args[0].Kind == sparql.ExprTerm {
-		return constant(boolean("true"))
 	}
 	return fitted(&copied)
 }

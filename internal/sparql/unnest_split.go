@@ -3,6 +3,8 @@ package sparql
 import (
 	"maps"
 	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 )
 
 // A piece is the elements of a group that go to the outer endpoint together.
@@ -144,7 +146,7 @@ func (s *splitter) decides(p *piece, filter tally) bool {
 
 func isVolatile(node any) bool {
 	e, ok := node.(*Expr)
-	return ok && e.Kind == ExprCall && slices.Contains([]string{"RAND", "UUID", "STRUUID", "BNODE"}, e.Name)
+	return ok && e.Kind == ExprCall && vocabulary.IsVolatile(e.Name)
 }
 
 // sharesCertain reports whether a group always binds a variable that the elements so far always bind.

@@ -136,3 +136,14 @@ func Printable(text string) string {
 	}
 	return shown.String()
 }
+
+// Clip keeps the whole characters in the first bytes of a text, and marks a cut unless it is to nothing.
+func Clip(text string, bytes int) string {
+	switch {
+	case len(text) <= bytes:
+		return text
+	case bytes == 0:
+		return ""
+	}
+	return strings.ToValidUTF8(text[:bytes], "") + cutMark
+}

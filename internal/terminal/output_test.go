@@ -42,3 +42,11 @@ func TestAWriteToAFullPipeEndsWithItsContext(t *testing.T) {
 		t.Errorf("got %v, and then %v", err, to.Err())
 	}
 }
+
+func TestClipSplitsNoCharacter(t *testing.T) {
+	for bytes, want := range []string{"", "a…", "a…", "aé…", "aéb"} {
+		if got := Clip("aéb", bytes); got != want {
+			t.Errorf("to %d bytes: got %q, want %q", bytes, got, want)
+		}
+	}
+}

@@ -1,5 +1,6 @@
 // Package vocabulary names the terms that the syntaxes abbreviate or that
-// reasoning gives a meaning, and the namespaces that people often forget to declare.
+// reasoning gives a meaning, the built-ins that make new values, and the
+// namespaces that people often forget to declare.
 package vocabulary
 
 import "github.com/triplemesh/triplemesh/triples"
@@ -36,3 +37,8 @@ var (
 	ClassKinds    = []triples.Term{triples.IRI(rdfs + "Class"), triples.IRI(owl + "Class")}
 	PropertyKinds = []triples.Term{triples.IRI(RDF + "Property"), triples.IRI(owl + "ObjectProperty"), triples.IRI(owl + "DatatypeProperty")}
 )
+
+// IsVolatile reports whether a built-in, by its upper-case name, may give another result for the same arguments.
+func IsVolatile(builtIn string) bool {
+	return builtIn == "RAND" || builtIn == "UUID" || builtIn == "STRUUID" || builtIn == "BNODE"
+}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"io"
 	"net/http"
-	"net/http/httptest"
 	"net/url"
 	"slices"
 	"strings"
@@ -39,19 +38,8 @@ func Dataset(data *oracle.Dataset) Backend {
 	}
 }
 
-// Handler passes queries to the route /sparql of a handler, whose refusals keep their status.
-func Handler(handler http.Handler) Backend {
-	return forward("http://127.0.0.1/sparql", func(r *http.Request) (*http.Response, error) {
-		recorder := httptest.NewRecorder()
-		handler.ServeHTTP(recorder, r)
-		return recorder.Result(), nil
-	})
-}
-
-// URL is like [Handler], for an endpoint that the test has started. The address may have parameters.
-func URL(address string) Backend { return forward(address, http.DefaultClient.Do) }
-
-func forward(address string, send func(*http.Request) (*http.Response, error)) Backend {
+// URL passes queries to an endpoint that the test has started, whose refusals keep their status. The address may have parameters.
+func URL(address string) Backend {
 	return func(ctx context.Context, query string) (results.Answer, error) {
 		r, err := http.NewRequestWithContext(ctx, http.MethodPost, address, strings.NewReader(url.Values{"query": {query}}.Encode()))
 		if err != nil {
@@ -59,7 +47,7 @@ func forward(address string, send func(*http.Request) (*http.Response, error)) B
 		}
 		r.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 		r.Header.Set("Accept", results.JSON.MediaType())
-		response, err := send(r)
+		response, err := http.DefaultClient.Do(r)
 		if err != nil {
 			return results.Answer{}, err
 		}

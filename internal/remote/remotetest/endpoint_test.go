@@ -39,7 +39,7 @@ func get(e *Endpoint, query string) string {
 func TestQuirksInFrontOfEachBackend(t *testing.T) {
 	const all = "SELECT ?s ?o { ?s ?p ?o }"
 	plain := New(t, data, Quirks{})
-	for _, backend := range []Backend{data, URL(plain.URL), Handler(http.HandlerFunc(plain.serve))} {
+	for _, backend := range []Backend{data, URL(plain.URL)} {
 		for _, c := range []struct {
 			quirks      Quirks
 			query, want string
