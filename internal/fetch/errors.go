@@ -19,6 +19,9 @@ var (
 	ErrFailed = errors.New("fetching failed")
 )
 
+// ErrTooSlow is the [ErrFailed] of a limit on time.
+var ErrTooSlow = fmt.Errorf("%w: the server is too slow", ErrFailed)
+
 // A failure has its own words, and is of a kind that is or wraps one of the three.
 type failure struct {
 	kind    error

@@ -5,8 +5,12 @@ package fetch
 import (
 	"context"
 	"io"
+	"net"
 	"net/http"
 )
+
+// Product is the User-Agent of every request.
+const Product = "triplemesh"
 
 // A Fetcher gets documents, any number at a time.
 type Fetcher struct {
@@ -43,6 +47,13 @@ func New(policy Policy, limits Limits) *Fetcher {
 	return f
 }
 
+// NewOver returns a Fetcher that opens no socket: dial gives it its connections. It is for a network in memory.
+func NewOver(dial func(ctx context.Context, network, hostPort string) (net.Conn, error)) *Fetcher {
+	f := New(Policy{}, Limits{})
+	f.transport.DialContext = dial
+	return f
+}
+
 // Close drops the connections that are kept for later documents.
 func (f *Fetcher) Close() { f.transport.CloseIdleConnections() }
 
@@ -52,9 +63,7 @@ func (f *Fetcher) Get(ctx context.Context, url, accept string) (*Document, error
 	t := f.newTransfer(ctx, url, f.limits.Total, false)
 	document, err := t.open(accept)
 	if err != nil {
-		err = t.explain(err)
-		_ = t.Close() // the first error says more
-		return nil, err
+		return nil, t.abandon(err)
 	}
 	return document, nil
 }

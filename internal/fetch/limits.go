@@ -15,7 +15,7 @@ type Limits struct {
 	Total     time.Duration // from the request to the last byte
 	Redirects int
 
-	// These hold only for [Fetcher.Send].
+	// These hold only for [Fetcher.Send] and [Fetcher.Step].
 	HostRequests int           // in flight to one host
 	Stall        time.Duration // with all of those in flight and none ending, after which one more may go
 	Pause        time.Duration // the longest Retry-After that is waited for

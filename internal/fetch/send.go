@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/http/httptrace"
 	"net/url"
@@ -30,10 +31,12 @@ type Request struct {
 	// Sent, if it is set, is told of each HTTP request but the one whose response is
 	// returned. The status is 0 where none came.
 	Sent func(status int)
+
+	header http.Header
 }
 
-// A Response has any status but that of a redirect. Its body reads to [io.EOF]
-// only if it is whole, and must be closed.
+// A Response may have any status. Its body reads to [io.EOF] only if it is whole,
+// and must be closed.
 type Response struct {
 	io.ReadCloser
 	Status int
@@ -51,7 +54,8 @@ func (r *Response) Trailer() http.Header { return r.raw.Trailer }
 func (r *Response) Yield() { r.leave() }
 
 // Send makes a request when its host has room for one, and again after the pause that a 429
-// or a 503 asks for. Its errors do not name the URL. The context also governs reading the body.
+// or a 503 asks for. It follows redirects, and its errors do not name the URL. The context also
+// governs reading the body.
 func (f *Fetcher) Send(ctx context.Context, r Request) (*Response, error) {
 	t := f.newTransfer(ctx, r.URL, min(cmp.Or(r.Time, f.limits.Total), f.limits.Total), true)
 	if r.Sent == nil {
@@ -63,11 +67,13 @@ func (f *Fetcher) Send(ctx context.Context, r Request) (*Response, error) {
 		err = t.tooLarge()
 	}
 	if err != nil {
-		err = t.explain(err)
-		_ = t.Close() // the first error says more
-		return nil, err
+		return nil, t.abandon(err)
 	}
-	return &Response{t, response.StatusCode, response.Header, response, t.leave}, nil
+	return new(t.response(response)), nil
+}
+
+func (t *transfer) response(raw *http.Response) Response {
+	return Response{t, raw.StatusCode, raw.Header, raw, t.leave}
 }
 
 func (t *transfer) send(r Request) (*http.Response, error) {
@@ -76,7 +82,7 @@ func (t *transfer) send(r Request) (*http.Response, error) {
 		return nil, err
 	}
 	for redirects := 0; ; redirects++ {
-		response, err := t.sendInTurn(r, target)
+		response, err := t.sendInTurn(r, target, atOnce)
 		if err != nil {
 			return nil, err
 		}
@@ -131,22 +137,33 @@ func without(parameters, others string) string {
 
 func joinParameters(a, b string) string { return strings.Trim(a+"&"+b, "&") }
 
+// A Pace delays a request. It calls enter, which waits for room at the host, and the
+// request is sent as soon as it returns nil.
+type Pace func(enter func() error) error
+
+func atOnce(enter func() error) error { return enter() }
+
 // sendInTurn sends r to one URL until the host is not busy, or the retries are used up.
-func (t *transfer) sendInTurn(r Request, target *url.URL) (*http.Response, error) {
+func (t *transfer) sendInTurn(r Request, target *url.URL, pace Pace) (*http.Response, error) {
 	hosts := t.fetcher.hosts
 	host, done := hosts.visit(Origin(target))
 	defer done()
 	var refusals streak
 	path := cmp.Or(target.Path, "/")
+	enter := func() error {
+		leave, err := hosts.enter(t.ctx, host, path)
+		if err == nil {
+			_, release := hosts.visit(Origin(target))
+			t.leave = sync.OnceFunc(func() { leave(); release() })
+		}
+		return err
+	}
 	for {
 		_ = t.body.Close() // that of the last try
 		t.leave()
-		leave, err := hosts.enter(t.ctx, host, path)
-		if err != nil {
+		if err := pace(enter); err != nil {
 			return nil, err
 		}
-		_, release := hosts.visit(Origin(target))
-		t.leave = sync.OnceFunc(func() { leave(); release() })
 		response, err := t.sendOnce(r, *target)
 		if err != nil {
 			return nil, err
@@ -164,6 +181,7 @@ func (t *transfer) sendInTurn(r Request, target *url.URL) (*http.Response, error
 
 func (t *transfer) sendOnce(r Request, target url.URL) (*http.Response, error) {
 	request := newRequest(&target, r.Accept)
+	maps.Copy(request.Header, r.header)
 	if r.Authorization != "" {
 		request.Header.Set("Authorization", r.Authorization)
 	}

@@ -17,7 +17,7 @@ import (
 type transfer struct {
 	fetcher        *Fetcher
 	asked, current string // URLs; they differ after a redirect
-	isForm         bool   // then messages leave the URL to the caller
+	isTerse        bool   // messages leave the URL, and advice, to the caller
 
 	ctx            context.Context
 	cancel         context.CancelCauseFunc
@@ -29,11 +29,11 @@ type transfer struct {
 	err   error // the first of reading, so that nobody reads on to a clean end
 }
 
-func (f *Fetcher) newTransfer(ctx context.Context, address string, total time.Duration, isForm bool) *transfer {
-	t := &transfer{fetcher: f, asked: address, current: address, isForm: isForm, leave: func() {}, body: http.NoBody}
+func (f *Fetcher) newTransfer(ctx context.Context, address string, total time.Duration, isTerse bool) *transfer {
+	t := &transfer{fetcher: f, asked: address, current: address, isTerse: isTerse, leave: func() {}, body: http.NoBody}
 	t.ctx, t.cancel = context.WithCancelCause(ctx)
 	limit := func(after time.Duration, format string) *time.Timer {
-		return time.AfterFunc(after, func() { t.cancel(failf(ErrFailed, format, after)) })
+		return time.AfterFunc(after, func() { t.cancel(failf(ErrTooSlow, format, after)) })
 	}
 	t.total = limit(total, "it took longer than the limit of %v"+t.advice())
 	t.silence = limit(f.limits.Silence, "the server sent nothing for %v")
@@ -43,7 +43,7 @@ func (f *Fetcher) newTransfer(ctx context.Context, address string, total time.Du
 
 // advice says how to get round a limit.
 func (t *transfer) advice() string {
-	if t.isForm {
+	if t.isTerse {
 		return ""
 	}
 	return "; download it, and load the file"
@@ -75,7 +75,7 @@ func (t *transfer) open(accept string) (*Document, error) {
 }
 
 func newRequest(target *url.URL, accept string) *http.Request {
-	request := &http.Request{Method: http.MethodGet, URL: target, Header: http.Header{"User-Agent": {"triplemesh"}}}
+	request := &http.Request{Method: http.MethodGet, URL: target, Header: http.Header{"User-Agent": {Product}}}
 	if accept != "" {
 		request.Header.Set("Accept", accept)
 	}
@@ -151,6 +151,13 @@ func (t *transfer) Close() error {
 	return nil
 }
 
+// abandon ends a transfer that has failed, and explains why.
+func (t *transfer) abandon(err error) error {
+	err = t.explain(err)
+	_ = t.Close() // the first error says more
+	return err
+}
+
 // explain names the URL, and gives err its kind.
 func (t *transfer) explain(err error) error {
 	if _, isOurs := errors.AsType[*failure](err); !isOurs && t.ctx.Err() != nil {
@@ -171,9 +178,9 @@ func (t *transfer) explain(err error) error {
 func (t *transfer) subject() string {
 	asked, current := shorten(Redact(t.asked)), shorten(Redact(t.current))
 	switch {
-	case t.isForm && t.current == t.asked:
+	case t.isTerse && t.current == t.asked:
 		return ""
-	case t.isForm:
+	case t.isTerse:
 		return "it leads to " + current + ": "
 	case t.current == t.asked:
 		return "cannot fetch " + asked + ": "

@@ -29,6 +29,9 @@ type SyntaxError = syntax.Error
 // ErrUnsupported marks a format, encoding or archive that is recognised but not read.
 var ErrUnsupported = syntax.ErrUnsupported
 
+// ErrHTML marks the [*SyntaxError] for a web page.
+var ErrHTML = syntax.ErrHTML
+
 // Options say how to read one document.
 type Options struct {
 	// Name is the file name or URL for messages. Its extension hints at the format.
@@ -43,6 +46,8 @@ type Options struct {
 	// BlankPrefix, of letters and digits, starts every blank node label.
 	// Documents read with different prefixes share no blank node.
 	BlankPrefix string
+	// ExpandedBytes, if set, bounds the document together with what its XML entities stand for.
+	ExpandedBytes int64
 	// Skip, if set, makes reading lenient. It is told of each bad statement
 	// that is left out.
 	Skip func(*SyntaxError)
@@ -128,7 +133,9 @@ func parse(in *syntax.Scanner, out *syntax.Output, options Options) error {
 	}
 	switch format {
 	case RDFXML:
-		return rdfxml.Parse(in, out, rdfxml.Options{Base: options.Base, Charset: charset, Guessed: options.declared() != RDFXML})
+		return rdfxml.Parse(in, out, rdfxml.Options{
+			Base: options.Base, Charset: charset, Guessed: options.declared() != RDFXML, ExpandedBytes: options.ExpandedBytes,
+		})
 	case JSONLD:
 		return jsonld.Parse(in, out, jsonld.Options{Base: options.Base, Fetch: options.Fetch})
 	case NTriples, NQuads:

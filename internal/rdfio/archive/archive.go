@@ -23,7 +23,7 @@ const (
 	verifiedSlowBytes = 128 << 20
 )
 
-var errWindow = fmt.Errorf("needs more than the limit of %d MiB of memory to unpack; unpack the file first", limits.CompressionWindow>>20)
+var errWindow = errors.New("the window is too large")
 
 // A Reader gives the content of a file, or of one layer of packing. It repeats
 // its first error, so that no later step can read past it.
@@ -31,12 +31,18 @@ type Reader struct {
 	content io.Reader
 	kind    *kind   // nil for the file itself
 	packed  *Reader // the layer that this one unpacks
+	window  uint64  // the limit on the decoder's memory
 	err     error
 }
 
 // Open takes all layers of packing off r. Plain text under a name such as .gz
 // is read as it is, as browsers save it that way.
 func Open(r io.Reader, name string) (*Reader, error) {
+	return OpenWithin(r, name, limits.CompressionWindow)
+}
+
+// OpenWithin is [Open] with another limit on the memory of a decoder.
+func OpenWithin(r io.Reader, name string, window uint64) (*Reader, error) {
 	var unpacking limits.Unpacking
 	layer := &Reader{content: unpacking.Packed(r)}
 	named := kindOfName(name)
@@ -56,8 +62,8 @@ func Open(r io.Reader, name string) (*Reader, error) {
 		if found.open == nil {
 			return nil, fmt.Errorf("%s archives are %w; unpack the file first, or use gzip, bzip2, xz or zstd", found.title, syntax.ErrUnsupported)
 		}
-		layer = &Reader{kind: found, packed: layer}
-		decoder, err := found.open(buffered)
+		layer = &Reader{kind: found, packed: layer, window: window}
+		decoder, err := found.open(buffered, window)
 		if err != nil {
 			return nil, layer.cause(err)
 		}
@@ -90,7 +96,8 @@ func (r *Reader) cause(err error) error {
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("the %s archive is cut off; download or copy it again", r.kind.title)
 	case errors.Is(err, errWindow), errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
-		return fmt.Errorf("%w: the %s archive %w", limits.ErrTooLarge, r.kind.title, errWindow)
+		return fmt.Errorf("%w: the %s archive needs more than the limit of %d MiB of memory to unpack; unpack the file first",
+			limits.ErrTooLarge, r.kind.title, r.window>>20)
 	default:
 		return fmt.Errorf("the %s archive is damaged: %w", r.kind.title, err)
 	}

@@ -16,7 +16,7 @@ type gzipMembers struct {
 	member gzip.Reader
 }
 
-func openGzip(packed *bufio.Reader) (io.Reader, error) {
+func openGzip(packed *bufio.Reader, _ uint64) (io.Reader, error) {
 	g := &gzipMembers{packed: packed}
 	return g, g.openMember()
 }

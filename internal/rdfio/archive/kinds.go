@@ -10,16 +10,14 @@ import (
 	"strings"
 
 	"github.com/klauspost/compress/zstd"
-
-	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
 type kind struct {
 	title      string
 	extensions []string
-	offset     int                                    // of the magic
-	magics     []string                               // any one marks the content
-	open       func(*bufio.Reader) (io.Reader, error) // nil for what is only named
+	offset     int                                                          // of the magic
+	magics     []string                                                     // any one marks the content
+	open       func(packed *bufio.Reader, window uint64) (io.Reader, error) // nil for what is only named
 }
 
 var kinds = []*kind{
@@ -38,11 +36,13 @@ var kinds = []*kind{
 // magicBytes reaches past every magic.
 const magicBytes = 512
 
-func openBzip2(packed *bufio.Reader) (io.Reader, error) { return bzip2.NewReader(packed), nil }
+func openBzip2(packed *bufio.Reader, _ uint64) (io.Reader, error) {
+	return bzip2.NewReader(packed), nil
+}
 
 // openZstd decodes in the caller's goroutine, so there is nothing to close.
-func openZstd(packed *bufio.Reader) (io.Reader, error) {
-	return zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(limits.CompressionWindow))
+func openZstd(packed *bufio.Reader, window uint64) (io.Reader, error) {
+	return zstd.NewReader(packed, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxWindow(window))
 }
 
 func kindOfContent(start []byte) *kind {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/ulikunitz/xz"
 
-	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
@@ -22,12 +21,13 @@ const (
 // for a clean one.
 type xzGuard struct {
 	packed   *bufio.Reader
+	window   uint64
 	vetted   int  // bytes that may be passed on
 	atFooter bool // nothing but padding has come since the end of a stream
 }
 
-func openXZ(packed *bufio.Reader) (io.Reader, error) {
-	return xz.NewReader(bufio.NewReader(&xzGuard{packed: packed}))
+func openXZ(packed *bufio.Reader, window uint64) (io.Reader, error) {
+	return xz.NewReader(bufio.NewReader(&xzGuard{packed: packed, window: window}))
 }
 
 func (g *xzGuard) Read(buffer []byte) (int, error) {
@@ -49,7 +49,7 @@ func (g *xzGuard) vet() error {
 	}
 	for ; g.vetted+xzWordBytes <= end; g.vetted += xzWordBytes {
 		rest := ahead[g.vetted:]
-		if dictionaryBytes(rest) > limits.CompressionWindow {
+		if dictionaryBytes(rest) > g.window {
 			return errWindow
 		}
 		if binary.LittleEndian.Uint32(rest) != 0 {

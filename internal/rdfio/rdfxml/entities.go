@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"unicode/utf8"
 
+	"github.com/dustin/go-humanize"
+
 	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
@@ -123,6 +125,9 @@ func (r *reader) endExpansion() {
 func (r *reader) spend(size int) error {
 	if r.expandedBytes += int64(size); r.expandedBytes > limits.EntityBytes+limits.EntityRatio*r.document.Offset() {
 		return r.here().TooLargef("the entities expand to more than the limit of %d times the size of the document", limits.EntityRatio)
+	}
+	if r.expandedLimit > 0 && r.expandedBytes+r.document.Offset() > r.expandedLimit {
+		return r.here().TooLargef("with its entities the document is larger than the limit of %s", humanize.IBytes(uint64(r.expandedLimit)))
 	}
 	return nil
 }

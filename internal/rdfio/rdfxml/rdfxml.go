@@ -23,6 +23,8 @@ type Options struct {
 	// Guessed says that the input is only known to be XML. Its root must then
 	// show that it is RDF, as much other XML follows the grammar by chance.
 	Guessed bool
+	// ExpandedBytes, if set, bounds the input together with what its entities stand for.
+	ExpandedBytes int64
 }
 
 // A parser's methods each start at the start tag of their rule, and stop at its end tag.
@@ -37,7 +39,7 @@ type parser struct {
 // Parse reads one document, or several that were joined.
 func Parse(in *syntax.Scanner, out *syntax.Output, options Options) error {
 	p := &parser{seed: maphash.MakeSeed(), reader: reader{
-		Scanner: in, document: in, out: out, charset: options.Charset,
+		Scanner: in, document: in, out: out, charset: options.Charset, expandedLimit: options.ExpandedBytes,
 		outside: element{base: options.Base}, namespaces: map[string]string{"xml": xmlNamespace},
 	}}
 	for {

@@ -44,6 +44,7 @@ type reader struct {
 	doctype
 	expansions    []expansion
 	expandedBytes int64
+	expandedLimit int64 // 0 for none
 	heldBytes     int
 	allowsControl bool // XML 1.1 has references to control characters
 

@@ -14,6 +14,9 @@ import (
 // ErrUnsupported marks a format, encoding or archive that is recognised but not read.
 var ErrUnsupported = errors.New("not supported")
 
+// ErrHTML marks the [*Error] for a web page.
+var ErrHTML = errors.New("found an HTML page")
+
 // An Error says where a document breaks the rules of its format.
 type Error struct {
 	Name         string
@@ -22,11 +25,12 @@ type Error struct {
 	// Skippable says that lenient reading gets past this error.
 	Skippable bool
 
-	final, isTooLarge bool
+	final bool
+	kind  error
 }
 
-// Is reports whether the document is beyond a limit on size.
-func (e *Error) Is(target error) bool { return e.isTooLarge && target == limits.ErrTooLarge }
+// Unwrap returns [limits.ErrTooLarge], [ErrHTML] or nil.
+func (e *Error) Unwrap() error { return e.kind }
 
 func (e *Error) Error() string {
 	place := fmt.Sprintf("%s:%d:%d", e.Name, e.Line, e.Column)
@@ -51,7 +55,7 @@ func (at Position) Finalf(format string, args ...any) error {
 
 // TooLargef is Finalf for a limit on size. Its error is a [limits.ErrTooLarge].
 func (at Position) TooLargef(format string, args ...any) error {
-	return &Error{Line: at.Line, Column: at.Column, Cause: fmt.Sprintf(format, args...), final: true, isTooLarge: true}
+	return &Error{Line: at.Line, Column: at.Column, Cause: fmt.Sprintf(format, args...), final: true, kind: limits.ErrTooLarge}
 }
 
 // CheckSize refuses a term that starts at the position and has grown too long.
@@ -73,7 +77,8 @@ var htmlStart = regexp.MustCompile(`(?is)^(<\?xml[^>]*>|<!--.*?-->|\s)*<(!doctyp
 // RefuseHTML returns an error if text, which is at the position, starts a web page.
 func (at Position) RefuseHTML(text []byte) error {
 	if htmlStart.Match(text) {
-		return at.Finalf("found an HTML page, expected RDF; download the raw file, not the page that shows it")
+		const cause = "found an HTML page, expected RDF; download the raw file, not the page that shows it"
+		return &Error{Line: at.Line, Column: at.Column, Cause: cause, final: true, kind: ErrHTML}
 	}
 	return nil
 }
