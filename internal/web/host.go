@@ -2,6 +2,7 @@ package web
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"slices"
 	"time"
@@ -36,7 +37,7 @@ func (c *Client) host(origin string) *host {
 // send makes a request when it has its turn at the host and with each of the limiters.
 func (c *call) send(ctx context.Context, h *host, url string, header http.Header, limiters ...*rate.Limiter) (*fetch.Reply, error) {
 	tries := 0
-	return c.fetcher.Step(ctx, fetch.Step{
+	reply, err := c.fetcher.Step(ctx, fetch.Step{
 		URL: url, Header: header, Time: c.settings.DocumentTime,
 		Sent: func() { c.requests++ },
 		Pace: func(enter func() error) error {
@@ -46,6 +47,10 @@ func (c *call) send(ctx context.Context, h *host, url string, header http.Header
 			return h.takeTurn(ctx, limiters, enter)
 		},
 	})
+	if refusal, isOurs := errors.AsType[*failure](err); isOurs {
+		return nil, refusal // of one kind only
+	}
+	return reply, err
 }
 
 // takeTurn waits for the limiters before it takes room at the host, which queries of an

@@ -51,7 +51,7 @@ func (c *call) loadRobots(ctx context.Context, h *host, target *url.URL) robots 
 	switch {
 	case err == nil, errors.Is(err, ErrBroken): // redirects that lead nowhere count as no file
 		rules := parseRules(text)
-		h.crawlDelay.SetLimit(rate.Every(rules.crawlDelay()))
+		h.crawlDelay.SetLimit(rate.Every(rules.crawlDelay))
 		c.hosts.put(h.origin, h, len(h.origin)+rules.bytes)
 		return robots{rules: rules, expires: time.Now().Add(limits.RobotsTime)}
 	case steps > 1 || !errors.Is(err, fetch.ErrForbidden):

@@ -2,6 +2,7 @@ package web
 
 import (
 	"fmt"
+	"maps"
 	"net/url"
 	"regexp"
 	"slices"
@@ -16,10 +17,10 @@ import (
 	"github.com/triplemesh/triplemesh/internal/rdfio/syntax"
 )
 
-// The library is older than RFC 9309, and is given only a tidy copy of the records that apply.
+// The library is older than RFC 9309, and is given only tidy copies of the rules that apply.
 // Left to itself it refuses a whole file for one bad line, takes "triple" for this product,
-// compares escapes as they are spelled, lets the first of two equal rules win, and looks for
-// a pattern with a wildcard anywhere in the path.
+// compares escapes as they are spelled, looks for a pattern with a wildcard anywhere in the
+// path, and ranks that by the length of its regular expression.
 
 const (
 	// anchor goes before each pattern and path. No path has it elsewhere, so matches start there.
@@ -34,48 +35,62 @@ const (
 
 // rules are what a robots.txt asks of this product.
 type rules struct {
-	group *robotstxt.Group
-	bytes int
+	ranks      []rank // the highest first
+	crawlDelay time.Duration
+	bytes      int
+}
+
+// A rank has the patterns of one length and verdict. Its group disallows what they match.
+type rank struct {
+	group  *robotstxt.Group
+	allows bool
 }
 
 type record struct{ key, value string }
 
-func parseRules(text string) rules {
-	var r rules
-	var allowed, others strings.Builder
-	var delay float64
+func parseRules(text string) (r rules) {
+	byHeight := map[int][]string{} // the longer rule wins, and then the one that allows, whose height is odd
 	for _, record := range ownRecords(text) {
 		if record.key == "crawl-delay" {
-			if seconds, err := strconv.ParseFloat(record.value, 64); err == nil && seconds > delay {
-				delay = min(seconds, maxDelaySeconds)
+			if seconds, err := strconv.ParseFloat(record.value, 64); err == nil && seconds > r.crawlDelay.Seconds() {
+				r.crawlDelay = time.Duration(min(seconds, maxDelaySeconds) * float64(time.Second))
 			}
 			continue
 		}
 		pattern := tidyPattern(record.value)
-		size := ruleBytes + len(pattern)
-		if strings.ContainsAny(pattern, "*$") {
-			size += compiledBytes * len(pattern)
-		}
-		if record.value == "" || r.bytes+size > limits.RobotsRuleBytes {
+		if record.value == "" || r.bytes+heldBytes(pattern) > limits.RobotsRuleBytes {
 			continue
 		}
-		if r.bytes += size; record.key == "allow" {
-			fmt.Fprintf(&allowed, "Allow: %s\n", pattern)
-		} else {
-			fmt.Fprintf(&others, "Disallow: %s\n", pattern)
+		r.bytes += heldBytes(pattern)
+		height := 2 * len(pattern)
+		if record.key == "allow" {
+			height++
+		}
+		byHeight[height] = append(byHeight[height], "Disallow: "+pattern)
+	}
+	for _, height := range slices.Backward(slices.Sorted(maps.Keys(byHeight))) {
+		if data, err := robotstxt.FromString("User-agent: *\n" + strings.Join(byHeight[height], "\n")); err == nil {
+			r.ranks = append(r.ranks, rank{data.FindGroup(fetch.Product), height%2 == 1})
 		}
 	}
-	// It fails only for what was left out.
-	data, _ := robotstxt.FromString(fmt.Sprintf("User-agent: *\nCrawl-delay: %f\n%s%s", delay, &allowed, &others))
-	r.group = data.FindGroup(fetch.Product)
 	return r
 }
 
-func (r rules) crawlDelay() time.Duration { return r.group.CrawlDelay }
+func heldBytes(pattern string) int {
+	if strings.ContainsAny(pattern, "*$") {
+		return ruleBytes + compiledBytes*len(pattern)
+	}
+	return ruleBytes + len(pattern)
+}
 
 func (r rules) allow(target *url.URL) bool {
-	path := target.ResolveReference(target).RequestURI() // without dot segments, as the server takes it
-	return r.group.Test(anchor + tidyEscapes(path))
+	path := anchor + tidyEscapes(target.ResolveReference(target).RequestURI()) // without dot segments, as the server takes it
+	for _, rank := range r.ranks {
+		if !rank.group.Test(path) {
+			return rank.allows
+		}
+	}
+	return true
 }
 
 var productToken = regexp.MustCompile(`^(\*$|[a-z_-]*)`)

@@ -159,9 +159,10 @@ func (s *site) getAll(count int) (requests int) {
 	return requests
 }
 
-func (s *site) wantQuads(url string, want ...string) {
+// wantQuads reads /doc.
+func (s *site) wantQuads(want ...string) {
 	s.Helper()
-	if got := spelled(s.get(url)); !slices.Equal(got, want) {
+	if got := spelled(s.get(home + "/doc")); !slices.Equal(got, want) {
 		s.Errorf("got %q, want %q", got, want)
 	}
 }

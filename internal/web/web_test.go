@@ -68,7 +68,7 @@ func TestStatusesAreToldApart(t *testing.T) {
 			s.wantFailure(home+"/doc", kind, http.StatusText(status))
 		}
 		s.on("/doc", answer(204, ""))
-		s.wantQuads(home + "/doc")
+		s.wantQuads()
 		s.on("/doc", answer(200, turtle, "Content-Length: 1000"))
 		s.wantFailure(home+"/doc", fetch.ErrFailed, "the answer was cut short after 21 bytes; try again")
 	})
