@@ -41,6 +41,8 @@ type Solutions struct {
 	// Missed are the keys that may have more solutions than will come. Silenced
 	// are those whose SERVICE SILENT has failed, and so has one that binds nothing.
 	Missed, Silenced []int
+	// IsPause is set if the next ones may be long in coming. The rows so far then go on to the query's reader.
+	IsPause bool
 }
 
 // fetch runs on the initiator. Rows that bind other keys ask apart, so that no solution comes for two of them.
@@ -105,7 +107,9 @@ func (j *boundJoin) run(outside Outside) error {
 		if err == nil {
 			err = j.use(solutions)
 		}
-		if err == nil {
+		if err == nil && solutions.IsPause {
+			err = j.passOn()
+		} else if err == nil {
 			err = j.learnIfWanted()
 		}
 		if err != nil {
@@ -122,13 +126,30 @@ func (j *boundJoin) run(outside Outside) error {
 
 // learnIfWanted takes the rows so far through the rest of the plan, if that may spare the sources a request.
 func (j *boundJoin) learnIfWanted() error {
-	if j.request.Wanted == 0 {
+	if j.request.Wanted == 0 || j.request.OnWeb && len(j.request.Sources) == 0 {
 		return nil
 	}
 	if err := j.handOn(j.step); err != nil {
 		return err
 	}
 	return j.drain(j.step.at)
+}
+
+// passOn waits for no copy of the plan, since one may be another arm of a union that waits for documents too.
+func (j *boundJoin) passOn() error {
+	if err := j.handOn(j.step); err != nil {
+		return err
+	}
+	return j.flushAfter(j.step.at, func(*station) bool { return true })
+}
+
+// waitsForWeb reports whether a step would keep another arm of a union waiting until a traversal ends.
+func (t *task) waitsForWeb(step int) bool {
+	if t.Plan.Steps[step].Kind != plan.Fetch || !t.hasArms || !t.hasOtherWork() || t.share() < minForked {
+		return false
+	}
+	kept := t.tablesOf(t.Query)
+	return kept != nil && kept.query.Requests[step] != nil && kept.query.Requests[step].OnWeb
 }
 
 func (j *boundJoin) use(solutions Solutions) error {

@@ -169,7 +169,7 @@ func (t *task) enter(at plan.Place, rows *batch) error {
 	case plan.Aliases, plan.Representative:
 		run = t.aliases
 	}
-	if step.Kind != plan.Compute && t.holdsUp(step.Kind == plan.Optional || step.Kind == plan.Expand || step.Kind == plan.Fetch) {
+	if step.Kind != plan.Compute && t.holdsUp(step.Kind == plan.Optional || step.Kind == plan.Expand || step.Kind == plan.Fetch) || t.waitsForWeb(at.Step) {
 		return t.fork(at, rows)
 	}
 	o, err := t.operator(at, wholeStep)

@@ -12,7 +12,7 @@ import (
 // request leaves out the endpoint's IRI, and all of a SERVICE but its plain patterns: a nested one may hold credentials too.
 func (q *Query) request(r *Request) string {
 	if r.Service == nil {
-		return strings.Join(each(r.patterns, func(p *Pattern) string { return list(p.Terms[:keyspace.Graph], q.operand) }), " . ")
+		return strings.Join(each(r.Patterns, func(p *Pattern) string { return list(p.Terms[:keyspace.Graph], q.operand) }), " . ")
 	}
 	var parts []string
 	for _, element := range r.Group.Elements {
@@ -43,16 +43,19 @@ func patternText(pattern sparql.Triple) string {
 
 // sends says what goes to the sources with a request.
 func (q *Query) sends(r *Request) string {
-	words := "without bindings"
-	if !r.IsKeyless() {
-		words = "bound join on " + list(r.Keys, func(column int) string { return q.variable(r.Slots[column]) })
+	words, join, filters := "without bindings", "bound join", len(r.Filters)
+	if r.OnWeb && len(r.Sources) == 0 {
+		words, join, filters = "symmetric hash joins", "symmetric hash joins", len(r.Tests)
 	}
-	switch len(r.Filters) {
+	if !r.IsKeyless() {
+		words = join + " on " + list(r.Keys, func(column int) string { return q.variable(r.Slots[column]) })
+	}
+	switch filters {
 	case 0:
 		return words
 	case 1:
 		return words + ", with 1 filter"
 	default:
-		return fmt.Sprintf("%s, with %d filters", words, len(r.Filters))
+		return fmt.Sprintf("%s, with %d filters", words, filters)
 	}
 }

@@ -3,6 +3,7 @@ package plan
 import (
 	"slices"
 
+	"github.com/triplemesh/triplemesh/internal/expr"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 )
 
@@ -14,10 +15,15 @@ type Request struct {
 	Sources  []Source
 	Service  *sparql.Service
 	Endpoint Operand
+	// OnWeb is set if the documents of a traversal are asked, besides the Sources.
+	OnWeb bool
 
 	Group *sparql.Group
 	// Filters may spare a source some solutions. The step tests them again.
 	Filters []*sparql.Expr
+	// Patterns and Tests are the Group and all filters on it by slots, for what is answered here. A SERVICE has none.
+	Patterns []*Pattern
+	Tests    []expr.Expr
 	// Variables name the columns of a solution, and Slots are those that they are joined with.
 	// An Endpoint that is a variable has one more slot, at the end.
 	Variables []string
@@ -29,7 +35,6 @@ type Request struct {
 	// Wanted, unless 0, is a number of rows after which the query may need no more.
 	Wanted int
 
-	patterns []*Pattern
 	// isUnsteady marks a group that may have other solutions each time that it is asked.
 	isUnsteady bool
 	perRow     float64 // solutions, as expected

@@ -87,14 +87,14 @@ func (n own) lay(p *pipeline) { n.layOwn(p) }
 type request outside
 
 func (n request) lay(p *pipeline) {
-	r := &Request{Sources: n[0].providers().Sources, perRow: outside(n).perRow(p)}
-	if len(n) > 1 {
+	r := &Request{Sources: n[0].providers().Sources, OnWeb: n[0].providers().OnWeb, perRow: outside(n).perRow(p)}
+	if len(n) > 1 && !r.OnWeb {
 		r.Sources = []Source{{URL: n[0].providers().exclusive()}}
 	}
 	named := &naming{written: p.names}
 	patterns := new(sparql.Triples)
 	for _, m := range n {
-		patterns.Patterns, r.patterns = append(patterns.Patterns, named.triple(&m.pattern)), append(r.patterns, &m.pattern)
+		patterns.Patterns, r.Patterns = append(patterns.Patterns, named.triple(&m.pattern)), append(r.Patterns, &m.pattern)
 		m.noteNodes(p)
 	}
 	r.Group, r.Slots, r.Variables = &sparql.Group{Elements: []sparql.Element{patterns}}, named.slots, named.names
@@ -102,6 +102,10 @@ func (n request) lay(p *pipeline) {
 		if portable := named.portable(f.Expr); portable != nil && len(f.slots) > 0 {
 			r.Filters = append(r.Filters, portable)
 		}
+	}
+	within, _ := split(p.pending, slotsOf(named.slots...))
+	for _, f := range within {
+		r.Tests = append(r.Tests, f.Expr)
 	}
 	p.fetch(r, slotsOf(named.slots...))
 }

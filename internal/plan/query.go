@@ -31,6 +31,16 @@ func (q *Query) Stages() iter.Seq[*Stage] {
 	return slices.Values(append(slices.Collect(maps.Values(q.Tables)), q.Result))
 }
 
+// IsMonotone reports whether more data can only add rows to the answer, and none has to wait for another.
+func (q *Query) IsMonotone() bool {
+	for stage := range q.Stages() {
+		if stage.Body != nil && stage != q.Result || stage.Grouped || len(stage.Skyline)+len(stage.Order) > 0 || stage.Offset > 0 {
+			return false
+		}
+	}
+	return !q.Volatile && !q.Plan.HasNegation()
+}
+
 // A Stage is what needs all the rows of a pipeline, and so runs on the
 // initiator: it groups them, or it takes their skyline, and sorts, projects and slices that.
 type Stage struct {

@@ -21,6 +21,8 @@ type Providers struct {
 	Estimate *Estimate
 	// Sources are in the order in which they are expected to add most.
 	Sources []Source
+	// OnWeb is set if the documents of a traversal may have some.
+	OnWeb bool
 }
 
 // A Source is an outside endpoint that has matches for a pattern.
@@ -38,9 +40,16 @@ func (p *Providers) asked() []Source {
 	return slices.DeleteFunc(slices.Clone(p.Sources), func(s Source) bool { return s.IsSkipped })
 }
 
+// theWeb stands for a traversal among the URLs of sources.
+const theWeb = "web"
+
 // exclusive returns the one source that has all matches, or "".
 func (p *Providers) exclusive() string {
-	if asked := p.asked(); !p.InOverlay && len(asked) == 1 {
+	switch asked := p.asked(); {
+	case p.InOverlay:
+	case p.OnWeb && len(asked) == 0:
+		return theWeb
+	case !p.OnWeb && len(asked) == 1:
 		return asked[0].URL
 	}
 	return ""
@@ -54,7 +63,10 @@ func (n *match) providers() *Providers {
 	return n.selected
 }
 
-func (n *match) isOutside() bool { return n.providers() != nil && len(n.providers().asked()) > 0 }
+func (n *match) isOutside() bool {
+	providers := n.providers()
+	return providers != nil && (providers.OnWeb || len(providers.asked()) > 0)
+}
 
 // doubtOfObjects weighs a guess for a constant object at a source. It may as well
 // be a common value as a key, and the source would send all that have it.
@@ -76,6 +88,9 @@ func (n *match) sized() *Pattern {
 	var parts []*Estimate
 	if providers.InOverlay {
 		parts = append(parts, providers.Estimate)
+	}
+	if providers.OnWeb {
+		parts = append(parts, guess)
 	}
 	for _, source := range providers.asked() {
 		parts = append(parts, source.Estimate)

@@ -38,7 +38,7 @@ func (visit inspector) element(element Element) {
 func (visit inspector) query(q *Query) {
 	visit(q)
 	visit.element(q.Where)
-	for _, expr := range q.expressions() {
+	for _, expr := range q.Expressions() {
 		visit.expression(*expr)
 	}
 	if q.Values != nil {
@@ -56,8 +56,8 @@ func (visit inspector) expression(e *Expr) {
 	}
 }
 
-// expressions returns the places of those that stand outside the WHERE clause.
-func (q *Query) expressions() (places []**Expr) {
+// Expressions returns the places of those that stand outside the WHERE clause.
+func (q *Query) Expressions() (places []**Expr) {
 	for i := range q.Projection {
 		if q.Projection[i].Expr != nil {
 			places = append(places, &q.Projection[i].Expr)

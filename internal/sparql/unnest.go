@@ -156,7 +156,7 @@ func (u unnester) subquery(original *Query) *Subquery {
 	q.Projection, q.GroupBy, q.Having = slices.Clone(q.Projection), slices.Clone(q.GroupBy), slices.Clone(q.Having)
 	q.Skyline, q.OrderBy = slices.Clone(q.Skyline), slices.Clone(q.OrderBy)
 	q.Where = u.group(q.Where)
-	for _, place := range q.expressions() {
+	for _, place := range q.Expressions() {
 		*place = u.expression(*place)
 	}
 	u.require(u.perGraph() == before) // or it would have to run once for each graph

@@ -21,6 +21,9 @@ const (
 	owl  = "http://www.w3.org/2002/07/owl#"
 )
 
+// SeeAlso leads to a document with more about its subject.
+var SeeAlso = triples.IRI(rdfs + "seeAlso")
+
 // The predicates of mappings.
 var (
 	SubClassOf         = triples.IRI(rdfs + "subClassOf")
