@@ -69,9 +69,6 @@ type Session struct {
 	kept    []*spill.Claim
 }
 
-// patience is the share of a query's timeout that a dispensable source gets. The rest is for going on without it.
-const patience = 0.8
-
 // Begin returns a session, which must be closed.
 func Begin(ctx context.Context, client *remote.Client, peer Peer, budget *spill.Budget, options Options) *Session {
 	given := options.Sources
@@ -85,7 +82,7 @@ func Begin(ctx context.Context, client *remote.Client, peer Peer, budget *spill.
 	s.life, s.end = context.WithCancel(ctx)
 	s.began, s.isStopped = time.Now(), func() bool { return ctx.Err() != nil }
 	if deadline, ok := ctx.Deadline(); ok {
-		s.lastCall = s.began.Add(time.Duration(patience * float64(deadline.Sub(s.began))))
+		s.lastCall = s.began.Add(time.Duration(limits.Patience * float64(deadline.Sub(s.began))))
 	}
 	return s
 }

@@ -73,6 +73,10 @@ const (
 	// mistake. Time spent waiting for its reader does not count.
 	QueryTime = time.Hour
 
+	// Patience is the share of a query's timeout that a traversal gets, or a source
+	// that it can do without. The rest is for going on with what is there.
+	Patience = 0.8
+
 	// QueryShare is the part of the memory for all queries, one in so many, that
 	// one may hold on one peer. By default that is a path over two million
 	// terms, or five million short rows in a hash join.

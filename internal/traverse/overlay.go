@@ -1,0 +1,120 @@
+package traverse
+
+import (
+	"context"
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/limits"
+	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// pull returns the overlay's matches for some patterns of one shape, up to a number. Variables are zero.
+func (t *Traversal) pull(ctx context.Context, patterns [][3]triples.Term, most int) (found [][3]triples.Term, _ error) {
+	q := &sparql.Query{Where: new(sparql.Group), Limit: int64(most)}
+	nodes, keys := nodesOf(patternOf([3]triples.Term{})), &sparql.Values{Rows: make([][]triples.Term, len(patterns))}
+	var columns []int
+	for i, node := range nodes {
+		if len(patterns) == 1 && !patterns[0][i].IsZero() {
+			nodes[i] = sparql.Node{Term: patterns[0][i]}
+			continue
+		}
+		if columns, q.Projection = append(columns, i), append(q.Projection, sparql.Projection{Var: node.Var}); !patterns[0][i].IsZero() {
+			keys.Vars = append(keys.Vars, node.Var)
+			for row, pattern := range patterns {
+				keys.Rows[row] = append(keys.Rows[row], pattern[i])
+			}
+		}
+	}
+	if len(patterns) > 1 {
+		q.Where.Elements = append(q.Where.Elements, keys)
+	}
+	q.Where.Elements = append(q.Where.Elements, &sparql.Triples{Patterns: []sparql.Triple{{Subject: nodes[0], Predicate: nodes[1], Object: nodes[2]}}})
+	for row, err := range t.peer.Select(ctx, q) {
+		if err != nil {
+			return nil, err
+		}
+		terms := patterns[0]
+		for column, i := range columns {
+			terms[i] = row[column]
+		}
+		found = append(found, terms)
+	}
+	return found, nil
+}
+
+// room is one more than the matches that may yet be pulled, so that a pull shows whether there are more.
+func (t *Traversal) room() int { return limits.OverlayMatches - t.overlay.Triples + 1 }
+
+// takePulled reports whether the matches were all.
+func (t *Traversal) takePulled(found [][3]triples.Term) (isWhole bool) {
+	if isWhole = len(found) < t.room(); !isWhole {
+		found = found[:t.room()-1]
+		t.meet(LimitOverlayMatches)
+	}
+	for _, terms := range found {
+		t.take(terms, t.overlay)
+	}
+	t.overlay.Triples += len(found)
+	t.followMatches()
+	return isWhole
+}
+
+// pullPatterns fetches the matches of the query's own patterns, the likely fewest first, so that they can join the Web's as those arrive.
+func (t *Traversal) pullPatterns(ctx context.Context) error {
+	patterns := slices.Clone(t.scope.patterns)
+	slices.SortStableFunc(patterns, func(a, b sparql.Triple) int { return worthOf(b, nil) - worthOf(a, nil) })
+	for _, pattern := range patterns {
+		if t.hasOverlays(pattern) {
+			continue
+		}
+		found, err := t.pull(ctx, [][3]triples.Term{termsOf(pattern)}, t.room())
+		if err != nil {
+			return err
+		}
+		if t.takePulled(found) {
+			t.pulled[termsOf(pattern)] = true
+		}
+	}
+	return nil
+}
+
+// hasOverlays reports whether the graph has all of the overlay's matches for a pattern.
+func (t *Traversal) hasOverlays(pattern sparql.Triple) bool {
+	for s := range shapes {
+		wider := termsOf(pattern)
+		for i := range wider {
+			if s&(1<<i) == 0 {
+				wider[i] = triples.Term{}
+			}
+		}
+		if t.pulled[wider] {
+			return true
+		}
+	}
+	return false
+}
+
+// pullDemanded asks the overlay about the rules of one shape that were added since it was last asked, while the traversal goes on.
+func (t *Traversal) pullDemanded(ctx context.Context) {
+	if t.isPulling || len(t.demanded) == 0 {
+		return
+	}
+	var patterns [][3]triples.Term
+	first, most := t.demanded[0].shape(), t.room()
+	t.demanded = slices.DeleteFunc(t.demanded, func(key triple) bool {
+		if key.shape() == first {
+			patterns = append(patterns, t.graph.spelled(key))
+		}
+		return key.shape() == first
+	})
+	t.isPulling = true
+	t.meanwhile(func() event {
+		found, err := t.pull(ctx, patterns, most)
+		return func() error {
+			t.isPulling = false
+			t.takePulled(found)
+			return err
+		}
+	})
+}

@@ -1,0 +1,277 @@
+// Package traverse reads the Linked Data Web for one query. It follows the IRIs of the
+// triples that match the query's patterns until nothing new is reachable, or a limit is met.
+//
+// One goroutine does the bookkeeping (traversal.go). It learns from the query's text what to look for
+// (scope.go), asks for the best documents that their hosts have room for (frontier.go, visit.go), keeps
+// their triples (graph.go), and finds links in those (links.go, schema.go) and in the overlay
+// (overlay.go). The overlay's summary adds documents, and ranks them (guide.go). Meanwhile the plan's
+// operators get solutions as soon as their triples are there (outside.go, join.go).
+//
+// It knows nothing of HTTP, which is left to package web, or of how the overlay is read, which is left to a [Peer].
+package traverse
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"iter"
+	"math"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/triplemesh/triplemesh/internal/entail"
+	"github.com/triplemesh/triplemesh/internal/qtree"
+	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/internal/spill"
+	"github.com/triplemesh/triplemesh/internal/web"
+	"github.com/triplemesh/triplemesh/triples"
+)
+
+// A Peer is the initiator, as far as a traversal needs it. It is safe for concurrent use.
+type Peer interface {
+	// Select answers a query from the overlay's part of the default graph.
+	Select(context.Context, *sparql.Query) iter.Seq2[[]triples.Term, error]
+	// Schema reads that of the default graph, with [Traversal.SchemaOutside]. It is nil if the query has no pattern there.
+	Schema(context.Context) (*entail.Schema, error)
+}
+
+// A Strategy says how documents are found.
+type Strategy uint8
+
+// The strategies.
+const (
+	Mixed Strategy = iota
+	BottomUp
+	TopDown
+)
+
+// Options are those of one traversal. Its limits must be set.
+type Options struct {
+	Strategy Strategy
+	// Seeds are URLs, as [web.Locate] gives them.
+	Seeds []string
+	// Best, unless 0, bounds the documents that only the summary leads to.
+	Best        int
+	SkipSeeAlso bool
+	Rules       entail.Rules
+	// HasSources is set if the query reads endpoints too, whose triples the traversal does not see.
+	HasSources bool
+
+	MaxDocuments, MaxDepth int
+	MaxBytes               int64
+	MaxTime                time.Duration
+	MaxMemory              int
+
+	// BlankPrefix begins the labels of all blank nodes.
+	BlankPrefix string
+	Revalidate  bool
+	// Visit, if set, is told of each URL that has been asked for, one at a time. It returns the bytes that it holds on to.
+	Visit func(Page) (held int)
+}
+
+// A Page is what a URL has given.
+type Page struct {
+	URL   string
+	Quads []triples.Quad
+	Bytes int64
+	// IsGone is set if the server says that no document is there. Without either, that is not known.
+	IsRead, IsGone bool
+}
+
+// A Traversal lasts for one run of a query, or one crawl. It must be closed.
+type Traversal struct {
+	Options
+	client *web.Client
+	budget *spill.Budget
+	peer   Peer
+	scope  *scope // nil for a crawl
+	graph  *graph
+	hints  hints
+	// pulled has the patterns for which the graph has all of the overlay's matches. It is complete before the plan is made.
+	pulled map[[3]triples.Term]bool
+
+	began time.Time
+	stop  context.CancelCauseFunc
+	ended chan struct{} // nil unless it was started
+	err   error
+	// isAwaited is set once the answer has depended on the end.
+	isAwaited atomic.Bool
+	events    chan event
+	working   sync.WaitGroup
+
+	// The rest belongs to the goroutine of run.
+	frontier
+	overlay  *document
+	guide    *guide // nil without a summary
+	keepsAll bool
+	rules    map[triple][]rule
+	shapes   [shapes]bool // of the rules' keys
+	lookups  map[term]lookup
+	matches  []match
+	// demanded are the keys that the overlay has yet to be asked for.
+	demanded  []triple
+	isPulling bool
+	// widenedAt is the size of the graph, and the documents that were answered, when the schema was last read.
+	widenedAt [2]int
+	pending   int // events
+
+	memory      spill.Claim
+	heldByVisit int
+	tally
+}
+
+// An event is the end of some work that was done meanwhile.
+type event func() error
+
+// New returns a traversal that has done nothing yet.
+func New(client *web.Client, budget *spill.Budget, options Options) *Traversal {
+	t := &Traversal{
+		Options: options, client: client, budget: budget, memory: budget.Claim(), graph: newGraph(), began: time.Now(), events: make(chan event),
+		frontier: frontier{maxDepth: options.MaxDepth, documents: map[string]*document{}, hosts: map[string]*host{}},
+		overlay:  &document{state: read}, pulled: map[[3]triples.Term]bool{}, rules: map[triple][]rule{}, lookups: map[term]lookup{},
+	}
+	for _, url := range options.Seeds {
+		t.link(t.overlay, t.find(url, viaSeed))
+	}
+	return t
+}
+
+func (t *Traversal) isReasoning() bool { return t.Rules != entail.Rules{} }
+
+// Prepare finds the documents that a query starts from. It asks the overlay, but not the Web. Without it, the traversal is a crawl.
+func (t *Traversal) Prepare(ctx context.Context, q *sparql.Query, peer Peer, summary []*qtree.Tree) error {
+	t.peer, t.scope, t.hints.isWanted = peer, scopeOf(q), t.Strategy == Mixed
+	if t.keepsAll = t.scope.readsAll || t.isReasoning(); len(summary) > 0 && t.Strategy != BottomUp {
+		t.guide = newGuide(t, summary)
+	}
+	for _, pattern := range t.scope.patterns {
+		t.addRule(t.graph.numbered(termsOf(pattern)), rule{twinsOf(pattern), viaLink})
+	}
+	for _, iri := range t.scope.iris {
+		t.follow(t.graph.number(iri), t.overlay, viaQuery)
+	}
+	if t.Strategy == Mixed {
+		for _, d := range t.documents {
+			d.awaited = math.MaxFloat32 // what the user has named goes first
+			t.update(d)
+		}
+	}
+	if err := t.pullPatterns(ctx); err != nil {
+		return err
+	}
+	if t.isReasoning() {
+		if err := t.widen(ctx); err != nil {
+			return err
+		}
+	}
+	if t.guide != nil {
+		ranked, err := t.guide.ranking()(ctx)
+		if err != nil {
+			return err
+		}
+		t.choose(ranked)
+	}
+	t.graph.show(false)
+	return t.account()
+}
+
+// Start begins to read documents.
+func (t *Traversal) Start(ctx context.Context) {
+	ctx, t.stop = context.WithCancelCause(ctx)
+	t.ended = make(chan struct{})
+	timer := time.AfterFunc(t.MaxTime-time.Since(t.began), func() { t.stop(LimitTime) })
+	go func() {
+		defer close(t.ended)
+		err := t.run(ctx)
+		timer.Stop()
+		for t.stop(cmp.Or(err, errClosed)); t.pending > 0; t.pending-- {
+			_ = (<-t.events)() // each fails for the same cause, and is counted
+		}
+		t.working.Wait()
+		if limit, isLimit := errors.AsType[Limit](err); isLimit {
+			t.meet(limit)
+		} else if t.isCutShort = err != nil; !errors.Is(err, errClosed) {
+			t.err = err
+		}
+		if t.took = time.Since(t.began); t.Rules.RDFS && !t.isCutShort {
+			t.authorize()
+		}
+		t.graph.show(true)
+	}()
+}
+
+var errClosed = errors.New("the traversal is closed")
+
+func (t *Traversal) run(ctx context.Context) error {
+	for {
+		t.ask(ctx)
+		t.pullDemanded(ctx)
+		t.rank(ctx)
+		var err error
+		switch now := [2]int{int(t.graph.snapshot(&t.graph.stated).last()), t.asked}; {
+		case t.pending > 0:
+			t.pending--
+			err = (<-t.events)()
+		case t.isReasoning() && now != t.widenedAt:
+			t.widenedAt, err = now, t.widen(ctx)
+		default:
+			return nil
+		}
+		if t.graph.show(false); ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		if err := cmp.Or(err, t.account()); err != nil {
+			return err
+		}
+		if t.memory.Held() > t.MaxMemory {
+			return LimitMemory
+		}
+		if t.bytes > t.MaxBytes {
+			return LimitBytes
+		}
+	}
+}
+
+// meanwhile does some work that may wait, and then has its end dealt with in turn.
+func (t *Traversal) meanwhile(work func() event) {
+	t.pending++
+	t.working.Go(func() { t.events <- work() })
+}
+
+// account claims the memory that has been taken since it was last called.
+func (t *Traversal) account() error {
+	size := t.graph.bytes() + t.frontier.size + (len(t.rules)+len(t.lookups))*ruleSize + t.heldByVisit
+	if t.guide != nil {
+		size += len(t.guide.known) * knownSize
+	}
+	return t.memory.Need(size - t.memory.Held())
+}
+
+func (t *Traversal) meet(limit Limit) {
+	if !slices.Contains(t.limits, limit) {
+		t.limits = append(t.limits, limit)
+	}
+}
+
+// Wait returns when nothing more will be read. A limit is no error.
+func (t *Traversal) Wait(ctx context.Context) error {
+	select {
+	case <-t.ended:
+		t.isAwaited.Store(true)
+		return t.err
+	case <-ctx.Done():
+		return context.Cause(ctx)
+	}
+}
+
+// Close ends all requests, and tells what has been read.
+func (t *Traversal) Close() Report {
+	if t.ended != nil {
+		t.stop(errClosed)
+		<-t.ended
+	}
+	t.memory.Release()
+	return t.sumUp()
+}
