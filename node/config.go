@@ -73,9 +73,11 @@ type Config struct {
 	// the program. Zero means the default.
 	Memory int64
 
-	// AllowFetch lists all that may be reached for LOAD, JSON-LD contexts and
-	// outside endpoints: CIDR ranges, and "public", which is the default.
+	// AllowFetch lists all that may be reached for LOAD, JSON-LD contexts, outside
+	// endpoints and traversals: CIDR ranges, and "public", which is the default.
 	AllowFetch []string
+	// HostRate is the requests a second that all traversals together make of one host. Zero means the default.
+	HostRate float64
 	// Credentials are used for every query that starts at this peer.
 	Credentials []Credential
 
@@ -106,6 +108,8 @@ func (c Config) check() (*dht.Invitation, error) {
 		return nil, fmt.Errorf("replicas must be between 1 and %d", maxReplicas)
 	case c.ShardSize != 0 && c.ShardSize < minShardSize:
 		return nil, fmt.Errorf("the shard size must be at least %d entries", minShardSize)
+	case !(c.HostRate >= 0):
+		return nil, errors.New("the rate of requests to a host must not be negative")
 	case c.RepairAfter < 0:
 		return nil, errors.New("the time before a repair must not be negative")
 	case c.TombstoneGrace != 0 && c.TombstoneGrace < minTombstoneGrace:

@@ -21,8 +21,11 @@ import (
 	"github.com/triplemesh/triplemesh/internal/replica"
 	"github.com/triplemesh/triplemesh/internal/routing"
 	"github.com/triplemesh/triplemesh/internal/rpc"
+	"github.com/triplemesh/triplemesh/internal/shelf"
 	"github.com/triplemesh/triplemesh/internal/sleep"
 	"github.com/triplemesh/triplemesh/internal/store"
+	"github.com/triplemesh/triplemesh/internal/web"
+	"github.com/triplemesh/triplemesh/internal/websummary"
 )
 
 // restInterval is how long the store has to be idle before it gives memory back.
@@ -43,6 +46,8 @@ var log = logs.Node
 //	operators.Engine  plans that start here, or pass through
 //	fetch.Fetcher     all requests to the web, within the peer's policy
 //	remote.Client     outside SPARQL endpoints
+//	web.Client        the documents of the Linked Data Web
+//	websummary.Store  the overlay's summary of those
 
 // A Node is a running peer. It is safe for concurrent use.
 type Node struct {
@@ -59,6 +64,10 @@ type Node struct {
 	engine     *operators.Engine
 	fetcher    *fetch.Fetcher
 	remote     *remote.Client
+	web        *web.Client
+	webSummary *websummary.Store
+	// queryMemory is what one query may hold.
+	queryMemory int64
 
 	// turn is held by a write from its first read to its acknowledgement, so
 	// that two of them through this peer do not both act on the same old state.
@@ -99,6 +108,7 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	}
 	n.fetcher = fetch.New(policy, fetch.Limits{})
 	n.waitOnClose(n.fetcher.Close)
+	n.web, n.queryMemory = web.NewClient(n.fetcher, web.Settings{HostRate: config.HostRate}), config.queryLimits().Sizes.QueryMemory
 	credentials := make([]remote.Credential, len(config.Credentials))
 	for i, credential := range config.Credentials {
 		credentials[i] = remote.Credential(credential)
@@ -149,6 +159,7 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	if n.ingester, err = ingest.Start(n.life, journals, n.keeper, n.indexer, sorting); err != nil {
 		return err
 	}
+	n.webSummary = websummary.NewStore(shelf.Shelf{Read: n.keeper.Read, Write: n.ingester.Shelve}, n.overlay.Self().String())
 	n.indexer.Start(n.life) // after the drafts of the last run have been removed
 	var watching sync.WaitGroup
 	watching.Go(n.stopIfOutdated)

@@ -15,16 +15,18 @@ import (
 )
 
 // A recipe is what a query is planned from anew for each run, since
-// its plan depends on mappings, or on what outside sources have.
+// its plan depends on mappings, or on what outside sources and the Web have.
 type recipe struct {
 	parsed  *sparql.Query
 	options plan.Options
 	outside federation.Options
 	// reasoning is in its usual spelling.
 	reasoning Reasoning
-	// isSchemaNeeded is set if a missing mapping could add rows. A partial run then cannot do without it.
-	isSchemaNeeded bool
-	latest         *preparation
+	// traversal is nil unless the query reads the Web.
+	traversal *Traversal
+	// hasNegation is set if a missing triple could add rows. isMonotone is that of the plan.
+	hasNegation, isMonotone bool
+	latest                  *preparation
 }
 
 // A preparation is what one run does before its plan is final.
@@ -35,9 +37,13 @@ type preparation struct {
 	memory    spill.Claim
 	isCounted bool
 	schema    *schemaReading // nil without reasoning
+	web       *webReading    // nil without a traversal
 	took      time.Duration
 
 	mu sync.Mutex
+	// isStale and completeness are those of the runs that the answer rests on.
+	isStale      bool
+	completeness float64
 	// traffic and peers are those of the queries that it runs.
 	traffic Traffic
 	peers   map[string]bool
@@ -50,15 +56,22 @@ func (q *Query) preparedRows(ctx context.Context, onlyPlan bool) solutions {
 	run := q.run
 	run.Then = func(ctx context.Context, budget *spill.Budget, rows solutions) solutions {
 		prepared := func(yield func([]triples.Term, error) bool) {
-			p := &preparation{recipe: q.recipe, query: q, memory: budget.Claim(), isCounted: onlyPlan || run.Analysis != nil, peers: map[string]bool{}}
+			p := &preparation{recipe: q.recipe, query: q, memory: budget.Claim(), isCounted: onlyPlan || run.Analysis != nil, completeness: 1, peers: map[string]bool{}}
+			run.Completeness = 1 // should the query need no run of its own
 			p.latest, p.session = p, federation.Begin(ctx, q.node.remote, p, budget, p.outside)
 			defer p.end(&run)
-			if err := p.plan(ctx); err != nil || onlyPlan {
-				yield(nil, p.session.Blame(err))
-				return
+			answer := func(yield func([]triples.Term, error) bool) {
+				if err := p.plan(ctx); err != nil || onlyPlan {
+					yield(nil, err)
+					return
+				}
+				run.Query, run.Outside = q.run.Query, p.outsideOf(q.run.Query, run.Partial)
+				rows(yield)
 			}
-			run.Query, run.Outside = q.run.Query, p.session.Outside(q.run.Query, run.Partial)
-			rows(func(row []triples.Term, err error) bool { return yield(row, p.session.Blame(err)) })
+			if p.traversal != nil {
+				answer = p.whileTraversing(ctx, budget, answer, onlyPlan)
+			}
+			answer(func(row []triples.Term, err error) bool { return yield(row, p.session.Blame(err)) })
 		}
 		if q.run.Then != nil && !onlyPlan {
 			return q.run.Then(ctx, budget, prepared)
@@ -75,23 +88,61 @@ func (p *preparation) plan(ctx context.Context) (err error) {
 			return err
 		}
 	}
-	planned, err := p.session.Plan(ctx, func(selection plan.Selection) (*plan.Query, error) {
-		options.Selection = selection
-		return plan.Compile(p.parsed, options)
-	})
-	if p.took = time.Since(start); err == nil {
+	planned, err := p.compile(ctx, options)
+	if p.took += time.Since(start); err == nil {
 		p.query.run.Query = planned
 	}
 	return err
 }
 
-// end sums up what the run, the schema and the sources have left in doubt.
+func (p *preparation) compile(ctx context.Context, options plan.Options) (*plan.Query, error) {
+	return p.session.Plan(ctx, func(selection plan.Selection) (*plan.Query, error) {
+		if options.Selection = selection; p.web != nil {
+			options.Selection = p.web.Selection(selection)
+		}
+		return plan.Compile(p.parsed, options)
+	})
+}
+
+func (p *preparation) outsideOf(planned *plan.Query, isPartial bool) operators.Outside {
+	sources := p.session.Outside(planned, isPartial)
+	if p.web == nil {
+		return sources
+	}
+	return p.web.Outside(sources)
+}
+
+// mayMiss reports whether the query can do without a part of its schema, or of the matches that a traversal takes from the overlay.
+func (p *preparation) mayMiss() bool { return p.outside.Partial && !p.hasNegation }
+
+// groundRows is rows for a run that the answer rests on, and so shares the doubts of.
+func (p *preparation) groundRows(ctx context.Context, run *operators.Run) solutions {
+	return func(yield func([]triples.Term, error) bool) {
+		if p.rows(ctx, run)(yield); ctx.Err() == nil {
+			p.doubt(run.Stale, run.Completeness)
+		}
+	}
+}
+
+func (p *preparation) doubt(isStale bool, completeness float64) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	p.isStale, p.completeness = p.isStale || isStale, min(p.completeness, completeness)
+}
+
+// newRun returns one that is counted if the query is.
+func (p *preparation) newRun(planned *plan.Query) *operators.Run {
+	run := &operators.Run{Query: planned, Partial: p.mayMiss()}
+	if p.isCounted {
+		run.Analysis = new(operators.Analysis)
+	}
+	return run
+}
+
+// end sums up what the run, the schema, the sources and the traversal have left in doubt.
 func (p *preparation) end(run *operators.Run) {
 	p.memory.Release()
-	q, stale, completeness := p.query, run.Stale, run.Completeness
-	if p.schema != nil {
-		stale, completeness = stale || p.schema.isStale, min(completeness, p.schema.completeness)
-	}
+	q, stale, completeness := p.query, run.Stale || p.isStale, min(run.Completeness, p.completeness)
 	reports := p.session.Close()
 	q.sources = make([]Source, len(reports))
 	for i, report := range reports {
@@ -100,6 +151,9 @@ func (p *preparation) end(run *operators.Run) {
 		}
 	}
 	q.run.Stale, q.run.Completeness = stale, completeness/float64(1+len(reports))
+	if p.web != nil {
+		q.run.Completeness *= q.traversed.completeness()
+	}
 }
 
 // rows runs a query that serves the one being prepared, within the limits of that.

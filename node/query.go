@@ -73,6 +73,11 @@ func (o QueryOptions) check() (dataset sparql.Dataset, err error) {
 	if err := checkSources(o.Sources); err != nil {
 		return dataset, err
 	}
+	if o.Traversal != nil {
+		if _, err := o.Traversal.resolved(); err != nil {
+			return dataset, err
+		}
+	}
 	if dataset.Default, err = graphNames(o.DefaultGraphs...); err == nil {
 		dataset.Named, err = graphNames(o.NamedGraphs...)
 	}
@@ -86,7 +91,7 @@ type Query struct {
 	form     sparql.Form
 	prefixes map[string]string
 	recipe   *recipe // nil if the plan is final
-	// isOutward is set if it has sources, or SERVICE.
+	// isOutward is set if it has sources, SERVICE or a traversal.
 	isOutward bool
 	latest    backstage.Run
 	// sources and traversed are those of the latest run.
@@ -133,7 +138,7 @@ func (n *Node) plan(parsed *sparql.Query, given QueryOptions, options plan.Optio
 	if rules != (entail.Rules{}) {
 		options.Reasoning = entail.NewDataset(rules)
 	}
-	if len(given.Sources) > 0 {
+	if len(given.Sources) > 0 || given.Traversal != nil {
 		options.Selection = func(sparql.Triple) plan.Providers { return plan.Providers{} } // until a run has asked them
 	}
 	planned, err := plan.Compile(parsed, options)
@@ -144,10 +149,14 @@ func (n *Node) plan(parsed *sparql.Query, given QueryOptions, options plan.Optio
 		return nil, err
 	}
 	q.run = operators.Run{Query: planned, Routing: routings[given.Routing]}
-	if q.isOutward = len(given.Sources)+len(planned.Requests) > 0; q.isOutward || options.Reasoning != nil {
+	if q.isOutward = len(given.Sources)+len(planned.Requests) > 0 || given.Traversal != nil; q.isOutward || options.Reasoning != nil {
 		q.recipe = &recipe{
-			parsed: parsed, options: options, reasoning: Reasoning(rules.String()), isSchemaNeeded: planned.Plan.HasNegation(),
+			parsed: parsed, options: options, reasoning: Reasoning(rules.String()), hasNegation: planned.Plan.HasNegation(), isMonotone: planned.IsMonotone(),
 			outside: federation.Options{Sources: slices.Clone(given.Sources), Partial: given.Partial, SkipDuplicates: given.SkipDuplicates},
+		}
+		if given.Traversal != nil {
+			q.recipe.traversal = new(*given.Traversal)
+			q.recipe.traversal.Seeds = slices.Clone(given.Traversal.Seeds)
 		}
 	}
 	return q, nil
@@ -189,11 +198,13 @@ func (q *Query) Rows(ctx context.Context) iter.Seq2[[]triples.Term, error] {
 }
 
 // Ask runs the query, and reports whether it has any row: the answer to ASK.
-func (q *Query) Ask(ctx context.Context) (bool, error) {
+func (q *Query) Ask(ctx context.Context) (hasRow bool, _ error) {
 	for _, err := range q.Rows(ctx) {
-		return err == nil, err
+		if hasRow = err == nil; err != nil || !q.IsAsk() { // ASK ends by itself, and may then have documents to keep
+			return hasRow, err
+		}
 	}
-	return false, nil
+	return hasRow, nil
 }
 
 // Quads is Rows for a query whose answer is RDF. Each quad comes once.
@@ -241,7 +252,7 @@ func (q *Query) Stale() bool { return q.run.Stale }
 
 // Completeness returns, after a run, the share of the needed shards that was
 // read; each outside source counts as much as the whole overlay. It is below 1 only
-// with [QueryOptions.Partial], or where a source is [Source.Incomplete]. Rows may then be
+// with [QueryOptions.Partial], where a source is [Source.Incomplete], or where a traversal is [Limited]. Rows may then be
 // missing, and aggregates, the top rows of an order and a no from ASK hold only
 // for the data that was read. A row that missing data might have removed or
 // extended, through MINUS, NOT EXISTS or OPTIONAL, is left out.

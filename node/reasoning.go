@@ -9,6 +9,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/entail"
 	"github.com/triplemesh/triplemesh/internal/operators"
 	"github.com/triplemesh/triplemesh/internal/plan"
+	"github.com/triplemesh/triplemesh/internal/traverse"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -42,15 +43,14 @@ type schemaReading struct {
 
 	mu sync.Mutex
 	Schema
-	isStale      bool
-	completeness float64
 	// hopsBefore are those of the rounds before the present one.
 	round, hopsBefore int
 }
 
 func (p *preparation) readSchema(ctx context.Context) (*entail.Dataset, error) {
 	start := time.Now()
-	p.schema = &schemaReading{preparation: p, completeness: 1}
+	p.memory.Release() // of an earlier reading, during a traversal
+	p.schema = &schemaReading{preparation: p}
 	dataset, err := p.options.Reasoning.Read(ctx, p.schema)
 	if err != nil {
 		return nil, err
@@ -65,19 +65,21 @@ func (s *schemaReading) Ask(ctx context.Context, question entail.Question) solut
 	return func(yield func([]triples.Term, error) bool) {
 		p, options := s.preparation, s.preparation.options
 		planned, err := p.session.Plan(ctx, func(selection plan.Selection) (*plan.Query, error) {
-			options.Selection = selection
+			if options.Selection = selection; p.web != nil {
+				options.Selection = traverse.SchemaSelection(selection)
+			}
 			return plan.CompileQuestion(question, p.parsed.Dataset, options)
 		})
 		if err != nil {
 			yield(nil, err)
 			return
 		}
-		run := &operators.Run{Query: planned, Partial: p.outside.Partial && !p.isSchemaNeeded}
-		if run.Outside = p.session.Outside(planned, run.Partial); p.isCounted {
-			run.Analysis = new(operators.Analysis)
+		run := p.newRun(planned)
+		if run.Outside = p.session.Outside(planned, run.Partial); p.web != nil {
+			run.Outside = p.web.SchemaOutside(question.Kind, run.Outside)
 		}
 		// A blank node with a new label in each round would be a new mapping each time, and the rounds would never end.
-		p.rows(ctx, run)(func(row []triples.Term, err error) bool {
+		p.groundRows(ctx, run)(func(row []triples.Term, err error) bool {
 			return slices.ContainsFunc(row, p.session.IsDoubted) || yield(row, err)
 		})
 		s.note(run, question.Round)
@@ -88,7 +90,6 @@ func (s *schemaReading) note(run *operators.Run, round int) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.Queries++
-	s.isStale, s.completeness = s.isStale || run.Stale, min(s.completeness, run.Completeness)
 	counted := run.Analysis
 	if counted == nil {
 		return

@@ -1,7 +1,15 @@
 package node
 
 import (
+	"cmp"
+	"errors"
+	"fmt"
 	"time"
+
+	"github.com/triplemesh/triplemesh/internal/fetch"
+	"github.com/triplemesh/triplemesh/internal/limits"
+	"github.com/triplemesh/triplemesh/internal/traverse"
+	"github.com/triplemesh/triplemesh/internal/web"
 )
 
 // A Strategy says how a traversal finds its documents.
@@ -41,76 +49,32 @@ type Traversal struct {
 	Keep, Learn bool
 }
 
-// A Limit is something that kept a traversal from a document.
-type Limit string
+var strategies = map[Strategy]traverse.Strategy{"": traverse.Mixed, Mixed: traverse.Mixed, BottomUp: traverse.BottomUp, TopDown: traverse.TopDown}
 
-// The limits. The last two hold for one document, and the others are fields of [Traversal].
-const (
-	LimitDocuments    Limit = "max-documents"
-	LimitDepth        Limit = "max-depth"
-	LimitBytes        Limit = "max-bytes"
-	LimitTime         Limit = "max-time"
-	LimitBest         Limit = "best"
-	LimitDocumentSize Limit = "document-size"
-	LimitDocumentTime Limit = "document-time"
-)
-
-// An Ending says why a traversal has ended.
-type Ending string
-
-// The endings.
-const (
-	// Exhausted means that it ran out of links.
-	Exhausted Ending = "exhausted"
-	// Limited means that it met a limit, and so the answer may not be whole.
-	Limited Ending = "limit"
-	// Satisfied means that the query needed no more, as with ASK or LIMIT.
-	Satisfied Ending = "satisfied"
-)
-
-// Traversed tells what one run has read of the Web.
-type Traversed struct {
-	Strategy Strategy `json:"strategy"`
-	// End is empty for a plan that was not run.
-	End    Ending  `json:"end,omitempty"`
-	Limits []Limit `json:"limits,omitempty"`
-
-	// Read, Failed and Unread count the documents that it knew of. Contributed are some of those read.
-	Read        int `json:"read"`
-	Contributed int `json:"contributed"`
-	Failed      int `json:"failed"`
-	Unread      int `json:"unread"`
-	// Indexed are the documents in the overlay's summary, and Selected those of them that it did not rule out.
-	Indexed  int `json:"indexed"`
-	Selected int `json:"selected"`
-
-	// Requests include redirects and robots.txt. Cached are the documents whose content the peer had already.
-	Requests     int     `json:"requests"`
-	Cached       int     `json:"cached"`
-	Bytes        int64   `json:"bytes"`
-	Milliseconds float64 `json:"milliseconds"`
-
-	// Documents are those that were read or failed, in that order of time. For
-	// a plan that was not run, they are those that it would start from.
-	Documents []Visit `json:"documents,omitempty"`
+// resolved checks the options, and puts the defaults in.
+func (t Traversal) resolved() (options traverse.Options, err error) {
+	strategy, isKnown := strategies[t.Strategy]
+	switch {
+	case !isKnown:
+		return options, invalid{fmt.Errorf("the strategy is mixed, bottom-up or top-down, not %q", t.Strategy)}
+	case min(int64(t.Best), int64(t.MaxDocuments), int64(t.MaxDepth), t.MaxBytes, int64(t.MaxTime)) < 0:
+		return options, invalid{errors.New("a limit of a traversal must not be negative")}
+	case t.Best > 0 && t.Strategy != TopDown:
+		return options, invalid{errors.New("best is for the strategy top-down; max-documents bounds the others")}
+	case len(t.Seeds) > limits.Seeds:
+		return options, fmt.Errorf("%w: there are more than %d documents to start from", ErrTooLarge, limits.Seeds)
+	}
+	options = traverse.Options{
+		Strategy: strategy, Best: t.Best, SkipSeeAlso: t.SkipSeeAlso,
+		MaxDocuments: cmp.Or(t.MaxDocuments, limits.TraversalDocuments), MaxDepth: cmp.Or(t.MaxDepth, limits.TraversalDepth),
+		MaxBytes: cmp.Or(t.MaxBytes, limits.TraversalBytes), MaxTime: cmp.Or(t.MaxTime, limits.TraversalTime),
+	}
+	for _, seed := range t.Seeds {
+		url, ok := web.Locate(seed)
+		if !ok {
+			return options, invalid{fmt.Errorf("a document is named by an http or https URL without a user or password, not %q", fetch.Redact(seed))}
+		}
+		options.Seeds = append(options.Seeds, url)
+	}
+	return options, nil
 }
-
-// A Visit is one document of a traversal.
-type Visit struct {
-	// URL is that after redirects.
-	URL string `json:"url"`
-	// Via says what first led to it: query, seed, overlay, summary, link, seeAlso, sameAs or schema.
-	Via string `json:"via"`
-	// Depth is 1 for a document to start from, and one more for each link.
-	Depth   int   `json:"depth"`
-	Triples int   `json:"triples"`
-	Bytes   int64 `json:"bytes"`
-	Cached  bool  `json:"cached,omitempty"`
-	// Contributed is set if one of its triples is in a solution of one of the query's joins.
-	Contributed bool `json:"contributed,omitempty"`
-	// Failure says why it was not read.
-	Failure string `json:"failure,omitempty"`
-}
-
-// Traversed returns, after a run with [QueryOptions.Traversal], what it has read; else nil.
-func (q *Query) Traversed() *Traversed { return q.traversed }

@@ -37,6 +37,9 @@ func (n *Node) Update(ctx context.Context, update string, options QueryOptions) 
 	if options.SkipDuplicates {
 		return invalid{errors.New("skip-duplicates is for queries: an update must see all the data that it reads")}
 	}
+	if t := options.Traversal; t != nil && (t.Keep || t.Learn) {
+		return invalid{errors.New("keep and learn are for queries: an update makes only its own changes")}
+	}
 	release, err := n.engine.Reserve(sparql.Footprint(update))
 	if err != nil {
 		return err

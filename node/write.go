@@ -96,6 +96,9 @@ func (w *writer) read(q *Query, use func(solution []triples.Term) error) error {
 	if q.Stale() {
 		return errStale
 	}
+	if t := q.traversed; t != nil && t.End == Limited {
+		return fmt.Errorf("%w: the update needs all that is reachable, but its traversal met the limit %s", ErrTooLarge, t.Limits[0])
+	}
 	for _, source := range q.Sources() {
 		if source.Incomplete != "" {
 			return fmt.Errorf("%w: the update needs all that %s has, but %s", ErrSourceFailed, source.URL, source.Incomplete)

@@ -48,10 +48,11 @@ type Config struct {
 	Seed uint64
 	// Loss is the probability that a packet is lost, and is sent again as TCP would.
 	Loss float64
-	// Replicas, ShardSize, RepairAfter and AllowFetch are those of [node.Config].
+	// Replicas, ShardSize, RepairAfter, AllowFetch and HostRate are those of [node.Config].
 	Replicas, ShardSize int
 	RepairAfter         time.Duration
 	AllowFetch          []string
+	HostRate            float64
 
 	isMisinformed   bool // the cost models get random figures
 	isInVirtualTime bool // where the processors are never short
@@ -125,7 +126,7 @@ func (o *Overlay) openPatiently(ctx context.Context, i int, inviter *node.Node) 
 func (o *Overlay) open(ctx context.Context, i int, inviter *node.Node) (err error) {
 	config := node.Config{
 		Dir: o.folder(i), Listen: []string{memnet.Address(i)},
-		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize, RepairAfter: o.config.RepairAfter, AllowFetch: o.config.AllowFetch,
+		Replicas: o.config.Replicas, ShardSize: o.config.ShardSize, RepairAfter: o.config.RepairAfter, AllowFetch: o.config.AllowFetch, HostRate: o.config.HostRate,
 	}
 	seat := memnet.Seat{Network: o.network, Number: i, Seed: o.config.seedOf(i), Misinformed: o.config.isMisinformed, Slowness: o.config.slowness()}
 	if inviter != nil {
