@@ -23,11 +23,9 @@ import (
 
 // inMemory returns a fetcher that opens no socket, so that synctest's clock runs. Each connection serves one request.
 func inMemory(t *testing.T, handler http.HandlerFunc) *Fetcher {
-	f := New(Policy{}, Limits{})
-	f.transport.DisableKeepAlives = true
 	var servers sync.WaitGroup
 	t.Cleanup(servers.Wait)
-	f.transport.DialContext = func(context.Context, string, string) (net.Conn, error) {
+	f := NewOver(func(context.Context, string, string) (net.Conn, error) {
 		near, far := net.Pipe()
 		servers.Go(func() {
 			defer far.Close()
@@ -38,7 +36,8 @@ func inMemory(t *testing.T, handler http.HandlerFunc) *Fetcher {
 			}
 		})
 		return near, nil
-	}
+	})
+	f.transport.DisableKeepAlives = true
 	return f
 }
 

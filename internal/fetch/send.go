@@ -32,7 +32,7 @@ type Request struct {
 	// returned. The status is 0 where none came.
 	Sent func(status int)
 
-	header http.Header
+	header http.Header // of a Step
 }
 
 // A Response may have any status. Its body reads to [io.EOF] only if it is whole,
