@@ -9,7 +9,6 @@ import (
 	"github.com/triplemesh/triplemesh/internal/entail"
 	"github.com/triplemesh/triplemesh/internal/operators"
 	"github.com/triplemesh/triplemesh/internal/plan"
-	"github.com/triplemesh/triplemesh/internal/traverse"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -66,7 +65,7 @@ func (s *schemaReading) Ask(ctx context.Context, question entail.Question) solut
 		p, options := s.preparation, s.preparation.options
 		planned, err := p.session.Plan(ctx, func(selection plan.Selection) (*plan.Query, error) {
 			if options.Selection = selection; p.web != nil {
-				options.Selection = traverse.SchemaSelection(selection)
+				options.Selection = p.web.SchemaSelection(selection)
 			}
 			return plan.CompileQuestion(question, p.parsed.Dataset, options)
 		})

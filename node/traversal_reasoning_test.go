@@ -62,3 +62,10 @@ func TestRowsThatNeedNoReasoningAreNotSentAgain(t *testing.T) {
 	s.wantAnswer(options, `SELECT ?n { ?s :p ?n FILTER(?n = 1) } LIMIT 3`, "1, 1, 1")
 	s.wantAnswer(options, `SELECT ?s { ?s :q 2 FILTER NOT EXISTS { ?s :p 2 } }`, "")
 }
+
+func TestTheSummaryLeadsToMappingsOfTermsThatNoDocumentUses(t *testing.T) {
+	s := startSite(t, alone, map[string]string{"terms": `<#wrote> rdfs:domain :Author .`})
+	s.index(0, "terms")
+	s.insert(`:ann <terms#wrote> :verse .`)
+	s.wantAnswer(s.options(node.Traversal{}, node.RDFS), `SELECT ?who { ?who a :Author }`, ":ann")
+}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/qtree"
 	"github.com/triplemesh/triplemesh/internal/sparql"
-	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
 
@@ -22,7 +21,8 @@ type guide struct {
 	trees []*qtree.Tree
 	// joins rank the documents. beginnings, if there are any, select more.
 	joins, beginnings [][]sparql.Triple
-	selectors         []*qtree.Selector // nil after the joins have changed
+	singles           map[[3]triples.Term]bool // the joins, if each is one pattern
+	selectors         []*qtree.Selector        // nil after the joins have changed
 
 	// All that the selectors must know, and how much of it they do.
 	known               []triples.Quad
@@ -52,12 +52,9 @@ func newGuide(t *Traversal, trees []*qtree.Tree) *guide {
 	g := &guide{trees: trees, joins: t.scope.joins}
 	switch {
 	case t.isReasoning() || t.HasSources: // a match may then join with nothing that the summary or the graph has
-		g.joins = nil
+		g.joins, g.singles = nil, map[[3]triples.Term]bool{}
 		for _, pattern := range slices.Concat(t.scope.joins...) {
-			g.joins = append(g.joins, []sparql.Triple{patternOf(termsOf(pattern))})
-		}
-		if t.Rules.SameAs {
-			g.widen([]sparql.Triple{patternOf([3]triples.Term{1: vocabulary.SameAs})})
+			g.selectFor(termsOf(pattern))
 		}
 	case t.Strategy == Mixed:
 		for _, patterns := range g.joins {
@@ -78,10 +75,10 @@ func (g *guide) know(terms [3]triples.Term) {
 	g.known = append(g.known, triples.Quad{Subject: terms[0], Predicate: terms[1], Object: terms[2]})
 }
 
-// widen is not called during a ranking.
-func (g *guide) widen(patterns []sparql.Triple) {
-	for _, pattern := range patterns {
-		g.joins, g.selectors = append(slices.Clip(g.joins), []sparql.Triple{pattern}), nil
+// selectFor adds a join of one pattern. It is not called during a ranking.
+func (g *guide) selectFor(terms [3]triples.Term) {
+	if !g.singles[terms] {
+		g.singles[terms], g.joins, g.selectors = true, append(g.joins, []sparql.Triple{patternOf(terms)}), nil
 	}
 }
 

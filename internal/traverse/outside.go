@@ -21,9 +21,12 @@ func (t *Traversal) Selection(others plan.Selection) plan.Selection {
 	}
 }
 
-// SchemaSelection is Selection for the questions about a schema, which reads the overlay's mappings where they are.
-func SchemaSelection(others plan.Selection) plan.Selection {
-	return func(pattern sparql.Triple) plan.Providers { return selectionOr(others, pattern) }
+// SchemaSelection is Selection for the questions about a schema, which read the overlay's mappings where they are.
+func (t *Traversal) SchemaSelection(others plan.Selection) plan.Selection {
+	return func(pattern sparql.Triple) plan.Providers {
+		t.schemaPatterns.Store(termsOf(pattern), nil)
+		return selectionOr(others, pattern)
+	}
 }
 
 func selectionOr(others plan.Selection, pattern sparql.Triple) plan.Providers {

@@ -73,21 +73,24 @@ func (t *Traversal) widen(ctx context.Context) error {
 	if err != nil || schema == nil {
 		return err
 	}
-	var added []sparql.Triple
 	for _, pattern := range t.scope.patterns {
 		for premise := range schema.Premises(termsOf(pattern)) {
-			key := t.graph.numbered(premise)
-			if !slices.Contains(t.rules[key], rule{noTwins, viaLink}) {
-				t.demand(key, viaLink)
-				added = append(added, patternOf(premise))
-			}
+			t.demand(t.graph.numbered(premise), viaLink)
 			if err := t.account(); err != nil {
 				return err
 			}
 		}
 	}
-	if t.followMatches(); t.guide != nil {
-		t.guide.widen(added)
+	if t.followMatches(); t.guide == nil {
+		return nil
+	}
+	for _, pattern := range slices.Concat(t.scope.joins...) {
+		for premise := range schema.Premises(termsOf(pattern)) {
+			t.guide.selectFor(premise)
+		}
+	}
+	for terms := range t.schemaPatterns.Range {
+		t.guide.selectFor(terms.([3]triples.Term))
 	}
 	return nil
 }

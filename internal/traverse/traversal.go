@@ -92,6 +92,9 @@ type Traversal struct {
 	// pulled has the patterns for which the graph has all of the overlay's matches. It is complete before the plan is made.
 	pulled map[[3]triples.Term]bool
 
+	// schemaPatterns has as its keys the terms of those that the schema is read with. The summary may have matches for them.
+	schemaPatterns sync.Map
+
 	began time.Time
 	stop  context.CancelCauseFunc
 	ended chan struct{} // nil unless it was started
