@@ -19,6 +19,8 @@ var ErrUnwritable = spell.ErrUnwritable
 // error it writes nothing more.
 type Writer interface {
 	Write(triples.Quad) error
+	// Flush passes on the quads so far.
+	Flush() error
 	// Close ends the document, not the io.Writer. Do not close a document that is incomplete.
 	Close() error
 }
@@ -74,6 +76,14 @@ func (w *writer) Write(q triples.Quad) error {
 		w.last = q
 	}
 	return w.out.Send()
+}
+
+func (w *writer) Flush() error {
+	if statement, ok := w.layout.(*turtle); ok { // a reader cannot use it before its full stop
+		statement.end(w.last)
+		w.last = triples.Quad{}
+	}
+	return w.out.Flush()
 }
 
 func (w *writer) Close() error {

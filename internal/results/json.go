@@ -1,6 +1,8 @@
 package results
 
 import (
+	"strings"
+
 	"github.com/triplemesh/triplemesh/internal/spell"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -11,7 +13,7 @@ var termTypes = [...]string{triples.KindIRI: "uri", triples.KindBlank: "bnode", 
 type jsonLayout struct {
 	*spell.Output
 	variables []string
-	comma     string // before the next row
+	gap       string // before the next row
 }
 
 func (l *jsonLayout) boolean(value string) { l.Put(`{"head":{},"boolean":`, value, "}\n") }
@@ -25,11 +27,12 @@ func (l *jsonLayout) head(variables []string) {
 		comma = ","
 	}
 	l.Put(`]},"results":{"bindings":[`)
+	l.gap = "\n"
 }
 
 func (l *jsonLayout) row(terms []triples.Term) {
-	l.Put(l.comma, "\n{")
-	l.comma = ","
+	l.Put(l.gap, "{")
+	l.gap = ",\n"
 	comma := ""
 	for i, term := range terms {
 		if term.IsZero() {
@@ -45,4 +48,15 @@ func (l *jsonLayout) row(terms []triples.Term) {
 	l.Put("}")
 }
 
-func (l *jsonLayout) end() { l.Put("\n]}}\n") }
+// endLine moves the comma to the start of the next row, which may never come.
+func (l *jsonLayout) endLine() {
+	if comma, isOpen := strings.CutSuffix(l.gap, "\n"); isOpen {
+		l.Put("\n")
+		l.gap = comma
+	}
+}
+
+func (l *jsonLayout) end() {
+	l.endLine()
+	l.Put("]}}\n")
+}

@@ -74,6 +74,8 @@ func (a Answer) MarshalJSON() ([]byte, error) {
 type Writer interface {
 	// Write takes a term for each variable, zero where it is unbound. For ASK, a row means yes.
 	Write(row []triples.Term) error
+	// Flush passes on the rows so far, as whole lines.
+	Flush() error
 	// Close ends the document, not the io.Writer. Do not close an answer that is incomplete.
 	Close() error
 }
@@ -126,6 +128,13 @@ func (w *writer) Write(row []triples.Term) error {
 		w.layout.row(row)
 	}
 	return w.out.Send()
+}
+
+func (w *writer) Flush() error {
+	if json, ok := w.layout.(*jsonLayout); ok {
+		json.endLine()
+	}
+	return w.out.Flush()
 }
 
 func (w *writer) Close() error {

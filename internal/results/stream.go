@@ -59,6 +59,22 @@ func Stream(r io.Reader, format Format, variables []string, visit func(row []tri
 	return s.Outline, err
 }
 
+// Follow is [Stream] for an answer whose head comes first, as a peer's does. A row has the variables of that, and may be kept.
+func Follow(r io.Reader, format Format, visit func(variables []string, row []triples.Term) error) (Outline, error) {
+	s := &stream{columns: map[string]int{}, takesAll: true}
+	s.visit = func(found []triples.Term) error {
+		row := make([]triples.Term, len(s.Variables))
+		for i, name := range s.Variables {
+			if column, ok := s.columns[name]; ok {
+				row[i] = found[column]
+			}
+		}
+		return visit(s.Variables, row)
+	}
+	err := s.read(r, format)
+	return s.Outline, err
+}
+
 // A stream makes rows of the bindings that a syntax finds.
 type stream struct {
 	Outline

@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/triplemesh/triplemesh/internal/terminal"
+	"github.com/triplemesh/triplemesh/triples"
 )
 
 // WriteTable writes an answer for people to read, and reports whether a cell was cut to fit.
@@ -12,11 +13,16 @@ func (a Answer) WriteTable(to terminal.Screen, names *Names) (isCut bool, err er
 		_, err := fmt.Fprintln(to, len(a.Rows) > 0)
 		return false, err
 	}
-	rows := make([][]string, len(a.Rows))
-	for i, row := range a.Rows {
+	return to.Table(a.Variables, names.Cells(a.Rows))
+}
+
+// Cells spells rows for a table.
+func (n *Names) Cells(rows [][]triples.Term) [][]string {
+	cells := make([][]string, len(rows))
+	for i, row := range rows {
 		for _, term := range row {
-			rows[i] = append(rows[i], names.term(term))
+			cells[i] = append(cells[i], n.term(term))
 		}
 	}
-	return to.Table(a.Variables, rows)
+	return cells
 }

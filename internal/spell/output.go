@@ -55,8 +55,17 @@ func (o *Output) Err() error { return o.err }
 // Send passes on what has been put if it fills a piece, and returns the first failure.
 func (o *Output) Send() error {
 	if len(o.pending) >= pieceBytes {
-		o.flush()
+		return o.Flush()
 	}
+	return o.err
+}
+
+// Flush passes on all that has been put, and returns the first failure.
+func (o *Output) Flush() error {
+	if o.err == nil && len(o.pending) > 0 {
+		_, o.err = o.to.Write(o.pending)
+	}
+	o.pending = o.pending[:0]
 	return o.err
 }
 
@@ -65,14 +74,6 @@ func (o *Output) Close() error {
 	if errors.Is(o.err, errClosed) {
 		return nil
 	}
-	o.flush()
 	defer o.Fail(errClosed)
-	return o.err
-}
-
-func (o *Output) flush() {
-	if o.err == nil && len(o.pending) > 0 {
-		_, o.err = o.to.Write(o.pending)
-	}
-	o.pending = o.pending[:0]
+	return o.Flush()
 }
