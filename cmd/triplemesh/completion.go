@@ -52,6 +52,7 @@ var flagValues = map[string][]string{
 	"query format": append([]string{"table\tfor people", "csv\tplain text of each term", "tsv\tterms as in Turtle", "json\tSPARQL JSON", "xml\tSPARQL XML"}, graphFormats...),
 	"routing":      {"auto\tlet the peers choose", "parallel\task holders at once", "sequential\tpass the plan from one to the next"},
 	"reasoning":    {"rdfs", "sameas", "rdfs,sameas"},
+	"strategy":     {"mixed\tlinks and the summary", "bottom-up\tonly links", "top-down\tonly the summary"},
 	"explain":      {"plan\tthe estimates", "analyze\trun it and count the work"},
 	"allow-fetch":  {"public"},
 	"index":        {"all"},
@@ -65,7 +66,7 @@ func addCompletions(command *cobra.Command) {
 	files := cobra.FixedCompletions(nil, cobra.ShellCompDirectiveDefault)
 	if strings.Contains(command.Use, "FILE|") {
 		command.ValidArgsFunction = files
-	} else if complete := argumentsFromPeer[command.Name()]; complete != nil && command.ValidArgsFunction == nil {
+	} else if complete := argumentsFromPeer[command.CommandPath()]; complete != nil {
 		command.ValidArgsFunction = askPeer(complete)
 	}
 	command.LocalFlags().VisitAll(func(flag *pflag.Flag) {
@@ -88,13 +89,13 @@ func addCompletions(command *cobra.Command) {
 	})
 }
 
-// argumentsFromPeer are by the name of a command. With no peer there is nothing to offer.
+// argumentsFromPeer are by the path of a command. With no peer there is nothing to offer.
 var argumentsFromPeer = map[string]func(context.Context, *client.Client) []string{
-	"forget": func(ctx context.Context, peer *client.Client) []string {
+	"triplemesh forget": func(ctx context.Context, peer *client.Client) []string {
 		status, _ := peer.Status(ctx)
 		return status.SilentPeers
 	},
-	"drop": func(ctx context.Context, peer *client.Client) (predicates []string) {
+	"triplemesh index drop": func(ctx context.Context, peer *client.Client) (predicates []string) {
 		indexes, _ := peer.Indexes(ctx)
 		for _, index := range indexes {
 			predicates = append(predicates, index.Predicate)

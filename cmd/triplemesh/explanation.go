@@ -25,6 +25,7 @@ func printExplanation(to io.Writer, e *node.Explanation, prefixes map[string]str
 		}
 	}
 	printSources(to, e.Sources)
+	printDocuments(to, e.Traversal)
 	if s := e.Schema; s != nil {
 		screen.Hang("", "", terminal.Plain, fmt.Sprintf("Reasoning: %s. Read %s first, in %.1f ms: %s, %s, %s, %s.", s.Reasoning, count(s.Mappings, "mapping"), s.Milliseconds,
 			count(s.Queries, "query"), count(s.Messages, "message"), count(s.Hops, "hop"), count(s.Bytes, "byte")))
@@ -39,7 +40,7 @@ func printExplanation(to io.Writer, e *node.Explanation, prefixes map[string]str
 	}
 	screen.Hang("", "", terminal.Plain, summary+".")
 	printNotes(to, names.Legend())
-	caveats := httpapi.Caveats{Completeness: 1, Sources: httpapi.CaveatsOfSources(e.Sources)}
+	caveats := httpapi.Caveats{Completeness: 1, Sources: httpapi.CaveatsOfSources(e.Sources), Traversal: httpapi.CaveatsOfTraversal(e.Traversal)}
 	if e.Analysis != nil {
 		caveats.Stale, caveats.Completeness = e.Stale, e.Completeness
 	}

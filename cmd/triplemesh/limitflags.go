@@ -22,6 +22,26 @@ func addLimitFlags(command *cobra.Command, config *node.Config) {
 	flags.Var((*size)(&config.SpillSpace), "spill-space", "the disk space for large sorts and groups"+byDefault(humanize.IBytes(limits.SpillSpace)))
 }
 
+func addHostRateFlag(command *cobra.Command, perSecond *float64) {
+	*perSecond = limits.HostRate
+	command.Flags().Var((*rate)(perSecond), "host-rate", "the `requests` a second that all traversals of a peer may make of one host")
+}
+
+// A rate is a flag for so many a second.
+type rate float64
+
+func (*rate) Type() string     { return "rate" }
+func (r *rate) String() string { return strconv.FormatFloat(float64(*r), 'f', -1, 64) }
+
+func (r *rate) Set(text string) error {
+	perSecond, err := strconv.ParseFloat(text, 64)
+	if err != nil || !(perSecond > 0) || math.IsInf(perSecond, 1) {
+		return errors.New("a rate is a number above zero, such as 10 or 0.5")
+	}
+	*r = rate(perSecond)
+	return nil
+}
+
 // A size is a flag for a number of bytes.
 type size int64
 

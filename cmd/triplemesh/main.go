@@ -85,7 +85,7 @@ Every flag can also be set in the environment: --shard-size is ` + environmentPr
 	root.SetVersionTemplate("{{.Version}}")
 	root.SetFlagErrorFunc(explainFlagError)
 	addGroup(root, "Start and share", newServeCommand(), newInviteCommand(), newTokenCommand(), newSimulateCommand())
-	addGroup(root, "Work with data", newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(), newIndexCommand(), newSourceCommand())
+	addGroup(root, "Work with data", newLoadCommand(), newQueryCommand(), newUpdateCommand(), newExportCommand(), newIndexCommand(), newSourceCommand(), newWebCommand())
 	addGroup(root, "Look after a peer", newOperatingCommands()...)
 	help := newHelpCommand()
 	addGroup(root, "About this program", newVersionCommand(), newCompletionCommand(), help)
@@ -110,10 +110,9 @@ func commandsFrom(command *cobra.Command) []*cobra.Command {
 // fromEnvironment annotates a flag that was not typed, and so gives way to one that was.
 const fromEnvironment = "environment"
 
-func isTyped(command *cobra.Command, name string) bool {
-	flag := command.Flag(name)
-	return flag.Changed && flag.Annotations[fromEnvironment] == nil
-}
+func isTyped(command *cobra.Command, name string) bool { return wasTyped(command.Flag(name)) }
+
+func wasTyped(flag *pflag.Flag) bool { return flag.Changed && flag.Annotations[fromEnvironment] == nil }
 
 // readEnvironment sets the flags that the command line has left out. TRIPLEMESH_VERSION is left to install scripts.
 func readEnvironment(flags *pflag.FlagSet) (err error) {

@@ -24,6 +24,7 @@ var otherWords = map[string][]string{
 	"check":  {"fsck", "repair", "verify"},
 	"add":    {"build", "create"},
 	"list":   {"ls", "show"},
+	"show":   {"list", "ls", "status"},
 	"drop":   {"delete", "remove", "rm"},
 }
 

@@ -31,9 +31,10 @@ func warn(to io.Writer, caveats httpapi.Caveats) {
 		printWarning(to, staleness)
 	}
 	warnOfSources(to, caveats.Sources)
+	isLimited := caveats.Traversal != nil && warnOfLimits(to, caveats.Traversal.Traversed)
 	if caveats.Completeness < 1 {
 		verdict := "the answer is not whole. Only %d%% of the shards that it needs could be reached"
-		if len(caveats.Sources.Failed)+len(caveats.Sources.Incomplete) > 0 {
+		if len(caveats.Sources.Failed)+len(caveats.Sources.Incomplete) > 0 || isLimited {
 			verdict = "the answer may not be whole. Its completeness is %d%%"
 		}
 		// Rounded down, so that it never says 100%.
@@ -43,7 +44,7 @@ func warn(to io.Writer, caveats httpapi.Caveats) {
 }
 
 func warnOfSources(to io.Writer, sources httpapi.SourceCaveats) {
-	tell := func(all []httpapi.SourceCaveat, what, beforeReason string) {
+	tell := func(all []httpapi.Caveat, what, beforeReason string) {
 		for _, source := range all {
 			text := fmt.Sprintf(what, source.URL)
 			if source.Reason != "" {

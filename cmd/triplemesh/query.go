@@ -1,10 +1,8 @@
 package main
 
 import (
-	"context"
 	"errors"
 	"fmt"
-	"io"
 	"net/url"
 	"slices"
 	"strings"
@@ -13,9 +11,6 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/triplemesh/triplemesh/internal/client"
-	"github.com/triplemesh/triplemesh/internal/rdfio"
-	"github.com/triplemesh/triplemesh/internal/results"
-	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/terminal"
 	"github.com/triplemesh/triplemesh/node"
 )
@@ -26,18 +21,11 @@ const (
 	formatChoices = "table, json, xml, csv or tsv for SELECT and ASK; ttl, nt, nq, trig, xml or json for CONSTRUCT and DESCRIBE"
 )
 
-// answerTypes are what --format asks the peer for. The query's form decides among several.
-var answerTypes = map[string][]string{
-	"":      {results.JSON.MediaType(), rdfio.Turtle.MediaType()},
-	"table": {results.JSON.MediaType()},
-	"json":  {results.JSON.MediaType(), rdfio.JSONLD.MediaType()},
-	"xml":   {results.XML.MediaType(), rdfio.RDFXML.MediaType()},
-	"csv":   {results.CSV.MediaType()},
-	"tsv":   {results.TSV.MediaType()},
-}
-
 // requestOptions are flags that go to the peer as parameters of the same name.
-type requestOptions struct{ *pflag.FlagSet }
+type requestOptions struct {
+	*pflag.FlagSet
+	traversal traversalFlags
+}
 
 // newRequestOptions has those that queries and updates share.
 func newRequestOptions() requestOptions {
@@ -48,35 +36,50 @@ func newRequestOptions() requestOptions {
 	flags.String("base", "", "the `IRI` for resolving relative ones (default: the file's URL, else the endpoint's)")
 	flags.Bool("union-default-graph", false, "make the default graph the merge of all graphs")
 	flags.StringArray("source", nil, "the `URL` of a SPARQL endpoint to read as one graph with the overlay; repeatable")
-	return requestOptions{flags}
+	return requestOptions{flags, newTraversalFlags()}
+}
+
+func (o requestOptions) addTo(command *cobra.Command) {
+	command.Flags().AddFlagSet(o.FlagSet)
+	o.traversal.addTo(command)
 }
 
 // parameters gives a file the base that load would, so that their relative IRIs agree.
 func (o requestOptions) parameters(file string) (url.Values, error) {
-	parameters := url.Values{}
+	parameters, err := o.traversal.parameters()
+	if err != nil {
+		return nil, err
+	}
 	if file != "" && file != standardInput {
 		parameters.Set("base", fileURL(file))
 	}
-	o.VisitAll(func(flag *pflag.Flag) {
-		if list, ok := flag.Value.(pflag.SliceValue); ok {
-			parameters[flag.Name] = list.GetSlice()
-		} else if flag.Changed {
+	return parameters, addParameters(parameters, o.FlagSet)
+}
+
+// addParameters adds the flags that are set, under their names.
+func addParameters(parameters url.Values, flags *pflag.FlagSet) (err error) {
+	flags.VisitAll(func(flag *pflag.Flag) {
+		list, isList := flag.Value.(pflag.SliceValue)
+		switch {
+		case !flag.Changed:
+		case !isList:
 			parameters.Set(flag.Name, flag.Value.String())
+		case flag.Annotations[fromEnvironment] != nil && valueOf(flag) == "URL":
+			// The environment has one value for all. Commas may be a URL's own.
+			parameters[flag.Name] = strings.Fields(list.GetSlice()[0])
+		case slices.Contains(list.GetSlice(), "") && valueOf(flag) == "URL": // the peer would take it for a form's empty field
+			err = fmt.Errorf("--%s is empty: give the URL", flag.Name)
+		default:
+			parameters[flag.Name] = list.GetSlice()
 		}
 	})
-	// The environment has one value for all. Commas may be a URL's own.
-	if o.Lookup("source").Annotations[fromEnvironment] != nil {
-		parameters["source"] = strings.Fields(parameters.Get("source"))
-	}
-	if slices.Contains(parameters["source"], "") { // the peer would take it for a form's empty field
-		return nil, errors.New("--source is empty: give the URL of a SPARQL endpoint")
-	}
-	return parameters, nil
+	return err
 }
 
 func newQueryCommand() *cobra.Command {
 	var file, format string
 	options := newRequestOptions()
+	options.traversal.addHarvestFlags()
 	explain := options.String("explain", "", "show `how` it is answered: plan for the estimates, or analyze to run it and count the work")
 	options.StringArray("default-graph-uri", nil, "the `IRI` of a graph to merge into the default graph, as FROM does; repeatable")
 	options.StringArray("named-graph-uri", nil, "the `IRI` of a named graph, as FROM NAMED does; repeatable")
@@ -94,6 +97,9 @@ SELECT gives a table, and CONSTRUCT and DESCRIBE give Turtle. For another progra
   triplemesh query -f report.rq --spreadsheet > report.csv
   # Together with an outside endpoint
   triplemesh query -f report.rq --source https://example.org/sparql
+  # Live from the Web, by following the links of the query's IRIs
+  triplemesh query --traverse 'SELECT * { <https://example.org/people/ada#me> ?p ?o }'
+  triplemesh query -f report.rq --seed-url https://example.org/people/ --max-documents 500
   # Why is it slow?
   triplemesh query -f report.rq --explain analyze`,
 	}, func(command *cobra.Command, args []string, peer *client.Client) error {
@@ -114,15 +120,16 @@ SELECT gives a table, and CONSTRUCT and DESCRIBE give Turtle. For another progra
 		if err != nil {
 			return err
 		}
-		view := display{command.Context(), command.OutOrStdout(), text, parameters.Get("base")}
+		view := display{command.Context(), command.OutOrStdout(), text, parameters.Get("base"), parameters.Has("traverse")}
 		accept, show, err := view.choose(strings.ToLower(format), *explain != "")
 		if err != nil {
 			return formatError(err)
 		}
 		caveats, err := peer.Query(command.Context(), text, parameters, accept, show)
 		if isUnread := errors.Is(err, terminal.ErrUnread); err == nil || isUnread {
+			printTraversal(command.ErrOrStderr(), caveats.Traversal)
 			warn(command.ErrOrStderr(), caveats)
-			if mayLack := *partial || *skips || len(parameters["source"]) > 0 && !isUnread; mayLack && *explain == "" && caveats.IsUntold {
+			if mayLack := *partial || *skips || (parameters.Has("source") || parameters.Has("traverse")) && !isUnread; mayLack && *explain == "" && caveats.IsUntold {
 				why := "was lost on the way, as a proxy that drops HTTP trailers would do."
 				if isUnread {
 					why = "comes at its end, which was not read."
@@ -139,71 +146,8 @@ SELECT gives a table, and CONSTRUCT and DESCRIBE give Turtle. For another progra
 	})
 	command.Flags().StringVarP(&file, "file", "f", "", "read the query from a `file`; - is standard input")
 	command.Flags().StringVar(&format, "format", "", "the `format`: table, json, xml, csv or tsv; for a graph ttl, nt, nq, trig, rdfxml or jsonld (default: table or ttl)")
-	command.Flags().AddFlagSet(options.FlagSet)
+	options.addTo(command)
 	return command
-}
-
-// A display prints the response to a query.
-type display struct {
-	ctx         context.Context
-	out         io.Writer
-	query, base string
-}
-
-// choose returns the media types to ask for, and the function that prints the response.
-func (d display) choose(format string, isExplanation bool) (accept []string, show func(client.Answer) error, err error) {
-	isForPeople := format == "" || format == "table"
-	switch {
-	case !isExplanation:
-	case format == "json" || format == "" && terminalWidth(d.out) == 0:
-		return nil, client.CopyTo(d.out), nil
-	case isForPeople:
-		return nil, d.showExplanation, nil
-	default:
-		return nil, nil, fmt.Errorf("--explain writes table or json, not %s", format)
-	}
-	if accept = answerTypes[format]; accept == nil {
-		syntax, err := rdfio.ParseFormat(format)
-		if err != nil {
-			return nil, nil, fmt.Errorf("unknown format %q; choose %s", format, formatChoices)
-		}
-		accept = []string{syntax.MediaType()}
-	}
-	return accept, func(body client.Answer) error {
-		if isForPeople && body.MediaType == results.JSON.MediaType() {
-			return d.showTable(body)
-		}
-		return client.CopyTo(d.out)(body)
-	}, nil
-}
-
-func (d display) showExplanation(body client.Answer) error {
-	var explanation node.Explanation
-	if err := client.DecodeJSON(&explanation)(body); err != nil {
-		return err
-	}
-	printExplanation(d.out, &explanation, d.prefixes())
-	return nil
-}
-
-func (d display) showTable(body io.Reader) error {
-	answer, err := results.Read(body, results.JSON)
-	if err == nil {
-		_, err = io.Copy(io.Discard, body) // up to the trailers, whose warnings also hold for a table that is read in part
-	}
-	if err != nil {
-		return fmt.Errorf("reading the answer: %w", err)
-	}
-	return printAnswer(d.ctx, d.out, answer, d.prefixes(), "--format tsv")
-}
-
-// prefixes returns none for a query that only the peer can read.
-func (d display) prefixes() map[string]string {
-	query, err := sparql.ParseQuery(d.query, d.base)
-	if err != nil {
-		return nil
-	}
-	return query.Prefixes
 }
 
 func newUpdateCommand() *cobra.Command {
@@ -234,6 +178,6 @@ func newUpdateCommand() *cobra.Command {
 		return err
 	})
 	command.Flags().StringVarP(&file, "file", "f", "", "read the update from a `file`; - is standard input")
-	command.Flags().AddFlagSet(options.FlagSet)
+	options.addTo(command)
 	return command
 }

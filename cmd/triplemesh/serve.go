@@ -70,6 +70,7 @@ Files are loaded unless their content was loaded at an earlier start, also with 
 	flags.DurationVar(&f.slowQuery, "slow-query", 0, "log each query or update that takes this long, with its text")
 	addLimitFlags(command, &f.config)
 	addAllowFetchFlag(command, &f.config.AllowFetch)
+	addHostRateFlag(command, &f.config.HostRate)
 	flags.StringVar(&f.credentialsFile, "credentials", "", "a `file` of logins for outside endpoints, in lines of "+credentialForms)
 	f.addFlags(command)
 	return withLogFlags(command)

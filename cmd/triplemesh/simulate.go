@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/triplemesh/triplemesh/internal/htmlreport"
+	"github.com/triplemesh/triplemesh/internal/httpapi"
 	"github.com/triplemesh/triplemesh/internal/terminal"
 	"github.com/triplemesh/triplemesh/internal/workload"
 	"github.com/triplemesh/triplemesh/node"
@@ -35,6 +36,8 @@ type simulateFlags struct {
 	query, file, routing string
 	reasoning            string
 	base                 string // of the query
+	traversing           traversalFlags
+	traversal            *node.Traversal
 	web                  webFlags
 	generate             int
 	indexes              []string
@@ -83,6 +86,10 @@ while, and counts how many fail or are answered wrongly.`,
 	flags.StringVar(&f.report, "report", "", "write an HTML page with plots of balance, messages and latency to this `file`")
 	f.web.addFlags(command, "stay up, and serve the first peer at `HOST:PORT`")
 	addAllowFetchFlag(command, &f.config.AllowFetch)
+	addHostRateFlag(command, &f.config.HostRate)
+	f.traversing = newTraversalFlags()
+	f.traversing.addHarvestFlags()
+	f.traversing.addTo(command)
 	f.founding.addFlags(command)
 	f.comparing.addFlags(command)
 	f.addFaultFlags(command)
@@ -184,7 +191,10 @@ func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err err
 			f.base = fileURL(f.file)
 		}
 	}
-	isExample := len(paths) == 0 && f.generate == 0
+	if err := f.prepareTraversal(command); err != nil {
+		return err
+	}
+	isExample := len(paths) == 0 && f.generate == 0 && f.traversal == nil
 	if isExample && f.query == "" && f.folder == "" {
 		f.query = exampleQuery
 	}
@@ -203,8 +213,20 @@ func (f *simulateFlags) prepare(command *cobra.Command, paths []string) (err err
 	return f.prepareReport(command)
 }
 
+func (f *simulateFlags) prepareTraversal(command *cobra.Command) error {
+	parameters, err := f.traversing.parameters()
+	if err == nil {
+		f.traversal, err = httpapi.ParseTraversal(parameters)
+	}
+	// The others would ask strangers' hosts the same many times over.
+	if err == nil && f.traversal != nil && (f.query == "" || f.compare || f.folder != "" || f.report != "" || command.Flags().Changed("churn")) {
+		return errors.New("--traverse is for one --query or --file, without --compare, --churn or --report; over HTTP, each request gives its own")
+	}
+	return err
+}
+
 func (f *simulateFlags) queryOptions() node.QueryOptions {
-	return node.QueryOptions{Routing: node.Routing(f.routing), Reasoning: node.Reasoning(f.reasoning), Base: f.base}
+	return node.QueryOptions{Routing: node.Routing(f.routing), Reasoning: node.Reasoning(f.reasoning), Base: f.base, Traversal: f.traversal}
 }
 
 func (f *simulateFlags) ask(command *cobra.Command, overlay *simulate.Overlay, sources []source) (found outcome, err error) {
@@ -252,6 +274,9 @@ func (f *simulateFlags) load(command *cobra.Command, peer *node.Node, sources []
 			return err
 		}
 	} else if len(sources) == 0 {
+		if f.traversal != nil { // the Web is its data
+			return nil
+		}
 		loaded, err := peer.Load(command.Context(), bytes.NewReader(exampleData), node.LoadOptions{Format: "turtle"})
 		if err == nil {
 			fmt.Fprintf(chatter(command), "Loaded the example: %s about moons.\n", count(loaded.Quads, "triple"))

@@ -28,12 +28,16 @@ func printAnswer(ctx context.Context, to io.Writer, answer results.Answer, prefi
 	if err != nil || screen.Width == 0 || answer.IsAsk {
 		return err
 	}
-	summary := count(len(answer.Rows), "row") + "."
+	printBelowTable(to, len(answer.Rows), isCut, names, ifCut)
+	return nil
+}
+
+func printBelowTable(to io.Writer, rows int, isCut bool, names *results.Names, ifCut string) {
+	summary := count(rows, "row") + "."
 	if isCut {
 		summary += " Cells with … are cut to fit; " + ifCut + " shows them whole."
 	}
-	printNotes(to, append(terminal.Wrap(summary, screen.Width), names.Legend()...))
-	return nil
+	printNotes(to, append(terminal.Wrap(summary, terminalWidth(to)), names.Legend()...))
 }
 
 func printNotes(to io.Writer, lines []string) {

@@ -30,7 +30,7 @@ const (
 
 var (
 	// ErrBrokenOff marks an answer that began and did not end.
-	ErrBrokenOff = errors.New("the answer broke off and is not whole: a peer was lost, a source failed (the peer's log names it), the timeout passed, it was cancelled, or the format cannot express a later part")
+	ErrBrokenOff = errors.New("the answer broke off and is not whole: a peer was lost, a source failed (the peer's log names it), documents could not be kept, the timeout passed, it was cancelled, or the format cannot express a later part")
 	// ErrNotOffered marks an answer that comes in none of the accepted media types.
 	ErrNotOffered = errors.New("the answer does not come in that format")
 )

@@ -3,7 +3,6 @@ package httpapi
 import (
 	"crypto/tls"
 	"errors"
-	"iter"
 	"net"
 	"net/http"
 	"strings"
@@ -12,8 +11,11 @@ import (
 )
 
 // An answer is sent in pieces of this size. A failure within the first still
-// gets its status code.
+// gets its status code, unless that was pushed.
 const pieceSize = 64 << 10
+
+// bufferingHeader keeps nginx from holding back what should arrive as it is made.
+const bufferingHeader = "X-Accel-Buffering"
 
 // errHeadSent ends the work for a HEAD request once its status is known.
 var errHeadSent = errors.New("the headers are sent")
@@ -58,6 +60,18 @@ func (a *answer) send() error {
 	return err
 }
 
+// push sends what there is at once. From then on a failure breaks the connection.
+func (a *answer) push() error {
+	if !a.begun && len(a.piece) == 0 { // ASK says nothing before its end
+		return nil
+	}
+	a.w.Header().Set(bufferingHeader, "no")
+	if err := a.send(); err != nil {
+		return err
+	}
+	return http.NewResponseController(a.w).Flush()
+}
+
 // breakOff ends the connection, so that no client takes the answer for whole.
 func (a *answer) breakOff(cause error) {
 	report := log.Infow
@@ -78,24 +92,6 @@ func (a *answer) breakOff(cause error) {
 		}
 	}
 	panic(http.ErrAbortHandler)
-}
-
-// An encoder writes rows or quads.
-type encoder[T any] interface {
-	Write(T) error
-	Close() error
-}
-
-func encodeAll[T any](to encoder[T], items iter.Seq2[T, error]) error {
-	for item, err := range items {
-		if err == nil {
-			err = to.Write(item)
-		}
-		if err != nil {
-			return err
-		}
-	}
-	return to.Close()
 }
 
 // end takes the outcome of encoding, and returns the error that can still get a status code.

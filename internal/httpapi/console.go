@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"io"
+	"iter"
 	"net/http"
 
 	"github.com/triplemesh/triplemesh/internal/console"
@@ -42,7 +43,7 @@ func (o outcome) send(w io.Writer, r *http.Request, err error) {
 func beginBody(w http.ResponseWriter) {
 	w.Header().Set("Content-Type", "application/octet-stream")
 	w.Header().Set("Cache-Control", "no-store")
-	w.Header().Set("X-Accel-Buffering", "no") // or nginx holds the progress back
+	w.Header().Set(bufferingHeader, "no")
 }
 
 func consoleFile(w http.ResponseWriter, r *http.Request, _ *node.Node) error {
@@ -78,43 +79,49 @@ func (s *Server) consoleAnswer(w http.ResponseWriter, r *http.Request, peer *nod
 		return err
 	}
 	rows := func(f results.Format) results.Writer { return results.NewWriter(w, f, q.Variables(), q.IsAsk()) }
+	push := http.NewResponseController(w).Flush
 	var end outcome
 	beginBody(w)
 	switch as := given.Get("as"); {
 	case as == "journey":
-		end.Journey, err = encodeAnalyzed(r.Context(), rows(results.JSON), q)
+		err = encodeAll(r, rows(results.JSON), analyzedRows(r.Context(), q, &end.Journey), push)
 	case as != "file":
-		err = encodeAll(rows(results.JSON), q.Rows(r.Context()))
+		err = encodeAll(r, rows(results.JSON), q.Rows(r.Context()), push)
 	case q.IsGraph():
 		format, refused := negotiate(w, r, "the answer to CONSTRUCT or DESCRIBE", graphFormats)
 		if refused != nil {
 			return refused
 		}
-		err = encodeAll(rdfout.NewWriter(w, format, q.Prefixes()), q.Quads(r.Context()))
+		err = encodeAll(r, rdfout.NewWriter(w, format, q.Prefixes()), q.Quads(r.Context()), push)
 	default:
 		format, refused := formatOfRows(w, r, given)
 		if refused != nil {
 			return refused
 		}
-		err = encodeAll(rows(format), q.Rows(r.Context()))
+		err = encodeAll(r, rows(format), q.Rows(r.Context()), push)
 	}
 	end.Caveats = caveatsOf(q)
 	end.send(w, r, err)
 	return nil
 }
 
-func encodeAnalyzed(ctx context.Context, to results.Writer, q *node.Query) (*node.Explanation, error) {
-	ctx, stop := context.WithCancelCause(ctx)
-	defer stop(nil)
-	journey, err := q.Analyze(ctx, func(row []triples.Term) {
-		if err := to.Write(row); err != nil {
-			stop(err)
+// analyzedRows are those of a run that leaves its journey behind.
+func analyzedRows(ctx context.Context, q *node.Query, journey **node.Explanation) iter.Seq2[[]triples.Term, error] {
+	return func(yield func([]triples.Term, error) bool) {
+		ctx, stop := context.WithCancel(ctx)
+		defer stop()
+		isWanted := true
+		analysis, err := q.Analyze(ctx, func(row []triples.Term) {
+			if isWanted = isWanted && yield(row, nil); !isWanted {
+				stop()
+			}
+		})
+		if err == nil {
+			*journey = WithoutSecrets(analysis)
+		} else if isWanted {
+			yield(nil, err)
 		}
-	})
-	if err != nil {
-		return nil, err
 	}
-	return WithoutSecrets(journey), to.Close()
 }
 
 // consoleLoad adds a document. Each line before the outcome is the share that is stored.

@@ -29,6 +29,7 @@ const (
 	formExport  form = "export"
 	formUpdate  form = "update"
 	formLoad    form = "load"
+	formIndex   form = "index" // of the Web
 
 	succeeded   verdict = "ok"
 	invalid     verdict = "invalid"
@@ -44,12 +45,12 @@ const (
 
 var (
 	queryForms = [...]form{sparql.Select: "select", sparql.Ask: "ask", sparql.Construct: "construct", sparql.Describe: "describe"}
-	forms      = append([]form{formUnknown, formExplain, formExport, formUpdate, formLoad}, queryForms[:]...)
+	forms      = append([]form{formUnknown, formExplain, formExport, formUpdate, formLoad, formIndex}, queryForms[:]...)
 	verdicts   = []verdict{succeeded, invalid, tooLarge, timedOut, unavailable, pending, cancelled, split, abandoned, failed}
 )
 
 func (f form) kind() string {
-	if f == formUpdate || f == formLoad {
+	if f == formUpdate || f == formLoad || f == formIndex {
 		return "update"
 	}
 	return "query"
@@ -69,9 +70,10 @@ type job struct {
 	out    *response
 
 	// These belong to the handler.
-	form  form
-	query *node.Query // nil unless it is to be run
-	err   error
+	form      form
+	query     *node.Query // nil unless it is to be run
+	traverses bool
+	err       error
 
 	// These are fixed once the job is listed, but for the verdict, which is when ended is closed.
 	listed  RunningQuery

@@ -23,10 +23,11 @@ type metrics struct {
 	durations *prometheus.HistogramVec
 	inFlight  prometheus.Gauge
 
-	queries, rows        *prometheus.CounterVec
-	queryDurations       *prometheus.HistogramVec
-	running              *prometheus.GaugeVec
-	slow, partial, stale prometheus.Counter
+	queries, rows                  *prometheus.CounterVec
+	queryDurations                 *prometheus.HistogramVec
+	running                        *prometheus.GaugeVec
+	slow, partial, stale           prometheus.Counter
+	documentsRead, documentsFailed prometheus.Counter
 }
 
 func newMetrics() *metrics {
@@ -54,6 +55,8 @@ func newMetrics() *metrics {
 		partial:        counters("partial_answers_total", "Answers whose completeness was below 1.").WithLabelValues(),
 		stale:          counters("stale_answers_total", "Answers that were marked as possibly stale.").WithLabelValues(),
 	}
+	documents := counters("web_documents_total", "Documents of the Web that queries and indexing have asked for.", "outcome")
+	m.documentsRead, m.documentsFailed = documents.WithLabelValues("read"), documents.WithLabelValues("failed")
 	// A series that began at 1 would hide its first event from rate and increase.
 	for _, f := range forms {
 		m.running.WithLabelValues(f.kind())
@@ -82,6 +85,7 @@ func (m *metrics) begin() (end func(pattern, code string)) {
 func (m *metrics) countJob(j *job, took time.Duration, rows int) {
 	if j.query != nil {
 		m.rows.WithLabelValues(string(j.form)).Add(float64(rows))
+		m.countDocuments(j.query.Traversed())
 	}
 	if j.query != nil && j.verdict == succeeded {
 		if j.query.Completeness() < 1 {
@@ -94,6 +98,13 @@ func (m *metrics) countJob(j *job, took time.Duration, rows int) {
 	m.queryDurations.WithLabelValues(string(j.form)).Observe(took.Seconds())
 	m.queries.WithLabelValues(string(j.form), string(j.verdict)).Inc()
 	m.running.WithLabelValues(j.listed.Kind).Dec()
+}
+
+func (m *metrics) countDocuments(t *node.Traversed) {
+	if t != nil {
+		m.documentsRead.Add(float64(t.Read))
+		m.documentsFailed.Add(float64(t.Failed))
+	}
 }
 
 func (m *metrics) serve(w http.ResponseWriter, r *http.Request, peer *node.Node) error {

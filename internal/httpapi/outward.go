@@ -7,14 +7,14 @@ import (
 	"strings"
 )
 
-// mayReachOut guards a query that asks outside endpoints. A page need not see the answer to gain
+// mayReachOut guards a query that asks outside endpoints or reads the Web. A page need not see the answer to gain
 // from one, since its own server gets the bindings. --cors * shares the data, but not the peer's
 // credentials, nor its reach into a private network.
 func (s *Server) mayReachOut(r *http.Request) error {
 	if origin := r.Header.Get("Origin"); origin != anyOrigin && slices.Contains(s.origins, origin) || !mayBeFromAnotherSite(r) {
 		return nil
 	}
-	return refusal{http.StatusForbidden, "a link, or a page of another site, may not make this peer ask outside endpoints: " +
+	return refusal{http.StatusForbidden, "a link, or a page of another site, may not make this peer ask outside endpoints or follow links: " +
 		"use its console or 'triplemesh query', or start it with --cors and the page's own origin"}
 }
 

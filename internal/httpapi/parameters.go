@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"golang.org/x/text/encoding/charmap"
 
@@ -20,12 +19,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/rdfio"
 )
 
-const (
-	// maxTimeout keeps a timeout within what a Duration holds.
-	maxTimeout = 365 * 24 * time.Hour
-
-	formType = "application/x-www-form-urlencoded"
-)
+const formType = "application/x-www-form-urlencoded"
 
 type parameters struct{ url.Values }
 
@@ -53,7 +47,7 @@ func readParameters(w http.ResponseWriter, r *http.Request) (parameters, error) 
 	if err != nil {
 		return all, err
 	}
-	content, err := readBody(w, r)
+	content, err := readBody(w, r, "send bulk data with 'triplemesh load'")
 	if err != nil {
 		return all, err
 	}
@@ -85,7 +79,7 @@ func decoderOf(charset string) (func(string) string, error) {
 	}
 }
 
-func readBody(w http.ResponseWriter, r *http.Request) (string, error) {
+func readBody(w http.ResponseWriter, r *http.Request, ifTooLarge string) (string, error) {
 	body, err := openBody(w, r)
 	if err != nil {
 		return "", err
@@ -93,7 +87,7 @@ func readBody(w http.ResponseWriter, r *http.Request) (string, error) {
 	defer body.Close()
 	content, err := io.ReadAll(http.MaxBytesReader(w, body, limits.RequestBytes))
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return "", refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is over %d MiB: send bulk data with 'triplemesh load'", limits.RequestBytes>>20)}
+		return "", refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("the request is over %d MiB: %s", limits.RequestBytes>>20, ifTooLarge)}
 	} else if err != nil {
 		return "", badRequest("reading the request: %v", err)
 	}
@@ -135,15 +129,10 @@ func (p parameters) list(name string) []string {
 
 // withTimeout returns the request, limited by the parameter timeout.
 func (p parameters) withTimeout(r *http.Request) (*http.Request, context.CancelFunc, error) {
-	given := p.Get("timeout")
-	if given == "" {
-		return r, func() {}, nil
+	limit, err := p.seconds("timeout")
+	if limit == 0 {
+		return r, func() {}, err
 	}
-	seconds, err := strconv.ParseFloat(given, 64)
-	if err != nil || !(seconds > 0) {
-		return nil, nil, badRequest("timeout is a number of seconds above zero, not %q", given)
-	}
-	limit := time.Duration(min(seconds, maxTimeout.Seconds()) * float64(time.Second))
 	ctx, cancel := context.WithTimeoutCause(r.Context(), limit, refusal{http.StatusGatewayTimeout, fmt.Sprintf("stopped at the timeout of %v", limit)})
 	return r.WithContext(ctx), cancel, nil
 }

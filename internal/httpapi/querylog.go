@@ -13,10 +13,10 @@ import (
 // LogSlowQueries has a warning logged for each query or update that takes this long. Zero ends that.
 func (s *Server) LogSlowQueries(limit time.Duration) { s.jobs.slow.Store(int64(limit)) }
 
-// log tells of a job that has ended. Exports and loads take as long as the data is large, and are never slow.
+// log tells of a job that has ended. Exports, loads and indexing take as long as the data is large, and are never slow.
 func (js *jobs) log(j *job, took time.Duration, rows int) {
 	level, message := zapcore.DebugLevel, "a query has ended"
-	if limit := time.Duration(js.slow.Load()); limit > 0 && took >= limit && j.form != formExport && j.form != formLoad {
+	if limit := time.Duration(js.slow.Load()); limit > 0 && took >= limit && j.form != formExport && j.form != formLoad && j.form != formIndex {
 		js.metrics.slow.Inc()
 		level, message = zapcore.WarnLevel, "slow query"
 	}

@@ -15,5 +15,16 @@ func WithoutSecrets(e *node.Explanation) *node.Explanation {
 			step.Filters[j] = logs.WithoutSecrets(filter)
 		}
 	}
+	if e.Traversal != nil {
+		maskDocuments(e.Traversal)
+	}
 	return e
+}
+
+// maskDocuments is for the key that a seed may have among its parameters.
+func maskDocuments(t *node.Traversed) {
+	for i := range t.Documents {
+		visit := &t.Documents[i]
+		visit.URL, visit.Failure = logs.WithoutSecrets(visit.URL), logs.WithoutSecrets(visit.Failure)
+	}
 }

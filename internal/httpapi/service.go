@@ -30,13 +30,13 @@ func describeService(w http.ResponseWriter, r *http.Request) error {
 	}
 	body := newAnswer(w, r, format)
 	writer := rdfout.NewWriter(body, format, map[string]string{"sd": sdNamespace, "formats": formatsNamespace})
-	return body.end(encodeAll(writer, func(yield func(triples.Quad, error) bool) {
+	return body.end(encodeAll(r, writer, func(yield func(triples.Quad, error) bool) {
 		for _, quad := range serviceDescription(ownURL(r)) {
 			if !yield(quad, nil) {
 				return
 			}
 		}
-	}), Caveats{Completeness: 1})
+	}, body.push), Caveats{Completeness: 1})
 }
 
 // serviceDescription claims no other sd:feature: FROM fetches nothing, empty graphs

@@ -2,7 +2,6 @@ package httpapi
 
 import (
 	"cmp"
-	"fmt"
 	"net/http"
 	"strings"
 
@@ -25,11 +24,6 @@ func (s *Server) sparql(w http.ResponseWriter, r *http.Request, peer *node.Node)
 	given, err := readParameters(w, r)
 	if err != nil {
 		return err
-	}
-	for _, value := range given.list("traverse") { // it would change the answer, so it cannot be ignored
-		if value != "false" {
-			return fmt.Errorf("%w the option traverse", node.ErrUnsupported)
-		}
 	}
 	r, cancel, err := given.withTimeout(r)
 	if err != nil {
@@ -64,6 +58,7 @@ func queryOptions(r *http.Request, given parameters, own, other datasetParameter
 	union, err := given.flag("union-default-graph")
 	partial, partialErr := given.flag("partial")
 	skip, skipErr := given.flag("skip-duplicates")
+	traversal, traversalErr := ParseTraversal(given.Values)
 	return node.QueryOptions{
 		Routing:           node.Routing(given.Get("routing")),
 		Reasoning:         node.Reasoning(strings.Join(given.list("reasoning"), ",")),
@@ -74,7 +69,8 @@ func queryOptions(r *http.Request, given parameters, own, other datasetParameter
 		Partial:           partial,
 		Sources:           given.list("source"),
 		SkipDuplicates:    skip,
-	}, cmp.Or(err, partialErr, skipErr)
+		Traversal:         traversal,
+	}, cmp.Or(err, partialErr, skipErr, traversalErr)
 }
 
 func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node, given parameters) error {
@@ -88,6 +84,9 @@ func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node,
 		return err
 	}
 	options, err := queryOptions(r, given, updateDataset, queryDataset)
+	if err == nil && options.Traversal != nil {
+		err = s.mayReachOut(r)
+	}
 	if err != nil {
 		return err
 	}
@@ -105,6 +104,9 @@ func (s *Server) update(w http.ResponseWriter, r *http.Request, peer *node.Node,
 
 func (s *Server) parseQuery(r *http.Request, peer *node.Node, given parameters) (*node.Query, error) {
 	options, err := queryOptions(r, given, queryDataset, updateDataset)
+	if err == nil {
+		err = s.mayHarvest(r, options.Traversal)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -114,6 +116,7 @@ func (s *Server) parseQuery(r *http.Request, peer *node.Node, given parameters) 
 	}
 	job := jobOf(r)
 	job.begin(formUnknown, text)
+	job.traverses = options.Traversal != nil
 	q, err := peer.Query(text, options)
 	if err != nil {
 		return nil, err
@@ -162,7 +165,7 @@ func sendGraph(w http.ResponseWriter, r *http.Request, q *node.Query) error {
 		return err
 	}
 	body := newAnswer(w, r, format)
-	err = encodeAll(rdfout.NewWriter(body, format, q.Prefixes()), q.Quads(r.Context()))
+	err = encodeAll(r, rdfout.NewWriter(body, format, q.Prefixes()), q.Quads(r.Context()), body.push)
 	return body.end(err, caveatsOf(q))
 }
 
@@ -183,6 +186,6 @@ func sendRows(w http.ResponseWriter, r *http.Request, q *node.Query, given param
 		return err
 	}
 	body := newAnswer(w, r, format)
-	err = encodeAll(results.NewWriter(body, format, q.Variables(), q.IsAsk()), q.Rows(r.Context()))
+	err = encodeAll(r, results.NewWriter(body, format, q.Variables(), q.IsAsk()), q.Rows(r.Context()), body.push)
 	return body.end(err, caveatsOf(q))
 }

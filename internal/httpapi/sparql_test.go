@@ -84,8 +84,6 @@ func TestRefusedRequestsChangeNothing(t *testing.T) {
 	s.post(t, "/sparql", "text/plain", insert).expect(t, 415, updateType)
 	s.post(t, "/sparql", "", insert).expect(t, 415, updateType)
 
-	s.query(t, "ASK {}", "traverse=true").expect(t, 501, "traverse")
-
 	s.query(t, everything).expectRows(t)
 }
 

@@ -120,7 +120,7 @@ func getGraph(w http.ResponseWriter, r *http.Request, peer *node.Node) error {
 	if !keepsGraph || !rdfout.HoldsGraphs(format) {
 		writer = tripleWriter{writer}
 	}
-	err = encodeAll(writer, q.Quads(r.Context()))
+	err = encodeAll(r, writer, q.Quads(r.Context()), body.push)
 	return body.end(err, caveatsOf(q))
 }
 

@@ -248,6 +248,6 @@ const (
 // holds the largest term.
 const MessageBytes = 4 * TermBytes
 
-// SourcesTrailerBytes bounds the trailer that names an answer's failed, incomplete and skipped
-// sources. Go's HTTP client reads 4 KiB of trailers in all, and nginx as much of headers.
-const SourcesTrailerBytes = 3000
+// TrailerBytes bounds, together, the trailers that name an answer's doubtful sources and its failed
+// documents. Go's HTTP client reads 4 KiB of trailers in all, and nginx as much of headers.
+const TrailerBytes = 3000
