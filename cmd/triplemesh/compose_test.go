@@ -72,9 +72,9 @@ func (p project) container(peer int) string {
 // up returns the endpoint of the first peer.
 func (p project) up() string {
 	p.compose("up", "--detach")
-	await(p, "all peers to be healthy", func() bool {
+	await(p, "all peers to be healthy", atLeisure(func() bool {
 		return strings.Count(p.docker("ps", "--filter", "label=com.docker.compose.project="+p.name, "--format", "{{.Status}}"), "(healthy)") == 5
-	})
+	}))
 	return "http://" + p.compose("port", "peer1", "7878")
 }
 

@@ -89,6 +89,19 @@ func await(t testing.TB, what string, condition func() bool) {
 	}
 }
 
+// atLeisure makes a condition rest after each look in vain, so that a long wait leaves the processors to the work.
+func atLeisure(condition func() bool) func() bool {
+	const restPerLook, longestRest = 9, time.Second
+	return func() bool {
+		start := time.Now()
+		if condition() {
+			return true
+		}
+		time.Sleep(min(restPerLook*time.Since(start), longestRest))
+		return false
+	}
+}
+
 func writeFile(t testing.TB, name, content string) string {
 	t.Helper()
 	path := filepath.Join(t.TempDir(), name)
@@ -227,14 +240,17 @@ func settledEntries(t testing.TB, peers int, status func(i int) node.Status) (en
 	t.Helper()
 	entries = make([]int, peers)
 	quiet := 0
-	await(t, "the peers to settle", func() bool {
+	await(t, "the peers to settle", atLeisure(func() bool {
 		for i := range entries {
 			s := status(i)
 			if quiet++; !s.Settled || s.Entries != entries[i] {
 				quiet, entries[i] = 0, s.Entries
 			}
+			if !s.Settled {
+				return false
+			}
 		}
 		return quiet >= peers
-	})
+	}))
 	return entries
 }
