@@ -82,26 +82,32 @@ func (d *Dataset) newEvaluation(request Request, from sparql.Dataset, budget *in
 			from.Default = append(from.Default, from.Named...)
 		}
 	}
-	e := evaluation{active: distinct(append(d.merge(from.Default...), d.Sources...)), named: map[triples.Term]graph{}, budget: budget, services: d.Services}
+	e := evaluation{active: distinct(append(d.triplesIn(from.Default...), d.Sources...)), named: map[triples.Term]graph{}, budget: budget, services: d.Services}
 	for _, name := range from.Named {
 		e.named[name] = d.merge(name)
 	}
 	return e
 }
 
-func (d *Dataset) graphNames() []triples.Term {
-	names := distinct(each(d.Quads, func(quad triples.Quad) triples.Term { return quad.Graph }))
-	return slices.DeleteFunc(names, triples.Term.IsZero)
+func (d *Dataset) graphNames() (names []triples.Term) {
+	for _, quad := range d.Quads {
+		if !quad.Graph.IsZero() && !slices.Contains(names, quad.Graph) {
+			names = append(names, quad.Graph)
+		}
+	}
+	return names
 }
 
-func (d *Dataset) merge(names ...triples.Term) (merged graph) {
+func (d *Dataset) merge(names ...triples.Term) graph { return distinct(d.triplesIn(names...)) }
+
+func (d *Dataset) triplesIn(names ...triples.Term) (merged []triples.Quad) {
 	for _, quad := range d.Quads {
 		if slices.Contains(names, quad.Graph) {
 			quad.Graph = triples.Term{}
 			merged = append(merged, quad)
 		}
 	}
-	return distinct(merged)
+	return merged
 }
 
 func (e evaluation) spend(steps int) {
@@ -142,11 +148,11 @@ func keep[T any](items []T, wanted func(T) bool) []T {
 
 // distinctBy keeps the first item of each key.
 func distinctBy[T any, Key comparable](items []T, key func(T) Key) []T {
-	seen := map[Key]int{}
+	seen := make(map[Key]bool, len(items))
 	return keep(items, func(item T) bool {
-		k := key(item)
-		seen[k]++
-		return seen[k] == 1
+		before := len(seen)
+		seen[key(item)] = true
+		return len(seen) > before
 	})
 }
 

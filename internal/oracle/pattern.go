@@ -104,6 +104,9 @@ func (e evaluation) operand(element sparql.Element) (solutions []solution) {
 func (e evaluation) match(pattern sparql.Triple) (solutions []solution) {
 	e.spend(len(e.active))
 	for _, triple := range e.active {
+		if !pattern.Predicate.IsVar() && pattern.Predicate.Term != triple.Predicate {
+			continue // which spares most triples the making of a solution
+		}
 		s := solution{}
 		if s.bind(pattern.Predicate, triple.Predicate) && s.bind(pattern.Subject, triple.Subject) && s.bind(pattern.Object, triple.Object) {
 			solutions = append(solutions, s)
