@@ -11,24 +11,37 @@ import (
 type graph struct {
 	triples [][3]triples.Term
 	holders [][]string // of each triple
-	numbers map[[3]triples.Term]int
-	with    [3]map[triples.Term][]int
+	terms   map[triples.Term]*occurrences
+	numbers map[[3]*occurrences]int
 }
 
+// occurrences has the numbers of the triples with a term, for each axis.
+type occurrences [3][]int
+
 func newGraph() *graph {
-	return &graph{numbers: map[[3]triples.Term]int{}, with: [3]map[triples.Term][]int{{}, {}, {}}}
+	return &graph{terms: map[triples.Term]*occurrences{}, numbers: map[[3]*occurrences]int{}}
+}
+
+func (g *graph) with(term triples.Term) *occurrences {
+	found := g.terms[term]
+	if found == nil {
+		found = &occurrences{}
+		g.terms[term] = found
+	}
+	return found
 }
 
 func (g *graph) add(url string, quads []triples.Quad) {
 	for _, q := range quads {
 		triple := [3]triples.Term{q.Subject, q.Predicate, q.Object}
-		n, ok := g.numbers[triple]
+		key := [3]*occurrences{g.with(q.Subject), g.with(q.Predicate), g.with(q.Object)}
+		n, ok := g.numbers[key]
 		if !ok {
 			n = len(g.triples)
-			g.numbers[triple] = n
+			g.numbers[key] = n
 			g.triples, g.holders = append(g.triples, triple), append(g.holders, nil)
-			for axis, term := range triple {
-				g.with[axis][term] = append(g.with[axis][term], n)
+			for axis, with := range key {
+				with[axis] = append(with[axis], n)
 			}
 		}
 		g.holders[n] = append(g.holders[n], url)
@@ -72,7 +85,7 @@ func (g *graph) candidates(nodes [3]sparql.Node, bound map[string]triples.Term) 
 	var lists [][]int
 	for axis, node := range nodes {
 		if term := valueOf(node, bound); !term.IsZero() {
-			lists = append(lists, g.with[axis][term])
+			lists = append(lists, g.with(term)[axis])
 		}
 	}
 	if len(lists) > 0 {

@@ -75,14 +75,14 @@ func parentsOf[T any](children []T, boundsOf func(T) bounds) (parents []bounds) 
 	return parents
 }
 
-// search calls found with the number of each bucket that overlaps the region.
-func (x *index) search(region bounds, found func(bucket int)) {
+// search returns the numbers of the buckets that overlap a region.
+func (x *index) search(region bounds) (found []int32) {
 	var descend func(level, first int)
 	descend = func(level, first int) {
 		if level < 0 {
 			for i := first; i < min(first+fanout, len(x.buckets)); i++ {
 				if x.buckets[i].box.bounds().overlaps(region) {
-					found(i)
+					found = append(found, int32(i))
 				}
 			}
 			return
@@ -94,6 +94,7 @@ func (x *index) search(region bounds, found func(bucket int)) {
 		}
 	}
 	descend(len(x.levels)-1, 0)
+	return found
 }
 
 func (x *index) sharesOf(bucket int32) []share {

@@ -1,6 +1,10 @@
 package qtree
 
-import "github.com/triplemesh/triplemesh/internal/sparql"
+import (
+	"slices"
+
+	"github.com/triplemesh/triplemesh/internal/sparql"
+)
 
 // A pattern is a triple pattern of a join.
 type pattern struct {
@@ -72,9 +76,11 @@ type match struct {
 func newLookup(sh shape, sources []source, vs *values) *lookup {
 	l := &lookup{shape: sh, points: map[box]bool{}}
 	for i, from := range sources {
-		from.search(sh.region.bounds(), func(bucket int) {
-			l.add(from.buckets[bucket].box, match{source: int32(i), bucket: int32(bucket)}, vs)
-		})
+		found := from.search(sh.region.bounds())
+		l.matches = slices.Grow(l.matches, len(found))
+		for _, bucket := range found {
+			l.add(from.buckets[bucket].box, match{source: int32(i), bucket: bucket}, vs)
+		}
 	}
 	return l
 }
@@ -95,18 +101,11 @@ func (l *lookup) know(point box, vs *values) {
 func (l *lookup) add(b box, m match, vs *values) {
 	chance := 1.0
 	for axis, first := range l.shape.first {
-		switch narrow, wide := b[first], b[axis]; {
-		case l.shape.region[axis] != wholeAxis:
-			chance *= vs.chance(wide)
-		case first == axis:
-		case !narrow.overlaps(wide):
-			return
-		default:
-			if narrow.width() > wide.width() {
-				narrow, wide = wide, narrow
-			}
-			b[first] = narrow
-			chance *= vs.chance(wide)
+		if b[axis] != b[first] {
+			return // within a document, a term has one span wherever it stands
+		}
+		if axis != first || l.shape.region[axis] != wholeAxis {
+			chance *= vs.chance(b[axis])
 		}
 	}
 	m.chance = float32(chance)

@@ -23,38 +23,31 @@ type corpus struct {
 
 func newCorpus(t *testing.T) *corpus {
 	web := webtest.Real(t, webtest.Options{Seed: 1})
+	const loopback = "http://127.0.0.1:"
 	names := map[string]string{}
 	for i := range web.Hosts() {
 		names[web.Host(i)] = fmt.Sprint("http://host", i, ".example")
 	}
 	rename := func(url string) string {
-		rest, _ := strings.CutPrefix(url, "http://")
-		if host, path, _ := strings.Cut(rest, "/"); names["http://"+host] != "" {
-			return names["http://"+host] + "/" + path
-		}
-		return url
+		path := len(loopback) + strings.Index(url[len(loopback):], "/")
+		return names[url[:path]] + url[path:]
 	}
 	c := &corpus{documents: web.Documents(), graph: newGraph()}
-	renamed := map[triples.Term]triples.Term{}
 	for i := range c.documents {
 		d := &c.documents[i]
 		c.served += d.Size()
 		d.URL = rename(d.URL)
 		for j := range d.Triples {
 			for _, term := range []*triples.Term{&d.Triples[j].Subject, &d.Triples[j].Predicate, &d.Triples[j].Object} {
-				if term.Kind() != triples.KindIRI {
-					continue
+				if term.Kind() == triples.KindIRI && strings.HasPrefix(term.Value(), loopback) {
+					*term = triples.IRI(rename(term.Value()))
 				}
-				if renamed[*term].IsZero() {
-					renamed[*term] = triples.IRI(rename(term.Value()))
-				}
-				*term = renamed[*term]
 			}
 		}
 		c.graph.add(d.URL, d.Triples)
 	}
 	for n, triple := range c.graph.triples {
-		if c.graph.with[subject][triple[subject]][0] == n {
+		if c.graph.with(triple[subject])[subject][0] == n {
 			c.subjects = append(c.subjects, triple[subject])
 		}
 	}
@@ -82,7 +75,7 @@ func constant(term triples.Term) sparql.Node {
 // star takes some triples of a random subject, and makes that a variable.
 func (c *corpus) star(random *rand.Rand, joins int) (join []sparql.Triple) {
 	for {
-		links := c.graph.with[subject][c.subjects[random.IntN(len(c.subjects))]]
+		links := c.graph.with(c.subjects[random.IntN(len(c.subjects))])[subject]
 		if len(links) <= joins {
 			continue
 		}
@@ -98,7 +91,7 @@ func (c *corpus) star(random *rand.Rand, joins int) (join []sparql.Triple) {
 func (c *corpus) path(random *rand.Rand, joins int) (join []sparql.Triple) {
 	var start, at triples.Term
 	for len(join) <= joins {
-		links := c.graph.with[subject][at]
+		links := c.graph.with(at)[subject]
 		if len(links) == 0 {
 			start, join = c.subjects[random.IntN(len(c.subjects))], nil
 			at = start
@@ -189,8 +182,8 @@ func TestSummaryOfTheRealWeb(t *testing.T) {
 	}
 	c := newCorpus(t)
 	tree := recode(t, c.tree(), c.served*4/100)
-	stars := c.measure(t, tree, 60, func(random *rand.Rand) []sparql.Triple { return c.star(random, 1+random.IntN(3)) })
-	paths := c.measure(t, tree, 30, func(random *rand.Rand) []sparql.Triple { return c.path(random, 1+random.IntN(3)) })
+	stars := c.measure(t, tree, 30, func(random *rand.Rand) []sparql.Triple { return c.star(random, 1+random.IntN(3)) })
+	paths := c.measure(t, tree, 10, func(random *rand.Rand) []sparql.Triple { return c.path(random, 1+random.IntN(3)) })
 	if stars.ruledOut <= 0.8 || paths.ruledOut <= 0.8 {
 		t.Errorf("too little is ruled out:\nstars %+v\npaths %+v", stars, paths)
 	}

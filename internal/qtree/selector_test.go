@@ -127,20 +127,28 @@ func TestADocumentInTwoTreesCountsOnce(t *testing.T) {
 }
 
 func TestHundredsOfPatterns(t *testing.T) {
-	tree := New()
-	for i := range 30 {
-		for j := range 30 {
-			tree.Put(fmt.Sprint(i, "-", j), quadsOf(fmt.Sprintf("n%d p n%d", i, j)))
-		}
-	}
 	var ring []string
 	for i := range 300 {
 		ring = append(ring, fmt.Sprintf("?v%d ?p ?v%d", i, (i+1)%300))
 	}
-	s := selectorOf(tree, strings.Join(ring, ","))
-	if got := len(rank(t, s)); got != 900 {
-		t.Errorf("%d candidates, want all 900", got)
+	// The solutions of the first are too many for a float64, and the matches of the second to estimate.
+	for _, things := range []int{30, 120} {
+		tree := New()
+		for i := range things {
+			var links []string
+			for j := range things {
+				links = append(links, fmt.Sprintf("n%d p n%d", i, j))
+			}
+			tree.Put(fmt.Sprint(i), quadsOf(strings.Join(links, ",")))
+		}
+		if got := len(rank(t, selectorOf(tree, strings.Join(ring, ",")))); got != things {
+			t.Errorf("%d candidates, want all %d", got, things)
+		}
 	}
+}
+
+func TestRankIsCancelled(t *testing.T) {
+	s := selectorOf(treeOf(friends), "?s ?p ?o")
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
 	if _, err := s.Rank(ctx); !errors.Is(err, context.Canceled) {

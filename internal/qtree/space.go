@@ -59,8 +59,6 @@ func (s span) width() span { return s & -s }
 func (s span) low() span  { return s - (s.width() - 1) }
 func (s span) high() span { return s + (s.width() - 1) }
 
-func (s span) overlaps(other span) bool { return s.low() <= other.high() && other.low() <= s.high() }
-
 func (s span) prefixBits() int { return pointBits - bits.TrailingZeros32(uint32(s)) }
 
 // widened returns the span around s that has at most so long a prefix.

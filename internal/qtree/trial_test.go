@@ -30,7 +30,7 @@ func TestTrialOfSelection(t *testing.T) {
 	var full *Tree
 	putting := timed(func() { full = c.tree() })
 	fmt.Printf("%d documents, %d triples, %d bytes as served, %d as N-Triples; put in %v\n", len(c.documents), full.Triples(), c.served, lines, putting)
-	for _, percent := range []float64{4, 2, 1, 0.5, 0.25} {
+	for _, percent := range []float64{4, 2, 1.5, 1, 0.25} {
 		var encoded []byte
 		var tree *Tree
 		encoding := timed(func() { encoded = encode(t, full, int(float64(c.served)*percent/100)) })
