@@ -27,7 +27,12 @@ const (
 	// Each use of a prefix copies it, so a short document could fill the memory. Its quads,
 	// spelled out, may take DocumentQuadRatio times the limit on its size, or times
 	// DocumentBytes if that is more. Dense Turtle grows about tenfold.
+	// So may, each, the JSON of a JSON-LD document, its remote contexts, and the expansion of a part.
 	DocumentQuadRatio = 16
+
+	// ExpansionStepRatio bounds the work of expanding a JSON-LD document in the same way, in
+	// steps of about a nanosecond. A dense document of DocumentBytes passes.
+	ExpansionStepRatio = 256
 
 	// WebCacheBytes is the default for the responses that a peer keeps: some 20,000 usual documents.
 	WebCacheBytes = 64 << 20

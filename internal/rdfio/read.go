@@ -16,6 +16,7 @@ import (
 	"strings"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
+	"github.com/triplemesh/triplemesh/internal/limits"
 	"github.com/triplemesh/triplemesh/internal/rdfio/archive"
 	"github.com/triplemesh/triplemesh/internal/rdfio/jsonld"
 	"github.com/triplemesh/triplemesh/internal/rdfio/rdfxml"
@@ -47,6 +48,8 @@ type Options struct {
 	// Documents read with different prefixes share no blank node.
 	BlankPrefix string
 	// ExpandedBytes, if set, bounds the document together with what its XML entities stand for.
+	// It bounds the expansion of JSON-LD too, to what a document of that size may need,
+	// or one of [limits.DocumentBytes] if that is more.
 	ExpandedBytes int64
 	// Skip, if set, makes reading lenient. It is told of each bad statement
 	// that is left out.
@@ -137,7 +140,11 @@ func parse(in *syntax.Scanner, out *syntax.Output, options Options) error {
 			Base: options.Base, Charset: charset, Guessed: options.declared() != RDFXML, ExpandedBytes: options.ExpandedBytes,
 		})
 	case JSONLD:
-		return jsonld.Parse(in, out, jsonld.Options{Base: options.Base, Fetch: options.Fetch})
+		reading := jsonld.Options{Base: options.Base, Fetch: options.Fetch}
+		if options.ExpandedBytes > 0 {
+			reading.BudgetBytes = max(options.ExpandedBytes, limits.DocumentBytes)
+		}
+		return jsonld.Parse(in, out, reading)
 	case NTriples, NQuads:
 		return newParser(in, out, format, options).lineDocument()
 	default:

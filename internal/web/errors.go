@@ -66,14 +66,18 @@ var beforeAdvice = regexp.MustCompile(`^(&[^\s;]*;|;\S|[^;])*`)
 // contentError gives a kind to an error of unpacking or parsing. It leaves out the
 // advice, which is for somebody who has the file.
 func contentError(err error) error {
-	kind, place, cause := ErrBroken, "", strings.TrimPrefix(err.Error(), "input: ")
-	if errors.Is(err, limits.ErrTooLarge) {
-		kind = ErrTooLarge
-	}
+	place, cause := "", strings.TrimPrefix(err.Error(), "input: ")
 	if bad, ok := errors.AsType[*rdfio.SyntaxError](err); ok {
 		place, cause = fmt.Sprintf("line %d, column %d: ", bad.Line, bad.Column), bad.Cause
 	}
-	return failf(kind, "%s%s", place, beforeAdvice.FindString(cause))
+	return failf(contentKind(err), "%s%s", place, beforeAdvice.FindString(cause))
+}
+
+func contentKind(err error) error {
+	if errors.Is(err, limits.ErrTooLarge) {
+		return ErrTooLarge
+	}
+	return ErrBroken
 }
 
 // isExplained reports whether err already has its kind and its words.

@@ -5,7 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"slices"
 	"strings"
@@ -44,9 +43,11 @@ func (c *call) readHTML(ctx context.Context, r *response) (_ []triples.Quad, loc
 	if err != nil {
 		return nil, "", err
 	}
-	quads, err := c.parse(ctx, text, rdfio.Options{Format: rdfio.JSONLD, Base: base, BlankPrefix: c.BlankPrefix})
+	quads, err := c.parse(ctx, text, rdfio.Options{
+		Format: rdfio.JSONLD, Base: base, BlankPrefix: c.BlankPrefix, ExpandedBytes: c.settings.DocumentBytes,
+	})
 	if bad, ok := errors.AsType[*rdfio.SyntaxError](err); ok {
-		err = fmt.Errorf("in its JSON-LD: %s", bad.Cause) // the position is not the page's
+		err = failf(contentKind(err), "in its JSON-LD: %s", beforeAdvice.FindString(bad.Cause)) // the position is not the page's
 	}
 	if err != nil {
 		return nil, "", r.explain(err)

@@ -187,6 +187,16 @@ func TestSmallDocumentThatWouldFillTheMemory(t *testing.T) {
 	})
 }
 
+func TestJSONLDIsRefusedBeforeItFillsTheMemory(t *testing.T) {
+	text := `{"@context": {"p": "urn:` + strings.Repeat("x", 100<<10) + `/"}, "@type": ["p:a"` + strings.Repeat(`, "p:a"`, 5000) + "]}"
+	inMemory(t, Settings{}, func(s *site) {
+		for _, body := range []string{text, "<html>" + script(text)} {
+			s.on("/doc", answer(200, body))
+			s.wantFailure(home+"/doc", ErrTooLarge, "the limit of 256 MiB to expand, as it has too many values for the length of its IRIs and keys")
+		}
+	})
+}
+
 func TestBlankNodesHaveThePrefixOfEachCall(t *testing.T) {
 	inMemory(t, Settings{}, func(s *site) {
 		s.on("/turtle", answer(200, "_:x <p> [] .", "Cache-Control: max-age=60"))

@@ -20,6 +20,8 @@ type contexts struct {
 	fetch   func(url string) (io.ReadCloser, error)
 	loaded  map[string]remoteContext
 	failure error // the first; it ends lenient reading too, as all triples depend on a context
+
+	held, maxBytes int64 // of memory for them all; the limit may be unset
 }
 
 type remoteContext struct {
@@ -27,8 +29,7 @@ type remoteContext struct {
 	inclusions int // with itself, and counting repeats; 0 while it is loading
 }
 
-// LoadDocument implements [ld.DocumentLoader].
-func (c *contexts) LoadDocument(url string) (*ld.RemoteDocument, error) {
+func (c *contexts) document(url string) (*ld.RemoteDocument, error) {
 	if c.failure != nil {
 		return nil, c.failure
 	}
@@ -91,17 +92,20 @@ func (c *contexts) download(url string) (any, error) {
 		return nil, err
 	}
 	limited := &io.LimitedReader{R: content, N: limits.ContextBytes}
-	d := decoder{Scanner: syntax.NewScanner(limited), out: syntax.NewOutput("", nil, nil)}
+	d := decoder{Scanner: syntax.NewScanner(limited), out: syntax.NewOutput("", nil, nil), maxBytes: c.maxBytes}
 	skipSpaceAndMarks(d.Scanner)
 	if d.At("<") {
 		return nil, errors.New("found an HTML page or XML, expected JSON; name the context's own file")
 	}
 	document, err := d.whole()
+	c.held += d.held()
 	members, _ := document.(object)
 	context, found := members["@context"]
 	switch {
 	case d.Failure() != nil:
 		return nil, d.Failure()
+	case c.maxBytes > 0 && c.held > c.maxBytes:
+		return nil, fmt.Errorf("%w: the remote contexts take more than the limit of %d MiB", limits.ErrTooLarge, c.maxBytes>>20)
 	case err != nil && limited.N == 0:
 		return nil, fmt.Errorf("it is larger than the limit of %d MiB", limits.ContextBytes>>20)
 	case err != nil:

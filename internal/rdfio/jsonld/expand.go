@@ -22,6 +22,9 @@ type expander struct {
 	options  *ld.JsonLdOptions
 	contexts contexts
 
+	estimator estimator
+	estimate  func() // of the call that is under way; nil with no budget
+
 	// The items of an array often repeat one large context.
 	lastWritten any
 	lastParsed  *ld.Context
@@ -69,14 +72,23 @@ func guarded[T any](call func() (T, error)) (result T, err error) {
 
 func (e *expander) expand(active *ld.Context, part any) (any, error) {
 	e.part, e.pointers = part, map[unsafe.Pointer]string{}
-	return guarded(func() (any, error) { return ld.NewJsonLdApi().Expand(active, "", part, e.options, false, nil) })
+	e.plan(func() { e.estimator.value(e.scopeOf(active), part, path{properties: []string{""}}) })
+	return guarded(func() (any, error) {
+		e.charge()
+		return ld.NewJsonLdApi().Expand(active, "", part, e.options, false, nil)
+	})
 }
 
-func (e *expander) parseContext(active *ld.Context, written any) (*ld.Context, error) {
+func (e *expander) parseContext(active *ld.Context, written any) (parsed *ld.Context, within scope, err error) {
 	if holdsBroken(written) {
-		return nil, errors.New("the context is broken")
+		return nil, within, errors.New("the context is broken")
 	}
-	return guarded(func() (*ld.Context, error) { return active.Parse(written) })
+	e.plan(func() { within = e.estimator.context(e.scopeOf(active), written) })
+	parsed, err = guarded(func() (*ld.Context, error) {
+		e.charge()
+		return active.Parse(written)
+	})
+	return parsed, within, err
 }
 
 // topLevel reads a document's object, or an item of its array.
@@ -88,11 +100,11 @@ func (p *parser) topLevel(item any, at syntax.Position, inArray bool) error {
 	if hasContext {
 		written = resolveReferences(written, p.options.Base)
 		if p.lastParsed == nil || !reflect.DeepEqual(written, p.lastWritten) {
-			parsed, err := p.parseContext(initial, written)
+			parsed, within, err := p.parseContext(initial, written)
 			if err != nil {
 				return p.refuseExpansion(at, written, "", err)
 			}
-			p.lastWritten, p.lastParsed = written, parsed
+			p.lastWritten, p.lastParsed, p.estimator.topScope = written, parsed, within
 		}
 		active = p.lastParsed
 		members["@context"] = active
@@ -169,13 +181,13 @@ func (p *parser) readPart(active *ld.Context, part any, graph triples.Term, at s
 func (p *parser) expandOrPrune(active *ld.Context, part any, at syntax.Position) (any, error) {
 	expanded, cause := p.expand(active, part)
 	members, isObject := part.(object)
-	if cause == nil || p.contexts.failure != nil || !isObject {
+	if cause == nil || p.failure(at) != nil || !isObject {
 		return expanded, p.refuseExpansion(at, part, "", cause)
 	}
 	own := active
 	if written, hasContext := members["@context"]; hasContext {
 		var err error
-		if own, err = p.parseContext(active, written); err != nil {
+		if own, _, err = p.parseContext(active, written); err != nil {
 			return nil, p.refuseExpansion(at, written, "", err)
 		}
 	}
@@ -204,8 +216,8 @@ func (p *parser) expandOrPrune(active *ld.Context, part any, at syntax.Position)
 // refuseExpansion also returns the failure of a remote context, which the
 // library swallows inside a list. A broken value has been reported already.
 func (p *parser) refuseExpansion(at syntax.Position, value any, key string, cause error) error {
-	if p.contexts.failure != nil || cause == nil || holdsBroken(value) {
-		return p.contexts.failure
+	if failure := p.failure(at); failure != nil || cause == nil || holdsBroken(value) {
+		return failure
 	}
 	code, details, hasDetails := strings.Cut(reveal(cause.Error()), ": ")
 	if hasDetails {

@@ -27,8 +27,11 @@ type decoder struct {
 	out  *syntax.Output
 	text []byte
 
+	maxBytes int64 // if set, of memory for a value
+
 	// Of the value that is held in memory.
 	start      int64
+	overhead   int64 // its bytes beyond those of its text
 	positions  map[unsafe.Pointer]syntax.Position
 	keys       map[string]string // so that equal keys share their memory
 	depth      int
@@ -42,10 +45,13 @@ type decoder struct {
 
 // whole reads a value that is processed as one.
 func (d *decoder) whole() (any, error) {
-	d.start, d.hasKeyword = d.Offset(), false
+	d.start, d.overhead, d.hasKeyword = d.Offset(), 0, false
 	d.positions, d.keys = map[unsafe.Pointer]syntax.Position{}, map[string]string{}
 	return d.value()
 }
+
+// held estimates the memory for what has been read of the value.
+func (d *decoder) held() int64 { return d.Offset() - d.start + d.overhead }
 
 // refuse reports a fault once, though it may end several open values.
 func (d *decoder) refuse(err error) error {
@@ -72,6 +78,9 @@ func (d *decoder) value() (any, error) {
 		return nil, d.Position().TooLargef("the JSON-LD is larger than the limit of %d MiB, as it is read whole into memory; "+
 			"split it into an array of smaller objects, or convert it to N-Quads", limits.JSONLDBytes>>20)
 	}
+	if d.overhead += itemBytes; d.maxBytes > 0 && d.held() > d.maxBytes {
+		return nil, d.Position().TooLargef("the JSON-LD has too many values to hold within the limit of %d MiB", d.maxBytes>>20)
+	}
 	switch d.Peek(0) {
 	case '"':
 		return d.string()
@@ -89,6 +98,7 @@ func (d *decoder) nested() (any, error) {
 		return nil, d.Position().Finalf("objects and arrays are nested deeper than the limit of %d", limits.JSONLDNesting)
 	}
 	if d.Peek(0) == '{' {
+		d.overhead += mapBytes
 		return d.object()
 	}
 	items := []any{}

@@ -15,6 +15,8 @@ import (
 type Options struct {
 	Base  string
 	Fetch func(url string) (io.ReadCloser, error) // nil refuses remote contexts
+	// BudgetBytes, if set, bounds the memory and the work to what an input of that size may need.
+	BudgetBytes int64
 }
 
 type parser struct {
@@ -25,10 +27,12 @@ type parser struct {
 
 // Parse reads one document, or several that were joined.
 func Parse(in *syntax.Scanner, out *syntax.Output, options Options) error {
-	p := &parser{decoder: decoder{Scanner: in, out: out}}
-	p.contexts = contexts{fetch: options.Fetch, loaded: map[string]remoteContext{}}
+	budget := newBudget(options.BudgetBytes)
+	p := &parser{decoder: decoder{Scanner: in, out: out, maxBytes: budget.maxBytes}}
+	p.contexts = contexts{fetch: options.Fetch, loaded: map[string]remoteContext{}, maxBytes: budget.maxBytes}
+	p.estimator = estimator{budget: budget, remote: p.contexts.loaded}
 	p.options = &ld.JsonLdOptions{
-		Base: shieldBase(options.Base), ProcessingMode: ld.JsonLd_1_1, DocumentLoader: &p.contexts, ExpandedElementHandler: p.noteSource,
+		Base: shieldBase(options.Base), ProcessingMode: ld.JsonLd_1_1, DocumentLoader: &p.expander, ExpandedElementHandler: p.noteSource,
 	}
 	for first := true; ; first = false {
 		skipSpaceAndMarks(in)
