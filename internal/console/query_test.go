@@ -20,7 +20,7 @@ func TestQueryView(t *testing.T) {
 		use  func(*testing.T, site, tab)
 	}{
 		{"answers", answers}, {"errors", syntaxErrors}, {"completion", completion}, {"examples", examples},
-		{"history and links", historyAndLinks}, {"cancel", cancel}, {"journey", journey}, {"sources", sources},
+		{"history and links", historyAndLinks}, {"cancel", cancel}, {"journey", journey}, {"sources", sources}, {"traversal", traversal},
 	} {
 		t.Run(test.name, func(t *testing.T) {
 			s := overlay

@@ -3,6 +3,7 @@
 import { html } from "./dom.js";
 import { count, percent } from "./format.js";
 import { visible } from "./terms.js";
+import { traversalNotice } from "./traversal.js";
 import { notice } from "./widgets.js";
 
 /** @typedef {import("./peer.js").Caveats} Caveats */
@@ -15,10 +16,11 @@ const sourcesNotice = (title, meaning, sources = []) => sources.length > 0 && no
   html("ul", {}, sources.map(({ url, reason }) => html("li", {}, html("code", {}, visible(url)), reason && html("small", {}, visible(reason))))));
 
 /** @type {(caveats: Caveats) => HTMLElement[]} */
-export const caveatNotices = ({ stale, completeness, sources: { failed, incomplete, skipped, unlisted } = {} }) => [
-  completeness < 1 && notice("warning", "Incomplete.", failed || incomplete
+export const caveatNotices = ({ stale, completeness, traversal, sources: { failed, incomplete, skipped, unlisted } = {} }) => [
+  completeness < 1 && notice("warning", "Incomplete.", failed || incomplete || traversal?.end === "limit"
     ? `Its completeness is ${percent(completeness)}.`
     : `Only ${percent(completeness)} of the data that this needs could be read, since some peers cannot be reached.`, " Rows may be missing, and counts too low."),
+  traversal && traversalNotice(traversal),
   sourcesNotice("Failed sources.", "The query went on without these:", failed),
   sourcesNotice("Sources read in part.", "The answer may lack some of what these have:", incomplete),
   sourcesNotice("Skipped sources.", "By their summaries, which can be wrong, these add nothing to the others:", skipped),

@@ -19,7 +19,8 @@ import { bar, figures, hint, plainTable } from "./widgets.js";
 /**
  * The JSON of explain=analyze.
  * @typedef {{rows: number, messages: number, bytes: number, hops: number, peers: number, milliseconds: number, initiator: string, graph: Edge[], plan: Step[],
- *   statistics: {messages: number, bytes: number}, schema?: {mappings: number, messages: number, bytes: number}, sources?: import("./sources.js").Source[]}} Journey
+ *   statistics: {messages: number, bytes: number}, schema?: {mappings: number, messages: number, bytes: number}, sources?: import("./sources.js").Source[],
+ *   traversal?: import("./traversal.js").Traversed}} Journey
  */
 /** @typedef {import("./prefixes.js").Prefixes} Prefixes */
 
@@ -82,7 +83,7 @@ export function journeyView(journey, prefixes) {
     sources.length > 0 && sourcesCard(sources, nameOf),
     html("div", { class: "step heads" }, laneLegend(sources.length > 0), laneHeads(lanes, nameOf)),
     html("ol", {}, steps),
-    hint(lanes.length === 1 && !sources.length && "This peer holds all that the query needs, so the plan did not travel. ",
+    hint(lanes.length === 1 && !sources.length && !journey.traversal && "This peer holds all that the query needs, so the plan did not travel. ",
       statistics.messages > 0 && `Statistics took ${count(statistics.messages, "message")} and ${bytes(statistics.bytes)} before the first step. `,
       schema && `Reading ${count(schema.mappings, "mapping")} to reason with took ${count(schema.messages, "message")} and ${bytes(schema.bytes)}; peers that were asked only for those have no lane. `,
       graph.length > 0 && "An arrow's bytes include the response, which may bring results back. ", "A step's time is summed over its peers."));

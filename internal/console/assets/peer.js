@@ -6,7 +6,10 @@ import { recall, remember } from "./memory.js";
 /** @typedef {Record<string, Term | undefined>} Row */
 /** @typedef {{quads: number, skipped?: number, problems?: string[]}} Loaded */
 /** @typedef {{url: string, reason?: string}} SourceCaveat */
-/** @typedef {{stale?: boolean, completeness: number, sources?: {failed?: SourceCaveat[], incomplete?: SourceCaveat[], skipped?: SourceCaveat[], unlisted?: number}}} Caveats */
+/**
+ * @typedef {{stale?: boolean, completeness: number, sources?: {failed?: SourceCaveat[], incomplete?: SourceCaveat[], skipped?: SourceCaveat[], unlisted?: number},
+ *   traversal?: import("./traversal.js").Traversed}} Caveats
+ */
 /** @typedef {Caveats & {error?: string, status?: number, journey?: import("./journey.js").Journey, loaded?: Loaded}} Outcome */
 /** @typedef {{may_write: boolean, read_only: boolean, has_token: boolean, prefixes: Record<string, string>}} Session */
 
@@ -101,10 +104,11 @@ export async function ask(parameters, signal, onRows) {
   for await (const lines of linesOf(await request("console/answer", { method: "POST", body: parameters, signal }))) {
     for (const line of lines) {
       if (line.startsWith(OUTCOME)) return { ...answer, outcome: outcomeOf(line) };
-      if (!line.startsWith("{")) continue;
+      const item = line.replace(/^,|,$/g, "");
+      if (!item.startsWith("{")) continue;
       if (hasHead) {
         // Without a prototype, since a variable may be called ?constructor.
-        answer.rows.push(Object.setPrototypeOf(JSON.parse(line.endsWith(",") ? line.slice(0, -1) : line), null));
+        answer.rows.push(Object.setPrototypeOf(JSON.parse(item), null));
       } else {
         const { head, boolean } = JSON.parse(line.endsWith("[") ? `${line}]}}` : line);
         [hasHead, answer.variables, answer.boolean] = [true, head.vars ?? [], boolean];

@@ -11,12 +11,16 @@ import { prologueOf } from "./lexer.js";
 import { Refusal, ask, request } from "./peer.js";
 import { prefixesWith } from "./prefixes.js";
 import { rowTable } from "./table.js";
-import { button, failure, hint, notice, tabs } from "./widgets.js";
+import { termView } from "./terms.js";
+import { documentsView } from "./traversal.js";
+import { button, failure, hint, notice, plainTable, tabs } from "./widgets.js";
 
 /** @typedef {import("./peer.js").Answer} Answer */
 
 /** More would strain a phone's memory. A download has them all. */
 const MOST_ROWS = 250_000;
+/** So many are shown while the rest are on their way. */
+const FIRST_ROWS = 100;
 
 /** One run, from its request to its display. */
 export class Run {
@@ -47,8 +51,9 @@ export class Run {
   async start() {
     const progress = html("p", { class: "summary working" });
     const tell = () => fill(progress, `Running for ${Math.floor(this.#elapsed() / 1000)} s · ${count(this.#answer.rows.length, "row")} so far`);
-    const ticker = setInterval(tell, 200);
-    fill(this.element, tell());
+    const firstRows = html("div", { class: "rows" });
+    const ticker = setInterval(() => { tell(); this.#showFirstRows(firstRows); }, 200);
+    fill(this.element, tell(), firstRows);
     try {
       await (this.#prologue.isUpdate ? this.#update() : this.#query());
       return undefined;
@@ -64,13 +69,24 @@ export class Run {
 
   #elapsed() { return performance.now() - this.#began; }
 
+  /** @param {HTMLElement} place */
+  #showFirstRows(place) {
+    const rows = this.#answer.rows.slice(0, FIRST_ROWS);
+    if (rows.length === place.querySelectorAll("tbody tr").length) return;
+    const [columns, prefixes] = [this.#columns(this.#answer.variables), prefixesWith(this.#prologue.prefixes)];
+    fill(place, plainTable(columns, rows.map((row) => columns.map((variable) => termView(row[variable], prefixes)))));
+  }
+
+  /** @param {string[]} variables */
+  #columns(variables) { return this.#prologue.isGraph ? variables.slice(0, 3) : variables; }
+
   async #update() {
     // An option that is left over from a query, or an example, must not decide what is changed.
     const { query: update, base } = Object.fromEntries(this.#parameters);
     await request("sparql", { method: "POST", body: new URLSearchParams({ update, base }), signal: this.#stop.signal }).finally(forgetCatalog);
-    const hasOptions = ["union-default-graph", "reasoning", "source"].some((name) => this.#parameters.has(name));
+    const hasOptions = ["union-default-graph", "reasoning", "source", "traverse"].some((name) => this.#parameters.has(name));
     fill(this.element, notice("good", "Updated.", `The change is stored, after ${duration(this.#elapsed())}.`,
-      hasOptions && " The options are for queries: an update reads a named graph only by GRAPH, WITH or USING, reads an endpoint only by SERVICE, and does not reason."));
+      hasOptions && " The options are for queries: an update reads a named graph only by GRAPH, WITH or USING, reads an endpoint only by SERVICE, and neither reasons nor follows links."));
   }
 
   async #query() {
@@ -82,7 +98,11 @@ export class Run {
     const size = boolean === undefined ? count(rows.length, this.#prologue.isGraph ? "triple" : "row") : "Answered";
     const journey = /** @type {import("./journey.js").Journey} */ (outcome.journey);
     const summary = `${size} in ${duration(this.#elapsed())}, from ${count(journey.peers, "peer")}${journey.sources ? `, with ${count(journey.sources.length, "source")}` : ""}`;
-    this.#showAnswer(caveatNotices(outcome), summary, answer, [["Journey", journeyView(journey, prefixesWith(this.#prologue.prefixes))]]);
+    const prefixes = prefixesWith(this.#prologue.prefixes);
+    /** @type {[string, HTMLElement][]} */
+    const panels = [["Journey", journeyView(journey, prefixes)]];
+    if (journey.traversal) panels.push(["Documents", documentsView(journey.traversal, prefixes)]);
+    this.#showAnswer(caveatNotices(outcome), summary, answer, panels);
   }
 
   /** @param {HTMLElement[]} notices @param {string} summary @param {Answer} answer @param {[string, HTMLElement][]} morePanels */
@@ -97,8 +117,7 @@ export class Run {
     if (boolean !== undefined) return html("p", { class: "verdict" }, boolean ? "Yes" : "No");
     if (!rows.length) return this.#nothing();
     if (!variables.length) return html("div", { class: "empty" }, hint("It matches, and has no variables to show."));
-    const { isGraph, prefixes } = this.#prologue;
-    return rowTable(isGraph ? variables.slice(0, 3) : variables, rows, prefixesWith(prefixes), {});
+    return rowTable(this.#columns(variables), rows, prefixesWith(this.#prologue.prefixes), {});
   }
 
   #nothing() {
