@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/remote"
 	"github.com/triplemesh/triplemesh/node"
 )
@@ -22,7 +23,7 @@ func readCredentials(path string) (all []node.Credential, _ error) {
 		return nil, err
 	}
 	var checked []remote.Credential
-	for i, line := range lineEnd.Split(text, -1) {
+	for i, line := range rdfio.Lines(text) {
 		words := credentialWords(line)
 		if len(words) == 0 {
 			continue
@@ -40,8 +41,6 @@ func readCredentials(path string) (all []node.Credential, _ error) {
 	}
 	return all, nil
 }
-
-var lineEnd = regexp.MustCompile(`\r\n?|\n`)
 
 // quotedOrBare matches a word. Within quotes, a quote is written twice, so that a backslash is always itself.
 var quotedOrBare = regexp.MustCompile(`"((?:[^"]|"")*)"(?:\s|$)|(\S+)`)

@@ -29,7 +29,7 @@ func TestLinksAreFollowedAndSummarizedByCommands(t *testing.T) {
 		}
 		return string(got)
 	}
-	says([]string{"query", query, "--traverse"}, "SEED_URL="+at(0)+" "+at(1), "<"+at(2)+">", "Read 2 documents", "2 contributed, 1 failed", at(2)+": ")
+	says([]string{"query", query, "--traverse"}, "SEED_URL="+at(0)+" "+at(1), "<"+at(2)+">", "Read 2 documents", "2 contributed; 1 failed", at(2)+": ")
 	if got := says([]string{"query", query, "--seed-url", at(0)}, "MAX_DEPTH=1", "raise --max-depth", "may not be whole"); strings.Contains(got, "shards") {
 		t.Errorf("a limit is blamed on shards:\n%s", got)
 	}

@@ -40,9 +40,9 @@ func warnOfLimits(to io.Writer, t node.Traversed) bool {
 	return true
 }
 
-// describeCounts leaves out the contributors, which only a query has.
+// describeCounts is given the words on contributors, which only a query has.
 func describeCounts(t node.Traversed, contributors string) string {
-	text := fmt.Sprintf("Read %s (%s) in %.1f s: %s%s failed", count(t.Read, "document"), humanize.IBytes(uint64(t.Bytes)), t.Milliseconds/1000, contributors, number(t.Failed))
+	text := fmt.Sprintf("Read %s (%s) in %.1f s%s; %s failed", count(t.Read, "document"), humanize.IBytes(uint64(t.Bytes)), t.Milliseconds/1000, contributors, number(t.Failed))
 	if t.Unread > 0 {
 		text += ", " + number(t.Unread) + " left unread"
 	}
@@ -50,7 +50,7 @@ func describeCounts(t node.Traversed, contributors string) string {
 }
 
 func describeTraversal(t node.Traversed) string {
-	text := describeCounts(t, number(t.Contributed)+" contributed, ")
+	text := describeCounts(t, ", of which "+number(t.Contributed)+" contributed")
 	switch {
 	case t.End == node.Satisfied:
 		text += " The query needed no more."

@@ -32,7 +32,7 @@ func traversal(t *testing.T, _ site, p tab) {
 	p.picture("traversal-running")
 	close(release)
 	p.see(".summary", "3 rows in")
-	p.see(".notice.info", "3 documents: 2 contributed, 1 failed")
+	p.see(".notice.info", "3 documents, of which 2 contributed; 1 failed")
 	p.click("[role=tab]", "Documents")
 	p.expect(".documents .badge", "contributed", "contributed", "failed", "read")
 	p.see(".document small", "404")

@@ -7,6 +7,7 @@ import (
 	"unicode"
 
 	"github.com/triplemesh/triplemesh/internal/fetch"
+	"github.com/triplemesh/triplemesh/internal/rdfio"
 	"github.com/triplemesh/triplemesh/internal/web"
 )
 
@@ -19,7 +20,6 @@ func CheckDocument(url string) error {
 }
 
 var (
-	lineEnd = regexp.MustCompile(`\r\n?|\n`)
 	// A # within a URL begins its fragment.
 	comment = regexp.MustCompile(`(^|\s)#.*`)
 	wrapped = regexp.MustCompile(`^(?:<(.*)>|"(.*)")$`)
@@ -27,7 +27,7 @@ var (
 
 // ParseDocuments reads a list with a URL on each line, bare or in angle brackets or quotes, among blank lines and comments.
 func ParseDocuments(list string) (urls []string, _ error) {
-	for i, line := range lineEnd.Split(list, -1) {
+	for i, line := range rdfio.Lines(list) {
 		if line = strings.TrimSpace(comment.ReplaceAllString(line, "")); line == "" {
 			continue
 		}

@@ -90,7 +90,7 @@ func holdBack(web *webtest.Web, url string) chan<- bool {
 }
 
 // beginAnswer returns the rest of a response, once a whole line of it has a text.
-func (s site) beginAnswer(t *testing.T, target, query, mediaType, text string) (*http.Response, io.Reader) {
+func (s site) beginAnswer(t *testing.T, target, query, mediaType, text string) (trailer http.Header, rest io.Reader) {
 	t.Helper()
 	request, _ := http.NewRequestWithContext(t.Context(), http.MethodPost, s.URL+target, strings.NewReader(query))
 	request.Header = http.Header{"Content-Type": {queryType}, "Accept": {mediaType}}
@@ -104,7 +104,7 @@ func (s site) beginAnswer(t *testing.T, target, query, mediaType, text string) (
 		if err != nil {
 			t.Fatalf("%s: no line has %s: %v", mediaType, text, err)
 		} else if strings.Contains(line, text) {
-			return response, body
+			return response.Trailer, body
 		}
 	}
 }
@@ -118,10 +118,10 @@ func TestARowOfATraversalArrivesBeforeTheNextDocument(t *testing.T) {
 	} {
 		web, at := chain(t)
 		release := holdBack(web, at(1))
-		response, rest := s.beginAnswer(t, "/sparql?traverse&seed="+at(0), query, mediaType, at(1))
+		trailer, rest := s.beginAnswer(t, "/sparql?traverse&seed="+at(0), query, mediaType, at(1))
 		release <- true
 		end, err := io.ReadAll(rest)
-		if c := httpapi.ReadCaveats(nil, response.Trailer).Traversal; err != nil || !strings.Contains(string(end), "e:last") || c == nil || c.Read != 2 {
+		if c := httpapi.ReadCaveats(nil, trailer).Traversal; err != nil || !strings.Contains(string(end), "e:last") || c == nil || c.Read != 2 {
 			t.Errorf("%s ends in %q, %v, %+v", mediaType, end, err, c)
 		}
 	}

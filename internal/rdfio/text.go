@@ -32,3 +32,8 @@ func ReadText(r io.Reader) (string, error) {
 		}
 	}
 }
+
+// Lines splits a text at the line ends of any system.
+func Lines(text string) []string {
+	return strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text), "\n")
+}

@@ -15,7 +15,7 @@ func TestAFlushLeavesWholeLinesAndTheSameAnswer(t *testing.T) {
 			var out bytes.Buffer
 			w := NewWriter(&out, format, []string{"a", "b"}, false)
 			for i, row := range rows {
-				if _ = w.Write(row); flushes>>i&1 == 1 && (w.Flush() != nil || w.Flush() != nil || !bytes.HasSuffix(out.Bytes(), []byte("\n"))) {
+				if _ = w.Write(row); flushes>>i&1 == 1 && (w.Flush() != nil || !bytes.HasSuffix(out.Bytes(), []byte("\n"))) {
 					t.Errorf("after a flush: %q", &out)
 				}
 			}

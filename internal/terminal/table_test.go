@@ -93,3 +93,18 @@ func TestTableReportsAFailedWrite(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAGrowingTableKeepsItsColumnsAndUsesTheWholeLine(t *testing.T) {
+	var got strings.Builder
+	first := [][]string{{"a", "b"}}
+	table := Screen{Writer: &got, Width: 20}.GrowingTable([]string{"x", "y"}, first)
+	err := errors.Join(table.Add(first), table.Add([][]string{{"longer", "and more"}, {"is far too long", "and so is this"}}))
+	if want := `x          y
+---------  -
+a          b
+longer     and more
+is far t…  and so i…
+`; err != nil || got.String() != want || !table.IsCut {
+		t.Errorf("error %v, cut %v, table\n%s", err, table.IsCut, &got)
+	}
+}

@@ -28,7 +28,7 @@ const LIMITS = {
 
 /** @type {(traversed: Traversed) => HTMLElement} */
 export function traversalNotice({ end, limits = [], read, contributed, failed, unread }) {
-  const counts = `It read ${count(read, "document")}: ${number(contributed)} contributed, ${number(failed)} failed${unread ? `, ${number(unread)} left unread` : ""}.`;
+  const counts = `It read ${count(read, "document")}, of which ${number(contributed)} contributed; ${number(failed)} failed${unread ? `, ${number(unread)} left unread` : ""}.`;
   if (end === "limit") return notice("warning", "The traversal met a limit.", `That was ${limits.map((limit) => LIMITS[limit] ?? limit).join("; and ")}. ${counts}`);
   if (end === "satisfied") return notice("info", "The query needed no more documents.", counts);
   return read + failed ? notice("info", "The traversal ran out of links.", counts) : notice("info", "The traversal had nowhere to start.", "Give the URL of a document as a seed.");
