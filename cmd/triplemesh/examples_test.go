@@ -5,6 +5,7 @@ import (
 	"io"
 	"net/http"
 	"os"
+	"path"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/triplemesh/triplemesh/internal/manual"
 	"github.com/triplemesh/triplemesh/internal/sparql"
+	"github.com/triplemesh/triplemesh/internal/web/webtest"
 )
 
 var (
@@ -23,23 +25,24 @@ var (
 // Each page that has a csv block gets an empty overlay, and its blocks are run in turn:
 //
 //   - turtle is loaded; after "<!-- at URL -->", into another overlay that stands for that endpoint;
+//     after "<!-- served at URL -->", it is a document on a host that stands for that one;
 //   - sparql is a query or an update, whose first line may be "# options: " and request parameters;
 //   - csv is the result of the query before it, in any order unless that has ORDER BY;
-//   - of sh, the lines that start with "triplemesh index" are run.
+//   - of sh, the lines that start with "triplemesh index" or "triplemesh web" are run.
 func TestTheExamplesOfTheManualGiveWhatItShows(t *testing.T) {
 	paths, err := filepath.Glob("../../docs/*.md")
 	if err != nil {
 		t.Fatal(err)
 	}
 	pages := 0
-	for _, path := range paths {
-		page, err := os.ReadFile(path)
+	for _, file := range paths {
+		page, err := os.ReadFile(file)
 		if err != nil {
 			t.Fatal(err)
 		}
 		if blocks := manual.Blocks(string(page)); slices.ContainsFunc(blocks, func(b manual.Block) bool { return b.Language == "csv" }) {
 			pages++
-			t.Run(filepath.Base(path), func(t *testing.T) { runExamples(t, blocks) })
+			t.Run(filepath.Base(file), func(t *testing.T) { runExamples(t, blocks) })
 		}
 	}
 	if pages == 0 {
@@ -48,7 +51,7 @@ func TestTheExamplesOfTheManualGiveWhatItShows(t *testing.T) {
 }
 
 func runExamples(t *testing.T, blocks []manual.Block) {
-	peer := serve(t)
+	peer, web := serve(t), webtest.New(t, 1, webtest.Options{})
 	var query *sparql.Query // of the block before, if that is one
 	var result string
 	var endpoints []string // as the page has them, and as they are
@@ -60,6 +63,10 @@ func runExamples(t *testing.T, blocks []manual.Block) {
 			file := writeFile(t, "example.ttl", b.Text)
 			if address, isOutside := strings.CutPrefix(b.Note, "at "); isOutside {
 				endpoints = append(endpoints, address, serve(t, file).endpoint+"/sparql")
+			} else if address, isServed := strings.CutPrefix(b.Note, "served at "); isServed {
+				host, name := path.Split(address)
+				endpoints = append(endpoints, host, web.Host(0)+"/")
+				web.Handle(web.Host(0)+"/"+name, http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { http.ServeFile(w, r, file) }))
 			} else {
 				peer.run("load", file)
 			}
@@ -80,7 +87,7 @@ func runExamples(t *testing.T, blocks []manual.Block) {
 			}
 		case "sh":
 			for line := range strings.Lines(b.Text) {
-				if strings.HasPrefix(line, "triplemesh index") {
+				if strings.HasPrefix(line, "triplemesh index") || strings.HasPrefix(line, "triplemesh web") {
 					peer.run(wordsOf(line)[1:]...)
 				}
 			}

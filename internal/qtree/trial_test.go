@@ -19,8 +19,14 @@ func timed(work func()) time.Duration {
 	return time.Since(began).Round(time.Millisecond)
 }
 
+// openPath has variables at its ends too.
+func (c *corpus) openPath(random *rand.Rand, joins int) []sparql.Triple {
+	join := c.path(random, joins)
+	join[0].Subject, join[joins].Object = variable(0), variable(joins+1)
+	return join
+}
+
 func TestTrialOfSelection(t *testing.T) {
-	const queries = 200
 	c, lines := newCorpus(t), 0
 	for _, d := range c.documents {
 		for _, q := range d.Triples {
@@ -30,7 +36,7 @@ func TestTrialOfSelection(t *testing.T) {
 	var full *Tree
 	putting := timed(func() { full = c.tree() })
 	fmt.Printf("%d documents, %d triples, %d bytes as served, %d as N-Triples; put in %v\n", len(c.documents), full.Triples(), c.served, lines, putting)
-	for _, percent := range []float64{4, 2, 1.5, 1, 0.25} {
+	for _, percent := range []float64{4, 2, 1} {
 		var encoded []byte
 		var tree *Tree
 		encoding := timed(func() { encoded = encode(t, full, int(float64(c.served)*percent/100)) })
@@ -39,11 +45,11 @@ func TestTrialOfSelection(t *testing.T) {
 			percent, len(encoded), 100*float64(len(encoded))/float64(c.served), 100*float64(len(encoded))/float64(lines),
 			encoding, decoding, timed(func() { tree.indexed() }))
 		fmt.Println("| Queries | Ruled out | Possible | Over 80% | Possible | Recall at 10, 50, 200 | NewSelector | Rank | Slowest |")
-		for i, query := range []func(*rand.Rand, int) []sparql.Triple{c.star, c.path} {
+		for i, query := range []func(*rand.Rand, int) []sparql.Triple{c.star, c.path, c.openPath} {
 			for joins := 1; joins <= 3; joins++ {
-				m := c.measure(t, tree, queries, func(random *rand.Rand) []sparql.Triple { return query(random, joins) })
+				m := c.measure(t, tree, []int{200, 200, 20}[i], func(random *rand.Rand) []sparql.Triple { return query(random, joins) })
 				fmt.Printf("| %s %d | %.1f%% | %.1f%% | %.0f%% | %.0f%% | %.2f | %.1f ms | %.1f ms | %.0f ms |\n",
-					[]string{"Star", "Path"}[i], joins, 100*m.ruledOut, 100*m.possible, 100*m.above, 100*m.possiblyAbove, m.recall,
+					[]string{"Star", "Path", "Open path"}[i], joins, 100*m.ruledOut, 100*m.possible, 100*m.above, 100*m.possiblyAbove, m.recall,
 					1000*m.start.Seconds(), 1000*m.rank.Seconds(), 1000*m.slowRank.Seconds())
 			}
 		}
