@@ -22,6 +22,9 @@ var (
 // ErrTooSlow is the [ErrFailed] of a limit on time.
 var ErrTooSlow = fmt.Errorf("%w: the server is too slow", ErrFailed)
 
+// ErrBusy is the [ErrFailed] of a server that asks for a longer pause than is waited for.
+var ErrBusy = fmt.Errorf("%w: the server is busy", ErrFailed)
+
 // A failure has its own words, and is of a kind that is or wraps one of the three.
 type failure struct {
 	kind    error

@@ -95,7 +95,7 @@ func (hs *hosts) checkOpen(h *host, path string) error {
 	if !ok || c.isOver() {
 		return nil
 	}
-	return failf(ErrFailed, "%v ago the server asked for a pause of %v, which is beyond the limit of %v; try again later",
+	return failf(ErrBusy, "%v ago the server asked for a pause of %v, which is beyond the limit of %v; try again later",
 		inSeconds(time.Since(c.began)), inSeconds(c.pause), hs.limits.Pause)
 }
 
@@ -121,10 +121,10 @@ func (hs *hosts) sitOut(ctx context.Context, pause time.Duration) error {
 func (hs *hosts) checkPause(ctx context.Context, pause time.Duration) error {
 	shown := inSeconds(pause)
 	if pause > hs.limits.Pause {
-		return failf(ErrFailed, "the server asks for a pause of %v, which is beyond the limit of %v; try again later", shown, hs.limits.Pause)
+		return failf(ErrBusy, "the server asks for a pause of %v, which is beyond the limit of %v; try again later", shown, hs.limits.Pause)
 	}
 	if deadline, ok := ctx.Deadline(); ok && pause > time.Until(deadline) {
-		return failf(ErrFailed, "the server asks for a pause of %v, which is more than the time that is left", shown)
+		return failf(ErrBusy, "the server asks for a pause of %v, which is more than the time that is left", shown)
 	}
 	return nil
 }

@@ -174,7 +174,7 @@ func (t *transfer) sendInTurn(r Request, target *url.URL, pace Pace) (*http.Resp
 		}
 		r.Sent(response.StatusCode)
 		if err := hosts.checkPause(t.ctx, pause); err != nil {
-			return nil, failf(ErrFailed, "%v (status %d)", err, response.StatusCode)
+			return nil, failf(ErrBusy, "%v (status %d)", err, response.StatusCode)
 		}
 	}
 }

@@ -28,6 +28,8 @@ var (
 	ErrTooLarge = fetch.ErrTooLarge
 	// ErrTooSlow is for a request beyond the limit on time. It is a [fetch.ErrFailed] too.
 	ErrTooSlow = fetch.ErrTooSlow
+	// ErrBusy is for a document that may be there, but is not waited for any longer. It is a [fetch.ErrFailed] too.
+	ErrBusy = fetch.ErrBusy
 )
 
 const maxMessageCharacters = 300
@@ -51,6 +53,8 @@ func statusError(status int) error {
 		return nil
 	case status == http.StatusNotFound, status == http.StatusGone:
 		return failf(ErrGone, "%s", fetch.Answered(status))
+	case fetch.IsBusy(status):
+		return failf(ErrBusy, "%s", fetch.Answered(status))
 	default:
 		return failf(fetch.ErrFailed, "%s", fetch.Answered(status))
 	}

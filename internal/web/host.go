@@ -42,7 +42,7 @@ func (c *call) send(ctx context.Context, h *host, url string, header http.Header
 		Sent: func() { c.requests++ },
 		Pace: func(enter func() error) error {
 			if tries++; tries > limits.DocumentTries {
-				return failf(fetch.ErrFailed, "the server was busy %d times", limits.DocumentTries)
+				return failf(ErrBusy, "the server was busy %d times", limits.DocumentTries)
 			}
 			return h.takeTurn(ctx, limiters, enter)
 		},
@@ -62,7 +62,7 @@ func (h *host) takeTurn(ctx context.Context, limiters []*rate.Limiter, enter fun
 	}
 	defer h.line.leave()
 	if wait := untilToken(h.crawlDelay); wait > limits.CrawlDelay && slices.Contains(limiters, h.crawlDelay) {
-		return failf(ErrDisallowed, "robots.txt asks for a wait of %v, which is beyond the limit of %v", wait.Round(time.Second), limits.CrawlDelay)
+		return failf(ErrBusy, "robots.txt asks for a wait of %v, which is beyond the limit of %v", wait.Round(time.Second), limits.CrawlDelay)
 	}
 	for _, limiter := range limiters {
 		if err := sleep.For(ctx, untilToken(limiter)); err != nil {

@@ -9,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/triplemesh/triplemesh/internal/fetch"
 	"github.com/triplemesh/triplemesh/internal/limits"
 )
 
@@ -75,7 +74,7 @@ func TestBusyDocumentIsGivenUpWhileItsHostServesOthers(t *testing.T) {
 				s.get(home + "/doc")
 			}
 		})
-		s.wantFailure(home+"/busy", fetch.ErrFailed, "the server was busy 10 times")
+		s.wantFailure(home+"/busy", ErrBusy, "the server was busy 10 times")
 	})
 }
 
@@ -89,7 +88,7 @@ func TestCrawlDelay(t *testing.T) {
 
 		s.on("/robots.txt", answer(200, "User-agent: *\nCrawl-delay: 3600"))
 		s.get("http://b.test/first")
-		s.wantFailure("http://b.test/second", ErrDisallowed, "a wait of 1h0m0s, which is beyond the limit of 1m0s")
+		s.wantFailure("http://b.test/second", ErrBusy, "a wait of 1h0m0s, which is beyond the limit of 1m0s")
 	})
 }
 

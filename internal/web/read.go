@@ -78,7 +78,17 @@ func (c *call) withEachHint(r *response, read func(rdfio.Options) error) error {
 
 // parse returns the quads before an error too.
 func (c *call) parse(ctx context.Context, text []byte, options rdfio.Options) (quads []triples.Quad, _ error) {
-	options.Fetch = func(iri string) (io.ReadCloser, error) { return c.openContext(ctx, iri) }
+	select {
+	case c.parsers <- struct{}{}:
+		defer func() { <-c.parsers }()
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	options.Fetch = func(iri string) (io.ReadCloser, error) {
+		<-c.parsers // so that a slow host keeps no other document waiting
+		defer func() { c.parsers <- struct{}{} }()
+		return c.openContext(ctx, iri)
+	}
 	limit := limits.DocumentQuadRatio * max(c.settings.DocumentBytes, limits.DocumentBytes)
 	var size int64
 	for quad, err := range rdfio.Read(bytes.NewReader(text), options) {

@@ -6,6 +6,7 @@ package web
 import (
 	"cmp"
 	"context"
+	"runtime"
 	"sync/atomic"
 	"time"
 
@@ -28,6 +29,9 @@ type Client struct {
 	fetcher  *fetch.Fetcher
 	settings Settings
 
+	// parsers has a token for each document that is being parsed, which may take many times its size in memory.
+	parsers chan struct{}
+
 	calls     atomic.Uint64
 	hosts     *recent[string, *host]
 	responses *recent[resource, *response]
@@ -43,6 +47,7 @@ func NewClient(fetcher *fetch.Fetcher, settings Settings) *Client {
 			DocumentBytes: cmp.Or(settings.DocumentBytes, limits.DocumentBytes),
 			DocumentTime:  cmp.Or(settings.DocumentTime, limits.DocumentTime),
 		},
+		parsers:   make(chan struct{}, runtime.GOMAXPROCS(0)),
 		hosts:     newRecent[string, *host](limits.KeptHostBytes),
 		responses: newRecent[resource, *response](cmp.Or(settings.CacheBytes, limits.WebCacheBytes)),
 		contexts:  newRecent[contextKey, *shared[remoteContext]](limits.SharedContextBytes),
