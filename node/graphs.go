@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/iri"
 	"github.com/triplemesh/triplemesh/internal/plan"
@@ -22,7 +23,7 @@ type Selection struct {
 // graphs says which graphs are meant, in the words of CLEAR.
 type graphs struct {
 	target sparql.Target
-	name   triples.Term
+	names  []triples.Term // for TargetGraph
 }
 
 func (s Selection) graphs() (graphs, error) {
@@ -46,7 +47,7 @@ func oneGraph(name triples.Term) graphs {
 	if name.IsZero() {
 		return graphs{target: sparql.TargetDefault}
 	}
-	return graphs{sparql.TargetGraph, name}
+	return graphs{sparql.TargetGraph, []triples.Term{name}}
 }
 
 func graphNames(iris ...string) (names []triples.Term, err error) {
@@ -66,7 +67,11 @@ func (n *Node) quadsOf(which graphs, routing Routing) (*Query, error) {
 	where := group(&sparql.Triples{Patterns: []sparql.Triple{{Subject: s, Predicate: p, Object: o}}})
 	switch named := group(&sparql.Graph{Name: g, Group: where}); which.target {
 	case sparql.TargetGraph:
-		where = group(&sparql.Bind{Expr: &sparql.Expr{Kind: sparql.ExprTerm, Term: which.name}, Var: g.Var}, named)
+		var names sparql.Element = &sparql.Values{Vars: []string{g.Var}, Rows: slices.Collect(slices.Chunk(which.names, 1))}
+		if len(which.names) == 1 { // which the planner takes for a constant
+			names = &sparql.Bind{Expr: &sparql.Expr{Kind: sparql.ExprTerm, Term: which.names[0]}, Var: g.Var}
+		}
+		where = group(names, named)
 	case sparql.TargetNamed:
 		where = named
 	case sparql.TargetAll:

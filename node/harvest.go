@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/triplemesh/triplemesh/internal/keyspace"
+	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/traverse"
 	"github.com/triplemesh/triplemesh/internal/websummary"
 	"github.com/triplemesh/triplemesh/triples"
@@ -57,8 +58,9 @@ func (h *harvest) store(ctx context.Context, n *Node) error {
 	return n.changeWebSummary(ctx, h.learned, 0)
 }
 
-// keep puts each document in the place of the graph with its URL.
+// keep puts each document in the place of the graph with its URL. Within one operation, inserts win.
 func (h *harvest) keep(w *writer) error {
+	replaced := graphs{target: sparql.TargetGraph}
 	for _, page := range h.pages {
 		name := triples.IRI(page.URL)
 		for _, quad := range page.Quads {
@@ -67,9 +69,7 @@ func (h *harvest) keep(w *writer) error {
 				return err
 			}
 		}
-		if err := w.clear(oneGraph(name)); err != nil {
-			return err
-		}
+		replaced.names = append(replaced.names, name)
 	}
-	return nil
+	return w.clear(replaced)
 }

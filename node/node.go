@@ -159,7 +159,7 @@ func (n *Node) open(ctx context.Context, config Config) error {
 	if n.ingester, err = ingest.Start(n.life, journals, n.keeper, n.indexer, sorting); err != nil {
 		return err
 	}
-	n.webSummary = websummary.NewStore(shelf.Shelf{Read: n.keeper.Read, Write: n.ingester.Shelve}, n.overlay.Self().String())
+	n.webSummary = websummary.NewStore(shelf.Shelf{Read: n.keeper.Read, Write: n.ingester.Shelve})
 	n.indexer.Start(n.life) // after the drafts of the last run have been removed
 	var watching sync.WaitGroup
 	watching.Go(n.stopIfOutdated)

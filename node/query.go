@@ -255,5 +255,5 @@ func (q *Query) Stale() bool { return q.run.Stale }
 // with [QueryOptions.Partial], where a source is [Source.Incomplete], or where a traversal is [Limited]. Rows may then be
 // missing, and aggregates, the top rows of an order and a no from ASK hold only
 // for the data that was read. A row that missing data might have removed or
-// extended, through MINUS, NOT EXISTS or OPTIONAL, is left out.
+// extended, through MINUS, NOT EXISTS or OPTIONAL, is left out, unless that data is in a document that a traversal has not read.
 func (q *Query) Completeness() float64 { return q.run.Completeness }

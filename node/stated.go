@@ -16,20 +16,16 @@ func (p *preparation) statedFirst(ctx context.Context, budget *spill.Budget, ent
 	return func(yield func([]triples.Term, error) bool) {
 		sent := multiset{memory: budget.Claim()}
 		defer sent.memory.Release()
-		room := p.query.run.Query.Result.Limit // which is never 0 again once it is negative
-		pass := func(row []triples.Term, err error) bool {
-			room--
-			return yield(row, err) && err == nil
-		}
+		limit, count := p.query.run.Query.Result.Limit, int64(0)
 		for row, err := range p.statedRows(ctx) {
 			if err == nil {
 				err = sent.add(row)
 			}
-			if !pass(row, err) {
+			if count++; !yield(row, err) || err != nil {
 				return
 			}
 		}
-		if room == 0 {
+		if count == limit {
 			return
 		}
 		start := time.Now()
@@ -39,7 +35,11 @@ func (p *preparation) statedFirst(ctx context.Context, budget *spill.Budget, ent
 			return
 		}
 		for row, err := range entailed {
-			if (err != nil || room != 0 && !sent.take(row)) && !pass(row, err) {
+			isSurplus := err == nil && (count == limit || sent.take(row))
+			if isSurplus {
+				continue
+			}
+			if count++; !yield(row, err) {
 				return
 			}
 		}

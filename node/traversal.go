@@ -28,7 +28,11 @@ type webReading struct {
 // newTraversal ends before the context's deadline, so that there is time to use what it has read.
 func (n *Node) newTraversal(ctx context.Context, budget *spill.Budget, options traverse.Options) *traverse.Traversal {
 	if deadline, ok := ctx.Deadline(); ok {
-		options.MaxTime = min(options.MaxTime, time.Duration(limits.Patience*float64(time.Until(deadline))))
+		share := limits.Patience
+		if options.Visit != nil {
+			share = limits.WritingPatience
+		}
+		options.MaxTime = min(options.MaxTime, time.Duration(share*float64(time.Until(deadline))))
 	}
 	options.BlankPrefix, options.MaxMemory = n.blankPrefix(""), int(n.queryMemory/limits.TraversalShare)
 	return traverse.New(n.web, budget, options)
@@ -43,7 +47,7 @@ func (p *preparation) whileTraversing(ctx context.Context, budget *spill.Budget,
 			return
 		}
 		closeWeb := sync.OnceFunc(func() {
-			p.query.traversed = traversedOf(cmp.Or(p.traversal.Strategy, Mixed), p.web.summary.Documents(), p.web.Close())
+			p.query.traversed = traversedOf(cmp.Or(p.traversal.Strategy, Mixed), len(p.web.summary.URLs()), p.web.Close())
 		})
 		defer closeWeb()
 		start := time.Now()
@@ -56,10 +60,15 @@ func (p *preparation) whileTraversing(ctx context.Context, budget *spill.Budget,
 			answer(yield)
 			return
 		}
-		if p.web.Start(ctx); p.options.Reasoning != nil {
+		p.web.Start(ctx)
+		if p.options.Reasoning != nil {
 			answer = p.statedFirst(ctx, budget, answer)
 		}
 		for row, err := range answer {
+			if err != nil {
+				closeWeb()
+				p.query.traversed.End = Stopped
+			}
 			if !yield(row, err) || err != nil {
 				return
 			}
@@ -90,7 +99,8 @@ func (p *preparation) openWeb(ctx context.Context, budget *spill.Budget) error {
 		}
 	}
 	options.Rules, _ = entail.ParseRules(string(p.reasoning))
-	if options.HasSources = len(p.outside.Sources) > 0; p.traversal.Keep || p.traversal.Learn {
+	options.HasSources = len(p.outside.Sources) > 0
+	if p.traversal.Keep || p.traversal.Learn {
 		w.harvest = newHarvest(*p.traversal, w.summary)
 		options.Visit = w.harvest.gather
 	}

@@ -22,7 +22,7 @@ const (
 	Mixed Strategy = "mixed"
 	// BottomUp only follows links, the nearest first.
 	BottomUp Strategy = "bottom-up"
-	// TopDown reads only the seeds, and what the summary points to.
+	// TopDown reads only the seeds, and what the summary points to; under [RDFS] also the documents of their properties and classes.
 	TopDown Strategy = "top-down"
 )
 
@@ -39,7 +39,7 @@ type Traversal struct {
 
 	// The limits; docs/limits.md has their defaults, for which zero stands. Meeting one is no error.
 	//
-	// MaxDocuments counts those that are asked for, also in vain. MaxDepth is that of [Visit.Depth].
+	// MaxDocuments counts those that are read or fail, and allows 20 redirects for each. MaxDepth is that of [Visit.Depth].
 	MaxDocuments, MaxDepth int
 	MaxBytes               int64
 	MaxTime                time.Duration

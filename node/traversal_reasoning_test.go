@@ -64,8 +64,32 @@ func TestRowsThatNeedNoReasoningAreNotSentAgain(t *testing.T) {
 }
 
 func TestTheSummaryLeadsToMappingsOfTermsThatNoDocumentUses(t *testing.T) {
-	s := startSite(t, alone, map[string]string{"terms": `<#wrote> rdfs:domain :Author .`})
+	s := startSite(t, alone, map[string]string{"terms": `<id/wrote> rdfs:domain :Author .`})
+	s.web.Redirect(s.url("id/wrote"), s.url("terms"))
 	s.index(0, "terms")
-	s.insert(`:ann <terms#wrote> :verse .`)
+	s.insert(`:ann <id/wrote> :verse .`)
 	s.wantAnswer(s.options(node.Traversal{}, node.RDFS), `SELECT ?who { ?who a :Author }`, ":ann")
+}
+
+func TestAnotherNameGivesNoSayOverATermsSchema(t *testing.T) {
+	s := startSite(t, alone, map[string]string{
+		"data": `<#ann> a <terms#Cat> . <#X> owl:sameAs <terms#Cat> ; rdfs:subClassOf :Spam .
+			<#is> rdfs:subPropertyOf owl:sameAs . <#Y> <#is> <terms#Cat> ; rdfs:subClassOf :Spam . <#bob> a <#X>, <#Y> .`,
+		"terms":  `<#Cat> owl:sameAs <french#Chat> .`,
+		"french": `<#Chat> owl:sameAs <terms#Cat> ; rdfs:subClassOf :Animal .`,
+	})
+	options := s.options(node.Traversal{Seeds: []string{s.url("data")}}, node.RDFSAndSameAs)
+	s.wantAnswer(options, `SELECT (STRAFTER(STR(?x), "#") AS ?name) { ?x a :Spam }`, "bob")
+	s.wantAnswer(options, `SELECT (STRAFTER(STR(?x), "#") AS ?name) { ?x a :Animal }`, "ann")
+}
+
+func TestTheClassesOfTheOverlaysMatchesAreLookedUp(t *testing.T) {
+	s := startSite(t, alone, map[string]string{"terms": `<#Cat> rdfs:subClassOf <more#Animal> .`, "more": `<#Animal> rdfs:subClassOf :Being .`})
+	s.insert(`:felix a <terms#Cat> .`)
+	s.wantAnswer(s.options(node.Traversal{}, node.RDFS), `SELECT (COUNT(*) AS ?n) { :felix a ?class }`, "3")
+}
+
+func TestADocumentWithTooManyNamesForOneThingFailsNoQuery(t *testing.T) {
+	s := startSite(t, alone, map[string]string{"a": numbered(1500, "<> owl:sameAs :a# . <b> owl:sameAs :b# .") + "<> :p <b> ."})
+	s.wantEnd(s.wantAnswer(s.options(node.Traversal{}, node.SameAs), `SELECT (COUNT(*) AS ?n) { <a> :p <b> }`, "1"), node.Limited, node.LimitNames)
 }

@@ -148,21 +148,91 @@ func TestAnEndlessSiteEndsAtEachLimit(t *testing.T) {
 	s.want(`SELECT * { ?s ?p ?o }`, "")
 }
 
-func TestAnEndlessSiteEndsBeforeTheQuerysMemoryDoes(t *testing.T) {
-	s := startSite(t, alone, nil)
+func TestATraversalEndsBeforeTheQuerysMemoryDoes(t *testing.T) {
+	s := startSite(t, alone, map[string]string{"big": numbered(5000, "<> :big <big#> ."), "small": `<> :big 1 .`})
 	s.endless()
 	peer := must(node.Open(t.Context(), node.Config{
 		Dir: t.TempDir(), Listen: []string{"/ip4/127.0.0.1/tcp/0"}, AllowFetch: []string{"127.0.0.1"}, HostRate: 1e6, QueryMemory: 1 << 20,
 	}))
 	defer peer.Close()
-	q := must(peer.Query(prologue+`SELECT (COUNT(*) AS ?n) { ?a :next ?b }`, s.options(node.Traversal{Seeds: []string{s.url("tree/1")}})))
-	must(s.answer(q))
-	s.wantEnd(q, node.Limited, node.LimitMemory)
+	count := func(pattern string, limit node.Limit, seeds ...string) string {
+		for i := range seeds {
+			seeds[i] = s.url(seeds[i])
+		}
+		q := must(peer.Query(prologue+"SELECT (COUNT(*) AS ?n) {"+pattern+"}", s.options(node.Traversal{Seeds: seeds})))
+		defer s.wantEnd(q, node.Limited, limit)
+		return must(s.answer(q))
+	}
+	count("?a :next ?b", node.LimitMemory, "tree/1")
+	if got := count("?a :big ?b", node.LimitMemory, "big", "small"); got != "1" {
+		t.Errorf("got %s rows beside a document that does not fit", got)
+	}
+	must(peer.Load(t.Context(), strings.NewReader(prologue+numbered(5000, ":s# :big # .")), node.LoadOptions{}))
+	if got := count("?a :big ?b", node.LimitOverlayMatches, "small"); got != "5001" {
+		t.Errorf("got %s rows of a large overlay", got)
+	}
+}
+
+func TestTheQuerysOwnLinksComeBeforeThoseOfALargeOverlay(t *testing.T) {
+	s := startFriends(t, alone)
+	s.insert(numbered(100, `<other/#> :name "#" .`))
+	release := make(chan struct{})
+	s.handle("other/", func(http.ResponseWriter, *http.Request) { <-release })
+	q := s.query(s.options(node.Traversal{Strategy: node.BottomUp, MaxDocuments: 20}), namesOfFriends)
+	rows := 0
+	for row, err := range q.Rows(t.Context()) {
+		if must(row, err); rows == 0 {
+			close(release)
+		}
+		rows++
+	}
+	s.wantEnd(q, node.Limited, node.LimitDocuments)
+}
+
+func TestRedirectsCountTowardsTheLimitOnDocuments(t *testing.T) {
+	s := startSite(t, alone, map[string]string{"list": numbered(200, "<> :has <id/#> .")})
+	s.handle("id/", func(w http.ResponseWriter, r *http.Request) { http.Redirect(w, r, "/list", http.StatusSeeOther) })
+	q := s.wantAnswer(s.options(node.Traversal{MaxDocuments: 3}), `SELECT (COUNT(*) AS ?n) { <list> :has ?part }`, "200")
+	if s.wantEnd(q, node.Limited, node.LimitDocuments); s.web.Requests() != 1+3*20 {
+		t.Errorf("made %d requests", s.web.Requests())
+	}
+}
+
+func TestABusyHostIsNoDeadLink(t *testing.T) {
+	s := startFriends(t, alone)
+	s.handle("cat", func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("Retry-After", "3600")
+		w.WriteHeader(http.StatusTooManyRequests)
+	})
+	s.wantEnd(s.wantAnswer(s.options(node.Traversal{}), namesOfFriends, "Bob"), node.Limited, node.LimitBusyHost)
+}
+
+func TestACancelledQueryDoesNotSayThatItHadEnough(t *testing.T) {
+	s := startFriends(t, alone)
+	s.hold("cat", "")
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	q := s.query(s.options(node.Traversal{}), namesOfFriends)
+	var failure error
+	for _, failure = range q.Rows(ctx) {
+		cancel()
+	}
+	if !errors.Is(failure, context.Canceled) || q.Traversed().End != node.Stopped {
+		t.Errorf("got %v, and %+v", failure, q.Traversed())
+	}
+}
+
+func TestMatchesInNamedGraphsAreFollowed(t *testing.T) {
+	s := startFriends(t, alone)
+	s.insert(`GRAPH :g { :me :knows <dan#i> } <dan> rdfs:seeAlso <more> .`)
+	s.put("more", `<dan#i> :name "Daniel" .`)
+	s.wantAnswer(s.options(node.Traversal{}), `SELECT ?name { GRAPH ?g { :me :knows ?friend } ?friend :name ?name }`, "Dan, Daniel")
 }
 
 func TestALimitThatLeavesNothingUnreadIsNotMet(t *testing.T) {
 	s := startFriends(t, alone)
 	s.wantEnd(s.wantAnswer(s.options(node.Traversal{MaxDocuments: 5, MaxDepth: 2}), namesOfFriends, "Bob, Cat"), node.Exhausted)
+	s.wantEnd(s.wantAnswer(s.options(node.Traversal{MaxBytes: 1}), `SELECT ?name { <dan#i> :name ?name }`, "Dan"), node.Exhausted)
 }
 
 func TestDepthIsThatOfTheShortestWayWhicheverComesFirst(t *testing.T) {

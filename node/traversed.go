@@ -5,17 +5,19 @@ import "github.com/triplemesh/triplemesh/internal/traverse"
 // A Limit is something that kept a traversal from a document.
 type Limit string
 
-// The limits. The first five are fields of [Traversal], and the last two hold for one document.
+// The limits. The first five are fields of [Traversal]; docs/traversal.md has all.
 const (
-	LimitDocuments      Limit = "max-documents"
-	LimitDepth          Limit = "max-depth"
-	LimitBytes          Limit = "max-bytes"
-	LimitTime           Limit = "max-time"
-	LimitBest           Limit = "best"
-	LimitMemory         Limit = "memory"
-	LimitOverlayMatches Limit = "overlay-matches"
-	LimitDocumentSize   Limit = "document-size"
-	LimitDocumentTime   Limit = "document-time"
+	LimitDocuments      = Limit(traverse.LimitDocuments)
+	LimitDepth          = Limit(traverse.LimitDepth)
+	LimitBytes          = Limit(traverse.LimitBytes)
+	LimitTime           = Limit(traverse.LimitTime)
+	LimitBest           = Limit(traverse.LimitBest)
+	LimitMemory         = Limit(traverse.LimitMemory)
+	LimitOverlayMatches = Limit(traverse.LimitOverlayMatches)
+	LimitNames          = Limit(traverse.LimitNames)
+	LimitBusyHost       = Limit(traverse.LimitBusyHost)
+	LimitDocumentSize   = Limit(traverse.LimitDocumentSize)
+	LimitDocumentTime   = Limit(traverse.LimitDocumentTime)
 )
 
 // An Ending says why a traversal has ended.
@@ -29,6 +31,8 @@ const (
 	Limited Ending = "limit"
 	// Satisfied means that the query needed no more, as with ASK or LIMIT.
 	Satisfied Ending = "satisfied"
+	// Stopped means that the query has failed, or was cancelled.
+	Stopped Ending = "stopped"
 )
 
 // Traversed tells what one run has read of the Web.

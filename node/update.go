@@ -119,7 +119,7 @@ func (r request) prepare(parsed sparql.Operation) (operation, error) {
 	case *sparql.Load:
 		return operation{mayFail: o.Silent, fill: func(w *writer) error { return w.fetch(o.Source.Value(), o.Into) }}, checkTerms(o.Into)
 	case *sparql.Clear:
-		return operation{reads: true, fill: func(w *writer) error { return w.clear(graphs{o.Target, o.Graph}) }}, checkTerms(o.Graph)
+		return operation{reads: true, fill: func(w *writer) error { return w.clear(graphs{o.Target, []triples.Term{o.Graph}}) }}, checkTerms(o.Graph)
 	case *sparql.Create:
 		return operation{reads: !o.Silent, fill: func(w *writer) error { return w.create(o) }}, checkTerms(o.Graph)
 	case *sparql.Transfer:

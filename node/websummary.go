@@ -19,11 +19,9 @@ type WebSummary struct {
 	Documents int `json:"documents"`
 	Triples   int `json:"triples"`
 	// Bytes are those of the summary, and DataBytes about those of its documents.
-	Bytes     int   `json:"bytes"`
-	DataBytes int64 `json:"dataBytes"`
-	// Parts counts the peers whose additions it has.
-	Parts   int       `json:"parts"`
-	Changed time.Time `json:"changed,omitzero"`
+	Bytes     int       `json:"bytes"`
+	DataBytes int64     `json:"dataBytes"`
+	Changed   time.Time `json:"changed,omitzero"`
 }
 
 // WebIndexOptions say which documents are summarised. All are optional.
@@ -34,7 +32,7 @@ type WebIndexOptions struct {
 	MaxDocuments, MaxDepth int
 	MaxBytes               int64
 	MaxTime                time.Duration
-	// Size bounds the bytes of this peer's part of the summary, from now on. The default is 4% of its documents'.
+	// Size bounds the bytes of the summary, from now on. The default is 4% of its documents'.
 	Size int
 }
 
@@ -100,8 +98,8 @@ func (n *Node) indexWeb(ctx context.Context, urls []string, given WebIndexOption
 	t := n.newTraversal(ctx, budget, options)
 	t.Start(ctx)
 	err = t.Wait(ctx)
-	indexed.Traversal = *traversedOf(crawl.Strategy, before.Documents(), t.Close())
-	if err == nil && !changes.IsEmpty() {
+	indexed.Traversal = *traversedOf(crawl.Strategy, len(before.URLs()), t.Close())
+	if err == nil && (!changes.IsEmpty() || given.Size > 0) {
 		err = n.changeWebSummary(ctx, changes, given.Size)
 	}
 	if err == nil {
@@ -126,14 +124,11 @@ func (n *Node) WebSummary(ctx context.Context) (described WebSummary, _ error) {
 	}
 	defer done()
 	summary, err := n.webSummary.Read(ctx)
-	described.Documents, described.Parts = summary.Documents(), len(summary)
-	for _, part := range summary {
-		described.Triples, described.Bytes, described.DataBytes = described.Triples+part.Triples, described.Bytes+part.Bytes, described.DataBytes+part.DataBytes
-		if changed := time.Unix(part.Changed, 0).UTC(); changed.After(described.Changed) {
-			described.Changed = changed
-		}
+	if err != nil || len(summary) == 0 {
+		return described, err
 	}
-	return described, err
+	l := summary.Label()
+	return WebSummary{len(summary.URLs()), l.Triples, l.Bytes, l.DataBytes, time.Unix(l.Changed, 0).UTC()}, nil
 }
 
 // DropWebSummary deletes the overlay's summary of the Web, and reports whether there was one.

@@ -50,7 +50,7 @@ func TestARefreshFollowsChangesAndKeepsWhatItCannotRead(t *testing.T) {
 	s.web.Redirect(s.url("moves"), s.url("moved"))
 	s.put("moved", `:a :p 4 .`)
 	refreshed := must(s.Peer(3).RefreshWeb(t.Context(), node.WebIndexOptions{}))
-	if got := refreshed.Summary; got.Documents != 3 || got.Parts != 2 || refreshed.Traversal.Failed != 2 {
+	if got := refreshed.Summary; got.Documents != 3 || refreshed.Traversal.Failed != 2 {
 		t.Errorf("%+v", refreshed)
 	}
 	s.put("fails", `:a :p 3 .`)
@@ -87,13 +87,17 @@ func TestWhatOnePeerLearnsHelpsAnother(t *testing.T) {
 }
 
 func TestPeersThatIndexAtOnceLoseNothing(t *testing.T) {
-	s := startSite(t, spread, nil)
+	s := startSite(t, spread, map[string]string{"common": ":a :q 1 ."})
+	s.index(1, "common")
 	var all sync.WaitGroup
 	for i := range 8 {
 		s.put(fmt.Sprint(i), fmt.Sprint(":a :p ", i, " ."))
-		all.Go(func() { s.index(i%4, fmt.Sprint(i)) })
+		all.Go(func() { s.index(i%4, fmt.Sprint(i), "common") })
 	}
 	all.Wait()
+	if got := s.index(0, "common").Summary; got.Documents != 9 || got.Triples != 9 {
+		t.Errorf("%+v", got)
+	}
 	s.wantAnswer(s.options(node.Traversal{Strategy: node.TopDown}), `SELECT ?n { :a :p ?n }`, "0, 1, 2, 3, 4, 5, 6, 7")
 }
 
@@ -114,14 +118,23 @@ func TestASummaryKeepsWithinItsSize(t *testing.T) {
 
 func TestAQueryDoesNotDoWithoutTheSummaryInSilence(t *testing.T) {
 	s := startFriends(t, simulate.Config{Peers: 2, Replicas: 1})
+	entries := must(s.Settle(t.Context()))[0].Entries
 	s.index(0, "unlinked")
-	if err := s.Stop(1); err != nil {
+	holder := 1
+	if must(s.Settle(t.Context()))[0].Entries > entries {
+		holder = 0
+	}
+	if err := s.Stop(holder); err != nil {
 		t.Fatal(err)
 	}
-	options := s.options(node.Traversal{})
+	const query = `SELECT ?page { VALUES ?page { <ann> } }` // which needs no other shard
+	options := s.options(node.Traversal{SkipSeeAlso: true})
+	if _, err := s.answer(must(s.Peer(1-holder).Query(query, options))); !errors.Is(err, node.ErrUnavailable) {
+		t.Errorf("got %v", err)
+	}
 	options.Partial = true
-	q := s.query(options, namesOfFriends)
-	if got := must(s.answer(q)); got != "Bob, Cat, Eve" && q.Completeness() == 1 {
-		t.Errorf("got %s as a whole answer", got)
+	q := must(s.Peer(1-holder).Query(query, options))
+	if must(s.answer(q)); q.Completeness() != 0.5 {
+		t.Errorf("the completeness is %v", q.Completeness())
 	}
 }

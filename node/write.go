@@ -97,7 +97,8 @@ func (w *writer) read(q *Query, use func(solution []triples.Term) error) error {
 		return errStale
 	}
 	if t := q.traversed; t != nil && t.End == Limited {
-		return fmt.Errorf("%w: the update needs all that is reachable, but its traversal met the limit %s", ErrTooLarge, t.Limits[0])
+		return fmt.Errorf("%w: the update needs all that is reachable, but its traversal met the limit %s; raise that, or run it as a query with keep, and update from the graphs that it leaves",
+			ErrTooLarge, t.Limits[0])
 	}
 	for _, source := range q.Sources() {
 		if source.Incomplete != "" {

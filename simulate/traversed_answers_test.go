@@ -46,7 +46,23 @@ func (w *randomWeb) term(t triples.Term) triples.Term {
 	return t
 }
 
-// publish deals the default graph out. With isOrderly each triple lies where its subject leads, and so may be a mapping.
+// mutualPredicates returns those that can say something of the schema of their objects.
+func mutualPredicates(quads []triples.Quad) map[triples.Term]bool {
+	var merged oracle.Dataset
+	for _, quad := range quads {
+		merged.Insert(triples.Quad{Subject: quad.Subject, Predicate: quad.Predicate, Object: quad.Object})
+	}
+	isMutual := map[triples.Term]bool{vocabulary.EquivalentClass: true, vocabulary.EquivalentProperty: true}
+	for _, quad := range merged.Closure("rdfs,sameas").Quads {
+		if isBelow := quad.Predicate == vocabulary.SubPropertyOf || quad.Predicate == vocabulary.SameAs; isBelow && (quad.Object == vocabulary.SameAs || isMutual[quad.Object]) {
+			isMutual[quad.Subject] = true
+		}
+	}
+	delete(isMutual, vocabulary.SameAs)
+	return isMutual
+}
+
+// publish deals the default graph out. With isOrderly each triple lies where it is trusted as a mapping.
 func (t *trial) publish(quads []triples.Quad, isOrderly bool) *randomWeb {
 	const overlay = ""
 	w := &randomWeb{Web: webtest.New(t, 3, webtest.Options{Seed: t.random.Uint64()}), drawn: &oracle.Dataset{Quads: quads}, iris: map[string]string{}}
@@ -72,12 +88,19 @@ func (t *trial) publish(quads []triples.Quad, isOrderly bool) *randomWeb {
 			urls = append(urls, url)
 		}
 	}
-	stores := map[string][]triples.Quad{}
+	stores, isMutual := map[string][]triples.Quad{}, map[triples.Term]bool{}
+	if isOrderly {
+		isMutual = mutualPredicates(quads)
+	}
 	for _, quad := range quads {
 		places := []string{homes[quad.Subject]}
-		switch isEquivalence := quad.Predicate == vocabulary.EquivalentClass || quad.Predicate == vocabulary.EquivalentProperty; {
-		case !quad.Graph.IsZero() || isOrderly && isEquivalence || t.random.IntN(12) == 0:
+		switch {
+		case !quad.Graph.IsZero() || isOrderly && isMutual[quad.Predicate] || t.random.IntN(12) == 0:
 			places = []string{overlay}
+		case isOrderly && quad.Predicate == vocabulary.SameAs:
+			if places = slices.Compact(append(places, homes[quad.Object])); slices.Contains(places, overlay) {
+				places = []string{overlay}
+			}
 		case !isOrderly:
 			places = drawFrom(t.random, places, places, append(places, homes[quad.Object]), []string{drawFrom(t.random, urls...)})
 		}

@@ -23,8 +23,8 @@ import (
 var linkedQueries = map[string]string{
 	"artists of a sitter":   `SELECT * { ?portrait crm:P62_depicts person:76664 ; crm:P108i_was_produced_by ?making . ?making crm:P14_carried_out_by ?artist }`,
 	"sitters of an artist":  `SELECT * { ?making crm:P14_carried_out_by person:6377 . ?portrait crm:P108i_was_produced_by ?making ; crm:P62_depicts ?sitter }`,
-	"births of co-sitters":  `SELECT * { ?portrait crm:P62_depicts person:61408, ?other . ?other crm:P92i_was_brought_into_existence_by ?birth }`,
-	"links of co-sitters":   `SELECT * { ?portrait crm:P62_depicts person:76664, ?other . ?other owl:sameAs ?same }`,
+	"births of artists":     `SELECT * { ?portrait crm:P62_depicts person:61408 ; crm:P108i_was_produced_by ?making . ?making crm:P14_carried_out_by ?artist . ?artist crm:P92i_was_brought_into_existence_by ?birth }`,
+	"links of artists":      `SELECT * { ?portrait crm:P62_depicts person:1064 ; crm:P108i_was_produced_by ?making . ?making crm:P14_carried_out_by ?artist . ?artist owl:sameAs ?same }`,
 	"units of a kind":       `SELECT * { ?unit qudt:unitForQuantityKind kind:Length ; qudt:symbol ?symbol ; qudt:conversionMultiplier ?factor }`,
 	"special kinds":         `SELECT * { ?kind qudt:specializationOf kind:Energy ; qudt:symbol ?symbol }`,
 	"units of constants":    `SELECT * { ?constant qudt:hasQuantityKind kind:Mass ; qudt:quantityValue ?value . ?value qudt:hasUnit ?unit . ?unit qudt:symbol ?symbol }`,

@@ -25,6 +25,8 @@ var limitAdvice = map[node.Limit]string{
 	node.LimitBest:           "its limit of the summary's best documents: raise --best, or leave it out",
 	node.LimitMemory:         "its limit of memory: start the peer with more --query-memory",
 	node.LimitOverlayMatches: "its limit of the overlay's matches whose links are followed: make the patterns narrower",
+	node.LimitNames:          "its limit of the names that documents give one thing: leave out --reasoning sameas",
+	node.LimitBusyHost:       "a host that was too busy to wait for: try again later",
 	node.LimitDocumentSize:   "the limit of one document's size: 'triplemesh load URL' takes a larger one",
 	node.LimitDocumentTime:   "the limit of one document's time: try again, or 'triplemesh load URL'",
 }

@@ -155,7 +155,7 @@ func newWebShowCommand() *cobra.Command {
 		case summary.Documents == 0:
 			fmt.Fprintln(to, describeWebSummary(summary), "'triplemesh web index' makes one.")
 		default:
-			fmt.Fprintf(to, "%s\nIt comes from %s, and last changed at %s.\n", describeWebSummary(summary), count(summary.Parts, "peer"), summary.Changed.Format(time.RFC3339))
+			fmt.Fprintf(to, "%s\nIt last changed at %s.\n", describeWebSummary(summary), summary.Changed.Format(time.RFC3339))
 		}
 		return nil
 	})

@@ -33,6 +33,7 @@ func (s *Schema) Premises(pattern [3]triples.Term) iter.Seq[[3]triples.Term] {
 	}
 	return func(yield func([3]triples.Term) bool) {
 		for _, choice := range choices {
+			narrow(&choice)
 			for _, subject := range choice[keyspace.Subject] {
 				for _, predicate := range choice[keyspace.Predicate] {
 					for _, object := range choice[keyspace.Object] {
@@ -42,6 +43,20 @@ func (s *Schema) Premises(pattern [3]triples.Term) iter.Seq[[3]triples.Term] {
 					}
 				}
 			}
+		}
+	}
+}
+
+// maxProduct bounds the premises for which several positions have a list. A single list is only as long as the schema.
+const maxProduct = 10_000
+
+// narrow puts variables in the place of the shorter lists, while their product is too large.
+func narrow(lists *[3][]triples.Term) {
+	byLength := []int{0, 1, 2}
+	slices.SortFunc(byLength, func(a, b int) int { return len(lists[a]) - len(lists[b]) })
+	for _, i := range byLength[:2] {
+		if len(lists[i]) > 1 && len(lists[0])*len(lists[1])*len(lists[2]) > maxProduct {
+			lists[i] = []triples.Term{{}}
 		}
 	}
 }

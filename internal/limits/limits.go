@@ -76,6 +76,8 @@ const (
 	// Patience is the share of a query's timeout that a traversal gets, or a source
 	// that it can do without. The rest is for going on with what is there.
 	Patience = 0.8
+	// WritingPatience is for a traversal whose documents are then stored, or summarised.
+	WritingPatience = 0.5
 
 	// QueryShare is the part of the memory for all queries, one in so many, that
 	// one may hold on one peer. By default that is a path over two million

@@ -22,9 +22,13 @@ const (
 	// TraversalShare is the part of a query's memory, one in so many, at which its traversal ends. The rest is for its joins.
 	TraversalShare = 2
 
-	// OverlayMatches bounds the overlay's triples that are fetched for their links, which
-	// are then far more than would be followed. The answer has the other matches too.
-	OverlayMatches = 250_000
+	// RequestsPerDocument times the limit on documents bounds the URLs that are asked for. A
+	// document often has dozens of IRIs that each redirect to it.
+	RequestsPerDocument = 20
+
+	// WebNames bounds the names that documents may give one thing, and leaves the overlay room
+	// within SameAsGroup. An encyclopaedia has one for each of some hundred languages.
+	WebNames = SameAsGroup / 2
 
 	// Seeds bounds the documents that a query or a command names.
 	Seeds = 1_000_000
@@ -35,8 +39,8 @@ const (
 	// WebSummaryShare is the part of the documents' bytes, one in so many, that their summary takes by default.
 	WebSummaryShare = 25
 
-	// A peer's part of it may always take WebSummaryFloor, and never more than
-	// WebSummaryBytes, since each peer that uses it holds all parts in memory.
+	// It may always take WebSummaryFloor, and never more than WebSummaryBytes,
+	// since each peer that uses it holds it in memory.
 	WebSummaryFloor = 64 << 10
 	WebSummaryBytes = 32 << 20
 

@@ -30,11 +30,11 @@ func (w Web) Reachable(d *Dataset, request Request, seeds []string) ([]string, e
 	if err != nil {
 		return nil, err
 	}
-	patterns, named := linksOf(q)
+	e, all := d.newEvaluation(request, q.Dataset, nil), linksOf(q)
 	isRead, isFollowed := map[string]bool{}, map[triples.Term]bool{}
 	// A document's own URL counts as followed only for its rdfs:seeAlso.
 	isURL, seeAlsos := map[triples.Term]bool{}, []triples.Quad{}
-	open := slices.Clone(d.newEvaluation(request, q.Dataset, nil).active)
+	open := slices.Clone(e.active)
 	read := func(iri string) {
 		if url, ok := w.Resolve(iri); ok && !isRead[url] {
 			isRead[url], isURL[triples.IRI(url)], open = true, true, append(open, w.Documents[url]...)
@@ -51,11 +51,20 @@ func (w Web) Reachable(d *Dataset, request Request, seeds []string) ([]string, e
 	for _, seed := range seeds {
 		read(seed)
 	}
-	follow(named...)
+	follow(all.constants...)
+	for block, patterns := range all.patterns {
+		for name, g := range e.named {
+			if block != nil && (block.Name.IsVar() || block.Name.Term == name) {
+				for _, t := range keep(g, func(t triples.Quad) bool { return matchesAny(patterns, t) }) {
+					follow(t.Subject, t.Predicate, t.Object)
+				}
+			}
+		}
+	}
 	for before := -1; before < len(isFollowed)+len(isRead); {
 		before = len(isFollowed) + len(isRead)
 		for ; len(open) > 0; open = open[1:] {
-			if t := open[0]; matchesAny(patterns, t) {
+			if t := open[0]; matchesAny(all.patterns[nil], t) {
 				follow(t.Subject, t.Predicate, t.Object)
 			} else if t.Predicate == seeAlso {
 				seeAlsos = append(seeAlsos, t)
@@ -76,7 +85,7 @@ func Matching(query string, quads []triples.Quad) ([]triples.Quad, error) {
 	if err != nil {
 		return nil, err
 	}
-	patterns, _ := linksOf(q)
+	patterns := linksOf(q).patterns[nil]
 	return keep(quads, func(t triples.Quad) bool { return matchesAny(patterns, t) }), nil
 }
 
@@ -90,32 +99,40 @@ func matchesAny(patterns []sparql.Triple, t triples.Quad) bool {
 	})
 }
 
-// linksOf returns the patterns and the constants that a query has outside GRAPH and SERVICE.
-func linksOf(q *sparql.Query) (patterns []sparql.Triple, named []triples.Term) {
-	isElsewhere := map[any]bool{}
+// links are what a query has outside SERVICE.
+type links struct {
+	patterns  map[*sparql.Graph][]sparql.Triple // by the innermost block, or nil
+	constants []triples.Term
+}
+
+func linksOf(q *sparql.Query) links {
+	l := links{map[*sparql.Graph][]sparql.Triple{}, each(q.Described, func(n sparql.Node) triples.Term { return n.Term })}
+	blocks, isRemote := map[any]*sparql.Graph{}, map[any]bool{}
 	sparql.Inspect(&sparql.Group{Elements: []sparql.Element{&sparql.Subquery{Query: q}}}, func(part any) {
-		if isElsewhere[part] {
+		if isRemote[part] {
 			return
 		}
+		var patterns []sparql.Triple
 		switch part := part.(type) {
 		case *sparql.Graph:
-			sparql.Inspect(part.Group, func(inner any) { isElsewhere[inner] = true })
+			sparql.Inspect(part.Group, func(inner any) { blocks[inner] = part })
 		case *sparql.Service:
-			sparql.Inspect(part.Group, func(inner any) { isElsewhere[inner] = true })
+			sparql.Inspect(part.Group, func(inner any) { isRemote[inner] = true })
 		case *sparql.Triples:
-			patterns = append(patterns, part.Patterns...)
+			patterns = part.Patterns
 		case *sparql.PathPattern:
-			patterns, named = append(patterns, linksOfPath(part.Subject, part.Path, part.Object)...), append(named, part.Subject.Term, part.Object.Term)
+			patterns, l.constants = linksOfPath(part.Subject, part.Path, part.Object), append(l.constants, part.Subject.Term, part.Object.Term)
 		case *sparql.Values:
-			named = append(named, slices.Concat(part.Rows...)...)
+			l.constants = append(l.constants, slices.Concat(part.Rows...)...)
 		case *sparql.Expr:
-			named = append(named, part.Term)
+			l.constants = append(l.constants, part.Term)
+		}
+		for _, p := range patterns {
+			l.patterns[blocks[part]] = append(l.patterns[blocks[part]], p)
+			l.constants = append(l.constants, p.Subject.Term, p.Predicate.Term, p.Object.Term)
 		}
 	})
-	for _, p := range patterns {
-		named = append(named, p.Subject.Term, p.Predicate.Term, p.Object.Term)
-	}
-	return patterns, append(named, each(q.Described, func(n sparql.Node) triples.Term { return n.Term })...)
+	return l
 }
 
 func linksOfPath(from sparql.Node, path *sparql.Path, to sparql.Node) (patterns []sparql.Triple) {

@@ -40,6 +40,8 @@ type document struct {
 	state state
 	// isLinked is set if anything but the summary leads to it, and isSelected while that does.
 	isLinked, isSelected bool
+	// isAside is set while only matches in the overlay lead to it. They may be very many, and join with nothing.
+	isAside bool
 	// links are those that are followed from it. They are kept, since it may turn out to be less deep.
 	links []*document
 	// target is where it redirects to, and redirects counts those that have led to it.
@@ -78,9 +80,6 @@ type host struct {
 	waiting  queue
 }
 
-// documentSize is about what a document takes in memory, besides its URL.
-const documentSize = 300
-
 // find returns the document at a URL. A new one is not yet wanted.
 func (f *frontier) find(url string, via Via) *document {
 	d := f.documents[url]
@@ -94,7 +93,9 @@ func (f *frontier) find(url string, via Via) *document {
 }
 
 // link makes a document wanted, one link beyond another.
-func (f *frontier) link(from, to *document) {
+func (f *frontier) link(from *document, url string, via Via) {
+	to := f.find(url, via)
+	to.isAside = via == viaOverlay && (to.isAside || !to.isLinked)
 	if from.Depth > 1 && (len(from.links) == 0 || from.links[len(from.links)-1] != to) {
 		from.links, f.size = append(from.links, to), f.size+8
 	}
@@ -177,7 +178,14 @@ func (f *frontier) release(name string) {
 
 // byPromise puts the most promising first, then the nearest, then the first that was found.
 func byPromise(a, b *document) int {
-	return cmp.Or(cmp.Compare(b.expected+b.awaited, a.expected+a.awaited), cmp.Compare(a.Depth, b.Depth), cmp.Compare(a.number, b.number))
+	return cmp.Or(cmp.Compare(b.expected+b.awaited, a.expected+a.awaited), cmp.Compare(a.distance(), b.distance()), cmp.Compare(a.number, b.number))
+}
+
+func (d *document) distance() int {
+	if d.isAside {
+		return math.MaxInt
+	}
+	return d.Depth
 }
 
 // A queue is a heap of documents.

@@ -1,6 +1,7 @@
 package traverse
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/triplemesh/triplemesh/internal/keyspace"
@@ -41,13 +42,6 @@ func (t triple) key(s shape) triple {
 // A place is the number of a triple in its table, from 1, in the order of arrival.
 type place int32
 
-// What things take in memory, about. A triple is in two or three hash tables.
-const (
-	tripleSize = 150
-	termSize   = 100
-	originSize = 40
-)
-
 // A graph has the triples that a traversal has met. They are only added to, by one goroutine, while others read.
 type graph struct {
 	mu      sync.Mutex
@@ -75,8 +69,8 @@ type table struct {
 
 type note struct {
 	origin *document // the first
-	// isOwn is set if a document with the say over the subject has the triple.
-	isOwn, isUsed bool
+	trust  trust
+	isUsed bool
 }
 
 // An index chains the places with one key, from the latest back.
@@ -172,10 +166,14 @@ func (t *table) origins(at place) []*document {
 	return append([]*document{t.notes[at].origin}, t.more[at]...)
 }
 
-// A view is a table, or the part of it that has the say over its subjects.
+func (t *table) isIn(at place, d *document) bool {
+	return t.notes[at].origin == d || slices.Contains(t.more[at], d)
+}
+
+// A view is the triples of a table that have at least some trust.
 type view struct {
 	*table
-	onlyOwn bool
+	least trust
 }
 
 // find appends the places up to last that have a key.
@@ -184,7 +182,7 @@ func (g *graph) find(found []place, in view, key triple, last place) []place {
 	defer g.mu.Unlock()
 	x := in.index(key.shape())
 	for at := x.latest[key]; at != 0; at = x.earlier[at] {
-		if at <= last && (!in.onlyOwn || in.notes[at].isOwn) {
+		if at <= last && in.notes[at].trust >= in.least {
 			found = append(found, at)
 		}
 	}
@@ -231,11 +229,12 @@ func (g *graph) markUsed(places []place) {
 	}
 }
 
-func (g *graph) markOwn(in *table, places []place) {
+// setTrust is given that of each place.
+func (g *graph) setTrust(in *table, trusts []trust) {
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	for _, at := range places {
-		in.notes[at].isOwn = true
+	for at := range trusts {
+		in.notes[at].trust = trusts[at]
 	}
 }
 

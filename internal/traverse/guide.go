@@ -44,8 +44,6 @@ const (
 	beginningWorth = survival * survival
 	// maxBeginnings keeps a long join from being selected for at each of its patterns. The later ones are then selected for alone.
 	maxBeginnings = 12
-	// knownSize is what a known triple takes in the guide and its selectors, about.
-	knownSize = 200
 )
 
 func newGuide(t *Traversal, trees []*qtree.Tree) *guide {

@@ -63,8 +63,6 @@ type stage struct {
 const (
 	// batchRows solutions are handed on at once.
 	batchRows = 1024
-	// waitingSize is about what a key with waiting rows takes, besides those.
-	waitingSize = 80
 	// survival is the share of rows that is guessed to find a match in each further document.
 	survival = 0.25
 )
@@ -217,11 +215,12 @@ func (j *join) reach(level int) error {
 
 // wait keeps the row for later triples. If it has met none, the document that should have one is worth more.
 func (j *join) wait(s *stage, key triple) error {
-	size := 2 * 4 * len(j.row)
+	size := cellSize * len(j.row)
 	if s.waiting[key] == nil {
 		size += waitingSize
 	}
-	if s.waiting[key] = append(s.waiting[key], j.row...); len(s.found) == 0 {
+	s.waiting[key] = append(s.waiting[key], j.row...)
+	if len(s.found) == 0 {
 		if subject := key[keyspace.Subject]; subject != 0 {
 			j.traversal.hints.add(subject, s.worth)
 		} else if object := key[keyspace.Object]; object != 0 {

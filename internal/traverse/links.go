@@ -23,9 +23,6 @@ var noTwins = [3]uint8{0, 1, 2}
 
 func (r rule) admits(t triple) bool { return t[r.twins[1]] == t[1] && t[r.twins[2]] == t[2] }
 
-// ruleSize is about what a rule takes in memory.
-const ruleSize = 100
-
 // A match is a triple of some document, and a rule that it has yet to be followed by.
 type match struct {
 	triple
@@ -65,7 +62,7 @@ func (t *Traversal) addRule(key triple, r rule) (isNew bool) {
 	}
 	t.rules[key], t.shapes[key.shape()] = append(rules, r), true
 	stated := &t.graph.stated
-	for _, at := range t.graph.find(nil, view{table: stated}, key, math.MaxInt32) {
+	for _, at := range t.graph.find(nil, view{stated, asNothing}, key, math.MaxInt32) {
 		if found := stated.triples[at]; r.admits(found) {
 			for _, origin := range stated.origins(at) {
 				t.matches = append(t.matches, match{found, origin, r.via})
@@ -84,7 +81,7 @@ func (t *Traversal) demand(key triple, via Via) {
 
 // take adds a triple of a document, unless nothing could come to need it.
 func (t *Traversal) take(terms [3]triples.Term, origin *document) {
-	if !t.keepsAll && terms[keyspace.Predicate] != vocabulary.SeeAlso && !t.hasRule(t.graph.known(terms)) {
+	if !t.keeps(terms) && !t.hasRule(t.graph.known(terms)) {
 		return
 	}
 	found := t.graph.numbered(terms)
@@ -101,9 +98,14 @@ func (t *Traversal) take(terms [3]triples.Term, origin *document) {
 			}
 		}
 	}
-	if t.Rules.RDFS && origin != t.overlay {
+	if t.Rules.RDFS {
 		t.noteVocabulary(found, terms[keyspace.Predicate], origin)
 	}
+}
+
+// keeps reports whether a triple is needed though no rule has it now.
+func (t *Traversal) keeps(terms [3]triples.Term) bool {
+	return t.keepsAll || terms[keyspace.Predicate] == vocabulary.SeeAlso
 }
 
 func (t *Traversal) hasRule(found triple) bool {
@@ -144,24 +146,24 @@ func (t *Traversal) follow(n term, from *document, via Via) {
 	if t.Strategy == TopDown || !t.lookUp(n, from, via, asNode) {
 		return
 	}
-	t.followBeside(n)
-}
-
-func (t *Traversal) followBeside(n term) {
 	if !t.SkipSeeAlso {
 		t.demand(triple{n, t.graph.number(vocabulary.SeeAlso), 0}, viaSeeAlso)
 	}
 	if t.Rules.SameAs {
-		sameAs := t.graph.number(vocabulary.SameAs)
-		t.demand(triple{n, sameAs, 0}, viaSameAs)
-		t.demand(triple{0, sameAs, n}, viaSameAs)
+		t.demandNames(n, viaSameAs)
 	}
+}
+
+func (t *Traversal) demandNames(n term, via Via) {
+	sameAs := t.graph.number(vocabulary.SameAs)
+	t.demand(triple{n, sameAs, 0}, via)
+	t.demand(triple{0, sameAs, n}, via)
 }
 
 // lookUp links to the document of a term. It reports whether that is a resource, and new in a role.
 func (t *Traversal) lookUp(n term, from *document, via Via, role uint8) bool {
 	spelled := t.graph.term(n)
-	if spelled.Kind() == triples.KindLiteral {
+	if spelled.IsZero() || spelled.Kind() == triples.KindLiteral {
 		return false
 	}
 	known := t.lookups[n]
@@ -169,7 +171,7 @@ func (t *Traversal) lookUp(n term, from *document, via Via, role uint8) bool {
 		return false // most documents have each term many times
 	}
 	if url, ok := locate(spelled); ok {
-		t.link(from, t.find(url, via))
+		t.link(from, url, via)
 	}
 	t.lookups[n] = lookup{from, known.roles | role}
 	return known.roles&role == 0

@@ -40,16 +40,16 @@ func selectionOr(others plan.Selection, pattern sparql.Triple) plan.Providers {
 
 // Outside answers a plan's requests to the Web as documents arrive, and leaves the rest to others.
 func (t *Traversal) Outside(others operators.Outside) operators.Outside {
-	return reader{Traversal: t, others: others, views: []view{{table: &t.graph.stated}}, isLive: true, isCredited: true}
+	return reader{Traversal: t, others: others, views: []view{{&t.graph.stated, asData}}, isLive: true, isCredited: true}
 }
 
-// SchemaOutside answers a question from the documents that have been read. A mapping counts only
-// in its subject's own document, and owl:sameAs in any. It is for the [Peer], and for after [Traversal.Wait].
+// SchemaOutside answers a question from the documents that have been read. It is
+// for the [Peer], and for after [Traversal.Wait].
 func (t *Traversal) SchemaOutside(kind entail.Kind, others operators.Outside) operators.Outside {
 	if kind == entail.AnyLink || kind == entail.Groups {
-		return reader{Traversal: t, others: others, views: []view{{table: &t.graph.stated}}, isCredited: kind == entail.Groups}
+		return reader{Traversal: t, others: others, views: []view{{&t.graph.stated, asData}}, isCredited: kind == entail.Groups}
 	}
-	return reader{Traversal: t, others: others, views: []view{{&t.graph.stated, true}, {&t.graph.implied, true}}}
+	return reader{Traversal: t, others: others, views: []view{{&t.graph.stated, asMapping}, {&t.graph.implied, asMapping}}}
 }
 
 type reader struct {

@@ -18,6 +18,8 @@ const (
 	LimitBest           Limit = "best"
 	LimitMemory         Limit = "memory"
 	LimitOverlayMatches Limit = "overlay-matches"
+	LimitNames          Limit = "names"
+	LimitBusyHost       Limit = "busy-host"
 	LimitDocumentSize   Limit = "document-size"
 	LimitDocumentTime   Limit = "document-time"
 )
@@ -56,9 +58,8 @@ type tally struct {
 	asked, selected, requests int
 	bytes                     int64
 	limits                    []Limit
-	// isCutShort is set if it was closed, or has failed.
-	isCutShort bool
-	took       time.Duration
+	wasClosed                 bool // before it had ended
+	took                      time.Duration
 }
 
 func (t *Traversal) sumUp() Report {
@@ -70,7 +71,7 @@ func (t *Traversal) sumUp() Report {
 		}
 		if d.Depth > t.MaxDepth {
 			t.meet(LimitDepth)
-		} else if len(t.visited) >= t.MaxDocuments {
+		} else if !t.mayAsk() {
 			t.meet(LimitDocuments)
 		}
 	}
@@ -87,7 +88,8 @@ func (t *Traversal) sumUp() Report {
 	for _, d := range listed {
 		r.Visits = append(r.Visits, d.Visit)
 	}
-	if r.IsSatisfied = r.IsRun && (t.isCutShort || !t.isAwaited.Load() && len(t.limits) > 0); !r.IsSatisfied {
+	r.IsSatisfied = r.IsRun && (t.wasClosed || len(t.limits) > 0 && !t.isAwaited.Load())
+	if !r.IsSatisfied {
 		r.Limits = t.limits
 	}
 	return r

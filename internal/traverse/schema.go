@@ -18,11 +18,19 @@ var (
 	halves = map[triples.Term]triples.Term{vocabulary.EquivalentClass: vocabulary.SubClassOf, vocabulary.EquivalentProperty: vocabulary.SubPropertyOf}
 )
 
-// noteVocabulary looks up the property and the class of a triple, since only their own documents tell what it entails.
+// defineTermsOf looks up the property and the class of a triple or a pattern, since only their own documents tell what it entails.
+func (t *Traversal) defineTermsOf(found triple, predicate triples.Term, origin *document) {
+	t.define(found[keyspace.Predicate], origin)
+	if predicate == vocabulary.Type {
+		t.define(found[keyspace.Object], origin)
+	}
+}
+
 func (t *Traversal) noteVocabulary(found triple, predicate triples.Term, origin *document) {
 	subject, object := found[keyspace.Subject], found[keyspace.Object]
-	if t.define(found[keyspace.Predicate], origin); predicate == vocabulary.Type {
-		t.define(object, origin)
+	t.defineTermsOf(found, predicate, origin)
+	if origin.isSelected && slices.Contains(mappings, predicate) {
+		t.define(subject, origin) // no link may have shown that this is its own document
 	}
 	if half, isEquivalence := halves[predicate]; isEquivalence && t.graph.term(object).Kind() != triples.KindLiteral {
 		t.graph.add(&t.graph.implied, triple{subject, t.graph.number(half), object}, origin)
@@ -36,52 +44,36 @@ func (t *Traversal) define(n term, from *document) {
 		return
 	}
 	for _, mapping := range mappings {
-		if t.demand(triple{n, t.graph.number(mapping), 0}, viaSchema); !halves[mapping].IsZero() {
-			t.demand(triple{0, t.graph.number(mapping), n}, viaSchema)
-		}
+		t.demand(triple{n, t.graph.number(mapping), 0}, viaSchema)
 	}
-}
-
-// authorize marks the triples that lie in their subject's own document. A redirect may show that long after they came.
-func (t *Traversal) authorize() {
-	equivalences := []term{t.graph.number(vocabulary.EquivalentClass), t.graph.number(vocabulary.EquivalentProperty)}
-	for _, in := range []*table{&t.graph.stated, &t.graph.implied} {
-		var own []place
-		var subject term
-		var home *document
-		isBlank := false
-		for at := place(1); int(at) < len(in.triples); at++ {
-			if slices.Contains(equivalences, in.triples[at][keyspace.Predicate]) {
-				continue
-			}
-			if next := in.triples[at][keyspace.Subject]; next != subject {
-				subject, home, isBlank = next, t.homeOf(next), t.graph.term(next).Kind() == triples.KindBlank
-			}
-			if isBlank || home != nil && (in.notes[at].origin == home || slices.Contains(in.more[at], home)) {
-				own = append(own, at)
-			}
-		}
-		t.graph.markOwn(in, own)
+	for equivalence := range halves {
+		t.demand(triple{0, t.graph.number(equivalence), n}, viaSchema)
+	}
+	if t.Rules.SameAs {
+		t.demandNames(n, viaSchema)
 	}
 }
 
 // widen adds a rule for each kind of triple that may entail a match, by the schema as it is now.
 func (t *Traversal) widen(ctx context.Context) error {
-	t.authorize()
+	t.weighTrust()
 	t.graph.show(false)
 	schema, err := t.peer.Schema(ctx)
 	if err != nil || schema == nil {
 		return err
 	}
+	t.linking = schema.Subproperty().Sources(vocabulary.SameAs)
 	for _, pattern := range t.scope.patterns {
 		for premise := range schema.Premises(termsOf(pattern)) {
-			t.demand(t.graph.numbered(premise), viaLink)
-			if err := t.account(); err != nil {
-				return err
+			if t.size() > t.MaxMemory {
+				t.meet(LimitMemory)
+				break
 			}
+			t.demand(t.graph.numbered(premise), viaLink)
 		}
 	}
-	if t.followMatches(); t.guide == nil {
+	t.followMatches()
+	if t.guide == nil {
 		return nil
 	}
 	for _, pattern := range slices.Concat(t.scope.joins...) {

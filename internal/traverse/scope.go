@@ -14,12 +14,19 @@ type scope struct {
 	iris []triples.Term
 	// patterns say which triples' IRIs are followed.
 	patterns []sparql.Triple
+	// named are the patterns within GRAPH. They read only the overlay, but its matches are followed.
+	named []namedPattern
 	// joins are such that a triple can change the answer only if it is in a solution of one.
 	joins [][]sparql.Triple
 	// readsAll is set if the plan may read triples that match none of the patterns.
 	readsAll bool
 
 	hidden int // variables so far
+}
+
+type namedPattern struct {
+	sparql.Triple
+	graph sparql.Node
 }
 
 func scopeOf(q *sparql.Query) *scope {
@@ -114,10 +121,21 @@ func (s *scope) group(g *sparql.Group, context []sparql.Triple) {
 			s.name(slices.Concat(e.Rows...)...)
 		case *sparql.Subquery:
 			s.query(e.Query)
+		case *sparql.Graph:
+			s.inGraph(e)
 		}
 	}
 	if hasPatterns {
 		s.joins = append(s.joins, distinct(whole))
+	}
+}
+
+func (s *scope) inGraph(block *sparql.Graph) {
+	var inner scope
+	inner.group(block.Group, nil)
+	s.iris, s.named = append(s.iris, inner.iris...), append(s.named, inner.named...)
+	for _, pattern := range inner.patterns {
+		s.named = append(s.named, namedPattern{pattern, block.Name})
 	}
 }
 
@@ -135,7 +153,8 @@ func (s *scope) pattern(p sparql.Triple) {
 }
 
 func (s *scope) expression(e *sparql.Expr, context []sparql.Triple) {
-	if s.name(e.Term); e.Group != nil {
+	s.name(e.Term)
+	if e.Group != nil {
 		s.group(e.Group, context)
 	}
 	for _, arg := range e.Args {
@@ -179,7 +198,8 @@ func (s *scope) path(from sparql.Node, path *sparql.Path, to sparql.Node, contex
 		s.path(from, path.Parts[0], to, context)
 		s.stay(from, to, context)
 	default:
-		if s.path(s.anything(), path.Parts[0], s.anything(), nil); path.Kind == sparql.PathZeroOrMore {
+		s.path(s.anything(), path.Parts[0], s.anything(), nil)
+		if path.Kind == sparql.PathZeroOrMore {
 			s.stay(from, to, context)
 		}
 	}

@@ -3,7 +3,7 @@
 //
 // One goroutine does the bookkeeping (traversal.go). It learns from the query's text what to look for
 // (scope.go), asks for the best documents that their hosts have room for (frontier.go, visit.go), keeps
-// their triples (graph.go), and finds links in those (links.go, schema.go) and in the overlay
+// their triples (graph.go), and finds links in those (links.go, schema.go, trust.go) and in the overlay
 // (overlay.go). The overlay's summary adds documents, and ranks them (guide.go). Meanwhile the plan's
 // operators get solutions as soon as their triples are there (outside.go, join.go).
 //
@@ -25,6 +25,7 @@ import (
 	"github.com/triplemesh/triplemesh/internal/qtree"
 	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/spill"
+	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/internal/web"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -116,6 +117,8 @@ type Traversal struct {
 	// demanded are the keys that the overlay has yet to be asked for.
 	demanded  []triple
 	isPulling bool
+	// linking are owl:sameAs and its subproperties.
+	linking []triples.Term
 	// widenedAt is the size of the graph, and the documents that were answered, when the schema was last read.
 	widenedAt [2]int
 	pending   int // events
@@ -134,9 +137,10 @@ func New(client *web.Client, budget *spill.Budget, options Options) *Traversal {
 		Options: options, client: client, budget: budget, memory: budget.Claim(), graph: newGraph(), began: time.Now(), events: make(chan event),
 		frontier: frontier{maxDepth: options.MaxDepth, documents: map[string]*document{}, hosts: map[string]*host{}},
 		overlay:  &document{state: read}, pulled: map[[3]triples.Term]bool{}, rules: map[triple][]rule{}, lookups: map[term]lookup{},
+		linking: []triples.Term{vocabulary.SameAs},
 	}
 	for _, url := range options.Seeds {
-		t.link(t.overlay, t.find(url, viaSeed))
+		t.link(t.overlay, url, viaSeed)
 	}
 	return t
 }
@@ -146,22 +150,15 @@ func (t *Traversal) isReasoning() bool { return t.Rules != entail.Rules{} }
 // Prepare finds the documents that a query starts from. It asks the overlay, but not the Web. Without it, the traversal is a crawl.
 func (t *Traversal) Prepare(ctx context.Context, q *sparql.Query, peer Peer, summary []*qtree.Tree) error {
 	t.peer, t.scope, t.hints.isWanted = peer, scopeOf(q), t.Strategy == Mixed
-	if t.keepsAll = t.scope.readsAll || t.isReasoning(); len(summary) > 0 && t.Strategy != BottomUp {
+	t.keepsAll = t.scope.readsAll || t.isReasoning()
+	if len(summary) > 0 && t.Strategy != BottomUp {
 		t.guide = newGuide(t, summary)
 	}
-	for _, pattern := range t.scope.patterns {
-		t.addRule(t.graph.numbered(termsOf(pattern)), rule{twinsOf(pattern), viaLink})
-	}
-	for _, iri := range t.scope.iris {
-		t.follow(t.graph.number(iri), t.overlay, viaQuery)
-	}
-	if t.Strategy == Mixed {
-		for _, d := range t.documents {
-			d.awaited = math.MaxFloat32 // what the user has named goes first
-			t.update(d)
-		}
-	}
+	t.followQuery()
 	if err := t.pullPatterns(ctx); err != nil {
+		return err
+	}
+	if err := t.pullNamed(ctx); err != nil {
 		return err
 	}
 	if t.isReasoning() {
@@ -180,6 +177,25 @@ func (t *Traversal) Prepare(ctx context.Context, q *sparql.Query, peer Peer, sum
 	return t.account()
 }
 
+func (t *Traversal) followQuery() {
+	for _, iri := range t.scope.iris {
+		t.follow(t.graph.number(iri), t.overlay, viaQuery)
+	}
+	for _, pattern := range t.scope.patterns {
+		key := t.graph.numbered(termsOf(pattern))
+		t.addRule(key, rule{twinsOf(pattern), viaLink})
+		if t.Rules.RDFS {
+			t.defineTermsOf(key, pattern.Predicate.Term, t.overlay)
+		}
+	}
+	if t.Strategy == Mixed {
+		for _, d := range t.documents {
+			d.awaited = math.MaxFloat32 // what the user has named goes first
+			t.update(d)
+		}
+	}
+}
+
 // Start begins to read documents.
 func (t *Traversal) Start(ctx context.Context) {
 	ctx, t.stop = context.WithCancelCause(ctx)
@@ -187,33 +203,24 @@ func (t *Traversal) Start(ctx context.Context) {
 	timer := time.AfterFunc(t.MaxTime-time.Since(t.began), func() { t.stop(LimitTime) })
 	go func() {
 		defer close(t.ended)
-		err := t.run(ctx)
-		timer.Stop()
-		for t.stop(cmp.Or(err, errClosed)); t.pending > 0; t.pending-- {
-			_ = (<-t.events)() // each fails for the same cause, and is counted
-		}
-		t.working.Wait()
-		if limit, isLimit := errors.AsType[Limit](err); isLimit {
-			t.meet(limit)
-		} else if t.isCutShort = err != nil; !errors.Is(err, errClosed) {
-			t.err = err
-		}
-		if t.took = time.Since(t.began); t.Rules.RDFS && !t.isCutShort {
-			t.authorize()
-		}
-		t.graph.show(true)
+		defer timer.Stop()
+		t.finish(t.run(ctx))
 	}()
 }
 
 var errClosed = errors.New("the traversal is closed")
 
+// run returns nil when nothing is left to do, and else a [Limit] or another cause.
 func (t *Traversal) run(ctx context.Context) error {
 	for {
+		if limit := t.passedLimit(); limit != "" && t.inFlight+len(t.ready) > 0 {
+			return limit
+		}
 		t.ask(ctx)
 		t.pullDemanded(ctx)
 		t.rank(ctx)
 		var err error
-		switch now := [2]int{int(t.graph.snapshot(&t.graph.stated).last()), t.asked}; {
+		switch now := [2]int{len(t.graph.stated.triples), t.asked}; {
 		case t.pending > 0:
 			t.pending--
 			err = (<-t.events)()
@@ -222,34 +229,50 @@ func (t *Traversal) run(ctx context.Context) error {
 		default:
 			return nil
 		}
-		if t.graph.show(false); ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		if err := cmp.Or(err, t.account()); err != nil {
+		t.graph.show(false)
+		if err := cmp.Or(context.Cause(ctx), err, t.account()); err != nil {
 			return err
 		}
-		if t.memory.Held() > t.MaxMemory {
-			return LimitMemory
-		}
-		if t.bytes > t.MaxBytes {
-			return LimitBytes
-		}
 	}
+}
+
+// passedLimit also has the memory once a document has not fitted, and more than half of it is taken.
+func (t *Traversal) passedLimit() Limit {
+	switch size := t.size(); {
+	case t.bytes > t.MaxBytes:
+		return LimitBytes
+	case size > t.MaxMemory || size > t.MaxMemory/2 && slices.Contains(t.limits, LimitMemory):
+		return LimitMemory
+	}
+	return ""
+}
+
+// finish ends the work that is under way, and lets the joins end.
+func (t *Traversal) finish(cause error) {
+	t.stop(cmp.Or(cause, errClosed))
+	for ; t.pending > 0; t.pending-- {
+		_ = (<-t.events)() // each fails for the same cause, and is counted
+	}
+	t.working.Wait()
+	switch limit, isLimit := errors.AsType[Limit](cause); {
+	case isLimit:
+		t.meet(limit)
+	case errors.Is(cause, errClosed):
+		t.wasClosed = true
+	default:
+		t.err = cause
+	}
+	if t.isReasoning() && !t.wasClosed && t.err == nil {
+		t.weighTrust()
+	}
+	t.took = time.Since(t.began)
+	t.graph.show(true)
 }
 
 // meanwhile does some work that may wait, and then has its end dealt with in turn.
 func (t *Traversal) meanwhile(work func() event) {
 	t.pending++
 	t.working.Go(func() { t.events <- work() })
-}
-
-// account claims the memory that has been taken since it was last called.
-func (t *Traversal) account() error {
-	size := t.graph.bytes() + t.frontier.size + (len(t.rules)+len(t.lookups))*ruleSize + t.heldByVisit
-	if t.guide != nil {
-		size += len(t.guide.known) * knownSize
-	}
-	return t.memory.Need(size - t.memory.Held())
 }
 
 func (t *Traversal) meet(limit Limit) {

@@ -12,17 +12,24 @@ import (
 	"github.com/triplemesh/triplemesh/triples"
 )
 
+// mayAsk counts what is in flight as documents, until it turns out to be redirects.
+func (t *Traversal) mayAsk() bool {
+	return len(t.visited)+t.inFlight < t.MaxDocuments && t.asked/limits.RequestsPerDocument < t.MaxDocuments
+}
+
 // ask requests the best documents that there is room for.
 func (t *Traversal) ask(ctx context.Context) {
-	for t.heed(); len(t.visited)+t.inFlight < t.MaxDocuments; {
+	t.heed()
+	for t.mayAsk() {
 		d := t.next()
 		if d == nil {
 			return
 		}
 		if d.isSelected {
-			if t.selected++; !d.isLinked {
-				t.guide.asked++
-			}
+			t.selected++
+		}
+		if !d.isLinked {
+			t.guide.asked++
 		}
 		url, options := d.URL, web.Options{BlankPrefix: t.BlankPrefix + "d" + strconv.Itoa(t.asked) + "x", Revalidate: t.Revalidate}
 		t.asked++
@@ -30,7 +37,8 @@ func (t *Traversal) ask(ctx context.Context) {
 			page, err := t.client.Get(ctx, url, options)
 			return func() error {
 				t.answered(d)
-				if t.requests += page.Requests; ctx.Err() != nil {
+				t.requests, t.bytes = t.requests+page.Requests, t.bytes+page.Bytes
+				if ctx.Err() != nil {
 					d.state = unread
 				} else {
 					t.arrive(d, page, err)
@@ -43,8 +51,10 @@ func (t *Traversal) ask(ctx context.Context) {
 
 // arrive takes the answer to a request.
 func (t *Traversal) arrive(d *document, page web.Page, failure error) {
-	if t.bytes += page.Bytes; failure == nil && page.Location != "" {
+	if failure == nil && page.Location != "" {
 		failure = t.redirect(d, t.find(page.Location, d.Via))
+	} else if failure == nil && t.size()+t.sizeAtWorst(page.Quads) > t.MaxMemory {
+		failure = errNoRoom
 	}
 	if d.state != redirected {
 		d.Bytes, d.IsCached, t.visited = page.Bytes, page.IsCached, append(t.visited, d)
@@ -68,12 +78,17 @@ func (t *Traversal) arrive(d *document, page web.Page, failure error) {
 	}
 }
 
+var errNoRoom = errors.New("its triples and links may not fit in the query's memory")
+
+// The failures that are the peer's own doing, and so leave an answer incomplete.
+var limitsOfFailures = map[error]Limit{web.ErrTooLarge: LimitDocumentSize, web.ErrTooSlow: LimitDocumentTime, web.ErrBusy: LimitBusyHost, errNoRoom: LimitMemory}
+
 func (t *Traversal) fail(d *document, failure error) {
 	d.state, d.Failure = failed, failure.Error()
-	if errors.Is(failure, web.ErrTooLarge) {
-		t.meet(LimitDocumentSize)
-	} else if errors.Is(failure, web.ErrTooSlow) {
-		t.meet(LimitDocumentTime)
+	for kind, limit := range limitsOfFailures {
+		if errors.Is(failure, kind) {
+			t.meet(limit)
+		}
 	}
 }
 
@@ -82,8 +97,8 @@ func (t *Traversal) takeAll(d *document, quads []triples.Quad) {
 	for _, quad := range quads {
 		t.take([3]triples.Term{quad.Subject, quad.Predicate, quad.Object}, d)
 	}
-	if self := t.graph.known([3]triples.Term{triples.IRI(d.URL)})[0]; self != unknown && t.Strategy != TopDown && !t.SkipSeeAlso {
-		t.demand(triple{self, t.graph.number(vocabulary.SeeAlso), 0}, viaSeeAlso)
+	if t.Strategy != TopDown && !t.SkipSeeAlso {
+		t.demand(triple{t.graph.number(triples.IRI(d.URL)), t.graph.number(vocabulary.SeeAlso), 0}, viaSeeAlso)
 	}
 	t.followMatches()
 }
@@ -101,7 +116,7 @@ func (t *Traversal) followAll(d *document, quads []triples.Quad) {
 			}
 			isFollowed[term] = true
 			if url, ok := locate(term); ok {
-				t.link(d, t.find(url, viaLink))
+				t.link(d, url, viaLink)
 			}
 		}
 	}
@@ -118,7 +133,9 @@ func (t *Traversal) redirect(d, target *document) error {
 	if !target.isLinked && !target.isSelected {
 		target.redirects = d.redirects + 1
 	}
-	d.state, d.target, target.isLinked = redirected, target, true
+	d.state, d.target = redirected, target
+	target.isAside = d.isAside && (target.isAside || !target.isLinked)
+	target.isLinked = true
 	if end := target.end(); end.state == unread {
 		end.awaited, end.number = end.awaited+d.expected+d.awaited, min(end.number, d.number)
 		t.update(end)

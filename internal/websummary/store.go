@@ -1,172 +1,122 @@
-// Package websummary keeps the overlay's summary of the Web's documents on the shelf. It is in
-// parts, a QTree for each peer that has added to it, so that two peers can add at once and lose nothing.
+// Package websummary keeps the overlay's summary of the Web's documents, a QTree, on the shelf.
 //
-// It knows nothing of how documents are fetched, or of what a tree holds.
+// An edition is never changed. A writer puts a new one with all that the present ones have, and then deletes those.
+// So two peers that write at once lose nothing: they leave two editions, which readers use together and the next writer unites.
+//
+// The package knows nothing of how documents are fetched, or of what a tree holds.
 package websummary
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"maps"
 	"slices"
 	"sync"
 
-	"github.com/triplemesh/triplemesh/internal/qtree"
 	"github.com/triplemesh/triplemesh/internal/shelf"
 )
 
 // A Store is one peer's access to the summary. It is safe for concurrent use.
 type Store struct {
 	shelf shelf.Shelf
-	own   string        // the name of this peer's part
-	turn  chan struct{} // held while parts are rewritten
+	turn  chan struct{} // held by this peer's writer
 
-	mu      sync.Mutex
-	decoded map[string]Part // by label, which differs from one version to the next
+	mu     sync.Mutex
+	latest Summary
 }
 
-// NewStore takes a shelf of any kind, and a name that no other peer has.
-func NewStore(on shelf.Shelf, self string) *Store {
+// NewStore takes a shelf of any kind.
+func NewStore(on shelf.Shelf) *Store {
 	on.Kind = "web summary"
-	return &Store{shelf: on, own: self, turn: make(chan struct{}, 1)}
+	return &Store{shelf: on, turn: make(chan struct{}, 1)}
 }
 
-// A Summary is the parts that the overlay has at one time. Their trees are shared, and must not be changed.
-type Summary []Part
+var errReplaced = errors.New("the edition has been replaced")
 
-// Trees returns those of all parts.
-func (s Summary) Trees() (trees []*qtree.Tree) {
-	for _, part := range s {
-		trees = append(trees, part.tree)
-	}
-	return trees
-}
-
-// URLs returns those of the documents, in order.
-func (s Summary) URLs() (urls []string) {
-	for _, part := range s {
-		urls = append(urls, part.urls...)
-	}
-	slices.Sort(urls)
-	return slices.Compact(urls)
-}
-
-// Has reports whether a document is in the summary.
-func (s Summary) Has(url string) bool {
-	return slices.ContainsFunc(s, func(p Part) bool { return p.has(url) })
-}
-
-// Documents counts one that two peers have added at once twice.
-func (s Summary) Documents() (count int) {
-	for _, part := range s {
-		count += len(part.urls)
-	}
-	return count
-}
-
-// Read asks the overlay which parts there are, and fetches those that have changed.
-func (s *Store) Read(ctx context.Context) (summary Summary, _ error) {
-	labels, err := s.shelf.List(ctx)
-	if err != nil {
-		return nil, err
-	}
+// Read asks the overlay which editions there are, and fetches those that it did not have the last time.
+func (s *Store) Read(ctx context.Context) (Summary, error) {
 	s.mu.Lock()
-	before := s.decoded
+	known := s.latest
 	s.mu.Unlock()
-	now := map[string]Part{}
-	for _, name := range slices.Sorted(maps.Keys(labels)) {
-		part, isThere := before[labels[name]]
-		if !isThere {
-			if part, isThere, err = s.fetch(ctx, name); err != nil {
-				return nil, err
-			}
+	var before []string
+	for {
+		labels, err := s.shelf.List(ctx)
+		if err != nil {
+			return nil, err
 		}
-		if isThere {
-			summary, now[part.encodedLabel] = append(summary, part), part
+		names := slices.Sorted(maps.Keys(labels))
+		summary, err := s.fetchAll(ctx, names, known)
+		// One that is still listed is being deleted, and any successor is among the others.
+		if errors.Is(err, errReplaced) && !slices.Equal(names, before) {
+			before, known = names, summary
+			continue
+		} else if err != nil && !errors.Is(err, errReplaced) {
+			return nil, err
 		}
+		s.mu.Lock()
+		s.latest = summary
+		s.mu.Unlock()
+		return summary, nil
 	}
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.decoded = now
-	return summary, nil
 }
 
-// fetch returns a part with a tree of its own.
-func (s *Store) fetch(ctx context.Context, name string) (_ Part, isThere bool, _ error) {
-	items, err := s.shelf.Get(ctx, []string{name}, nil)
-	if err != nil || items[0] == nil {
-		return Part{name: name, tree: qtree.New()}, false, err
+// fetchAll returns the others with errReplaced.
+func (s *Store) fetchAll(ctx context.Context, names []string, known Summary) (summary Summary, replaced error) {
+	for _, name := range names {
+		if i := slices.IndexFunc(known, func(e edition) bool { return e.name == name }); i >= 0 {
+			summary = append(summary, known[i])
+			continue
+		}
+		items, err := s.shelf.Get(ctx, []string{name}, nil)
+		if err != nil {
+			return nil, err
+		}
+		if items[0] == nil {
+			replaced = errReplaced
+			continue
+		}
+		fetched, err := decode(name, items[0])
+		if err != nil {
+			return nil, fmt.Errorf("the overlay's summary of the Web cannot be read; drop it, and make it anew: %w", err)
+		}
+		summary = append(summary, fetched)
 	}
-	part, err := decode(name, items[0])
-	if err != nil {
-		return Part{}, false, fmt.Errorf("the overlay's summary of the Web cannot be read; drop it, and make it anew: %w", err)
-	}
-	return part, true, nil
+	return summary, replaced
 }
 
-func (s *Store) takeTurn(ctx context.Context) (done func(), _ error) {
+// Apply writes some changes. With a size other than 0, the summary keeps within that from now on.
+func (s *Store) Apply(ctx context.Context, changes *Changes, size int) error {
 	select {
 	case s.turn <- struct{}{}:
-		return func() { <-s.turn }, nil
+		defer func() { <-s.turn }()
 	case <-ctx.Done():
-		return nil, context.Cause(ctx)
+		return context.Cause(ctx)
 	}
-}
-
-// Apply writes some changes to this peer's part, and takes their documents out of the other parts.
-// With a size other than 0, the part keeps within that from now on.
-func (s *Store) Apply(ctx context.Context, changes *Changes, size int) error {
-	done, err := s.takeTurn(ctx)
-	if err != nil {
-		return err
-	}
-	defer done()
 	summary, err := s.Read(ctx)
 	if err != nil {
 		return err
 	}
-	err = s.rewrite(ctx, s.own, func(part *Part) {
-		if size > 0 {
-			part.Size = size
+	if next := summary.with(changes, size); len(next.urls) > 0 {
+		item, err := next.encode()
+		if err == nil {
+			err = s.shelf.Put(ctx, rand.Text(), item)
 		}
-		part.add(changes)
-		part.remove(changes.gone)
-	})
-	outdated := append(changes.tree.URLs(), changes.gone...)
-	for _, other := range summary {
-		if err == nil && other.name != s.own && slices.ContainsFunc(outdated, other.has) {
-			err = s.rewrite(ctx, other.name, func(part *Part) { part.remove(outdated) })
+		if err != nil {
+			return err
 		}
 	}
-	return err
+	for _, old := range summary {
+		if _, err := s.shelf.Delete(ctx, old.name); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
-func (s *Store) rewrite(ctx context.Context, name string, change func(*Part)) error {
-	part, wasThere, err := s.fetch(ctx, name)
-	if err != nil {
-		return err
-	}
-	if change(&part); len(part.tree.URLs()) == 0 {
-		if wasThere {
-			_, err = s.shelf.Delete(ctx, name)
-		}
-		return err
-	}
-	item, err := part.encode()
-	if err != nil {
-		return err
-	}
-	return s.shelf.Put(ctx, name, item)
-}
-
-// Drop deletes all parts, and reports whether there were any.
+// Drop deletes all editions, and reports whether there were any.
 func (s *Store) Drop(ctx context.Context) (bool, error) {
-	done, err := s.takeTurn(ctx)
-	if err != nil {
-		return false, err
-	}
-	defer done()
 	labels, err := s.shelf.List(ctx)
 	for name := range labels {
 		_, failure := s.shelf.Delete(ctx, name)

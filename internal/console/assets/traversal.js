@@ -22,6 +22,8 @@ const LIMITS = {
   "max-bytes": "its limit of bytes, which 'triplemesh query --max-bytes' raises",
   memory: "its limit of memory, which the peer's --query-memory raises",
   "overlay-matches": "its limit of the overlay's matches whose links are followed",
+  names: "its limit of the names that documents give one thing",
+  "busy-host": "a host that was too busy to wait for",
   "document-size": "a document that is too large",
   "document-time": "a document that is too slow",
 };
