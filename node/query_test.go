@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/triplemesh/triplemesh/node"
 	"github.com/triplemesh/triplemesh/simulate"
@@ -147,9 +148,14 @@ func TestAValueBeyondTheLimitFailsTheQuery(t *testing.T) {
 	}
 }
 
-func TestALongPathCostsAFewMessagesForEachLink(t *testing.T) {
+// Peers choose their joins by the latencies that they measure, so those are fixed here, in virtual time.
+func TestALongPathCostsAFewMessagesForEachLink(t *testing.T) { inBubble(t, countMessagesOfALongPath) }
+
+func countMessagesOfALongPath(t *testing.T) {
 	const size, links = 8, 24
-	b := startBench(t, spread)
+	config := spread
+	config.Latency = 10 * time.Millisecond
+	b := startBench(t, config)
 	var clique strings.Builder
 	for i := range size * size {
 		fmt.Fprintf(&clique, ":n%d :k :n%d . ", i/size, i%size)

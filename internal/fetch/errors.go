@@ -7,6 +7,8 @@ import (
 	"net/url"
 	"strings"
 	"unicode"
+
+	"github.com/triplemesh/triplemesh/internal/terminal"
 )
 
 // Every error of a fetch, those of reading the body too, wraps one of these.
@@ -68,9 +70,4 @@ func Answered(status int) string {
 	return strings.TrimSpace(fmt.Sprintf("the server answered %d %s", status, http.StatusText(status)))
 }
 
-func shorten(text string) string {
-	if len(text) <= maxShownBytes {
-		return text
-	}
-	return strings.ToValidUTF8(text[:maxShownBytes], "") + "…"
-}
+func shorten(text string) string { return terminal.Clip(text, maxShownBytes) }

@@ -5,7 +5,7 @@ import (
 	"github.com/triplemesh/triplemesh/node"
 )
 
-// WithoutSecrets takes the passwords of URLs out of a plan, which people pass on. Any
+// WithoutSecrets takes the passwords and keys of URLs out of a plan, which people pass on. Any
 // IRI of the query may have one, since SERVICE can get its endpoint from a variable.
 func WithoutSecrets(e *node.Explanation) *node.Explanation {
 	for i := range e.Plan {
