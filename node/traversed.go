@@ -7,17 +7,17 @@ type Limit string
 
 // The limits. The first five are fields of [Traversal]; docs/traversal.md has all.
 const (
-	LimitDocuments      = Limit(traverse.LimitDocuments)
-	LimitDepth          = Limit(traverse.LimitDepth)
-	LimitBytes          = Limit(traverse.LimitBytes)
-	LimitTime           = Limit(traverse.LimitTime)
-	LimitBest           = Limit(traverse.LimitBest)
-	LimitMemory         = Limit(traverse.LimitMemory)
-	LimitOverlayMatches = Limit(traverse.LimitOverlayMatches)
-	LimitNames          = Limit(traverse.LimitNames)
-	LimitBusyHost       = Limit(traverse.LimitBusyHost)
-	LimitDocumentSize   = Limit(traverse.LimitDocumentSize)
-	LimitDocumentTime   = Limit(traverse.LimitDocumentTime)
+	LimitDocuments      Limit = "max-documents"
+	LimitDepth          Limit = "max-depth"
+	LimitBytes          Limit = "max-bytes"
+	LimitTime           Limit = "max-time"
+	LimitBest           Limit = "best"
+	LimitMemory         Limit = "memory"
+	LimitOverlayMatches Limit = "overlay-matches"
+	LimitNames          Limit = "names"
+	LimitBusyHost       Limit = "busy-host"
+	LimitDocumentSize   Limit = "document-size"
+	LimitDocumentTime   Limit = "document-time"
 )
 
 // An Ending says why a traversal has ended.
