@@ -98,7 +98,7 @@ func newWebRefreshCommand() *cobra.Command {
 
 func newIndexingFlags() *pflag.FlagSet {
 	flags := pflag.NewFlagSet("", pflag.ContinueOnError)
-	flags.String("size", "", "the largest `size` of this peer's part of the summary, from now on (default: 4% of its documents, or 64 KiB if that is more)")
+	flags.String("size", "", "the largest `size` of the summary, from now on (default: 4% of its documents, or 64 KiB if that is more)")
 	addTraversalLimits(flags, limits.CrawlDocuments, limits.CrawlBytes, limits.CrawlTime)
 	return flags
 }

@@ -34,7 +34,7 @@ var rewrite = flag.Bool("rewrite", false, "write the folders of the present form
 
 // An archive has the folders of three peers, and the quads that they must answer with.
 // One of them has missed a delete, and another has crashed with a write in its journal.
-// They have the index of all predicates, and the summary of a source.
+// They have the index of all predicates, the summary of a source, and that of a document with the same triples.
 const archivedPeers, archivedQuads, archivedIndex = 3, "quads.nq", ""
 
 func archivedSource() (quads []triples.Quad) {
@@ -49,9 +49,14 @@ func TestTheFoldersOfEveryFormatOpenWhole(t *testing.T) {
 		archive := fmt.Sprintf("testdata/format-%d.zip", format)
 		if *rewrite && format == folder.Format {
 			// The bubble's clock stands still while a connection is open.
-			source := remotetest.New(t, remotetest.Quads(archivedSource()), remotetest.Quirks{Hook: func(w http.ResponseWriter, _ *http.Request, _ int) bool {
+			source := remotetest.New(t, remotetest.Quads(archivedSource()), remotetest.Quirks{Hook: func(w http.ResponseWriter, r *http.Request, _ int) bool {
 				w.Header().Set("Connection", "close")
-				return false
+				if r.URL.Query().Has("document") {
+					for _, quad := range archivedSource() {
+						fmt.Fprintln(w, quad)
+					}
+				}
+				return r.URL.Query().Has("document")
 			}})
 			config := node.Config{Replicas: 3, RepairAfter: repairAfter, AllowFetch: []string{"127.0.0.1"}}
 			tellWith(t, archivedPeers, config, func(s story) { s.archive(archive, source.URL) })
@@ -74,6 +79,7 @@ func TestTheFoldersOfEveryFormatOpenWhole(t *testing.T) {
 				t.Errorf("the indexes are %+v", got)
 			}
 			s.expectArchivedSummary(2)
+			s.expectArchivedWebSummary(2)
 			s.do(s.insert(2, 1))
 			s.expectSound(0, len(want)+1)
 		})
@@ -104,6 +110,17 @@ func (s story) expectArchivedSummary(i int) {
 	}))
 	if got := must(summary.Decode(item.Label, item.Pieces)).Predicates; !reflect.DeepEqual(got, want) {
 		s.Errorf("the summary has %+v, want %+v", got, want)
+	}
+}
+
+// expectArchivedWebSummary only plans, since the document is gone. Its terms must still have the same hashes.
+func (s story) expectArchivedWebSummary(i int) {
+	has := archivedSource()[0]
+	for pattern, want := range map[string]int{fmt.Sprint(has.Subject, has.Predicate, has.Object): 1, fmt.Sprint(has.Object, has.Predicate, has.Subject): 0} {
+		q := must(s.peer(i).Query("ASK { "+pattern+" }", node.QueryOptions{Traversal: &node.Traversal{Strategy: node.TopDown}}))
+		if got := must(q.Explain(s.Context())).Traversal; got.Indexed != 1 || got.Selected != want {
+			s.Errorf("%s: %+v", pattern, got)
+		}
 	}
 }
 
@@ -153,6 +170,7 @@ func (s story) export(i int) (lines []string) {
 
 func (s story) archive(path, source string) {
 	must(s.peer(0).Summarize(s.Context(), source))
+	must(s.peer(0).IndexWeb(s.Context(), []string{source + "?document"}, node.WebIndexOptions{}))
 	s.do(s.update(0, `INSERT DATA { _:b <urn:says> "hej"@sv, "007"^^<http://www.w3.org/2001/XMLSchema#integer>, 2.50, true,
 		"2001-02-03T04:05:06Z"^^<http://www.w3.org/2001/XMLSchema#dateTime>, "two\nlines" }`))
 	s.do(s.peer(1).AddIndex(s.Context(), archivedIndex))
