@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/triplemesh/triplemesh/internal/entail"
 	"github.com/triplemesh/triplemesh/internal/federation"
 	"github.com/triplemesh/triplemesh/internal/operators"
 	"github.com/triplemesh/triplemesh/internal/plan"
@@ -20,8 +21,7 @@ type recipe struct {
 	parsed  *sparql.Query
 	options plan.Options
 	outside federation.Options
-	// reasoning is in its usual spelling.
-	reasoning Reasoning
+	rules   entail.Rules
 	// traversal is nil unless the query reads the Web.
 	traversal *Traversal
 	// hasNegation is set if a missing triple could add rows. isMonotone is that of the plan.

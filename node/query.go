@@ -151,7 +151,7 @@ func (n *Node) plan(parsed *sparql.Query, given QueryOptions, options plan.Optio
 	q.run = operators.Run{Query: planned, Routing: routings[given.Routing]}
 	if q.isOutward = len(given.Sources)+len(planned.Requests) > 0 || given.Traversal != nil; q.isOutward || options.Reasoning != nil {
 		q.recipe = &recipe{
-			parsed: parsed, options: options, reasoning: Reasoning(rules.String()), hasNegation: planned.Plan.HasNegation(), isMonotone: planned.IsMonotone(),
+			parsed: parsed, options: options, rules: rules, hasNegation: planned.Plan.HasNegation(), isMonotone: planned.IsMonotone(),
 			outside: federation.Options{Sources: slices.Clone(given.Sources), Partial: given.Partial, SkipDuplicates: given.SkipDuplicates},
 		}
 		if given.Traversal != nil {

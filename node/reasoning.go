@@ -54,7 +54,7 @@ func (p *preparation) readSchema(ctx context.Context) (*entail.Dataset, error) {
 	if err != nil {
 		return nil, err
 	}
-	p.schema.Reasoning, p.schema.Mappings, p.schema.Milliseconds = p.reasoning, dataset.Mappings(), milliseconds(time.Since(start))
+	p.schema.Reasoning, p.schema.Mappings, p.schema.Milliseconds = Reasoning(p.rules.String()), dataset.Mappings(), milliseconds(time.Since(start))
 	return dataset, nil
 }
 

@@ -98,8 +98,7 @@ func (p *preparation) openWeb(ctx context.Context, budget *spill.Budget) error {
 			return errNoSummary
 		}
 	}
-	options.Rules, _ = entail.ParseRules(string(p.reasoning))
-	options.HasSources = len(p.outside.Sources) > 0
+	options.Rules, options.HasSources = p.rules, len(p.outside.Sources) > 0
 	if p.traversal.Keep || p.traversal.Learn {
 		w.harvest = newHarvest(*p.traversal, w.summary)
 		options.Visit = w.harvest.gather

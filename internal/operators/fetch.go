@@ -126,7 +126,7 @@ func (j *boundJoin) run(outside Outside) error {
 
 // learnIfWanted takes the rows so far through the rest of the plan, if that may spare the sources a request.
 func (j *boundJoin) learnIfWanted() error {
-	if j.request.Wanted == 0 || j.request.OnWeb && len(j.request.Sources) == 0 {
+	if j.request.Wanted == 0 || j.request.IsOnlyOnWeb() {
 		return nil
 	}
 	if err := j.handOn(j.step); err != nil {

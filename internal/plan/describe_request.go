@@ -44,7 +44,7 @@ func patternText(pattern sparql.Triple) string {
 // sends says what goes to the sources with a request.
 func (q *Query) sends(r *Request) string {
 	words, join, filters := "without bindings", "bound join", len(r.Filters)
-	if r.OnWeb && len(r.Sources) == 0 {
+	if r.IsOnlyOnWeb() {
 		words, join, filters = "symmetric hash joins", "symmetric hash joins", len(r.Tests)
 	}
 	if !r.IsKeyless() {

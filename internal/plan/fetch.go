@@ -43,6 +43,9 @@ type Request struct {
 // IsKeyless reports whether the request is the same whatever the rows are.
 func (r *Request) IsKeyless() bool { return len(r.Keys) == 0 }
 
+// IsOnlyOnWeb reports whether the documents of a traversal are all that is asked.
+func (r *Request) IsOnlyOnWeb() bool { return r.OnWeb && len(r.Sources) == 0 }
+
 // fetch adds a Fetch step. All solutions bind the certain slots.
 func (p *pipeline) fetch(r *Request, certain slotSet) {
 	for column, slot := range r.Slots {

@@ -79,7 +79,7 @@ func (j *join) lay(keyed []int) error {
 				nodes[i].Var = strconv.Itoa(operand.Slot)
 			}
 		}
-		patterns = append(patterns, sparql.Triple{Subject: nodes[0], Predicate: nodes[1], Object: nodes[2]})
+		patterns = append(patterns, patternOfNodes(nodes))
 	}
 	var bound []string
 	for _, column := range keyed {

@@ -42,10 +42,6 @@ const (
 	asVocabulary
 )
 
-func termsOf(p sparql.Triple) [3]triples.Term {
-	return [3]triples.Term{p.Subject.Term, p.Predicate.Term, p.Object.Term}
-}
-
 func twinsOf(p sparql.Triple) [3]uint8 {
 	twins, nodes := noTwins, nodesOf(p)
 	for i, node := range nodes {

@@ -35,7 +35,7 @@ func (t *Traversal) account() error { return t.memory.Need(t.size() - t.memory.H
 // sizeAtWorst returns what a document may add. It is taken whole or not at all.
 func (t *Traversal) sizeAtWorst(quads []triples.Quad) (size int) {
 	for _, quad := range quads {
-		terms := [3]triples.Term{quad.Subject, quad.Predicate, quad.Object}
+		terms := termsOfQuad(quad)
 		text := len(keyspace.Encoded(quad.Subject)) + len(keyspace.Encoded(quad.Object))
 		switch {
 		case t.scope == nil && t.Strategy != TopDown || t.hasRule(t.graph.known(terms)):

@@ -29,8 +29,6 @@ func inOrder(patterns []sparql.Triple, bound ...string) (ordered []sparql.Triple
 	return ordered
 }
 
-func nodesOf(p sparql.Triple) [3]sparql.Node { return [3]sparql.Node{p.Subject, p.Predicate, p.Object} }
-
 // worthOf puts a pattern that joins before one that makes a product, and then one with few matches first.
 func worthOf(p sparql.Triple, isBound map[string]bool) (worth int) {
 	const joins = 16

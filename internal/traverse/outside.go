@@ -65,7 +65,7 @@ func (r reader) Solve(ctx context.Context, request *plan.Request, keys operators
 		return r.others.Solve(ctx, request, keys)
 	}
 	return func(yield func(operators.Solutions, error) bool) {
-		if len(request.Sources) > 0 {
+		if !request.IsOnlyOnWeb() {
 			for solutions, err := range r.others.Solve(ctx, request, keys) {
 				if !yield(solutions, err) || err != nil {
 					return

@@ -29,7 +29,7 @@ func (t *Traversal) pull(ctx context.Context, patterns [][3]triples.Term, graph 
 	if len(patterns) > 1 {
 		q.Where.Elements = append(q.Where.Elements, keys)
 	}
-	q.Where.Elements = append(q.Where.Elements, &sparql.Triples{Patterns: []sparql.Triple{{Subject: nodes[0], Predicate: nodes[1], Object: nodes[2]}}})
+	q.Where.Elements = append(q.Where.Elements, &sparql.Triples{Patterns: []sparql.Triple{patternOfNodes(nodes)}})
 	if graph.IsVar() {
 		graph.Var = "g"
 	}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/triplemesh/triplemesh/internal/keyspace"
-	"github.com/triplemesh/triplemesh/internal/sparql"
 	"github.com/triplemesh/triplemesh/internal/vocabulary"
 	"github.com/triplemesh/triplemesh/triples"
 )
@@ -85,14 +84,4 @@ func (t *Traversal) widen(ctx context.Context) error {
 		t.guide.selectFor(terms.([3]triples.Term))
 	}
 	return nil
-}
-
-func patternOf(terms [3]triples.Term) sparql.Triple {
-	var nodes [3]sparql.Node
-	for i, name := range []string{"s", "p", "o"} {
-		if nodes[i].Term = terms[i]; terms[i].IsZero() {
-			nodes[i].Var = name
-		}
-	}
-	return sparql.Triple{Subject: nodes[0], Predicate: nodes[1], Object: nodes[2]}
 }

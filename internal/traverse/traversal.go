@@ -32,7 +32,7 @@ import (
 
 // A Peer is the initiator, as far as a traversal needs it. It is safe for concurrent use.
 type Peer interface {
-	// Select answers a query from the overlay's part of the default graph.
+	// Select answers a query from the overlay alone, with the dataset of the one that traverses.
 	Select(context.Context, *sparql.Query) iter.Seq2[[]triples.Term, error]
 	// Schema reads that of the default graph, with [Traversal.SchemaOutside]. It is nil if the query has no pattern there.
 	Schema(context.Context) (*entail.Schema, error)

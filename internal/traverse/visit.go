@@ -95,7 +95,7 @@ func (t *Traversal) fail(d *document, failure error) {
 // takeAll merges all graphs of a document.
 func (t *Traversal) takeAll(d *document, quads []triples.Quad) {
 	for _, quad := range quads {
-		t.take([3]triples.Term{quad.Subject, quad.Predicate, quad.Object}, d)
+		t.take(termsOfQuad(quad), d)
 	}
 	if t.Strategy != TopDown && !t.SkipSeeAlso {
 		t.demand(triple{t.graph.number(triples.IRI(d.URL)), t.graph.number(vocabulary.SeeAlso), 0}, viaSeeAlso)
@@ -110,7 +110,7 @@ func (t *Traversal) followAll(d *document, quads []triples.Quad) {
 	}
 	isFollowed := map[triples.Term]bool{}
 	for _, quad := range quads {
-		for _, term := range []triples.Term{quad.Subject, quad.Predicate, quad.Object} {
+		for _, term := range termsOfQuad(quad) {
 			if isFollowed[term] {
 				continue
 			}

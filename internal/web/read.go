@@ -78,14 +78,12 @@ func (c *call) withEachHint(r *response, read func(rdfio.Options) error) error {
 
 // parse returns the quads before an error too.
 func (c *call) parse(ctx context.Context, text []byte, options rdfio.Options) (quads []triples.Quad, _ error) {
-	select {
-	case c.parsers <- struct{}{}:
-		defer func() { <-c.parsers }()
-	case <-ctx.Done():
-		return nil, ctx.Err()
+	if err := c.parsers.enter(ctx); err != nil {
+		return nil, err
 	}
+	defer c.parsers.leave()
 	options.Fetch = func(iri string) (io.ReadCloser, error) {
-		<-c.parsers // so that a slow host keeps no other document waiting
+		c.parsers.leave() // so that a slow host keeps no other document waiting
 		defer func() { c.parsers <- struct{}{} }()
 		return c.openContext(ctx, iri)
 	}

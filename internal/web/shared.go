@@ -2,7 +2,7 @@ package web
 
 import "context"
 
-// A line lets calls through one at a time, in the order in which they came.
+// A line lets as many calls through at a time as it has room for, in the order in which they came.
 type line chan struct{}
 
 func newLine() line { return make(line, 1) }

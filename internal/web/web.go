@@ -29,8 +29,8 @@ type Client struct {
 	fetcher  *fetch.Fetcher
 	settings Settings
 
-	// parsers has a token for each document that is being parsed, which may take many times its size in memory.
-	parsers chan struct{}
+	// parsers lets few documents be parsed at once, since each may take many times its size in memory.
+	parsers line
 
 	calls     atomic.Uint64
 	hosts     *recent[string, *host]
@@ -47,7 +47,7 @@ func NewClient(fetcher *fetch.Fetcher, settings Settings) *Client {
 			DocumentBytes: cmp.Or(settings.DocumentBytes, limits.DocumentBytes),
 			DocumentTime:  cmp.Or(settings.DocumentTime, limits.DocumentTime),
 		},
-		parsers:   make(chan struct{}, runtime.GOMAXPROCS(0)),
+		parsers:   make(line, runtime.GOMAXPROCS(0)),
 		hosts:     newRecent[string, *host](limits.KeptHostBytes),
 		responses: newRecent[resource, *response](cmp.Or(settings.CacheBytes, limits.WebCacheBytes)),
 		contexts:  newRecent[contextKey, *shared[remoteContext]](limits.SharedContextBytes),
